@@ -1,0 +1,1 @@
+"""The score-based weighted likelihood estimator, in working units."""

@@ -1,0 +1,77 @@
+"""The observations as the estimator sees them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from swle_core.arrays import Array, Pair, Values, pick, pick_pair
+from swle_core.estimation.predictors import Predictors
+from swle_core.families import Family
+from swle_core.families.distribution import draw_between
+
+_BLOCK = 12_288  # rows whose temporaries stay in the processor's cache
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Row i is seen only inside T = (lower, upper), and is known to lie in [least, most].
+
+    An exact row has least = most. `scheme` lists every interval in which each row would have
+    been censored, wherever it actually fell; it is None when that is unknown (open claims).
+    """
+
+    predictors: Predictors
+    y: Array  # the value as recorded; some point of its interval for a censored row
+    least: Array
+    most: Array
+    lower: Values
+    upper: Values
+    scheme: tuple[Pair, ...] | None
+
+    @property
+    def family(self) -> Family:
+        return self.predictors.family
+
+    @cached_property
+    def statistic(self) -> Pair:
+        return self.family.statistic(self.y)
+
+    @cached_property
+    def censored(self) -> Array:
+        return np.flatnonzero(self.least < self.most)
+
+    @cached_property
+    def blocks(self) -> tuple[tuple[slice, "Sample"], ...]:
+        count = -(-self.y.size // _BLOCK)
+        edges = np.linspace(0, self.y.size, count + 1).astype(int).tolist()
+        return tuple((rows, self.take(rows)) for rows in map(slice, edges, edges[1:]))
+
+    def take(self, rows: Array | slice) -> "Sample":
+        return Sample(
+            self.predictors.take(rows),
+            self.y[rows],
+            self.least[rows],
+            self.most[rows],
+            *pick_pair((self.lower, self.upper), rows),
+            None if self.scheme is None else tuple(pick_pair(i, rows) for i in self.scheme),
+        )
+
+    def intervals(self) -> Iterator[tuple[Array | slice, Values, Values]]:
+        """Each interval of the scheme, with the rows for which it is not empty."""
+        for start, end in self.scheme or ():
+            present = np.broadcast_to(start < end, self.y.shape)
+            if present.any():
+                rows = slice(None) if present.all() else np.flatnonzero(present)
+                yield rows, pick(start, rows), pick(end, rows)
+
+    def simulate(self, theta: Array, rng: np.random.Generator) -> "Sample":
+        """New losses from the model, each truncated and censored by its own row's terms."""
+        mu, phi = self.predictors.mu_phi(theta)
+        y = draw_between(self.family, rng, mu, phi, self.lower, self.upper)
+        least, most = y, y
+        for start, end in self.scheme or ():
+            inside = (y >= start) & (y < end)
+            least, most = np.where(inside, start, least), np.where(inside, end, most)
+        return replace(self, y=y, least=least, most=most)

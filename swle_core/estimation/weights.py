@@ -1,0 +1,35 @@
+"""Weight functions W(y) = exp(τ·t(y)), scaled to a peak of 1."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from swle_core.arrays import Array, Pair, Values, pick, pick_pair
+from swle_core.families import Family
+
+
+@dataclass(frozen=True, eq=False)
+class Weight:
+    """τ is one pair for the portfolio, or one per row when each claim has its own centre."""
+
+    tau: Pair
+    log_peak: Values
+
+    @classmethod
+    def of(cls, family: Family, tau: Pair, strength: float = 1.0) -> "Weight":
+        return cls((strength * tau[0], strength * tau[1]), strength * family.log_peak(tau))
+
+    @property
+    def flat(self) -> bool:
+        return not (np.any(self.tau[0]) or np.any(self.tau[1]))
+
+    def take(self, rows: Array | slice) -> "Weight":
+        if np.ndim(self.tau[0]) == np.ndim(self.tau[1]) == 0:
+            return self
+        return Weight(pick_pair(self.tau, rows), pick(self.log_peak, rows))
+
+    def __call__(self, statistic: Pair) -> Values:
+        return np.exp(self.tau[0] * statistic[0] + self.tau[1] * statistic[1] - self.log_peak)
+
+
+FLAT = Weight((0.0, 0.0), 0.0)  # maximum likelihood
