@@ -1,0 +1,115 @@
+"""Numbers as people write them: 1.234,56, 1 234,56, 1'234.56, $1,234.56, (250)."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from swle_core.arrays import Array
+
+MISSING = ("", "na", "n/a", "n.a.", "#n/a", "nan", "null", "-", "--", "\u2013", "\u2014", ".", "?")
+AMBIGUOUS = r"^-?[1-9][0-9]{0,2}[.,][0-9]{3}$"  # 1,234 is either about 1 or about 1,000
+
+_CURRENCY = r"(?:(?:US|CA|AU|NZ|HK|A|C|R)?\$|[€£¥₹₩₽]|USD|EUR|GBP|CHF|[DSN][KEO]K|CAD|AUD|JPY|PLN"
+_CURRENCY += r"|kr\.?|Fr\.|zł|Kč)"
+_TIDY = (
+    (r"[\x{00a0}\x{202f}\x{2009}]", " "),
+    (r"[\x{2212}\x{2013}]", "-"),
+    (r'^="(.*)"$|^\x27(.*)$', r"\1\2"),  # the two ways to make Excel keep a number as text
+    (rf"^([-+(]?) *{_CURRENCY} *", r"\1"),
+    (rf" *(?:{_CURRENCY}|%)(\)?)$", r"\1"),
+    (r"^\( *(.*?) *\)$|^(.*[0-9])-$", r"-\1\2"),
+    (r"^\+|^(-) +", r"\1"),
+    (r"[ \x27\x{2019}]([0-9]{3})\b", r"\1"),
+)
+
+
+def _pattern(decimal: str, group: str) -> str:
+    whole = rf"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{group}][0-9]{{2,3}})*[{group}][0-9]{{3}})"
+    return rf"^-?(?:{whole}(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+)(?:[eE][-+]?[0-9]+)?$"
+
+
+def matches(cells: pa.Array, pattern: str) -> Array:
+    return pc.match_substring_regex(cells, pattern).to_numpy(zero_copy_only=False)
+
+
+def among(cells: pa.Array, words: tuple[str, ...]) -> Array:
+    return pc.is_in(pc.utf8_lower(cells), pa.array(words)).to_numpy(zero_copy_only=False)
+
+
+@dataclass(frozen=True)
+class Scan:
+    """A column's cells as numbers, before the file's decimal mark is known.
+
+    `mark` is the ASCII code of the decimal mark that a cell proves, or 0. An ambiguous cell holds
+    minus the code of the mark it contains, and its value reads that mark as the decimal one.
+    """
+
+    values: Array
+    missing: Array
+    mark: Array
+
+    @property
+    def numeric(self) -> Array:
+        return ~np.isnan(self.values)
+
+    def take(self, rows: Array) -> "Scan":
+        return Scan(self.values[rows], self.missing[rows], self.mark[rows])
+
+    def votes(self, mark: str) -> int:
+        return int(np.count_nonzero(self.mark == ord(mark)))
+
+    def own_decimal(self) -> str | None:
+        point, comma = self.votes("."), self.votes(",")
+        return None if point == comma else "." if point > comma else ","
+
+    def settled(self, decimal: str) -> Array:
+        grouped = (self.mark < 0) & (self.mark != -ord(decimal))
+        return np.where(grouped, np.rint(self.values * 1000), self.values)
+
+
+def scan(cells: pa.Array) -> Scan:
+    """Read trimmed text cells."""
+    try:
+        pc.cast(_empty_as_null(cells[:200]), pa.float64())  # a failing cast is slow, so try a few
+        values = pc.cast(_empty_as_null(cells), pa.float64()).to_numpy(zero_copy_only=False)
+    except pa.ArrowInvalid:
+        coded = cells.dictionary_encode()
+        return _scan_distinct(coded.dictionary).take(coded.indices.to_numpy())
+    dotted = pc.match_substring(cells, ".").to_numpy(zero_copy_only=False)
+    mark = dotted * np.int8(ord("."))
+    if (small := np.flatnonzero(dotted & (np.abs(values) < 1000))).size:
+        mark[small[matches(cells.take(small), AMBIGUOUS)]] *= -1
+    return Scan(values, np.isnan(values), mark)
+
+
+def _empty_as_null(cells: pa.Array) -> pa.Array:
+    return pc.if_else(pc.equal(cells, ""), pa.scalar(None, cells.type), cells)
+
+
+def _scan_distinct(cells: pa.Array) -> Scan:
+    empty = Scan(np.full(len(cells), np.nan), among(cells, MISSING), np.zeros(len(cells), np.int8))
+    empty.values[among(cells, ("inf", "+inf", "infinity", "∞"))] = np.inf
+    empty.values[among(cells, ("-inf", "-infinity"))] = -np.inf
+    rows = np.flatnonzero(matches(cells, r"^[^0-9]{0,7}[0-9][^a-df-zA-DF-Z]*[^0-9]{0,5}$"))
+    text = cells.take(rows)
+    percent = matches(text, "%$")
+    if not matches(text, r"^-?[0-9.,]*$").all():
+        for pattern, replacement in _TIDY:
+            text = pc.replace_substring_regex(text, pattern, replacement)
+    as_point, as_comma = matches(text, _pattern(".", ",")), matches(text, _pattern(",", "."))
+    ambiguous, has_comma = matches(text, AMBIGUOUS), matches(text, ",")
+    use_comma = as_comma & (~as_point | has_comma)
+    plain = pc.if_else(
+        pa.array(use_comma),
+        pc.replace_substring(pc.replace_substring(text, ".", ""), ",", "."),
+        pc.replace_substring(text, ",", ""),
+    )
+    plain = pc.if_else(pa.array(as_point | as_comma), plain, pa.scalar(None, plain.type))
+    values, mark = empty.values, empty.mark
+    values[rows] = pc.cast(plain, pa.float64()).to_numpy(zero_copy_only=False)
+    values[rows[percent]] /= 100
+    code = np.where(use_comma, ord(","), ord("."))
+    mark[rows] = np.where(ambiguous & ~percent, -code, code * (as_point != as_comma))
+    return replace(empty, values=values, mark=mark)

@@ -1,0 +1,51 @@
+"""Numbers and lists as messages and pages print them."""
+
+import math
+from collections.abc import Iterable
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listing(items: Iterable[object], most: int = 6) -> str:
+    """'a, b and c', cut short after `most` items."""
+    names = [str(item) for item in items]
+    if len(names) > most:
+        names = [*names[:most], f"{len(names) - most:,} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def quoted(items: Iterable[object], most: int = 6) -> str:
+    return listing((f"'{item}'" for item in items), most)
+
+
+def amount(value: float) -> str:
+    """Whole units for large amounts, and four significant digits for small ones."""
+    if math.isnan(value):
+        return "n/a"
+    if math.isinf(value):
+        return "infinite"
+    return f"{value:,.0f}" if 1000 <= abs(value) < 1e15 else f"{value:.4g}"
+
+
+def rounded(value: float) -> str:
+    """An amount for a sentence: '52.23 million'."""
+    for size, name in ((1e9, "billion"), (1e6, "million")):
+        if size <= abs(value) < 1e15:
+            return f"{value / size:,.2f} {name}"
+    return amount(value)
+
+
+def p_value(value: float) -> str:
+    if math.isnan(value):
+        return "n/a"
+    return "< 0.001" if value < 0.001 else f"{value:.3f}"
+
+
+def p_equals(value: float) -> str:
+    return f"p {p_value(value)}" if value < 0.001 else f"p = {p_value(value)}"
+
+
+def fit_label(delta: float) -> str:
+    return "MLE" if delta == 1 else f"δ = {delta:.4g}"
