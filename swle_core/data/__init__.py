@@ -1,0 +1,1 @@
+"""From a table to audited claims and a design matrix."""

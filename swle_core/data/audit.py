@@ -1,0 +1,70 @@
+"""The reconciliation: rows read = rows used + rows excluded, in counts and in money."""
+
+import numpy as np
+import pandas as pd
+
+from swle_core.arrays import Array
+from swle_core.reading.source import file_rows
+from swle_core.words import count, listing
+
+
+class Audit:
+    """Collects exclusions and notices while the claims are read. A row keeps its first reason."""
+
+    def __init__(self, table: pd.DataFrame, recorded: Array) -> None:
+        self._table = table
+        self._money = np.where(np.isfinite(recorded), recorded, 0.0)
+        self._reasons: list[str] = []
+        self._codes = np.zeros(len(table), dtype=np.int16)
+        self.rows = file_rows(table)
+        self.notices: list[str] = []
+
+    def exclude(self, rows: Array, reason: str, advice: str = "") -> None:
+        rows = rows & self.used
+        if not rows.any():
+            return
+        self._reasons.append(reason)
+        self._codes[rows] = len(self._reasons)
+        self.notices.append(f"Excluded {self.describe(rows)}: {reason}. {advice}".strip())
+
+    def describe(self, rows: Array) -> str:
+        """'3 rows (rows 4, 9 and 12)'."""
+        found = self.rows[rows]
+        shown = listing(found) if found.size <= 5 else ", ".join(map(str, found[:3])) + ", …"
+        return f"{count(found.size, 'row')} ({'row' if found.size == 1 else 'rows'} {shown})"
+
+    @property
+    def used(self) -> Array:
+        return self._codes == 0
+
+    @property
+    def rows_read(self) -> int:
+        return self._codes.size
+
+    @property
+    def rows_used(self) -> int:
+        return int(self.used.sum())
+
+    @property
+    def excluded(self) -> dict[str, int]:
+        return dict(zip(self._reasons, np.bincount(self._codes)[1:].tolist(), strict=True))
+
+    def table(self) -> pd.DataFrame:
+        """Rows and recorded money: used, excluded by reason, and read."""
+        rows, money = np.bincount(self._codes), np.bincount(self._codes, self._money)
+        index = ["Used", *(f"Excluded: {reason}" for reason in self._reasons), "Read"]
+        return pd.DataFrame(
+            {"rows": [*rows, self.rows_read], "amount": [*money, self._money.sum()]},
+            index=pd.Index(index, name="status"),
+        )
+
+    def excluded_rows(self) -> pd.DataFrame:
+        """The excluded rows as they were read, with their row in the file and the reason."""
+        out = ~self.used
+        rows = self._table[out].reset_index(drop=True)
+        added = {
+            "row in file": self.rows[out],
+            "reason excluded": np.array(["", *self._reasons])[self._codes[out]],
+        }
+        rows = rows.rename(columns={name: f"{name} (original)" for name in added})
+        return pd.concat([pd.DataFrame(added), rows], axis=1)

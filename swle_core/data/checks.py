@@ -1,0 +1,111 @@
+"""What can be seen to be wrong before any fit."""
+
+import numpy as np
+import pandas as pd
+
+from swle_core.data.claims import Claims
+from swle_core.data.design import Design
+from swle_core.data.guess import looks_like_identifier
+from swle_core.data.terms import OTHER, Numeric
+from swle_core.errors import DataError, NotEstimableError
+from swle_core.words import amount, count, listing, quoted
+
+_FEWEST_CLAIMS = 8
+_LARGEST = 1e100
+
+
+def check_losses(claims: Claims) -> None:
+    name, seen = claims.settings.loss, claims.seen
+    check_size(claims, 2)
+    if not (claims.exact | (seen.most < seen.upper)).any():
+        raise DataError(
+            f"All {len(claims):,} claims are censored, so none shows how large a loss is. "
+            "Check the limit and the censoring flag."
+        )
+    if np.ptp(claims.recorded) == 0 or np.ptp(claims.loss) <= 1e-12 * np.abs(claims.loss).max():
+        raise DataError(
+            f"All losses in '{name}' are equal, so there is no distribution to fit. "
+            "Check that it is the right column."
+        )
+    sizes = np.abs(claims.loss)
+    if (extreme := (sizes > _LARGEST) | ((sizes > 0) & (sizes < 1 / _LARGEST))).any():
+        raise DataError(
+            f"'{name}' holds {claims.loss[extreme][0]:g} in row {claims.rows[extreme][0]}, "
+            "which cannot be an amount of money. Correct or remove that row."
+        )
+
+
+def check_size(claims: Claims, parameters: int) -> None:
+    if len(claims) < (needed := max(_FEWEST_CLAIMS, parameters + 3)):
+        raise DataError(
+            f"Too few claims: {len(claims)} of the {claims.audit.rows_read:,} rows can be used, "
+            f"and a model with {parameters} parameters needs at least {needed}. "
+            "Add claims or remove covariates."
+        )
+
+
+def check_levels(claims: Claims, design: Design) -> None:
+    """A level with no claim below its limit pulls its coefficient to infinity."""
+    seen = claims.seen
+    one_sided = {
+        "reached its limit or is still open": ~claims.exact & (seen.most >= seen.upper),
+        "is only known to be small": ~claims.exact & (seen.least <= seen.lower),
+    }
+    for factor in design.factors:
+        codes = factor.codes(claims.variables)
+        for cause, rows in one_sided.items():
+            informative = np.bincount(codes[~rows], minlength=len(factor.levels))
+            if levels := tuple(factor.levels[i] for i in np.flatnonzero(informative == 0)):
+                raise NotEstimableError(
+                    f"In '{factor.column}', the level {quoted(levels)} is not estimable: every "
+                    f"claim in it {cause}. Merge it with the base level, or group rare levels.",
+                    factor.column,
+                    levels,
+                )
+
+
+def design_warnings(claims: Claims, design: Design) -> list[str]:
+    warnings = []
+    if dropped := [*design.mean.dropped, *design.dispersion.dropped]:
+        warnings.append(
+            f"Dropped as redundant: {quoted(dropped, 12)}. Each is constant, or is determined by "
+            "the columns before it."
+        )
+    for effect in design.effects.values():
+        name = effect.column
+        if isinstance(effect, Numeric):
+            if looks_like_identifier(name):
+                warnings.append(f"'{name}' is named like an identifier, but is used as a quantity.")
+            continue
+        sizes = np.bincount(effect.codes(claims.variables))
+        if len(effect.levels) == 1:
+            warnings.append(f"Dropped as redundant: '{name}', which has only one level.")
+        if single := [effect.levels[i] for i in np.flatnonzero(sizes == 1)]:
+            warnings.append(
+                f"'{name}' has {count(len(single), 'level')} with only 1 claim ({quoted(single)}). "
+                "Such a coefficient rests on that claim alone; group rare levels."
+            )
+        if OTHER in effect.levels:
+            warnings.append(
+                f"Levels of '{name}' with fewer than {claims.settings.min_level_count} claims are "
+                f"grouped as '{OTHER}': {count(int(sizes[effect.levels.index(OTHER)]), 'claim')}."
+            )
+        if merged := claims.settings.merge.get(name):
+            warnings.append(f"In '{name}', {quoted(merged)} is merged into '{effect.levels[0]}'.")
+    return warnings
+
+
+def spike_warnings(claims: Claims) -> list[str]:
+    counts = pd.Series(claims.recorded[claims.exact]).value_counts(sort=False)
+    spikes = counts[counts >= max(5, 0.03 * len(claims))].sort_index()
+    shares = spikes.sort_values(ascending=False, kind="stable") / len(claims)
+    if shares.sum() < 0.2 and not (shares >= 0.1).any():
+        return []
+    values = listing(
+        f"{value:,.2f}".removesuffix(".00") if abs(value) >= 1 else amount(value)
+        for value in shares.index
+    )
+    return [
+        f"{shares.sum():.0%} of the claims sit on flat amounts: {values}. No smooth distribution "
+        "has such spikes, and a small δ can collapse φ onto them. Model flat settlements apart."
+    ]

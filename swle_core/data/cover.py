@@ -1,0 +1,119 @@
+"""Each claim's deductible and limit, on the ground-up scale."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from swle_core.arrays import Array, Values
+from swle_core.data.audit import Audit
+from swle_core.data.columns import NO_LIMIT, Numbers, get_column, read_numbers
+from swle_core.errors import DataError
+from swle_core.families import FAMILIES
+from swle_core.settings import Amount, Settings
+from swle_core.words import amount, count, listing
+
+_NO_LIMIT_CODES = (0, -1, -9, -99, -999, -9999, -99999)
+
+
+def reaches(values: Values, goal: Values) -> Values:
+    """values ≥ goal, allowing for rounding: 999.80 + 250.10 falls short of 1249.90."""
+    return values >= goal * (1 - 1e-11 * np.sign(goal))
+
+
+@dataclass(frozen=True)
+class Cover:
+    deductible: Array  # 0 where there is none
+    cap: Array  # the ground-up loss at which the limit is reached
+    added: Values  # what turns a recorded amount into a ground-up one
+
+
+def read_amount(table: pd.DataFrame, given: Amount, blank_words: tuple[str, ...] = ()) -> Numbers:
+    """A column, one number for all rows, or nothing."""
+    if isinstance(given, str):
+        return read_numbers(get_column(table, given), blank_words)
+    values = np.full(len(table), np.nan if given is None else given)
+    return Numbers(values, np.isnan(values))
+
+
+def read_cover(table: pd.DataFrame, settings: Settings, recorded: Array, audit: Audit) -> Cover:
+    positive = FAMILIES[settings.family].positive_losses
+    given = read_amount(table, settings.deductible, ("none", "nil"))
+    deductible = np.where(given.blank, 0.0, given.values)
+    audit.exclude(~np.isfinite(deductible), "deductible is not a number")
+    if positive:
+        audit.exclude(deductible < 0, "deductible is negative")
+    if isinstance(settings.deductible, str) and (blank := given.blank & audit.used).any():
+        audit.notices.append(f"A blank deductible is taken as 0 in {audit.describe(blank)}.")
+    if settings.amounts == "payment" and settings.deductible is None:
+        audit.notices.append("No deductible is mapped, so the payments are taken as whole losses.")
+
+    given = read_amount(table, settings.limit, NO_LIMIT)
+    audit.exclude(given.text, "limit is not a number")
+    coded = np.isin(given.values, _NO_LIMIT_CODES if positive else (0, -99))
+    if (shown := coded & audit.used).any():
+        codes = listing(f"{code:g}" for code in np.unique(given.values[shown]))
+        audit.notices.append(
+            f"A limit of {codes} is taken as no limit in {count(int(shown.sum()), 'row')}."
+        )
+    limit = np.where(given.blank | coded, np.inf, given.values)
+
+    with np.errstate(invalid="ignore"):
+        cap = limit + deductible if settings.caps == "payment" else limit
+        audit.exclude(
+            reaches(deductible, cap) & (positive | (deductible != 0)),
+            "limit is at or below the deductible",
+            "If the limit applies on top of the deductible, say that it caps the payment.",
+        )
+        audit.notices += _contradictions(settings, recorded, deductible, limit, audit.used)
+    return Cover(deductible, cap, deductible if settings.amounts == "payment" else 0.0)
+
+
+def _contradictions(
+    settings: Settings, recorded: Array, deductible: Array, limit: Array, used: Array
+) -> list[str]:
+    """Capped claims pile up at one amount, and where they do shows what the columns mean."""
+    rows = np.flatnonzero(used & (deductible > 0) & (limit < np.inf))
+    recorded, deductible, limit = recorded[rows], deductible[rows], limit[rows]
+    piles = {
+        shift: int(np.isclose(recorded, limit + shift * deductible, rtol=1e-9, atol=0).sum())
+        for shift in (-1, 0, 1)
+    }
+    expected = (settings.caps == "payment") - (settings.amounts == "payment")
+    readings = {
+        -1: ("limit minus deductible", "the amounts are payments and the limit caps the loss"),
+        0: ("the limit", "the limit caps the amounts as they are recorded"),
+        1: ("limit plus deductible", "the amounts are ground-up and the limit caps the payment"),
+    }
+    return [
+        f"{count(piles[shift], 'claim')} equal exactly {place}, which suggests that {meaning}. "
+        "Check what the amounts and the limit mean."
+        for shift, (place, meaning) in readings.items()
+        if piles[shift] >= 3 and piles[shift] > piles[expected]
+    ]
+
+
+def worked_example(table: pd.DataFrame, settings: Settings) -> str:
+    """One of the table's own claims, worked through under the chosen meaning."""
+    top = table.head(5_000)
+    top.attrs = {}
+    recorded = read_numbers(get_column(top, settings.loss)).values
+    audit = Audit(top, recorded)
+    audit.exclude(~(np.isfinite(recorded) & (recorded > 0)), "no amount")
+    cover = read_cover(top, settings, recorded, audit)
+    loss = recorded + cover.added
+    usable = audit.used & reaches(loss, cover.deductible)
+    if not usable.any():
+        raise DataError("No claim can be worked through under this mapping. Check the columns.")
+    i = int(np.argmax(usable * (1 + 2 * (cover.deductible > 0) + (cover.cap < np.inf))))
+    deductible, cap = cover.deductible[i], cover.cap[i]
+    terms = f"a deductible of {amount(deductible)}" if deductible else "no deductible"
+    text = f"One of your claims shows {amount(recorded[i])}, with {terms}. "
+    if reaches(loss[i], cap):
+        text += f"It reached its limit, so the whole loss was at least {amount(cap)}"
+    else:
+        text += f"So the whole loss was {amount(loss[i])}"
+    text += f", and the insurer paid {amount(min(loss[i], cap) - deductible)}. "
+    if cap == np.inf:
+        return text + "It has no limit."
+    return text + f"Payment stops at {amount(cap - deductible)}, on a loss of {amount(cap)}."

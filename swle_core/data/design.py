@@ -1,0 +1,140 @@
+"""The design matrix: redundant columns dropped, and the rest made orthonormal."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from swle_core import limits
+from swle_core.arrays import Array, Values
+from swle_core.data.claims import Claims, Variables
+from swle_core.data.columns import get_column, read_levels, read_numbers
+from swle_core.data.terms import Factor, Interaction, Numeric, Term, main_effect
+from swle_core.errors import DataError
+from swle_core.reading.source import file_rows
+from swle_core.words import listing
+
+_REDUNDANT = 1e-11  # the share of a column's variance that earlier columns must leave unexplained
+
+
+@dataclass(frozen=True)
+class Basis:
+    """Working columns = rotation · (kept raw columns − centre), below a line of ones."""
+
+    terms: tuple[Term, ...]
+    kept: tuple[int, ...]
+    centre: Array
+    rotation: Array
+
+    @property
+    def names(self) -> list[str]:
+        names = [name for term in self.terms for name in term.names]
+        return ["Intercept", *(names[i] for i in self.kept)]
+
+    @property
+    def dropped(self) -> list[str]:
+        names = [name for term in self.terms for name in term.names]
+        return [name for i, name in enumerate(names) if i not in self.kept]
+
+    @property
+    def to_user(self) -> Array:
+        """Turns working coefficients into those of the raw columns."""
+        out = np.eye(len(self.kept) + 1)
+        out[1:, 1:] = self.rotation.T
+        out[0, 1:] = -self.rotation @ self.centre
+        return out
+
+    def matrix(self, variables: Variables, size: int) -> Array:
+        return self.rotate(_raw(self.terms, variables, size))
+
+    def rotate(self, raw: Array) -> Array:
+        """Overwrites `raw`, block by block, so that a large design is held only once."""
+        lines = [i + 1 for i in self.kept]
+        out = raw[: len(lines) + 1]
+        for start in range(0, raw.shape[1], 8_192):
+            rows = slice(start, start + 8_192)
+            out[1:, rows] = self.rotation @ (raw[lines, rows] - self.centre[:, None])
+        return out
+
+
+@dataclass(frozen=True)
+class Design:
+    effects: dict[str, Numeric | Factor]  # each covariate's main effect
+    mean: Basis
+    dispersion: Basis
+    offset: Numeric | None
+
+    @property
+    def factors(self) -> list[Factor]:
+        return [effect for effect in self.effects.values() if isinstance(effect, Factor)]
+
+    def offsets(self, variables: Variables) -> Values:
+        return 0.0 if self.offset is None else self.offset.values(variables)
+
+    def read(self, risks: pd.DataFrame) -> Variables:
+        """The covariates of new risks. None may be missing, since no row is dropped here."""
+        variables: Variables = {}
+        for effect in filter(None, [*self.effects.values(), self.offset]):
+            column = get_column(risks, effect.column)
+            if isinstance(effect, Factor):
+                variables[effect.column] = read_levels(column)
+                continue
+            values = read_numbers(column).values
+            if (bad := ~np.isfinite(values) | (effect.log & (values <= 0))).any():
+                raise DataError(
+                    f"'{effect.column}' is not a {'positive ' * effect.log}number in row "
+                    f"{listing(file_rows(risks)[bad])}. Fill it in, or remove those rows."
+                )
+            variables[effect.column] = values
+        return variables
+
+
+def build_design(claims: Claims) -> tuple[Design, Array, Array]:
+    """The design, with the claims' own working matrices for the mean and the dispersion."""
+    settings, variables = claims.settings, claims.variables
+    names = dict.fromkeys([*settings.covariates, *settings.dispersion])
+    effects = {name: main_effect(name, variables, settings) for name in names}
+    mean: list[Term] = [effects[name] for name in settings.covariates]
+    mean += [Interaction(effects[a], effects[b]) for a, b in settings.interactions]
+    dispersion: list[Term] = [effects[name] for name in settings.dispersion]
+    limits.check_parameters(2 + sum(len(term.names) for term in mean + dispersion), len(claims))
+    mean_basis, x = _orthonormal(tuple(mean), variables, len(claims))
+    dispersion_basis, z = _orthonormal(tuple(dispersion), variables, len(claims))
+    offset = None
+    if settings.offset is not None:
+        offset = Numeric(settings.offset, settings.offset in settings.log)
+    return Design(effects, mean_basis, dispersion_basis, offset), x, z
+
+
+def _raw(terms: tuple[Term, ...], variables: Variables, size: int) -> Array:
+    raw = np.ones((1 + sum(len(term.names) for term in terms), size))
+    columns = (column for term in terms for column in term.columns(variables))
+    for line, column in zip(raw[1:], columns, strict=True):
+        line[:] = column
+    return raw
+
+
+def _orthonormal(terms: tuple[Term, ...], variables: Variables, size: int) -> tuple[Basis, Array]:
+    """Gram-Schmidt in the given order, so that of two redundant columns the later one goes."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        raw = _raw(terms, variables, size)
+        centre = raw[1:].mean(axis=1)
+        gram = np.zeros((centre.size, centre.size))
+        for start in range(0, size, 8_192):
+            block = raw[1:, start : start + 8_192] - centre[:, None]
+            gram += block @ block.T / size
+    if not np.isfinite(gram).all():
+        raise DataError("A covariate holds numbers too large to work with. Rescale or remove it.")
+    kept: list[int] = []
+    rotation = np.zeros_like(gram)
+    for i in range(centre.size):
+        done = rotation[: len(kept)]
+        shared = done @ gram[i]
+        left = gram[i, i] - shared @ shared
+        if left > _REDUNDANT * gram[i, i] and np.sqrt(gram[i, i]) > 1e-13 * abs(centre[i]):
+            line = -shared @ done
+            line[i] += 1
+            rotation[len(kept)] = line / np.sqrt(left)
+            kept.append(i)
+    basis = Basis(terms, tuple(kept), centre[kept], rotation[: len(kept)][:, kept])
+    return basis, basis.rotate(raw)

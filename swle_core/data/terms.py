@@ -1,0 +1,154 @@
+"""The terms of a regression: how a covariate becomes columns of the design."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from swle_core import limits
+from swle_core.arrays import Array
+from swle_core.data.claims import Variables
+from swle_core.data.columns import Levels, fold, level_label, too_many_levels
+from swle_core.errors import DataError
+from swle_core.settings import Settings
+from swle_core.words import quoted
+
+OTHER = "(other)"
+
+
+@dataclass(frozen=True)
+class Numeric:
+    """A line, or a natural cubic spline whose coefficients are its heights at the knots."""
+
+    column: str
+    log: bool
+    knots: tuple[float, ...] = ()
+
+    @property
+    def names(self) -> list[str]:
+        name = f"log({self.column})" if self.log else self.column
+        return [f"{name}[spline {i}]" for i in range(1, len(self.knots))] or [name]
+
+    def values(self, variables: Variables) -> Array:
+        values = np.asarray(variables[self.column])
+        return np.log(values) if self.log else values
+
+    def columns(self, variables: Variables) -> Iterator[Array]:
+        values = self.values(variables)
+        if not self.knots:
+            yield values
+            return
+        from scipy.interpolate import CubicSpline
+
+        inside = np.clip(values, self.knots[0], self.knots[-1])
+        for heights in np.eye(len(self.knots))[1:]:
+            spline = CubicSpline(self.knots, heights, bc_type="natural")
+            yield spline(inside) + spline(inside, 1) * (values - inside)
+
+
+@dataclass(frozen=True)
+class Factor:
+    """A category. The base level comes first, and `lookup` gives each spelling's level."""
+
+    column: str
+    levels: tuple[str, ...]
+    lookup: dict[str, int]
+
+    @property
+    def names(self) -> list[str]:
+        return [f"{self.column}[{level}]" for level in self.levels[1:]]
+
+    def codes(self, variables: Variables) -> Array:
+        found = variables[self.column]
+        assert isinstance(found, Levels)
+        codes = np.array([self.lookup.get(fold(label), -1) for label in found.labels])[found.codes]
+        if (codes < 0).any():
+            unseen = [found.labels[code] for code in np.unique(found.codes[codes < 0])]
+            raise DataError(
+                f"'{self.column}' has the level {quoted(unseen)}, which the model has not seen. "
+                f"Use one of {quoted(self.levels, 12)}, or refit with claims of that level."
+            )
+        return codes
+
+    def columns(self, variables: Variables) -> Iterator[Array]:
+        codes = self.codes(variables)
+        return (codes == code for code in range(1, len(self.levels)))
+
+
+@dataclass(frozen=True)
+class Interaction:
+    first: Numeric | Factor
+    second: Numeric | Factor
+
+    @property
+    def names(self) -> list[str]:
+        return [f"{a}:{b}" for a, b in product(self.first.names, self.second.names)]
+
+    def columns(self, variables: Variables) -> Iterator[Array]:
+        return (
+            a * b for a, b in product(*(t.columns(variables) for t in (self.first, self.second)))
+        )
+
+
+Term = Numeric | Factor | Interaction
+
+
+def main_effect(name: str, variables: Variables, settings: Settings) -> Numeric | Factor:
+    if isinstance(found := variables[name], Levels):
+        return _factor(name, found, settings)
+    line = Numeric(name, name in settings.log)
+    if name not in settings.splines:
+        return line
+    shares = np.linspace(0, 1, settings.splines[name] + 1)
+    knots = np.unique(np.quantile(line.values(variables), shares, method="nearest"))
+    if knots.size < 3:
+        raise DataError(
+            f"'{name}' has too few different values for a spline. Treat it as a category instead."
+        )
+    return Numeric(name, line.log, tuple(knots.tolist()))
+
+
+def _natural_order(label: str) -> tuple[float, str]:
+    try:
+        return float(np.nan_to_num(float(label), nan=np.inf)), label
+    except ValueError:
+        return np.inf, label.casefold()
+
+
+def _factor(name: str, found: Levels, settings: Settings) -> Factor:
+    tally = np.bincount(found.codes, minlength=len(found.labels)).tolist()
+    counts = {label: n for label, n in zip(found.labels, tally, strict=True) if n}
+    spelling = {fold(label): label for label in counts}
+
+    def existing(level: str) -> str:
+        label = spelling.get(fold(level)) or spelling.get(fold(level.removesuffix(".0")))
+        if label is None:
+            raise DataError(
+                f"'{name}' has no level '{level}'. It has {quoted(spelling.values(), 12)}."
+            )
+        return label
+
+    group = {label: OTHER if n < settings.min_level_count else label for label, n in counts.items()}
+    spelling |= {OTHER: OTHER} if OTHER in group.values() else {}
+    merged = {existing(level_label(level)) for level in settings.merge.get(name, ())}
+    sizes: dict[str, int] = {}
+    for label, n in counts.items():
+        if not merged & {label, group[label]}:
+            sizes[group[label]] = sizes.get(group[label], 0) + n
+    if not sizes:
+        raise DataError(f"Every level of '{name}' is merged. Leave the column out instead.")
+    if len(sizes) >= limits.MAX_PARAMETERS or len(sizes) > max(10, found.codes.size / 2):
+        raise too_many_levels(name, len(sizes), found.codes.size)
+
+    ordered = sorted(sizes, key=_natural_order)
+    base = max(ordered, key=sizes.__getitem__)
+    if name in settings.base_levels:
+        chosen = existing(settings.base_levels[name])
+        base = chosen if (chosen := group.get(chosen, chosen)) in sizes else base
+    levels = (base, *(level for level in ordered if level != base))
+    position = {level: i for i, level in enumerate(levels)}
+    lookup = {fold(level): i for level, i in position.items()}
+    for label in counts:
+        lookup[fold(label)] = 0 if label in merged else position.get(group[label], 0)
+    return Factor(name, levels, lookup)

@@ -1,0 +1,101 @@
+"""Why a fit has no finite root, in words that say what to try."""
+
+import numpy as np
+
+from swle_core.arrays import Array
+from swle_core.data.terms import Factor
+from swle_core.errors import FitError, NotEstimableError
+from swle_core.estimation.solver import Solution
+from swle_core.model.build import Model
+from swle_core.words import count, quoted
+
+_HEAVIER = {
+    "gamma": "a heavier-tailed family (lognormal or inverse Gamma)",
+    "inverse_gaussian": "a heavier-tailed family (lognormal or inverse Gamma)",
+    "lognormal": "a heavier-tailed family (inverse Gamma)",
+    "normal": "a heavier-tailed family (lognormal)",
+    "inverse_gamma": "the lognormal family, a lower threshold",
+}
+
+
+def cause(model: Model, solution: Solution) -> str:
+    if solution.failure == "weightless":
+        return "the weight leaves too few claims to estimate from"
+    if solution.failure != "runaway":
+        if model.sample.predictors.link.power and model.family.floor == 0:
+            return "the search did not settle, as happens when this link pushes a mean to its bound"
+        return "the search did not settle, so the data may not determine every parameter"
+    location, log_phi = _movement(model, solution)
+    if np.abs(log_phi).max() > 0.05 * np.abs(location).max():
+        if log_phi[np.argmax(np.abs(log_phi))] < 0:
+            return "the dispersion φ collapses to 0"
+        where = "" if _moving(log_phi).mean() > 0.9 else " for some of the claims"
+        if model.family.name in ("gamma", "inverse_gamma"):
+            return f"the shape falls to 0 (φ runs to infinity){where}"
+        return f"the dispersion φ runs to infinity{where}"
+    what = "scale" if model.family.name == "inverse_gamma" else "mean"
+    way = "runs to infinity" if location[np.argmax(np.abs(location))] > 0 else "falls to 0"
+    if named := _runaway_levels(model, solution):
+        return f"the {what} {way} for the level {quoted(named[1])} of '{named[0].column}'"
+    moving = _moving(location)
+    where = "" if moving.all() else f" for {count(int(moving.sum()), 'claim')}"
+    if not moving.all() and (names := _runaway_parameters(model, solution)):
+        where += f", through {quoted(names)}"
+    return f"the {what} {way}{where}"
+
+
+def no_mle(model: Model, solution: Solution) -> FitError:
+    family = model.family
+    if solution.failure != "runaway":
+        reason = cause(model, solution) if solution.failure else "its information is singular"
+        return FitError(
+            f"The {family.label} fit did not converge: {reason}. "
+            "Try the default link, fewer covariates or another family."
+        )
+    text = (
+        f"The {family.label} model has no finite estimate on these data: "
+        f"the likelihood keeps rising as {cause(model, solution)}."
+    )
+    if named := _runaway_levels(model, solution):
+        advice = " That level is not estimable. Merge it with the base level, or group rare levels."
+        return NotEstimableError(text + advice, named[0].column, named[1])
+    if "collapses" in text:
+        return FitError(f"{text} Remove flat amounts, or covariates that single out claims.")
+    simpler = "fewer covariates" if model.parameters.n_mean > 1 else "check the deductible"
+    return FitError(f"{text} Try {_HEAVIER[family.name]}, or {simpler}.")
+
+
+def _movement(model: Model, solution: Solution) -> tuple[Array, Array]:
+    """How each row's location and log φ were changing when the search was given up."""
+    assert solution.heading is not None
+    predictors = model.sample.predictors
+    location, log_phi = predictors.linear(solution.heading)
+    location = (location - predictors.offset) * (-1 if predictors.link.power < 0 else 1)
+    if model.family.floor < 0:
+        location /= 1 + np.exp(solution.theta[predictors.n_mean])
+    return location, np.broadcast_to(log_phi, location.shape)
+
+
+def _moving(change: Array) -> Array:
+    return np.abs(change) > 0.05 * np.abs(change).max()
+
+
+def _runaway_levels(model: Model, solution: Solution) -> tuple[Factor, tuple[str, ...]] | None:
+    """The levels that run away alone, if that is all that is happening."""
+    moving = _moving(np.abs(_movement(model, solution)).max(axis=0))
+    for factor in model.design.factors:
+        codes = factor.codes(model.claims.variables)
+        levels = np.unique(codes[moving])
+        if moving.mean() < 0.5 and np.array_equal(np.isin(codes, levels), moving):
+            return factor, tuple(factor.levels[i] for i in levels)
+    return None
+
+
+def _runaway_parameters(model: Model, solution: Solution) -> list[str]:
+    assert solution.heading is not None
+    basis = model.design.mean
+    slopes = basis.to_user[1:] @ solution.heading[: model.parameters.n_mean]
+    if slopes.size == 0:
+        return []
+    spread = np.linalg.norm(np.linalg.inv(basis.rotation), axis=1)
+    return [basis.names[1 + i] for i in np.flatnonzero(_moving(slopes * spread))]
