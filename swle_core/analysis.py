@@ -1,0 +1,46 @@
+"""`analyze`: the one path that the pages, the command line and the reports all take."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from swle_core.data.claims import read_claims
+from swle_core.model.build import build_model
+from swle_core.model.fits import calibrate, fit_grid, fit_mle
+from swle_core.parallel import Progress
+from swle_core.result import Analysis
+from swle_core.settings import Settings
+
+
+def analyze(
+    claims: pd.DataFrame,
+    loss: str | None = None,
+    family: str | None = None,
+    covariates: Sequence[str] | None = None,
+    *,
+    settings: Settings | None = None,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> Analysis:
+    """Audit the claims, fit the MLE and a robust fit for each δ, test them and give a verdict.
+
+    `options` are the fields of `Settings`, such as `deductible`, `limit`, `amounts`, `deltas` and
+    `alpha`. They override `settings`. `jobs` and `progress` serve the bootstrap.
+
+    >>> from swle_core import load_example
+    >>> claims, _ = load_example("outliers")
+    >>> analyze(claims, loss="loss", covariates=["business"], limit="limit").verdict.kind
+    'outliers'
+    """
+    named = {"loss": loss, "family": family, "covariates": covariates}
+    options |= {name: value for name, value in named.items() if value is not None}
+    model = build_model(read_claims(claims, Settings.of(settings, **options)))
+    with np.errstate(all="ignore"):  # a fit far from the data overflows, and is then marked
+        mle = fit_mle(model)
+        calibration = calibrate(model, mle)
+        result = Analysis(model, fit_grid(model, mle, calibration), calibration.quantile)
+    result.add_tests(jobs=jobs, progress=progress)
+    return result

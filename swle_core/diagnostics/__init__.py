@@ -1,0 +1,1 @@
+"""Do the fits agree? Wald tests, residuals, influence and the verdict."""

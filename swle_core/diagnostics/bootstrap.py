@@ -1,0 +1,86 @@
+"""A parametric bootstrap of the meta test, whose χ² p-value is too small in modest samples."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from swle_core.arrays import Array
+from swle_core.diagnostics.fit_set import FitSet
+from swle_core.diagnostics.wald import Comparison
+from swle_core.errors import DataError, FitError
+from swle_core.estimation.covariance import joint_covariance
+from swle_core.estimation.sample import Sample
+from swle_core.estimation.solver import solve
+from swle_core.estimation.units import Parameters
+from swle_core.estimation.weights import Weight
+from swle_core.model.fits import is_empirical
+from swle_core.parallel import Progress, run_tasks
+
+_BATCH = 5
+
+
+@dataclass(frozen=True)
+class Bootstrap:
+    """`failed` replications had a fit with no root. They are left out of the p-value."""
+
+    p_value: float
+    replications: int
+    failed: int
+    seed: int
+
+
+def bootstrap_meta_test(
+    fits: FitSet, replications: int, seed: int, jobs: int | None, progress: Progress | None
+) -> Bootstrap:
+    """Simulate from the MLE under each row's own cover, keep τ fixed, and refit."""
+    model = fits.model
+    if model.sample.scheme is None:
+        raise DataError(
+            "The bootstrap must know where each claim would be censored, which open claims and "
+            "loss ranges do not show. Turn it off, and rely on the overall test."
+        )
+    if fits.meta_test.df == 0:
+        raise FitError("The bootstrap needs at least one robust fit to compare with the MLE.")
+    weights = [fit.weight for fit in fits.converged if fit.weight is not None]
+    # Only the design and the cover go to the workers: the claims' own amounts are not needed.
+    blank = np.zeros(model.sample.y.size)
+    sample = replace(model.sample, y=blank, least=blank, most=blank)
+    shared = (sample, model.parameters, fits.mle.theta, weights, is_empirical(model), seed)
+    batches = [range(i, min(i + _BATCH, replications)) for i in range(0, replications, _BATCH)]
+    statistics: list[float] = []
+    for batch in run_tasks(_replicate, [(*shared, batch) for batch in batches], jobs):
+        statistics += batch
+        if progress:
+            progress(len(statistics), replications)
+    usable = np.array(statistics)[~np.isnan(statistics)]
+    if usable.size < replications / 2:
+        raise FitError(
+            f"Only {usable.size} of {replications} bootstrap samples could be fitted at every δ. "
+            "Remove the smallest δ, or rely on the overall test."
+        )
+    p_value = (1 + np.sum(usable >= fits.meta_test.statistic)) / (1 + usable.size)
+    return Bootstrap(float(p_value), replications, replications - usable.size, seed)
+
+
+def _replicate(
+    sample: Sample,
+    parameters: Parameters,
+    mle: Array,
+    weights: list[Weight],
+    empirical: bool,
+    seed: int,
+    numbers: range,
+) -> list[float]:
+    def statistic(drawn: Sample) -> float:
+        thetas = [mle]
+        for weight in weights:
+            if (solution := solve(drawn, weight, thetas[-1])).failure:
+                return np.nan
+            thetas.append(solution.theta)
+        covariance, at = joint_covariance(drawn, thetas[1], thetas[1:], weights, empirical)
+        return (
+            Comparison.of(drawn, parameters, np.array(thetas[1:]), covariance, at).meta().statistic
+        )
+
+    # Each replication has its own stream, so the result does not depend on who runs which.
+    return [statistic(sample.simulate(mle, np.random.default_rng([seed, i]))) for i in numbers]

@@ -1,0 +1,72 @@
+"""Quantile residuals, which are standard normal under the model whatever the cover."""
+
+import numpy as np
+import pandas as pd
+from scipy.special import betaincinv, ndtri, ndtri_exp
+
+from swle_core.arrays import Array, pick, pick_pair
+from swle_core.families.distribution import log_mass
+from swle_core.model.build import Model
+
+DECILE = float(ndtri(0.9))
+
+
+def quantile_residuals(model: Model, theta: Array) -> Array:
+    """Φ⁻¹ of each claim's probability within its own truncation interval.
+
+    A censored claim takes a seeded random place within its interval (Dunn and Smyth's device).
+    """
+    sample, family = model.sample, model.family
+    mu, phi = sample.predictors.mu_phi(theta)
+    eta = family.natural(mu, phi)
+    total = family.moments(eta, sample.lower, sample.upper).k
+    above = log_mass(family, eta, sample.most, sample.upper) - total
+    if (rows := sample.censored).size:
+        # Places are dealt out in an order of the claims' own, so that row order changes nothing.
+        order = np.lexsort((sample.most[rows], sample.least[rows], mu[rows].round(9)))
+        place = np.empty(rows.size)
+        place[order] = np.random.default_rng(0).random(rows.size)
+        inside = log_mass(family, pick_pair(eta, rows), sample.least[rows], sample.most[rows])
+        above[rows] = np.logaddexp(above[rows], inside - pick(total, rows) + np.log(place))
+    residuals = -ndtri_exp(np.minimum(above, 0.0))
+    # Deep in the left tail, only the probability below keeps its digits.
+    if (rows := np.flatnonzero((above > -1e-6) & (sample.least == sample.most))).size:
+        below = log_mass(family, pick_pair(eta, rows), pick(sample.lower, rows), sample.y[rows])
+        residuals[rows] = ndtri_exp(below - pick(total, rows))
+    # A loss exactly on its deductible has probability 0 below it: put it at the plot's edge.
+    edge = -ndtri(0.5 / mu.size)
+    return np.nan_to_num(residuals, posinf=edge, neginf=-edge)
+
+
+def tail_keeping_ranks(size: int, most: int) -> Array:
+    """At most about `most` ranks: all those at either end, and ever fewer towards the middle."""
+    if size <= most:
+        return np.arange(size)
+    steps = np.unique(np.geomspace(1, size / 2, most // 2).astype(int) - 1)
+    return np.unique(np.concatenate([steps, size - 1 - steps]))
+
+
+def qq_points(residuals: Array, most: int = 500) -> pd.DataFrame:
+    """Expected and observed quantiles, with a pointwise 95% envelope from the order statistics."""
+    n = residuals.size
+    ranks = tail_keeping_ranks(n, most)
+    lower, upper = (ndtri(betaincinv(ranks + 1, n - ranks, p)) for p in (0.025, 0.975))
+    observed = np.sort(residuals)[ranks]
+    expected = ndtri((ranks + 0.625) / (n + 0.25))
+    return pd.DataFrame(
+        {"expected": expected, "observed": observed, "lower": lower, "upper": upper}
+    )
+
+
+def residual_bands(residuals: Array, groups: Array) -> pd.DataFrame:
+    """Each group's 10%, 50% and 90% points, which the model puts at 0 and ±DECILE."""
+    grouped = pd.Series(residuals).groupby(groups)
+    table = grouped.quantile([0.1, 0.5, 0.9]).unstack()
+    return table.set_axis(["low", "median", "high"], axis=1).assign(claims=grouped.size())
+
+
+def quantile_groups(values: Array, count: int) -> Array:
+    """Group numbers from 0, of about equal size. Equal values stay together."""
+    edges = np.unique(np.quantile(values, np.arange(1, count) / count, method="lower"))
+    groups = np.searchsorted(edges + 1e-9 * np.abs(edges), values)
+    return (np.cumsum(np.bincount(groups) > 0) - 1)[groups]

@@ -1,0 +1,133 @@
+"""What to try next, read from the pattern in the quantile residuals."""
+
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+from scipy.special import chdtrc
+
+from swle_core.arrays import Array
+from swle_core.data.terms import Factor
+from swle_core.diagnostics.quantile_residuals import quantile_groups
+from swle_core.families import FAMILIES
+from swle_core.model.build import Model
+from swle_core.settings import SPLINE_DF
+from swle_core.words import listing
+
+_CLEAR = 0.002  # several patterns are looked for at once, so each must be well beyond chance
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """`changes` are options for `analyze`. `evidence` is a χ² less its df, used only to rank."""
+
+    label: str
+    reason: str
+    changes: dict[str, Any]
+    evidence: float
+
+
+def suggest_remedies(model: Model, residuals: Array, body_fits: bool) -> list[Remedy]:
+    """The most promising first. Another family is no remedy when this one fits the body."""
+    residuals = np.clip(residuals, -3.5, 3.5)  # so that one wild claim is not a pattern
+    variables = model.claims.variables
+    groups = {
+        name: e.codes(variables)
+        if isinstance(e, Factor)
+        else quantile_groups(e.values(variables), 6)
+        for name, e in model.design.effects.items()
+    }
+    found = [
+        _dispersion(model, residuals, groups),
+        _spline(model, residuals, groups),
+        _interaction(model, residuals, groups),
+        None if body_fits else _family(model, residuals),
+    ]
+    return sorted(filter(None, found), key=lambda remedy: -remedy.evidence)
+
+
+def _evidence(values: Array, groups: Array) -> float:
+    """The analysis-of-variance χ² less its df, or 0 if the groups do not clearly differ."""
+    sizes = np.bincount(groups)
+    sums = np.bincount(groups, values - values.mean())[sizes > 0]
+    statistic, df = float(np.sum(sums**2 / sizes[sizes > 0]) / values.var()), sums.size - 1
+    return statistic - df if df and chdtrc(df, statistic) < _CLEAR else 0.0
+
+
+def _dispersion(model: Model, residuals: Array, groups: dict[str, Array]) -> Remedy | None:
+    used = model.settings.dispersion
+    scores = {}
+    for name, group in groups.items():
+        centre = np.bincount(group, residuals) / np.bincount(group)
+        if name not in used and (score := _evidence(np.abs(residuals - centre[group]), group)):
+            scores[name] = score
+    if not scores:
+        return None
+    return Remedy(
+        f"Let the dispersion vary with {listing(scores)}",
+        f"The spread of the residuals changes with {listing(scores)}.",
+        {"dispersion": [*used, *scores]},
+        sum(scores.values()),
+    )
+
+
+def _spline(model: Model, residuals: Array, groups: dict[str, Array]) -> Remedy | None:
+    settings = model.settings
+    scores = {
+        name: score
+        for name in settings.covariates
+        if not isinstance(model.design.effects[name], Factor)
+        and name not in settings.splines
+        and groups[name].max() >= SPLINE_DF
+        and (score := _evidence(residuals, groups[name]))
+    }
+    if not scores:
+        return None
+    return Remedy(
+        f"Fit a curve for {listing(scores)}",
+        f"The residuals bend along {listing(scores)}, so a straight line misses the effect.",
+        {"splines": {**settings.splines, **dict.fromkeys(scores, SPLINE_DF)}},
+        sum(scores.values()),
+    )
+
+
+def _interaction(model: Model, residuals: Array, groups: dict[str, Array]) -> Remedy | None:
+    settings = model.settings
+    scores = {}
+    for a, b in combinations(settings.covariates[:12], 2):
+        if {(a, b), (b, a)} & set(settings.interactions):
+            continue
+        first, second = groups[a], groups[b]
+        if (first.max() + 1) * (second.max() + 1) > 60:
+            continue
+        left = residuals
+        for group in (first, second):  # what either does alone is not an interaction
+            left = left - (np.bincount(group, left) / np.bincount(group))[group]
+        scores[a, b] = _evidence(left, first * (second.max() + 1) + second)
+    if not any(scores.values()):
+        return None
+    a, b = max(scores, key=scores.__getitem__)
+    return Remedy(
+        f"Add the interaction of {a} and {b}",
+        f"The effect of {a} differs with {b}.",
+        {"interactions": [*settings.interactions, (a, b)]},
+        scores[a, b],
+    )
+
+
+def _family(model: Model, residuals: Array) -> Remedy | None:
+    if not model.claims.loss.min() > 0:
+        return None
+    standard = (residuals - residuals.mean()) / residuals.std()
+    skew = float(np.mean(standard * standard * standard))
+    name = "lognormal"
+    if model.family.name == "lognormal":
+        name = "inverse_gamma" if skew > 0 else "gamma"
+    side = "large" if skew > 0 else "small"
+    return Remedy(
+        f"Try the {FAMILIES[name].label} family",
+        f"The residuals lean towards {side} claims more than the {model.family.label} allows.",
+        {"family": name, "link": None, "weights": ()},
+        residuals.size * skew**2 / 6 - 1,
+    )

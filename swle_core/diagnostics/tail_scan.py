@@ -1,0 +1,86 @@
+"""The tail scan: five weights that peak from small to large losses show which tail misfits."""
+
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from swle_core.diagnostics.fit_set import FitSet
+from swle_core.diagnostics.wald import LEVEL, simes
+from swle_core.errors import FitError
+from swle_core.estimation.weights import Weight
+from swle_core.model.build import Model
+from swle_core.model.fits import Fit, fit_weight
+from swle_core.words import p_equals
+
+_LABELS = ("Smallest", "Small", "Middle", "Large", "Largest")
+_MIDDLE = 2
+
+
+class TailScan(FitSet):
+    """Two-sided weights at m + (k − 3)s/2 with strength 1/s², against the middle one.
+
+    m and s are the mean and standard deviation of the log losses (of y, for the normal family).
+    """
+
+    def __init__(self, model: Model, mle: Fit) -> None:
+        family = model.family
+        position = family.position(model.sample.y)
+        mean, sd = position.mean(), position.std(ddof=1)
+        centres = family.at_position(mean + (np.arange(5) - _MIDDLE) * sd / 2)
+        self.peaks = model.scale.to_loss(centres)
+        weights = [Weight.of(family, family.weight(c, True), sd**-2) for c in centres]
+        fits = [
+            fit_weight(model, label, np.nan, weight, mle.theta)
+            for label, weight in zip(_LABELS, weights, strict=True)
+        ]
+        self.benchmark = fits[_MIDDLE]
+        if not self.benchmark.converged:
+            raise FitError(
+                f"The tail scan has no benchmark, because {self.benchmark.problem} under its "
+                "middle weight. Read the Q-Q plot instead, or try another family."
+            )
+        super().__init__(model, mle, fits, pd.Index(_LABELS, name="weight on"))
+
+    @cached_property
+    def p_value(self) -> float:
+        """Simes' combination of the middle fit against each other fit."""
+        middle = self.converged.index(self.benchmark)
+        others = [k for k in range(len(self.converged)) if k != middle]
+        return self.comparison.agreement(middle, others)
+
+    @cached_property
+    def tails(self) -> dict[str, str]:
+        """'heavier' or 'lighter' for each tail in which φ differs from the middle fit's."""
+        found: dict[str, str] = {}
+        if not self.p_value < LEVEL:
+            return found
+        middle = self.converged.index(self.benchmark)
+        for side, fits in (("left", self.fits[:_MIDDLE]), ("right", self.fits[_MIDDLE + 1 :])):
+            tests = {
+                fit: self.comparison.dispersion_test((middle, self.converged.index(fit))).p_value
+                for fit in fits
+                if fit.converged
+            }
+            if simes(list(tests.values())) < LEVEL:
+                clearest = min(tests, key=tests.__getitem__)
+                phis = [self.model.average_phi(fit.theta) for fit in (clearest, self.benchmark)]
+                found[side] = "heavier" if phis[0] > phis[1] else "lighter"
+        return found
+
+    @property
+    def text(self) -> str:
+        if np.isnan(self.p_value):
+            return "Only the middle weight gave an estimate, so the tails cannot be compared."
+        result = p_equals(self.p_value)
+        missing = "" if len(self.converged) == 5 else " Some of the five fits have no estimate."
+        if self.p_value >= LEVEL:
+            return f"Neither tail departs clearly from the model ({result}).{missing}"
+        if not self.tails:
+            return (
+                f"The coefficients differ between small and large claims ({result}), while the "
+                f"dispersion singles out neither tail.{missing}"
+            )
+        size = {"left": "small", "right": "large"}
+        parts = [f"the {s} tail ({size[s]} claims) is {how}" for s, how in self.tails.items()]
+        return f"{' and '.join(parts).capitalize()} than the model allows ({result}).{missing}"

@@ -1,0 +1,160 @@
+"""Wald tests of whether differently weighted fits estimate the same thing."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+from scipy.special import chdtrc, fdtrc, ndtri
+
+from swle_core.arrays import Array
+from swle_core.estimation.sample import Sample
+from swle_core.estimation.units import Parameters
+from swle_core.families import Family
+
+LEVEL = 0.05
+Z95 = float(ndtri(1 - LEVEL / 2))
+# The relative accuracy of a covariance. A contrast with less variance than this is rounding.
+_NOISE = 1e-12
+
+
+@dataclass(frozen=True)
+class Wald:
+    statistic: float
+    df: int
+
+    @property
+    def p_value(self) -> float:
+        return float(chdtrc(self.df, self.statistic)) if self.df else float("nan")
+
+    def f_p_value(self, residual_df: float) -> float:
+        """The p-value from F in place of χ², which it equals when `residual_df` is infinite."""
+        if self.df == 0 or residual_df == np.inf:
+            return self.p_value
+        return float(fdtrc(self.df, residual_df, self.statistic / self.df))
+
+
+@dataclass(frozen=True)
+class Residuals:
+    """Standardised parameter deviance residuals with their 95% bands: fits × parameters."""
+
+    value: Array
+    lower: Array
+    upper: Array
+
+    @property
+    def drifts(self) -> Array:
+        return (self.lower > 0) | (self.upper < 0)
+
+
+def small_sample_df(family: Family, claims: int, parameters: int) -> float:
+    """The residual df at which `agreement` reads its tests on all parameters.
+
+    With few claims per parameter, those statistics have a heavier tail than χ² in every family
+    but the normal ones. The two constants were set by simulation; docs/validation.md has the
+    levels that they give on other samples.
+    """
+    crowding = parameters / claims - 1 / 80
+    return 1 / (0.6 * crowding) if crowding > 0 and family.floor == 0 else np.inf
+
+
+def simes(p_values: Sequence[float]) -> float:
+    """Simes' combination, min_j n·p_(j)/j, of the tests that could be made."""
+    ordered = np.sort([p for p in p_values if not np.isnan(p)])
+    if ordered.size == 0:
+        return float("nan")
+    return float(np.min(ordered * ordered.size / np.arange(1, ordered.size + 1)))
+
+
+def wald(estimates: Array, covariance: Array) -> Wald:
+    """Are all the fits equal? `covariance` is fits × fits × parameters × parameters."""
+    difference = np.diff(estimates, axis=0).ravel()
+    spread = np.diff(np.diff(covariance, axis=0), axis=1).swapaxes(1, 2)
+    spread = spread.reshape(difference.size, difference.size)
+    own = np.einsum("kkpp->kp", covariance)
+    size = (own[1:] + own[:-1]).ravel()
+    keep = np.flatnonzero(np.diag(spread) > _NOISE * size)
+    if keep.size == 0 or not np.isfinite(spread).all():
+        return Wald(float("nan"), 0)
+    sd = np.sqrt(np.diag(spread)[keep])
+    values, vectors = np.linalg.eigh(spread[np.ix_(keep, keep)] / np.outer(sd, sd))
+    real = values > _NOISE * ((size[keep] / sd**2) @ vectors**2)
+    along = (difference[keep] / sd) @ vectors[:, real]
+    return Wald(float(np.sum(along**2 / values[real])), int(real.sum()))
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Converged fits and their joint covariance, in the coordinates of `Parameters.comparable`."""
+
+    parameters: Parameters
+    estimates: Array
+    covariance: Array
+    residual_df: float
+
+    @classmethod
+    def of(
+        cls, sample: Sample, parameters: Parameters, thetas: Array, covariance: Array, at: Array
+    ) -> "Comparison":
+        """`covariance` is that of θ, and `at` holds the θ at which each fit's part was taken."""
+        slopes = parameters.slopes(at)
+        scaled = covariance * slopes[:, None, :, None] * slopes[None, :, None, :]
+        residual_df = small_sample_df(sample.family, sample.y.size, len(parameters.names))
+        return cls(parameters, parameters.comparable(thetas), scaled, residual_df)
+
+    @property
+    def count(self) -> int:
+        return len(self.estimates)
+
+    @cached_property
+    def reported(self) -> tuple[Array, Array]:
+        """The estimates in the user's units, and for each parameter its covariance between fits."""
+        matrix = self.parameters.matrix
+        between = np.sum(matrix @ self.covariance * matrix, axis=-1)
+        return self.parameters.shift + self.estimates @ matrix.T, between
+
+    @property
+    def standard_errors(self) -> Array:
+        return np.sqrt(np.einsum("kkp->kp", self.reported[1]))
+
+    def test(self, fits: Sequence[int], parameter: int | None = None) -> Wald:
+        """The meta test (all fits) or a pairwise one, on all parameters or on one."""
+        index = np.ix_(fits, fits)
+        if parameter is None:
+            return wald(self.estimates[list(fits)], self.covariance[index])
+        values, between = self.reported
+        return wald(values[fits, parameter, None], between[..., parameter][index][..., None, None])
+
+    def dispersion_test(self, fits: Sequence[int]) -> Wald:
+        """On φ, or on the dispersion coefficients as one block."""
+        block = slice(self.parameters.n_mean, None)
+        covariance = self.covariance[..., block, block][np.ix_(fits, fits)]
+        return wald(self.estimates[fits, block], covariance)
+
+    def meta(self, parameter: int | None = None) -> Wald:
+        return self.test(range(self.count), parameter)
+
+    def pairwise(self, parameter: int | None = None) -> tuple[Array, Array]:
+        """Statistics and p-values, fits × fits."""
+        statistic, p_value = np.zeros((self.count,) * 2), np.ones((self.count,) * 2)
+        for k, j in combinations(range(self.count), 2):
+            result = self.test((k, j), parameter)
+            statistic[k, j] = statistic[j, k] = result.statistic
+            p_value[k, j] = p_value[j, k] = result.p_value
+        return statistic, p_value
+
+    def agreement(self, k: int, others: Sequence[int] | None = None) -> float:
+        """Simes' p-value of fit k against each later fit, on all parameters and on φ alone."""
+        pairs = [(k, j) for j in (range(k + 1, self.count) if others is None else others)]
+        on_all = [self.test(pair).f_p_value(self.residual_df) for pair in pairs]
+        return simes(on_all + [self.dispersion_test(pair).p_value for pair in pairs])
+
+    def residuals(self, benchmark: int) -> Residuals:
+        """r = (Ψ̂_k − Ψ̂_k0) / SE(Ψ̂_k0), ± 1.96·SE(Ψ̂_k − Ψ̂_k0) / SE(Ψ̂_k0)."""
+        values, between = self.reported
+        own = np.einsum("kkp->kp", between)
+        spread = np.sqrt(np.maximum(own + own[benchmark] - 2 * between[:, benchmark], 0.0))
+        unit = np.sqrt(own[benchmark])
+        value, half = (values - values[benchmark]) / unit, Z95 * spread / unit
+        return Residuals(value, value - half, value + half)

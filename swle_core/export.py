@@ -1,0 +1,154 @@
+"""An analysis as plain data, and as text for a terminal."""
+
+from __future__ import annotations
+
+import math
+import textwrap
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from swle_core import words
+from swle_core.diagnostics.fit_set import FitSet
+from swle_core.diagnostics.wald import Residuals
+
+if TYPE_CHECKING:
+    from swle_core.result import Analysis
+
+
+def plain(value: Any) -> Any:
+    """Lists, dicts, strings and finite numbers, with None for the rest."""
+    if isinstance(value, pd.DataFrame | pd.Series | np.ndarray | np.generic):
+        return plain(np.asarray(value).tolist())
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def to_dict(result: Analysis) -> dict[str, Any]:
+    audit, verdict, cautions = result.audit, result.verdict, result.cautions
+    money = audit.table()["amount"]
+    tests = _tests(result)
+    tests["overall"] = {"p_value": result.overall_p_value, "caution": cautions.overall}
+    tests["meta"]["caution"] = cautions.meta
+    tests["meta"]["bootstrap"] = result.bootstrap and asdict(result.bootstrap)
+    out = {
+        "family": result.settings.family,
+        "link": result.settings.link_function().name,
+        "covariance": result.covariance_kind,
+        "parameters": result.parameters,
+        "data": {
+            "rows_read": audit.rows_read,
+            "rows_used": audit.rows_used,
+            "censored": int((~result.model.claims.exact).sum()),
+            "excluded": audit.excluded,
+            "amount_read": money.iloc[-1],
+            "amount_used": money.iloc[0],
+            "amount_excluded": dict(zip(audit.excluded, money.iloc[1:-1], strict=True)),
+        },
+        "tail_quantile": result.tail_quantile,
+        "log_likelihood": result.log_likelihood,
+        "aic": result.aic,
+        "bic": result.bic,
+        "fits": _fits(result, [{"delta": delta} for delta in result.deltas]),
+        "tests": tests,
+        "residuals": _residuals(result, result.residuals()),
+        "tail_scan": None,
+        "verdict": {
+            "kind": verdict.kind,
+            "delta": verdict.delta,
+            "headline": verdict.headline,
+            "text": verdict.text,
+            "drifting": verdict.drifting,
+            "remedies": [
+                {"label": r.label, "reason": r.reason, "changes": r.changes}
+                for r in result.remedies
+            ],
+        },
+        "warnings": result.warnings,
+    }
+    if scan := result.tail_scan:
+        out["tail_scan"] = {
+            "text": scan.text,
+            "p_value": scan.p_value,
+            "caution": cautions.tail_scan,
+            "tails": scan.tails,
+            "fits": _fits(scan, [{"peak": peak} for peak in scan.peaks]),
+            "tests": _tests(scan),
+            "residuals": _residuals(scan, scan.residuals_from(scan.benchmark)),
+        }
+    return dict(plain(out))
+
+
+def _fits(fits: FitSet, heads: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    tables = {
+        "estimates": fits.params,
+        "standard_errors": fits.bse,
+        "standard_errors_at_mle": fits.bse_at_mle,
+    }
+    out = []
+    for k, (fit, head) in enumerate(zip(fits.fits, heads, strict=True)):
+        shared = fit.weight and not any(map(np.ndim, fit.weight.tau))
+        tau = fits.model.scale.tau_to_user(fit.weight.tau) if fit.weight and shared else None
+        entry = head | {"converged": fit.converged, "problem": fit.problem, "tau": tau}
+        out.append(entry | {key: t.iloc[k] if fit.converged else None for key, t in tables.items()})
+    return out
+
+
+def _tests(fits: FitSet) -> dict[str, Any]:
+    meta = fits.meta_tests().to_dict("records")
+
+    def entry(row: int, parameter: str | None) -> dict[str, Any]:
+        pairwise = dict(zip(("statistic", "p_value"), fits.pairwise(parameter), strict=True))
+        return {"meta": meta[row], "pairwise": pairwise}
+
+    by_parameter = {name: entry(row, name) for row, name in enumerate(fits.parameters, 1)}
+    return entry(0, None) | {"by_parameter": by_parameter}
+
+
+def _residuals(fits: FitSet, residuals: Residuals) -> dict[str, Any]:
+    return {
+        name: {key: values[:, i] for key, values in vars(residuals).items()}
+        for i, name in enumerate(fits.parameters)
+    }
+
+
+def summary(result: Analysis) -> str:
+    audit, verdict, meta, cautions = result.audit, result.verdict, result.meta_test, result.cautions
+    cells = result.params.map("{:.5g}".format) + result.bse.map(" ({:.3g})".format)
+    cells = cells.where(result.params.notna(), "no estimate")
+    cells.index = [fit.label for fit in result.fits]
+    tests = [
+        f"Overall test: {words.p_equals(result.overall_p_value)}. {cautions.overall or ''}",
+        f"Meta test: χ² = {meta.statistic:.4g} on {meta.df} df, {words.p_equals(meta.p_value)}. "
+        + cautions.meta,
+    ]
+    if boot := result.bootstrap:
+        tests.append(
+            f"Bootstrap of the meta test: {words.p_equals(boot.p_value)} "
+            f"({boot.replications} replications, {boot.failed} failed, seed {boot.seed})."
+        )
+    if result.tail_scan:
+        tests.append(f"Tail scan: {result.tail_scan.text} {cautions.tail_scan or ''}")
+    sections = [
+        _wrap(f"Verdict: {verdict.kind}. {verdict.headline}.", verdict.text),
+        _wrap(
+            f"{result.model.family.label} model, {result.covariance_kind} covariance. "
+            f"{audit.rows_used:,} of {audit.rows_read:,} rows used, "
+            f"{(~result.model.claims.exact).sum():,} of them censored."
+        ),
+        "Estimates (standard errors)\n" + cells.T.to_string(),
+        _wrap(*tests) if meta.df else "",
+        _wrap(*(f"Remedy: {remedy.label}. {remedy.reason}" for remedy in result.remedies)),
+        _wrap(*(f"Warning: {warning}" for warning in result.warnings)),
+    ]
+    return "\n\n".join(filter(None, sections))
+
+
+def _wrap(*paragraphs: str) -> str:
+    return "\n".join(textwrap.fill(paragraph, 100) for paragraph in paragraphs)

@@ -1,0 +1,1 @@
+"""Money figures from a fit, each with a confidence interval."""

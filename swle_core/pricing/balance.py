@@ -1,0 +1,110 @@
+"""Actual against expected payments, under each claim's own deductible and limit."""
+
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from swle_core.arrays import Array, Pair, group_sums, pick_pair
+from swle_core.data.terms import Factor
+from swle_core.diagnostics.influence import working_influence
+from swle_core.diagnostics.quantile_residuals import quantile_groups
+from swle_core.diagnostics.wald import Z95
+from swle_core.errors import DataError
+from swle_core.model.build import Model
+from swle_core.model.fits import Fit
+from swle_core.pricing.estimate import Estimate
+from swle_core.pricing.risks import Risks, layer_cost
+from swle_core.words import amount, quoted
+
+
+class Balance:
+    """A payment is min(loss, cap) − deductible.
+
+    Where it is not known exactly (an open claim, a size band), the actual payment is the fit's
+    expectation given what is known.
+    """
+
+    def __init__(self, model: Model, fit: Fit) -> None:
+        self._model, self._fit = model, fit
+        self._risks = Risks.of(model.scale, fit, model.sample.predictors)
+        claims = model.claims
+        self._start = np.where(claims.deductible == 0, -np.inf, claims.deductible)
+        self.estimated = np.flatnonzero(~claims.exact & (claims.seen.least < claims.cap))
+
+    def _expected(self, eta: Pair) -> Array:
+        claims = self._model.claims
+        seen = claims.seen.lower, claims.seen.upper
+        return layer_cost(self._model.scale, eta, self._start, claims.cap, seen)
+
+    def _actual(self, eta: Pair) -> Array:
+        claims, rows = self._model.claims, self.estimated
+        paid = np.minimum(claims.seen.least, claims.cap) - claims.deductible
+        if rows.size:
+            known = claims.seen.least[rows], claims.seen.most[rows]
+            cover = self._start[rows], claims.cap[rows]
+            paid[rows] = layer_cost(self._model.scale, pick_pair(eta, rows), *cover, known)
+        return paid
+
+    @cached_property
+    def expected(self) -> Array:
+        return self._expected(self._risks.eta)
+
+    @cached_property
+    def actual(self) -> Array:
+        return self._actual(self._risks.eta)
+
+    @cached_property
+    def _uncertainty(self) -> tuple[Estimate, Estimate, Array]:
+        moves = working_influence(self._model, self._fit, observed=True)
+        return self._risks.each(self._actual), self._risks.each(self._expected), moves
+
+    def table(self, groups: Array, labels: pd.Index) -> pd.DataFrame:
+        """The interval of actual ÷ expected allows for both coming from the same claims.
+
+        Each claim moves the ratio directly and through the estimates; the variance is the sum of
+        the squared moves.
+        """
+        size = len(labels)
+        each_actual, each_expected, moves = self._uncertainty
+        actual, expected = group_sums(groups, np.array([self.actual, self.expected]), size)
+        with np.errstate(all="ignore"):
+            ratio = np.where(np.isfinite(expected), actual / expected, np.nan)
+            direct = self.actual - ratio[groups] * self.expected
+            slopes = group_sums(groups, each_actual.gradient, size)
+            slopes -= ratio * group_sums(groups, each_expected.gradient, size)
+            variance = np.bincount(groups, direct**2, size)
+            variance += 2 * np.sum(slopes * group_sums(groups, moves * direct, size), axis=0)
+            variance += np.sum(slopes * (moves @ moves.T @ slopes), axis=0)
+            spread = np.exp(Z95 * np.sqrt(np.maximum(variance, 0.0)) / np.abs(actual))
+            shortfall = actual - expected
+        columns = {
+            "claims": np.bincount(groups, minlength=size),
+            "actual": actual,
+            "expected": expected,
+            "shortfall": shortfall,
+            "ratio": ratio,
+            "lower": ratio / spread,
+            "upper": ratio * spread,
+            "loading": ratio - 1,
+        }
+        return pd.DataFrame(columns, labels)
+
+
+def grouping(model: Model, by: str | None, expected: Array) -> tuple[Array, pd.Index]:
+    """All claims as one, a covariate's levels or fifths, or tenths of the expected payment."""
+    variables = model.claims.variables
+    if by is None:
+        return np.zeros(expected.size, dtype=int), pd.Index(["All claims"], name="group")
+    if isinstance(term := model.design.effects.get(by), Factor):
+        return term.codes(variables), pd.Index(term.levels, name=by)
+    if term is None and by != "decile":
+        choices = quoted(["decile", *model.design.effects], 12)
+        raise DataError(f"Claims cannot be grouped by '{by}'. Choose from {choices}.")
+    values = np.minimum(expected, 1e300) if term is None else np.asarray(variables[by])
+    groups = quantile_groups(values, 10 if term is None else 5)
+    if term is None:
+        return groups, pd.Index([str(i + 1) for i in range(groups.max() + 1)], name="decile")
+    ends = pd.Series(values).groupby(groups).agg(["min", "max"]).to_numpy()
+    labels = [" to ".join(dict.fromkeys(map(amount, pair))) for pair in ends]
+    return groups, pd.Index(labels, name=by)

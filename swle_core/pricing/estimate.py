@@ -1,0 +1,51 @@
+"""Figures that carry their gradient in θ, so that ratios of them get intervals too."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy.special import expit, logit
+
+from swle_core.arrays import Array, Values
+from swle_core.diagnostics.wald import Z95
+
+Range = Literal["positive", "share", "any"]
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """`gradient` is parameters × figures. `unbounded` marks those that may well be infinite."""
+
+    value: Array
+    gradient: Array
+    unbounded: Values = False
+
+    def __truediv__(self, other: "Estimate") -> "Estimate":
+        with np.errstate(all="ignore"):
+            ratio = self.value / other.value
+            gradient = (self.gradient - ratio * other.gradient) / other.value
+        return Estimate(ratio, gradient, self.unbounded)
+
+    def interval(self, covariance: Array, within: Range = "positive") -> dict[str, Array]:
+        """The 95% delta-method interval, on a scale that keeps it within the figure's range."""
+        value = self.value
+        with np.errstate(all="ignore"):
+            half = Z95 * np.sqrt(np.abs(np.sum(self.gradient * (covariance @ self.gradient), 0)))
+            steps = np.array([-half, half])
+            if within == "positive":
+                ends = value * np.exp(steps / value)
+            elif within == "share":
+                ends = expit(logit(value) + steps / (value * (1 - value)))
+            else:
+                ends = value + steps
+        lower, upper = np.where(half == 0, value, ends)
+        upper = np.where(self.unbounded | np.isposinf(value), np.inf, upper)
+        return {"estimate": value, "lower": lower, "upper": upper}
+
+
+def join(estimates: list[Estimate]) -> Estimate:
+    return Estimate(
+        np.hstack([e.value for e in estimates]),
+        np.hstack([e.gradient for e in estimates]),
+        np.hstack([np.broadcast_to(e.unbounded, e.value.shape) for e in estimates]),
+    )

@@ -1,0 +1,80 @@
+"""The settings file: versioned JSON from which an analysis can be repeated. It holds no claims."""
+
+import json
+import os
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from swle_core.errors import DataError
+from swle_core.export import plain
+from swle_core.settings import Settings
+from swle_core.version import __version__
+
+FORMAT = "swle-settings"
+FORMAT_VERSION = 1
+READING_OPTIONS = {
+    "encoding": str,
+    "separator": str,
+    "decimal": str,
+    "header_row": int,
+    "sheet": str,
+}
+_LARGEST = 1_000_000
+
+
+@dataclass(frozen=True)
+class SavedSettings:
+    """`settings` is for `analyze`, and `reading` holds the keyword arguments of `read_table`."""
+
+    settings: Settings
+    reading: dict[str, Any] = field(default_factory=dict)
+
+
+def save_settings(settings: Settings, reading: dict[str, Any] | None = None) -> str:
+    """The text of a settings file. Every option is written, so later defaults cannot change it."""
+    options = plain({name: _spell_infinity(value) for name, value in asdict(settings).items()})
+    content = {
+        "format": FORMAT,
+        "version": FORMAT_VERSION,
+        "written_by": f"swle-studio {__version__}",
+        "reading": {name: value for name, value in (reading or {}).items() if value is not None},
+        "analysis": options,
+    }
+    return json.dumps(content, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+
+
+def _spell_infinity(value: Any) -> Any:
+    """JSON has no infinity, and the last band edge often is one. An infinite limit becomes null."""
+    if not isinstance(value, tuple):
+        return value
+    return [str(item) if item in (float("inf"), -float("inf")) else item for item in value]
+
+
+def load_settings(source: str | os.PathLike[str] | bytes) -> SavedSettings:
+    """Read a settings file from its path or its bytes."""
+    try:
+        data = source if isinstance(source, bytes) else Path(source).read_bytes()
+    except OSError as error:
+        raise DataError(f"Cannot open the settings file '{source!s}': {error.strerror}.") from None
+    again = "Save the settings again from the Report page or with --save-settings."
+    try:
+        content = json.loads(data[:_LARGEST])
+    except (ValueError, RecursionError):
+        raise DataError(f"The settings file is damaged: it is not valid JSON. {again}") from None
+    if not isinstance(content, dict) or content.get("format") != FORMAT:
+        raise DataError(f"This is not a SWLE Studio settings file. {again}")
+    version, options = content.get("version"), content.get("analysis")
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise DataError(
+            f"The settings file has version {version}, which is newer than this SWLE Studio reads "
+            f"(version {FORMAT_VERSION}). Upgrade SWLE Studio."
+        )
+    reading = content.get("reading", {})
+    sound = version == FORMAT_VERSION and isinstance(options, dict) and isinstance(reading, dict)
+    if not sound or any(type(v) is not READING_OPTIONS.get(name) for name, v in reading.items()):
+        raise DataError(f"The settings file is damaged: a section is missing or wrong. {again}")
+    try:
+        return SavedSettings(Settings.of(**dict(options or {})), reading)
+    except DataError as error:
+        raise DataError(f"The settings file is damaged: {error}") from None
