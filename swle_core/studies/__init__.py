@@ -1,0 +1,5 @@
+"""The paper's simulation studies, and ours of the tests' levels."""
+
+from swle_core.studies.catalogue import STUDIES, run_study
+
+__all__ = ["STUDIES", "run_study"]

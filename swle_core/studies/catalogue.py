@@ -1,0 +1,137 @@
+"""The studies, and their results beside the paper's."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from swle_core.errors import DataError
+from swle_core.families import LOSS_FAMILIES
+from swle_core.parallel import Progress
+from swle_core.studies import published, trials
+from swle_core.studies.portfolios import Portfolio
+from swle_core.studies.runner import Cell, run_cells
+from swle_core.words import quoted
+
+_ROUNDING = 0.001 / np.sqrt(12)  # the paper prints three decimals
+
+
+@dataclass(frozen=True)
+class Study:
+    title: str
+    sizes: tuple[int, ...]
+    cells: Callable[[int], Iterator[Cell]]
+
+    @property
+    def cases(self) -> list[str]:
+        return [cell.name for cell in self.cells(self.sizes[0])]
+
+
+def _families(n: int) -> Iterator[Cell]:
+    for fitted, true in product(("gamma", "normal", "inverse_gaussian"), repeat=2):
+        yield Cell(f"{fitted} fitted to {true}", n, trials.families, (Portfolio(true, n), fitted))
+
+
+def _contamination(n: int) -> Iterator[Cell]:
+    yield Cell("contaminated normal", n, trials.pairs, (Portfolio("normal", n, contamination=0.1),))
+
+
+def _dispersion(n: int) -> Iterator[Cell]:
+    for name, slope in (("case I", 0.0), ("case II", 0.25)):
+        portfolio = Portfolio("gamma", n, covered=True, dispersion_slope=slope)
+        yield Cell(name, n, trials.pairs, (portfolio,))
+    yield Cell("case II with dispersion", n, trials.level, (portfolio, "dispersion"))
+
+
+def _levels(n: int) -> Iterator[Cell]:
+    for family, covariates, covered in product(LOSS_FAMILIES, (1, 10), (False, True)):
+        name = f"{family}, {covariates} covariates, {'covered' if covered else 'complete'}"
+        yield Cell(name, n, trials.level, (Portfolio(family, n, covariates, covered), "default"))
+
+
+def _crowded(n: int) -> Iterator[Cell]:
+    for family, covariates in product(LOSS_FAMILIES, (5, 20)):
+        portfolio = Portfolio(family, n, covariates)
+        yield Cell(f"{family}, {covariates} covariates", n, trials.level, (portfolio, "default"))
+
+
+def _options(n: int) -> Iterator[Cell]:
+    options = [name for name in trials.OPTIONS if name not in ("default", "bootstrap")]
+    for option, family in product(options, LOSS_FAMILIES[:3]):
+        if option != "two-sided weights" or family == "gamma":
+            portfolio = Portfolio(family, n, covered=option != "open claims")
+            yield Cell(f"{option}, {family}", n, trials.level, (portfolio, option))
+
+
+def _bootstrap(n: int) -> Iterator[Cell]:
+    for family, covered in (("gamma", False), ("lognormal", True)):
+        name = f"bootstrap, {family}, {'covered' if covered else 'complete'}"
+        yield Cell(name, n, trials.level, (Portfolio(family, n, covered=covered), "bootstrap"))
+
+
+STUDIES = {
+    "1": Study("Three families, each fitted to each", (250, 1_000, 2_500), _families),
+    "2": Study("A normal model with heavy-tailed contamination", (5_000,), _contamination),
+    "3": Study("A Gamma model with cover and varying dispersion", (5_000,), _dispersion),
+    "levels": Study("Level and coverage under true models", (250, 1_000), _levels),
+    "crowded": Study("Level with other numbers of claims per parameter", (150, 400), _crowded),
+    "options": Study("Level and coverage with each advanced option", (250, 1_000), _options),
+    "bootstrap": Study("Level of the bootstrap meta test", (250,), _bootstrap),
+}
+
+
+def run_study(
+    study: int | str,
+    replications: int = 500,
+    sizes: Sequence[int] | None = None,
+    seed: int = 0,
+    *,
+    case: str | None = None,
+    jobs: int | None = None,
+    folder: str | Path | None = None,
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    """One row per case, size and measure: our figure, its Monte Carlo error, and the paper's.
+
+    `z` is the difference from the paper in Monte Carlo errors of that difference, and `runs`
+    counts the replications in which the measure exists. With a `folder`, finished replications
+    are kept there and are not run again. `case` runs one of the study's cases alone.
+    """
+    if str(study) not in STUDIES:
+        raise DataError(f"There is no study '{study}'. Choose from {quoted(STUDIES)}.")
+    chosen = STUDIES[str(study)]
+    if replications < 2 or seed < 0 or min(sizes or chosen.sizes) < 30:
+        raise DataError("A study needs 2 or more replications, sizes from 30 and a seed from 0.")
+    cells = [cell for size in dict.fromkeys(sizes or chosen.sizes) for cell in chosen.cells(size)]
+    if not (cells := [cell for cell in cells if case in (None, cell.name)]):
+        raise DataError(f"Study {study} has no case '{case}'. It has {quoted(chosen.cases, 20)}.")
+    place = None if folder is None else Path(folder) / f"study-{study}"
+    tables = run_cells(cells, replications, seed, jobs, place, progress)
+    rows = [
+        row for cell, table in zip(cells, tables, strict=True) for row in _summarise(cell, table)
+    ]
+    return pd.DataFrame(
+        rows, columns=["case", "n", "measure", "ours", "error", "paper", "z", "runs"]
+    )
+
+
+def _summarise(cell: Cell, table: pd.DataFrame) -> Iterator[tuple[object, ...]]:
+    for measure in table.columns:
+        values = table[measure].dropna().to_numpy()
+        if (runs := values.size) < 2:
+            yield cell.name, cell.size, measure, *[np.nan] * 4, runs
+            continue
+        sd = values.std(ddof=1)
+        # Each figure, with the standard deviation that one replication contributes to it
+        figures = {measure: (values.mean(), sd)}
+        if cell.trial is trials.pairs and "rejects" not in measure:
+            figures[f"SD of {measure}"] = sd, np.std((values - values.mean()) ** 2) / (2 * sd)
+        for name, (ours, spread) in figures.items():
+            paper = published.PUBLISHED.get((cell.name, cell.size, name), np.nan)
+            theirs = np.sqrt(paper * (1 - paper)) if "rejects" in name else spread
+            error = np.sqrt(spread**2 / runs + theirs**2 / published.REPLICATIONS + _ROUNDING**2)
+            z = (ours - paper) / error
+            yield cell.name, cell.size, name, ours, spread / np.sqrt(runs), paper, z, runs
