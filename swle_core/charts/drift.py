@@ -1,0 +1,169 @@
+"""How the estimates move between fits: residual panels, Wald heatmaps and intervals."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from swle_core import words
+from swle_core.charts import style
+from swle_core.diagnostics.fit_set import FitSet
+from swle_core.diagnostics.wald import LEVEL, Z95
+from swle_core.model.fits import Fit
+from swle_core.result import Analysis
+
+_PANEL, _GAP = 135, 75  # pixels
+_GUTTER = 0.055  # of the figure's width
+
+
+def _ticks(fits: Sequence[Fit]) -> list[str]:
+    return [fit.label.removeprefix("δ = ") for fit in fits]
+
+
+def _axis_title(fits: FitSet) -> str:
+    return "δ" if isinstance(fits, Analysis) else "Weight on"
+
+
+def residual_panels(
+    fits: FitSet, benchmark: Fit, parameters: Sequence[str] | None = None, columns: int = 4
+) -> go.Figure:
+    """One panel per parameter. A diamond marks a fit whose 95% band excludes zero."""
+    names = list(parameters or fits.parameters)
+    residuals = fits.residuals_from(benchmark)
+    columns = min(columns, len(names))
+    rows = -(-len(names) // columns)
+    panel = _PANEL if rows > 1 else 220
+    height = rows * (panel + _GAP) - _GAP
+    pitch = (1 + _GUTTER) / columns
+    places = np.flatnonzero([fit.converged for fit in fits.fits])
+    colours = [
+        style.BLUE if np.isnan(f.delta) else style.delta_colour(f.delta) for f in fits.converged
+    ]
+    traces: list[style.Trace] = []
+    layout: dict[str, Any] = {"annotations": [], "showlegend": False}
+    for i, name in enumerate(names):
+        p = fits.parameters.index(name)
+        value, lower, upper, drifts = (
+            part[places, p]
+            for part in (residuals.value, residuals.lower, residuals.upper, residuals.drifts)
+        )
+        n = str(i + 1) if i else ""
+        axes = {"xaxis": f"x{n}", "yaxis": f"y{n}"}
+        tint = style.ALARM if drifts.any() else style.GREY
+        hover = [
+            f"{f.label}: {v:.2f} ({a:.2f} to {b:.2f})"
+            for f, v, a, b in zip(fits.converged, value, lower, upper, strict=True)
+        ]
+        symbols = ["diamond" if drift else "circle" for drift in drifts]
+        points = style.dots(
+            places, value, "", colours, symbols, text=hover, hoverinfo="text", **axes
+        )
+        traces += [
+            style.band(places, lower, upper, tint, **axes),
+            points | {"mode": "lines+markers", "line": {"color": tint, "width": 1.5}},
+        ]
+        row, column = divmod(i, columns)
+        left, top = column * pitch, 1 - row * (panel + _GAP) / height
+        last_row = i + columns >= len(names)
+        layout[f"xaxis{n}"] = style.category_axis(
+            _ticks(fits.fits), _axis_title(fits) * last_row
+        ) | {
+            "domain": [left, min(left + pitch - _GUTTER, 1)],
+            "anchor": f"y{n}",
+            "tickfont": {"size": 11},
+        }
+        layout[f"yaxis{n}"] = {
+            "domain": [max(top - panel / height, 0), top],
+            "anchor": f"x{n}",
+            "zeroline": True,
+            "zerolinecolor": style.GREY,
+            "nticks": 5,
+            "title": {"text": "Shift, in SEs" * (column == 0)},
+        }
+        title = f"<b>{style.literal(name, 26)}</b>" + (" ◆ drifts" if drifts.any() else "")
+        anchor = {"x": left, "y": top, "xanchor": "left", "yanchor": "bottom", "showarrow": False}
+        layout["annotations"].append({"text": title, "xref": "paper", "yref": "paper", **anchor})
+    return style.figure(traces, height + 90, **layout)
+
+
+def wald_heatmap(fits: FitSet, parameter: str | None = None) -> go.Figure:
+    """Statistics below the diagonal and p-values above it, shaded and starred by significance."""
+    statistic, p_value = (table.to_numpy() for table in fits.pairwise(parameter))
+    size = len(statistic)
+    shade = np.digitize(-p_value, [-LEVEL, -0.01, -0.001]).astype(float)
+    shade[np.isnan(p_value) | np.eye(size, dtype=bool)] = np.nan
+
+    def cell(k: int, j: int) -> str:
+        if np.isnan(shade[k, j]):
+            return "" if k == j else "n/a"
+        if k > j:
+            return (
+                f"{statistic[k, j]:.2f}"
+                if statistic[k, j] < 100
+                else style.short_amount(statistic[k, j])
+            )
+        return style.literal(words.p_value(p_value[k, j])).replace(" ", "") + (
+            "*" if shade[k, j] else ""
+        )
+
+    heatmap = {
+        "type": "heatmap",
+        "z": shade,
+        "text": [[cell(k, j) for j in range(size)] for k in range(size)],
+        "texttemplate": "%{text}",
+        "textfont": {"color": "#1c2430", "size": 13 if size <= 6 else 10},
+        "colorscale": [[0, "#e3ebf3"], [1 / 3, "#fbdcb4"], [2 / 3, "#f5b877"], [1, "#ec9455"]],
+        "zmin": 0,
+        "zmax": 3,
+        "xgap": 3,
+        "ygap": 3,
+        "showscale": False,
+        "hoverinfo": "skip",
+    }
+    axis = style.category_axis(_ticks(fits.fits), _axis_title(fits))
+    margin = {"l": 10, "r": 10, "t": 6, "b": 10}
+    return style.figure(
+        [heatmap],
+        110 + 42 * size,
+        xaxis=axis,
+        yaxis=axis | {"autorange": "reversed"},
+        margin=margin,
+    )
+
+
+def estimate_shifts(result: Analysis, delta: float, most: int = 12) -> go.Figure:
+    """The MLE and a robust fit with their 95% intervals, in the MLE's standard errors."""
+    origin, unit = result.params.loc[1.0], result.bse.loc[1.0]
+    shift = (result.params.loc[delta] - origin) / unit
+    names = [name for name in result.parameters if name in shift.abs().nlargest(most).index]
+    traces = []
+    for k, chosen in enumerate(dict.fromkeys((1.0, delta))):
+        value, error = result.params.loc[chosen, names], result.bse.loc[chosen, names]
+        x, half = (
+            ((value - origin[names]) / unit[names]).to_numpy(),
+            (Z95 * error / unit[names]).to_numpy(),
+        )
+        colour = style.delta_colour(chosen)
+        traces.append(
+            style.dots(
+                x,
+                np.arange(len(names)) + 0.3 * k - 0.15,
+                words.fit_label(chosen),
+                colour,
+                style.SYMBOLS[k],
+                error_x=style.error_bars(x, x - half, x + half, colour),
+                text=[f"{v:.4g} (SE {e:.2g})" for v, e in zip(value, error, strict=True)],
+                hoverinfo="text+name",
+            )
+        )
+    return style.figure(
+        traces,
+        max(320, 110 + 32 * len(names)),
+        xaxis={
+            "title": {"text": "Distance from the MLE, in its standard errors"},
+            "zeroline": False,
+        },
+        yaxis=style.category_axis(names) | {"range": [len(names) - 0.4, -0.6]},
+        shapes=[style.rule(x=0)],
+    )

@@ -1,0 +1,134 @@
+"""Quantile residuals: Q-Q plots, and plots against the fitted value or a covariate."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from swle_core.arrays import Array
+from swle_core.charts import style
+from swle_core.data.terms import Factor
+from swle_core.diagnostics.curves import fitted_values
+from swle_core.diagnostics.quantile_residuals import (
+    DECILE,
+    qq_points,
+    quantile_groups,
+    residual_bands,
+)
+from swle_core.result import Analysis
+
+_SHOWN, _EXTREMES = 1_500, 100
+
+
+def qq_overlay(curves: Mapping[str, pd.DataFrame], colour: str | None = None) -> go.Figure:
+    """Several models' Q-Q points over the envelope of the first."""
+    first = next(iter(curves.values()))
+    x = first["expected"].to_numpy()
+    traces = [
+        style.band(
+            x, first["lower"].to_numpy(), first["upper"].to_numpy(), style.GREY, "95% envelope"
+        ),
+        style.line(x[[0, -1]], x[[0, -1]], "", style.GREY, width=1, showlegend=False),
+    ]
+    for k, (name, points) in enumerate(curves.items()):
+        look = colour or style.SERIES[k % len(style.SERIES)], style.SYMBOLS[k % len(style.SYMBOLS)]
+        traces.append(
+            style.dots(points["expected"], points["observed"], style.literal(name), *look, size=5)
+        )
+    # One wild point must not flatten the rest; zooming out shows it.
+    observed = np.concatenate([points["observed"] for points in curves.values()])
+    ends = [max(min(observed.min(), x[0]), -12) - 0.5, min(max(observed.max(), x[-1]), 12) + 0.5]
+    beyond = int(np.sum(np.abs(observed) > 12.5))
+    title = "Quantile residual" + (f" ({beyond} off the scale)" if beyond else "")
+    return style.figure(
+        traces,
+        380 if len(curves) == 1 else 480,
+        xaxis={"title": {"text": "Expected under the model"}, "zeroline": False},
+        yaxis={"title": {"text": title}, "range": ends, "zeroline": False},
+    )
+
+
+def qq_plot(result: Analysis, delta: float) -> go.Figure:
+    points = qq_points(result.quantile_residuals(delta).to_numpy())
+    return qq_overlay({result.fit(delta).label: points}, style.delta_colour(delta))
+
+
+def residual_plot(result: Analysis, delta: float, covariate: str | None = None) -> go.Figure:
+    """A sample that keeps both tails, with the 10%, 50% and 90% points of all the residuals."""
+    model, residuals = result.model, result.quantile_residuals(delta).to_numpy()
+    effect = None if covariate is None else model.design.effects[covariate]
+    shown = _sample(residuals)
+    if isinstance(effect, Factor):
+        groups = effect.codes(model.claims.variables)
+        x = groups[shown] + np.random.default_rng(0).uniform(-0.3, 0.3, shown.size)
+        centres, axis = (
+            np.arange(len(effect.levels)),
+            style.category_axis(effect.levels, style.literal(covariate)),
+        )
+    else:
+        values = (
+            fitted_values(model, result.fit(delta))
+            if effect is None
+            else np.asarray(model.claims.variables[effect.column])
+        )
+        groups, x = quantile_groups(values, 10), values[shown]
+        centres = pd.Series(values).groupby(groups).median().to_numpy()
+        axis = style.money_axis(
+            style.literal(covariate or "Fitted value"), values, effect is None or effect.log
+        )
+    bands, colour = residual_bands(residuals, groups), style.delta_colour(delta)
+    rows = [f"row {row}" for row in model.claims.rows[shown]]
+    traces = [
+        style.dots(x, residuals[shown], "Claims", style.faint(style.GREY, 0.35), size=4, text=rows)
+    ]
+    mode = (
+        {} if isinstance(effect, Factor) else {"mode": "lines+markers", "line": {"color": colour}}
+    )
+    for column, name, symbol in (
+        ("high", "90%", "triangle-up"),
+        ("median", "Median", "diamond"),
+        ("low", "10%", "triangle-down"),
+    ):
+        traces.append(style.dots(centres, bands[column], name, colour, symbol, size=10) | mode)
+    return style.figure(
+        traces,
+        xaxis=axis,
+        yaxis={"title": {"text": "Quantile residual"}, "showgrid": False, "zeroline": False},
+        shapes=[style.rule(y=level) for level in (-DECILE, 0, DECILE)],
+    )
+
+
+def _sample(residuals: Array) -> Array:
+    if residuals.size <= _SHOWN:
+        return np.arange(residuals.size)
+    order = np.argsort(residuals)
+    middle = order[np.linspace(0, order.size - 1, _SHOWN - 2 * _EXTREMES).astype(int)]
+    return np.unique(np.concatenate([order[:_EXTREMES], middle, order[-_EXTREMES:]]))
+
+
+def influence_plot(table: pd.DataFrame, colour: str) -> go.Figure:
+    """Each claim's pull against its loss: the strongest, and an even sample of the rest."""
+    spaced = np.linspace(0, len(table) - 1, _SHOWN).astype(int)
+    rest, top = table.iloc[np.unique(spaced[spaced >= 10])], table.head(10)
+    rest = pd.concat([table.iloc[10:300], rest[~rest.index.isin(table.index[:300])]])
+    traces = [
+        style.dots(
+            part["loss"],
+            part["pull"],
+            name,
+            *look,
+            size=size,
+            text=[f"row {r}" for r in part.index],
+        )
+        for part, name, look, size in (
+            (rest, "Other claims", (style.faint(colour, 0.45), "circle"), 5),
+            (top, "The ten strongest", (style.ALARM, "diamond"), 9),
+        )
+    ]
+    return style.figure(
+        traces,
+        330,
+        xaxis=style.money_axis("Ground-up loss", table["loss"].to_numpy()),
+        yaxis={"title": {"text": "Pull, in standard errors"}, "rangemode": "tozero"},
+    )

@@ -1,0 +1,89 @@
+"""The charts of the Learn page."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from swle_core import words
+from swle_core.charts import style
+from swle_core.lessons import TRUE_MEAN
+
+
+def dragged_claim(table: pd.DataFrame, position: float, delta: float) -> go.Figure:
+    x, traces = table.index.to_numpy(dtype=float), []
+    for k, (column, chosen) in enumerate((("MLE", 1.0), ("SWLE", delta))):
+        colour = style.delta_colour(chosen)
+        traces.append(
+            style.line(x, table[column], words.fit_label(chosen), colour, style.DASHES[k])
+        )
+        here = [position], [table.loc[position, column]]
+        traces.append(style.dots(*here, "", colour, style.SYMBOLS[k], size=16, showlegend=False))
+    return style.figure(
+        traces,
+        430,
+        xaxis=style.money_axis("Size of the one claim", x),
+        yaxis={"title": {"text": "Fitted mean of all 100 claims"}},
+        shapes=[style.rule(y=TRUE_MEAN)],
+    )
+
+
+def robustness_price(table: pd.DataFrame, delta: float) -> go.Figure:
+    x, y = table["efficiency"], table["bias"]
+    labels = [words.fit_label(value) for value in table.index]
+    colours = [style.delta_colour(value) for value in table.index]
+    sizes = np.where(table.index == delta, 20, 10)
+    path = style.dots(x, y, "", colours, size=sizes, text=labels, textposition="top left")
+    return style.figure(
+        [path | {"mode": "lines+markers+text", "line": {"color": style.GREY, "width": 1}}],
+        430,
+        xaxis={"title": {"text": "Efficiency on clean claims"}, "tickformat": ".0%"},
+        yaxis={
+            "title": {"text": "Bias of the mean on contaminated claims"},
+            "tickformat": "+.0%",
+            "range": [-0.02, max(0.1, 1.15 * y.max())],
+        },
+        shapes=[style.rule(y=0)],
+    )
+
+
+def ignored_cover(table: pd.DataFrame) -> go.Figure:
+    looks = zip((style.GREY, style.BLUE, style.ORANGE), ("", "", "/"), strict=True)
+    traces = [
+        {
+            "type": "bar",
+            "name": name,
+            "x": np.arange(len(table)),
+            "y": table[name],
+            "text": [f"{name}<br>{value:,.0f}" for value in table[name]],
+            "textposition": "outside",
+            "cliponaxis": False,
+            "marker": {"color": colour, "pattern": {"shape": pattern}},
+        }
+        for name, (colour, pattern) in zip(table.columns, looks, strict=True)
+    ]
+    return style.figure(
+        traces,
+        430,
+        xaxis=style.category_axis(table.index, "Risk"),
+        yaxis={"title": {"text": "Mean ground-up loss"}, "range": [0, 1.2 * table.max().max()]},
+        showlegend=False,
+    )
+
+
+def study_rates(table: pd.DataFrame) -> go.Figure:
+    """Our rejection rates, with two Monte Carlo errors either side, beside the paper's."""
+    rates = table[table["measure"].str.contains("rejects")]
+    x, ours, error = np.arange(len(rates)), rates["ours"], 2 * rates["error"]
+    bars = style.error_bars(ours, ours - error, ours + error, style.BLUE)
+    return style.figure(
+        [
+            style.dots(x - 0.1, ours, "This run", style.BLUE, error_y=bars),
+            style.dots(x + 0.1, rates["paper"], "The paper", style.ORANGE, "diamond"),
+        ],
+        xaxis=style.category_axis(rates["measure"].str.replace(" rejects", "")),
+        yaxis={
+            "title": {"text": "Rejection rate at the 5% level"},
+            "tickformat": ".0%",
+            "range": [-0.05, 1.05],
+        },
+    )

@@ -1,0 +1,44 @@
+"""What `swle fit` and `swle study` both need: workers, a progress bar and output files."""
+
+import argparse
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from swle_core.errors import DataError
+from swle_core.parallel import Progress, cluster
+
+
+def add_worker_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("parallel work")
+    group.add_argument("--jobs", type=int, metavar="N", help="processes to use; -1 for every core")
+    group.add_argument(
+        "--scheduler", metavar="ADDRESS", help="a Dask scheduler to send the work to"
+    )
+
+
+@contextmanager
+def workers(options: argparse.Namespace) -> Iterator[Progress]:
+    """Connect to the cluster, if any, and give a callback that draws a bar on standard error."""
+    from tqdm import tqdm
+
+    bars: list[tqdm] = []
+
+    def progress(done: int, total: int) -> None:
+        if not bars:
+            bars.append(tqdm(total=total, initial=done, unit="run", mininterval=0.5))
+        bars[0].update(done - bars[0].n)
+
+    try:
+        with cluster(options.scheduler):
+            yield progress
+    finally:
+        for bar in bars:
+            bar.close()
+
+
+def write_file(path: str, content: str | bytes) -> None:
+    try:
+        Path(path).write_bytes(content.encode() if isinstance(content, str) else content)
+    except OSError as error:
+        raise DataError(f"Cannot write '{path}': {error.strerror}. Check the folder.") from None

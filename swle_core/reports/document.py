@@ -1,0 +1,98 @@
+"""The report: one HTML file that opens offline and prints on A4."""
+
+from datetime import date
+from importlib.resources import files
+
+import plotly.graph_objects as go
+from jinja2 import Environment, StrictUndefined
+from markupsafe import Markup
+from plotly.offline import get_plotlyjs
+
+from swle_core import words
+from swle_core.charts import drift, losses, residuals, style
+from swle_core.reports import exhibits, findings
+from swle_core.reports.contents import Contents
+from swle_core.result import Analysis
+from swle_core.settings_file import save_settings
+
+_WIDTH = 680  # pixels: the printable width of A4
+_PANELS = 12  # residual panels that fit on a page
+_CLAIMS = 25
+
+
+def html_report(contents: Contents) -> str:
+    result, delta = contents.result, contents.delta
+    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+    template = environment.from_string(
+        files(__package__).joinpath("report.html").read_text("utf-8")
+    )
+    names, scan = result.parameters, result.tail_scan
+    pages = [names[i : i + _PANELS] for i in range(0, len(names), _PANELS)]
+    charts = {
+        "money": [findings.money_chart(result, delta)],
+        "weights": [losses.weight_functions(result).update_layout(height=300)],
+        "panels": [drift.residual_panels(result, result.mle, page, 3) for page in pages],
+        "heatmap": [drift.wald_heatmap(result)],
+        "qq": [residuals.qq_plot(result, delta).update_layout(height=320)],
+        "scan": [drift.residual_panels(scan, scan.benchmark, page, 3) for page in pages if scan],
+    }
+    claims = None
+    if contents.with_claims:
+        table = result.influence().head(_CLAIMS)[["loss", "known as", "pull"]]
+        claims = exhibits.formatted(
+            "The claims that move the MLE most",
+            table,
+            {"loss": words.amount, "pull": exhibits.ratio},
+        )
+    return template.render(
+        contents=contents,
+        result=result,
+        words=words,
+        today=date.today().isoformat(),
+        steps=findings.next_steps(result),
+        model=_model_facts(result),
+        charts={key: Markup("").join(map(_embed, figures)) for key, figures in charts.items()},
+        claims=claims,
+        settings=save_settings(result.settings, contents.reading),
+        plotly=Markup(get_plotlyjs()),
+    )
+
+
+def _embed(figure: go.Figure) -> Markup:
+    figure.update_layout(
+        template="plotly_white", width=_WIDTH, font={"size": 11, "family": "sans-serif"}
+    )
+    config = style.CONFIG | {"staticPlot": True, "displayModeBar": False, "responsive": False}
+    chart = figure.to_html(full_html=False, include_plotlyjs=False, config=config)
+    return Markup(f"<figure>{chart}</figure>")  # labels are escaped where the chart is made
+
+
+def _model_facts(result: Analysis) -> dict[str, str]:
+    settings, design = result.settings, result.model.design
+
+    def term(value: str | float | None) -> str:
+        if isinstance(value, float):
+            return f"{words.amount(value)} for every claim"
+        return "none" if value is None else f"column '{value}'"
+
+    meaning = (
+        "ground-up losses" if settings.amounts == "ground_up" else "payments net of the deductible"
+    )
+    grid = words.listing((f"{delta:g}" for delta in result.deltas), 12)
+    facts = {
+        "Family": f"{result.model.family.label}, {settings.link_function().name} link",
+        "Loss": f"column '{settings.loss}', holding {meaning}",
+        "Deductible": term(settings.deductible),
+        "Limit": term(settings.limit)
+        + (f", which caps the {settings.caps}" if settings.limit else ""),
+        "Censored claims": f"{(~result.model.claims.exact).sum():,}",
+        "Covariates": words.listing(settings.covariates, 300) or "none",
+        "Base levels": words.listing((f"{f.column} = {f.levels[0]}" for f in design.factors), 300),
+        "Dispersion": f"varies with {words.listing(settings.dispersion, 300)}"
+        if settings.dispersion
+        else "constant",
+        "Weights": f"δ = {grid}, at α = {settings.alpha:g}",
+        "Covariance": result.covariance_kind,
+        "Likelihood": f"AIC {result.aic:,.1f} and BIC {result.bic:,.1f}, on the currency scale",
+    }
+    return {name: text for name, text in facts.items() if text}
