@@ -1,0 +1,60 @@
+"""Data: upload, say what the columns mean, and see which rows are used."""
+
+from contextlib import suppress
+
+import streamlit as st
+
+from parts import analysis, mapping, show, state, upload
+from swle_core import words
+from swle_core.charts import losses, residuals
+from swle_core.data.claims import read_claims
+from swle_core.errors import DataError
+from swle_core.reports import exhibits, spreadsheets
+
+space = state.workspace()
+table = space.dataset.table
+result = space.shown.result if space.shown and not space.failure else None
+claims = result.model.claims if result else None
+if claims is None:  # the audit is still of use when the model has no fit
+    with suppress(DataError):
+        claims = read_claims(table, space.settings)
+
+st.title("Data")
+used = "" if claims is None else f", of which {len(claims):,} are used"
+show.sentence(f"{space.dataset.name} has {words.count(len(table), 'row')}{used}.")
+upload.choose_claims(space)
+with st.container():
+    upload.file_format(space)
+with st.expander("The first rows"):
+    show.preview(table.head(50))
+
+st.subheader("What the columns mean")
+with st.container():
+    mapping.amounts(space)
+with st.container():
+    mapping.covariates(space)
+mapping.observation_scheme(space)
+analysis.problems(space)
+
+if claims is not None:
+    audit = claims.audit
+    st.subheader("Rows read, used and excluded")
+    show.warnings(result.data_warnings if result else audit.notices)
+    show.exhibit(exhibits.reconciliation(audit))
+    if audit.excluded:
+        st.download_button(
+            "Download the excluded rows",
+            lambda: spreadsheets.to_csv(audit.excluded_rows()),
+            "excluded-rows.csv",
+            "text/csv",
+            icon=":material/download:",
+            on_click="ignore",
+        )
+if result:
+    left, right = st.columns(2, gap="large")
+    with left:
+        st.subheader("The losses")
+        show.chart(losses.loss_histogram(result.model.claims), "histogram")
+    with right:
+        st.subheader(f"Q-Q plot under the {result.model.family.label} model")
+        show.chart(residuals.qq_plot(result, 1.0), "qq")

@@ -1,0 +1,84 @@
+"""Diagnostics: the evidence behind the verdict."""
+
+import streamlit as st
+
+from parts import analysis, fit_panels, show
+from parts.help import HELP
+from swle_core import words
+from swle_core.charts import losses, residuals
+from swle_core.reports import exhibits
+
+FITTED = "(the fitted value)"
+
+shown = analysis.page("Diagnostics")
+result, cautions = shown.result, shown.result.cautions
+analysis.verdict(result)
+show.caption(cautions.overall)
+show.warnings(result.fit_warnings)
+
+if len(result.converged) > 1:
+    st.subheader("Which estimates drift?")
+    benchmark = st.selectbox(
+        "Benchmark fit",
+        [fit.delta for fit in result.converged],
+        format_func=words.fit_label,
+        help=HELP["benchmark"],
+        key="benchmark",
+        width=200,
+        persist_state="session",
+    )
+    fit_panels.residuals(shown, result, result.fit(benchmark), "drift")
+    st.subheader("Which fits disagree?")
+    fit_panels.heatmaps(result, "wald", next(iter(result.verdict.drifting), None))
+    st.subheader("Meta tests: do all the fits agree at once?")
+    show.exhibit(shown.memo.get("meta", lambda: exhibits.meta_tests(result, cautions.meta)))
+    fit_panels.bootstrap(shown)
+
+st.subheader("Which tail misfits?")
+fit_panels.tail_scan_switch(shown)
+if scan := result.tail_scan:
+    st.info(show.literal(scan.text))
+    show.caption(cautions.tail_scan)
+    show.chart(losses.weight_functions(scan), "scan_weights")
+    fit_panels.residuals(shown, scan, scan.benchmark, "scan")
+    fit_panels.heatmaps(scan, "scan_wald")
+    show.exhibit(exhibits.meta_tests(scan, cautions.meta))
+elif problem := result.test_problems.get("tail_scan"):
+    show.error(problem)
+
+st.subheader("Quantile residuals")
+with st.container(horizontal=True):
+    delta = st.selectbox(
+        "Fit",
+        [fit.delta for fit in result.converged],
+        format_func=words.fit_label,
+        key="residual_fit",
+        width=200,
+        persist_state="session",
+    )
+    against = st.selectbox(
+        "Plot against",
+        [FITTED, *result.model.design.effects],
+        key="residual_axis",
+        width=280,
+        persist_state="session",
+    )
+left, right = st.columns(2, gap="large")
+with left:
+    show.chart(residuals.qq_plot(result, delta), "qq")
+    st.caption(
+        "Under the model the points follow the line, whatever the deductibles and limits. The "
+        "envelope is pointwise."
+    )
+with right:
+    show.chart(
+        residuals.residual_plot(result, delta, None if against == FITTED else against), "residuals"
+    )
+    st.caption(
+        "Under the model the markers follow the three grey lines. A funnel means that the "
+        "dispersion varies."
+    )
+
+if result.remedies:
+    st.subheader("What these patterns suggest")
+    analysis.remedies(result)

@@ -1,0 +1,64 @@
+"""Model: the family, the regression and the weights, and what they give."""
+
+import streamlit as st
+
+from parts import analysis, model_controls, show, state
+from swle_core import words
+from swle_core.charts import losses, prices
+from swle_core.data.terms import Factor
+from swle_core.reports import exhibits
+
+space = state.workspace()
+shown = None if space.failure else space.shown
+st.title("Model")
+with st.container():
+    if shown:
+        analysis.verdict(shown.result, brief=True)
+    analysis.problems(space)
+model_controls.essentials(space)
+model_controls.structure(space)
+model_controls.weights(space)
+if shown is None:
+    st.stop()
+result = shown.result
+show.warnings([*result.design_warnings, *result.fit_warnings])
+
+st.subheader("The weight that each fit gives a loss")
+show.chart(losses.weight_functions(result), "weights")
+if result.tail_quantile is None:
+    st.caption("Each claim has its own centre. These are the weights of the median risk.")
+else:
+    st.caption(
+        f"On average, losses above {words.amount(result.tail_quantile)} (the fitted α-quantile) "
+        "weigh δ times as much as all losses."
+    )
+st.subheader("Fitted and weighted densities")
+delta = analysis.choose_delta(result)
+show.chart(losses.densities(result, delta), "densities")
+st.caption(
+    "The weighted density is what the robust fit sees. "
+    "The curves step up at each deductible, and run on past the limits."
+)
+
+st.subheader("Estimates")
+show.exhibit(exhibits.estimates(result))
+st.subheader("Efficiency")
+show.exhibit(exhibits.efficiency(result))
+
+if effects := result.model.design.effects:
+    st.subheader("Fitted effects")
+    pairs = result.settings.interactions
+    views = {f"{a} by {b}": (a, b) for a, b in pairs}
+    views |= {name: (name, "") for name in (*result.settings.splines, *effects)}
+    name, by = views[st.selectbox("Covariate", list(views), width=320)]
+    tables = {d: result.effect(name, d).set_index("value") for d in dict.fromkeys((1.0, delta))}
+    if by:
+        show.chart(prices.split_effect(result.effect(name, 1.0, by), name, by), "effect")
+    elif isinstance(effects[name], Factor):
+        show.chart(prices.intervals(tables, name, "Relativity"), "effect")
+    else:
+        show.chart(prices.curves(tables, name, "Relativity", name in result.settings.log), "effect")
+    st.caption(
+        "Mean loss relative to the base risk, with 95% intervals."
+        + (" Under the MLE." if by else "")
+    )

@@ -1,0 +1,105 @@
+"""Residual panels and Wald heatmaps, for the δ grid and for the tail scan alike."""
+
+from typing import Any
+
+import streamlit as st
+
+from parts import analysis, controls, show, state
+from parts.help import HELP
+from parts.state import Inputs, Shown
+from swle_core import words
+from swle_core.charts import drift
+from swle_core.diagnostics.fit_set import FitSet
+from swle_core.model.fits import Fit
+
+_PANELS = 40
+
+
+def residuals(shown: Shown, fits: FitSet, benchmark: Fit, key: str) -> None:
+    names, start = fits.parameters, 0
+    if len(names) > _PANELS:
+        start = st.selectbox(
+            "Parameters shown",
+            range(0, len(names), _PANELS),
+            format_func=lambda i: f"{i + 1} to {min(i + _PANELS, len(names))}",
+            key=f"{key}_page",
+            width=200,
+        )
+    page = names[start : start + _PANELS]
+    show.chart(
+        shown.memo.get(
+            (key, benchmark, start), lambda: drift.residual_panels(fits, benchmark, page)
+        ),
+        key,
+    )
+    st.caption(
+        "Each estimate's shift from the benchmark fit, in the benchmark's standard errors (SEs), "
+        "with its 95% band. A diamond marks a band that excludes zero. Among many parameters, a "
+        "few do so by chance."
+    )
+
+
+def heatmaps(fits: FitSet, key: str, first: str | None = None) -> None:
+    left, right = st.columns(2, gap="large", vertical_alignment="bottom")
+    with left:
+        st.markdown("**All parameters together**")
+        show.chart(drift.wald_heatmap(fits), f"{key}_all")
+    with right:
+        index = fits.parameters.index(first) if first else len(fits.parameters) - 1
+        name = st.selectbox(
+            "One parameter", fits.parameters, index, key=f"{key}_parameter", persist_state="session"
+        )
+        show.chart(drift.wald_heatmap(fits, name), f"{key}_one")
+    st.caption(
+        "Wald statistics lie below the diagonal, and their p-values above it. "
+        "A star marks p < 0.05, and the shade deepens at 0.01 and 0.001."
+    )
+
+
+def add_tests(shown: Shown, **options: Any) -> None:
+    """Run further tests on the result in hand, and record them in the settings without a refit."""
+    space = state.workspace()
+    current = space.inputs == shown.inputs
+    with analysis.progress_bar("Bootstrap") as progress:
+        shown.result.add_tests(progress=progress, **options)
+    shown.inputs = Inputs(shown.inputs.dataset, shown.inputs.settings.revised(**options))
+    if current:
+        space.inputs = shown.inputs
+
+
+def bootstrap(shown: Shown) -> None:
+    result = shown.result
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        count = st.number_input(
+            "Replications",
+            19,
+            9_999,
+            199,
+            100,
+            key="replications",
+            width=150,
+            persist_state="session",
+        )
+        seed = st.number_input("Seed", 0, 2**31, 0, key="seed", width=150, persist_state="session")
+        pressed = st.button("Bootstrap the meta test", help=HELP["bootstrap"])
+    if pressed:
+        add_tests(shown, bootstrap=count, seed=seed)
+    if found := result.bootstrap:
+        st.info(
+            f"Bootstrap of the meta test: {show.literal(words.p_equals(found.p_value))}, from "
+            f"{found.replications:,} replications with seed {found.seed}. {found.failed:,} had no "
+            "fit and are left out."
+        )
+    elif problem := result.test_problems.get("bootstrap"):
+        show.error(problem)
+
+
+def tail_scan_switch(shown: Shown) -> None:
+    controls.bound(
+        st.toggle,
+        "Scan the tails",
+        "tail_scan",
+        shown.result.settings.tail_scan,
+        lambda wanted: add_tests(shown, tail_scan=wanted),
+        help=HELP["tail_scan"],
+    )

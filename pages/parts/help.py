@@ -1,0 +1,59 @@
+"""The help text of every term, in one place."""
+
+HELP = {
+    "loss": "The column with each claim's amount.",
+    "deductible": "Losses below it never reach the file, and the fit allows for their absence. "
+    "A reporting threshold works the same way.",
+    "limit": "A claim at its limit is only known to be at least that large. "
+    "Blank, 'unlimited', 0 and −99 mean no limit.",
+    "amounts": "Ground-up is the whole loss. A payment is what is left after the deductible.",
+    "limit_caps": "With a deductible of 1,000 and a limit of 10,000, the most paid is 9,000 if the "
+    "limit caps the loss, and 10,000 if it caps the payment.",
+    "censored": "A yes/no column for claims whose amount may still grow. "
+    "It is not needed for claims that have reached their limit.",
+    "truncated_above": "Larger losses are absent from the file altogether.",
+    "censored_below": "Losses up to this amount are in the file, but without their exact size.",
+    "loss_upper": "For losses recorded as a range: the loss column is its lower end, and this is "
+    "its upper end.",
+    "bands": "For losses recorded only by size band: the edges, such as 0 1000 5000 25000 inf. "
+    "Each band includes its lower edge.",
+    "covariates": "Rating factors. Text is a category, and a number is a straight-line effect.",
+    "categorical": "For numbers that are codes: each value gets its own coefficient.",
+    "log": "Suits amounts such as a sum insured. Rows with a value of 0 or less are excluded.",
+    "min_level_count": "Levels with fewer claims than this are grouped as '(other)'.",
+    "base_levels": "The level that the others are compared with. By default, the most common.",
+    "merge": "These levels share the base level's coefficient.",
+    "family": "The distribution of a loss. From the lightest right tail to the heaviest: Gamma, "
+    "inverse Gaussian, lognormal, inverse Gamma. Normal is for a response that can be negative.",
+    "link": "How the covariates act on the mean: log multiplies, identity adds, and canonical "
+    "adds to 1/mean (Gamma) or 1/mean² (inverse Gaussian).",
+    "offset": "A column added to the linear predictor with a coefficient of 1, such as the log of "
+    "an inflation index. To take its log here, add it under 'Take the log of' on the Data page.",
+    "dispersion": "Lets the spread of the losses, φ, depend on these columns.",
+    "splines": "Replaces a straight line by a smooth curve (a natural cubic spline).",
+    "spline_df": "More degrees of freedom allow more bends.",
+    "interactions": "Lets the effect of one covariate depend on another.",
+    "deltas": "δ is the weight of extreme losses relative to the average loss. δ = 1 is the "
+    "ordinary fit (MLE), and a smaller δ is more robust and less precise. Up to 12 values.",
+    "alpha": "Losses beyond this quantile of the fitted distribution count as extreme.",
+    "two_sided": "The standard Gamma weight lightens large losses only. This adds tiny ones.",
+    "centre": "With its own centre, each claim is judged against similar risks, so a costly "
+    "segment is not down-weighted as a whole.",
+    "calibration": "How the tail weight is averaged over claims: by their chance of being extreme, "
+    "or equally, as in the paper's real-data section.",
+    "weights": "In place of the δ grid: the paper's θ̃ and φ̃ in the data's units, one pair for each "
+    "weight, as in: 9.4 12; 9.4 4",
+    "covariance": "The empirical covariance uses the observed scores. Its standard errors stay "
+    "honest under a wrong model, and open claims require it.",
+    "delta": "The robust fit that is shown beside the MLE, on every page.",
+    "benchmark": "The fit from which the others' shifts are measured.",
+    "overall": "The chance of fits this far apart if the model were right. Below 0.05, the model "
+    "is rejected.",
+    "recommended": "The first fit that agrees with all stronger ones.",
+    "bootstrap": "Simulates from the fitted model to give the meta test a p-value that holds in "
+    "small samples.",
+    "tail_scan": "Five fits that each concentrate on a range of losses, from small to large.",
+    "pull": "How far the claim moves all the estimates together, in standard errors.",
+    "weight": "From 1 (full weight) down to 0 (ignored).",
+    "aic": "Lower is better. A difference of 10 or more is decisive.",
+}

@@ -1,0 +1,81 @@
+"""Messages, charts and tables. Whatever may hold users' text is shown as text."""
+
+import re
+from collections.abc import Sequence
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from swle_core.charts.style import CONFIG
+from swle_core.reports.exhibits import Exhibit
+
+# Streamlit makes emoji, icons, links and arrows of these even when they are escaped.
+_LIVE = re.compile(
+    r":(?=[\w+/-]\S*:|//)|www(?=\.)|(?<=\w)@|<(?=[-=])|-(?=[->])|>(?==)|~(?==)", re.I
+)
+
+
+def literal(text: object) -> str:
+    """Markdown that renders as the text itself."""
+    text = _LIVE.sub(lambda found: found[0] + "\u2060", " ".join(str(text).split()))
+    return re.sub(r"[\\`*_\[\]<>$~|#&!{}]|^[-+=]|(?<=^\d)[.)]", r"\\\g<0>", text)
+
+
+def bullets(items: Sequence[str]) -> str:
+    return "\n".join(f"- {literal(item)}" for item in items)
+
+
+def sentence(text: str) -> None:
+    st.markdown(literal(text))
+
+
+def caption(text: str | None) -> None:
+    if text:
+        st.caption(literal(text))
+
+
+def warnings(items: Sequence[str]) -> None:
+    if items:
+        st.warning(
+            literal(items[0]) if len(items) == 1 else bullets(items), icon=":material/warning:"
+        )
+
+
+def error(text: object) -> None:
+    st.error(literal(text), icon=":material/error:")
+
+
+def chart(figure: go.Figure, key: str) -> None:
+    st.plotly_chart(figure, key=f"chart_{key}", config=CONFIG)
+
+
+def table(text: pd.DataFrame) -> None:
+    """Numbers that are already formatted, aligned as numbers."""
+    flat = text.reset_index(allow_duplicates=True)
+    names = [str(name) for name in flat.columns]
+    config = {
+        f"c{i}": st.column_config.TextColumn(
+            name, alignment="left" if i < text.index.nlevels else "right"
+        )
+        for i, name in enumerate(names)
+    }
+    st.dataframe(
+        flat.astype(str).set_axis(list(config), axis=1),
+        hide_index=True,
+        column_config=config,
+        width="stretch" if len(names) > 4 else "content",
+        height="content" if len(flat) <= 25 else 600,
+    )
+
+
+def exhibit(item: Exhibit) -> None:
+    table(item.text)
+    caption(item.note)
+
+
+def preview(rows: pd.DataFrame) -> None:
+    """Rows of the user's own table, whatever their types."""
+    cells = rows.astype("string")
+    cells.attrs = {}
+    st.dataframe(cells, hide_index=True, placeholder="")

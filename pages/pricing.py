@@ -1,0 +1,84 @@
+"""Pricing: actual against expected first, then relativities, limits, deductibles and layers."""
+
+import streamlit as st
+
+from parts import analysis, price_controls, show
+from swle_core.charts import prices
+from swle_core.errors import DataError
+from swle_core.reports import exhibits, findings
+
+DECILE = "(tenths of the expected payment)"
+
+shown = analysis.page("Pricing")
+result, memo, delta = shown.result, shown.memo, analysis.chosen_delta(shown.result)
+factors = list(result.model.design.effects)
+st.info(
+    show.literal(" ".join(memo.get(("money", delta), lambda: findings.money_effect(result, delta))))
+)
+show.warnings([*findings.untested(result), *result.fit_warnings])
+analysis.choose_delta(result)
+unloaded = (
+    f"Robust figures carry no loading. {findings.balance_sentence(result, delta)}"
+    if delta != 1
+    else None
+)
+
+names = ["Actual against expected", "Relativities", "Limits, deductibles and layers"]
+balance, relativities, cover = st.tabs(names, key="pricing_tab", on_change="rerun")
+if balance.open:
+    with balance:
+        show.chart(findings.money_chart(result, delta), "money")
+        show.exhibit(
+            memo.get(("balance", delta, None), lambda: exhibits.actual_vs_expected(result, delta))
+        )
+        chosen = st.selectbox(
+            "Split by", [DECILE, *factors], key="balance_by", width=320, persist_state="session"
+        )
+        by = "decile" if chosen == DECILE else chosen
+        split = memo.get(
+            ("balance", delta, by), lambda: exhibits.actual_vs_expected(result, delta, by)
+        )
+        title = "Tenth of the expected payment" if chosen == DECILE else by
+        show.chart(prices.intervals(split.by_delta, title, "Actual ÷ expected"), "split")
+        show.exhibit(split)
+
+if relativities.open and not factors:
+    relativities.info("The model has no rating factors. Add covariates on the Model page.")
+elif relativities.open:
+    with relativities:
+        found = memo.get(("relativities", delta), lambda: exhibits.relativities(result, delta))
+        factor = st.selectbox(
+            "Rating factor", factors, key="factor", width=320, persist_state="session"
+        )
+        show.chart(
+            prices.intervals(
+                {d: t.loc[factor] for d, t in found.by_delta.items()}, factor, "Relativity"
+            ),
+            "relativities",
+        )
+        show.exhibit(found)
+
+if cover.open:
+    with cover:
+        profile, terms = price_controls.profile(shown), price_controls.terms(shown)
+        try:
+            means, factors_up, ratios, layer, measures = memo.get(
+                ("prices", delta, terms, repr(profile)),
+                lambda: exhibits.price_list(result, delta, terms, profile),
+            )
+        except DataError as error:
+            show.error(error)
+            st.stop()
+        show.caption(unloaded)
+        for item, axis in ((factors_up, "Limit"), (ratios, "Deductible")):
+            st.subheader(item.title)
+            left, right = st.columns([2, 3], gap="large")
+            with left:
+                show.chart(
+                    prices.curves(item.by_delta, axis, item.title.removesuffix("s")), item.title
+                )
+            with right:
+                show.exhibit(item)
+        for item in (means, layer, measures):
+            st.subheader(item.title)
+            show.exhibit(item)

@@ -1,0 +1,68 @@
+"""Report: the document for management, the workbook and the settings file."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from parts import analysis, price_controls, show, state, upload
+from swle_core import save_settings
+from swle_core.reports import document, findings, spreadsheets
+from swle_core.reports.contents import Contents
+
+shown = analysis.page("Report")
+result, dataset = shown.result, shown.inputs.dataset
+analysis.verdict(result, brief=True)
+with st.container(horizontal=True, vertical_alignment="bottom", gap="large"):
+    delta = analysis.choose_delta(result)
+    with_claims = st.toggle(
+        "Include claim-level rows",
+        key="with_claims",
+        persist_state="session",
+        help="Adds the most influential claims to the report, and every claim to the workbook.",
+    )
+contents = Contents(
+    result, delta, dataset.name, with_claims, dataset.reading, price_controls.current_terms(shown)
+)
+
+downloads: tuple[tuple[str, str, Callable[[], str | bytes], str], ...] = (
+    (
+        "Report",
+        "One HTML file that opens offline. Print it from the browser to make a PDF.",
+        lambda: document.html_report(contents),
+        "swle-report.html",
+    ),
+    (
+        "Workbook",
+        "Every table in Excel, with numbers as numbers, ready for your own work.",
+        lambda: spreadsheets.workbook(contents),
+        "swle-tables.xlsx",
+    ),
+    (
+        "Settings",
+        "Your choices, without any claims. A refresh clears the session, so keep these.",
+        lambda: save_settings(result.settings, dataset.reading),
+        "swle-settings.json",
+    ),
+)
+for place, (title, about, make, name) in zip(st.columns(3, border=True), downloads, strict=True):
+    place.markdown(f"**{title}**  \n{about}")
+    place.download_button(
+        f"Download the {title.lower()}",
+        make,
+        name,
+        type="primary" if title == "Report" else "secondary",
+        icon=":material/download:",
+        on_click="ignore",
+    )
+upload.restore_settings(state.workspace())
+
+st.subheader("What the first page says")
+show.sentence(result.verdict.text)
+left, right = st.columns(2, gap="large")
+with left:
+    st.markdown("**The effect in money**")
+    st.markdown(show.bullets(shown.memo.get(("money", delta), lambda: contents.money)))
+    show.chart(findings.money_chart(result, delta), "money")
+with right:
+    st.markdown("**Limitations**")
+    st.markdown(show.bullets(contents.limitations))

@@ -1,0 +1,40 @@
+"""Navigation, and the sidebar that says what is being analysed."""
+
+from pathlib import Path
+
+import streamlit as st
+
+from parts import analysis, state
+
+ASSETS = Path(__file__).resolve().parents[1] / "assets"
+ICONS = {
+    "overview": "fact_check",
+    "data": "table_view",
+    "model": "tune",
+    "diagnostics": "troubleshoot",
+    "claims": "manage_search",
+    "compare": "compare_arrows",
+    "pricing": "payments",
+    "report": "description",
+    "learn": "school",
+}
+
+st.set_page_config(
+    "SWLE Studio", str(ASSETS / "icon.svg"), layout="wide", initial_sidebar_state=230
+)
+st.logo(str(ASSETS / "logo.svg"), size="large", icon_image=str(ASSETS / "icon.svg"))
+st.html("<style>.stMainBlockContainer { max-width: 1400px; padding: 3.2rem 3rem 4rem; }</style>")
+page = st.navigation(
+    [
+        st.Page(
+            f"{name}.py", title=name.title(), icon=f":material/{icon}:", default=name == "overview"
+        )
+        for name, icon in ICONS.items()
+    ],
+    expanded=True,
+)
+if page.title != "Learn":
+    with st.sidebar:
+        analysis.refresh(state.workspace())
+        analysis.status(state.workspace())
+page.run()
