@@ -83,7 +83,7 @@ def design_warnings(claims: Claims, design: Design) -> list[str]:
         if single := [effect.levels[i] for i in np.flatnonzero(sizes == 1)]:
             warnings.append(
                 f"'{name}' has {count(len(single), 'level')} with only 1 claim ({quoted(single)}). "
-                "Such a coefficient rests on that claim alone; group rare levels."
+                "Its coefficient and its standard error are unreliable; group rare levels."
             )
         if OTHER in effect.levels:
             warnings.append(

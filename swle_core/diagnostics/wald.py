@@ -116,7 +116,8 @@ class Comparison:
 
     @property
     def standard_errors(self) -> Array:
-        return np.sqrt(np.einsum("kkp->kp", self.reported[1]))
+        variances = np.einsum("kkp->kp", self.reported[1])
+        return np.sqrt(np.where(variances > 0, variances, np.nan))
 
     def test(self, fits: Sequence[int], parameter: int | None = None) -> Wald:
         """The meta test (all fits) or a pairwise one, on all parameters or on one."""
@@ -155,6 +156,6 @@ class Comparison:
         values, between = self.reported
         own = np.einsum("kkp->kp", between)
         spread = np.sqrt(np.maximum(own + own[benchmark] - 2 * between[:, benchmark], 0.0))
-        unit = np.sqrt(own[benchmark])
+        unit = self.standard_errors[benchmark]
         value, half = (values - values[benchmark]) / unit, Z95 * spread / unit
         return Residuals(value, value - half, value + half)

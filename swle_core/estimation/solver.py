@@ -100,11 +100,13 @@ def _direction(here: Score, theta: Array, natural: bool) -> tuple[Array, bool]:
     information = here.information.copy()
     if natural:  # the curvature of log φ, which also keeps 1/φ away from 0
         information[-1, -1] += abs(here.gradient[-1] + theta[:-1] @ here.gradient[:-1])
+    unit = np.maximum(np.abs(np.diag(information)), 1e-200) ** -0.5
+    information, gradient = information * np.outer(unit, unit), here.gradient * unit
     values, vectors = np.linalg.eigh((information + information.T) / 2)
-    least = 1e-14 * np.abs(values).max()
+    least = 1e-14 * max(np.abs(values).max(), 1.0)
     if values[0] > least or np.linalg.eigvals(information).real.min() > least:
-        return np.linalg.solve(information, here.gradient), True
-    return vectors @ (vectors.T @ here.gradient / np.maximum(np.abs(values), least)), False
+        return unit * np.linalg.solve(information, gradient), True
+    return unit * (vectors @ (vectors.T @ gradient / np.maximum(np.abs(values), least))), False
 
 
 def _advance(theta: Array, step: Array, natural: bool) -> Array:

@@ -19,6 +19,8 @@ _HEAVIER = {
 
 
 def cause(model: Model, solution: Solution) -> str:
+    if solution.failure is None:
+        return "the data do not determine every parameter"
     if solution.failure == "weightless":
         return "the weight leaves too few claims to estimate from"
     if solution.failure != "runaway":
@@ -47,10 +49,9 @@ def cause(model: Model, solution: Solution) -> str:
 def no_mle(model: Model, solution: Solution) -> FitError:
     family = model.family
     if solution.failure != "runaway":
-        reason = cause(model, solution) if solution.failure else "its information is singular"
         return FitError(
-            f"The {family.label} fit did not converge: {reason}. "
-            "Try the default link, fewer covariates or another family."
+            f"The {family.label} fit did not converge: {cause(model, solution)}. "
+            "Try the default link, fewer covariates, finer bands or another family."
         )
     text = (
         f"The {family.label} model has no finite estimate on these data: "

@@ -9,6 +9,7 @@ from swle_core.arrays import Array
 from swle_core.errors import DataError, FitError
 from swle_core.estimation.calibration import Calibration
 from swle_core.estimation.covariance import joint_covariance
+from swle_core.estimation.sample import Sample
 from swle_core.estimation.score import score
 from swle_core.estimation.solver import Solution, solve, starting_point
 from swle_core.estimation.weights import FLAT, Weight
@@ -123,9 +124,17 @@ def _finish(model: Model, label: str, delta: float, weight: Weight, solution: So
         return _failed(model, label, delta, weight, cause(model, solution))
     theta, empirical = solution.theta, is_empirical(model)
     covariance = joint_covariance(model.sample, theta, [theta], [weight], empirical)[0][0, 0]
-    if not (np.isfinite(covariance).all() and (np.diag(covariance) > 0).all()):
-        return _failed(model, label, delta, weight, "the data do not determine every parameter")
+    sound = np.isfinite(covariance).all() and (np.diag(covariance) > 0).all()
+    if not (sound and _is_identified(model.sample, theta, weight)):
+        return _failed(model, label, delta, weight, cause(model, solution))
     return Fit(label, delta, weight, theta, covariance)
+
+
+def _is_identified(sample: Sample, theta: Array, weight: Weight) -> bool:
+    """Too few bands leave a ridge of equally good roots, and the search stops anywhere on it."""
+    if sample.censored.size < sample.y.size / 2:
+        return True
+    return bool(np.linalg.cond(score(sample, theta, weight).information) < 1e8)
 
 
 def _failed(model: Model, label: str, delta: float, weight: Weight | None, problem: str) -> Fit:

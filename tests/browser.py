@@ -1,0 +1,133 @@
+"""A real server on loopback, and Chromium to visit it. The benchmarks use these too."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+
+CHROMIUM = os.environ.get("SWLE_CHROMIUM") or next(
+    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+)
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+
+
+@contextmanager
+def server(*flags, command=(sys.executable, "-m", "swle_core"), cwd=None):
+    """Yields (address, process). Only the port is probed, so the test makes the first request."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    arguments = [*command, "--server.port", str(port), "--server.headless", "true", *flags]
+    process = subprocess.Popen(arguments, cwd=cwd, stdout=subprocess.DEVNULL)
+    try:
+        deadline = time.monotonic() + 90
+        while True:
+            with socket.socket() as probe:
+                if probe.connect_ex(("127.0.0.1", port)) == 0:
+                    break
+            assert process.poll() is None, "the server stopped"
+            assert time.monotonic() < deadline, "the server did not start"
+            time.sleep(0.05)
+        yield f"http://127.0.0.1:{port}", process
+    finally:
+        process.terminate()
+        try:
+            process.wait(5)
+        except subprocess.TimeoutExpired:
+            process.kill()
+            process.wait()
+
+
+@contextmanager
+def chromium():
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
+        yield browser
+        browser.close()
+
+
+class Visitor:
+    """One person at the dashboard, with every address that their browser asked for."""
+
+    def __init__(self, browser, address, **context):
+        context = {"viewport": {"width": 1280, "height": 900}} | context
+        self.page = browser.new_context(**context).new_page()
+        self.page.set_default_timeout(90_000)
+        self.address, self.requests, self._finished = address, [], 0
+        self.page.on("request", lambda request: self.requests.append(request.url))
+        self.page.on("websocket", self._listen)
+
+    def _listen(self, websocket):
+        from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+
+        def received(payload):
+            if len(payload) < 400:
+                message = ForwardMsg.FromString(payload)
+                done = message.WhichOneof("type") == "script_finished"
+                self._finished += done and message.script_finished == message.FINISHED_SUCCESSFULLY
+
+        self.requests.append(websocket.url)
+        websocket.on("framereceived", received)
+
+    @contextmanager
+    def rerun(self):
+        """Waits until the script has run to its end, and its charts are drawn."""
+        before, deadline = self._finished, time.monotonic() + 180
+        yield
+        while self._finished == before:
+            assert time.monotonic() < deadline, "the page did not finish"
+            self.page.wait_for_timeout(10)
+        self.page.wait_for_function(
+            """() => document.querySelector('[data-test-script-state=notRunning]')
+                && !document.querySelector('[data-stale=true], [data-testid=stSkeleton]')
+                && [...document.querySelectorAll('[data-testid=stPlotlyChart]')]
+                    .every(chart => chart.querySelector('.main-svg'))"""
+        )
+        assert self.page.get_by_test_id("stException").count() == 0
+
+    def open(self, path=""):
+        with self.rerun():
+            self.page.goto(f"{self.address}/{path}")
+
+    def go(self, title):
+        with self.rerun():
+            self.page.get_by_test_id("stSidebarNav").get_by_text(title, exact=True).click()
+
+    def upload(self, path, key="upload"):
+        with self.rerun():
+            self.page.locator(f".st-key-{key} input[type=file]").set_input_files(path)
+
+    def choose(self, key, option):
+        self.page.locator(f".st-key-{key} input").first.click()
+        self.page.locator(f".st-key-{key} input").first.fill(option)
+        with self.rerun():
+            self.page.get_by_role("option", name=option, exact=True).click()
+        self.page.keyboard.press("Escape")
+
+    def type(self, key, text):
+        self.page.locator(f".st-key-{key} input").fill(text)
+        with self.rerun():
+            self.page.keyboard.press("Enter")
+
+    def click(self, text):
+        with self.rerun():
+            self.page.get_by_test_id("stMain").get_by_text(text).first.click()
+
+    def download(self, label):
+        with self.page.expect_download() as waiting:
+            self.page.get_by_role("button", name=label).click()
+        return waiting.value.path()
+
+    @property
+    def text(self):
+        return self.page.get_by_test_id("stMain").inner_text().replace("\u2060", "")
+
+    @property
+    def outside_requests(self):
+        own = (self.address, self.address.replace("http", "ws"), "data:", "blob:")
+        return [url for url in self.requests if not url.startswith(own)]

@@ -1,0 +1,126 @@
+"""The swle command."""
+
+import json
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+import swle_core as swle
+from support import COVERED, REFERENCE, portfolio
+from swle_core.cli import main
+
+FILE = str(REFERENCE / "lognormal_covered.csv")
+MAPPING = "--loss loss --covariates x1 x2 --deductible deductible --limit limit"
+
+
+def fit(capsys, file, flags):
+    assert main(["fit", str(file), *flags.split(), "--json"]) == 0
+    return json.loads(capsys.readouterr().out, parse_constant=pytest.fail)
+
+
+def test_json_is_the_result_with_the_promised_keys(capsys, result):
+    out = fit(capsys, FILE, MAPPING)
+    assert out == result.to_dict()
+    assert out["parameters"] == ["Intercept", "x1", "x2", "phi"]
+    assert out["data"].keys() >= {"rows_read", "rows_used", "censored", "excluded"}
+    assert out["fits"][0].keys() >= {
+        "delta",
+        "converged",
+        "estimates",
+        "standard_errors",
+        "standard_errors_at_mle",
+    }
+    for tests in (out["tests"], out["tests"]["by_parameter"]["phi"]):
+        assert tests["meta"].keys() >= {"statistic", "df", "p_value"}
+        assert tests["pairwise"].keys() == {"statistic", "p_value"}
+    assert out["residuals"]["x1"].keys() == {"value", "lower", "upper"}
+    assert out["verdict"].keys() >= {"kind", "delta", "text"}
+    assert out["warnings"] == []
+
+
+FLAGS = {
+    "--family inverse_gamma": {"family": "inverse_gamma"},
+    "--link identity": {"link": "identity"},
+    "--deductible 650": {"deductible": 650},
+    "--limit 2000": {"limit": 2000},
+    "--amounts payment": {"amounts": "payment"},
+    "--limit-caps payment": {"limit_caps": "payment"},
+    "--censored flag": {"censored": "flag"},
+    "--truncated-above 9000": {"truncated_above": 9000},
+    "--censored-below 700": {"censored_below": 700},
+    "--bands 900 1200 1500": {"bands": [900, 1200, 1500]},
+    "--loss-upper top": {"loss_upper": "top"},
+    "--categorical code": {"categorical": ["code"]},
+    "--log code": {"log": ["code"]},
+    "--base-levels group=B": {"base_levels": {"group": "B"}},
+    "--min-level-count 150": {"min_level_count": 150},
+    "--merge group=B": {"merge": {"group": ["B"]}},
+    "--splines x=4": {"splines": {"x": 4}},
+    "--interaction x group": {"interactions": [("x", "group")]},
+    "--dispersion x": {"dispersion": ["x"]},
+    "--offset x": {"offset": "x"},
+    "--deltas 0.3": {"deltas": [0.3]},
+    "--alpha 0.95": {"alpha": 0.95},
+    "--two-sided": {"two_sided": True},
+    "--centre claim": {"centre": "claim"},
+    "--calibration row_average": {"calibration": "row_average"},
+    "--weight=-0.0004,1": {"weights": [(-0.0004, 1)]},
+    "--covariance empirical": {"covariance": "empirical"},
+    "--tail-scan": {"tail_scan": True},
+    "--bootstrap 9 --seed 3": {"bootstrap": 9, "seed": 3},
+}
+
+
+@pytest.mark.parametrize("flag", FLAGS)
+def test_each_flag_changes_the_result_as_its_option_does_and_is_saved(flag, tmp_path, capsys):
+    claims = portfolio("gamma", 300, covered=True).round(2)
+    claims = claims.assign(
+        code=1 + claims.index % 3, flag=claims.index % 9 == 0, top=claims["loss"] + 50
+    )
+    claims.to_csv(file := tmp_path / "claims.csv", index=False)
+    base = swle.Settings(
+        **COVERED | {"family": "gamma", "covariates": ["x", "group", "code"], "deltas": [0.1]}
+    )
+    (settings := tmp_path / "settings.json").write_text(swle.save_settings(base))
+    table = swle.read_table(file)
+    out = fit(capsys, file, f"--settings {settings} {flag} --save-settings {settings}")
+    assert out == swle.analyze(table, settings=base, **FLAGS[flag]).to_dict()
+    plain = swle.analyze(table, settings=base).to_dict()
+    assert any(out[key] != plain[key] for key in ("fits", "tests", "tail_scan", "parameters"))
+    assert fit(capsys, file, f"--settings {settings}") == out
+
+
+def test_the_files_that_it_writes(tmp_path, capsys):
+    names = {"report": "r.html", "workbook": "w.xlsx", "claims": "c.csv", "excluded": "e.csv"}
+    flags = " ".join(f"--{flag} {tmp_path / name}" for flag, name in names.items())
+    out = fit(capsys, FILE, f"--loss loss --deductible 500 --price-delta 0.01 {flags}")
+    assert "robust fit (δ = 0.01)" in (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert "Estimates" in pd.ExcelFile(tmp_path / "w.xlsx").sheet_names
+    used, excluded = pd.read_csv(tmp_path / "c.csv"), pd.read_csv(tmp_path / "e.csv")
+    assert sorted([*used["row"], *excluded["row in file"]]) == list(range(2, 402))
+    assert len(used) == out["data"]["rows_used"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["missing.csv", "--loss", "loss"], "Cannot open 'missing.csv'"),
+        ([FILE], "--loss"),
+        ([FILE, "--loss", "amount"], "no column 'amount'"),
+        ([FILE, "--loss", "loss", "--separator", "tab"], "no column 'loss'"),
+        ([FILE, "--loss", "loss", "--report", FILE], "is the claims file"),
+        ([FILE, "--loss", "loss", "--report", "no/such/folder.html"], "Cannot write"),
+    ],
+)
+def test_bad_input_exits_2_with_a_message(arguments, message, capsys):
+    assert main(["fit", *arguments]) == 2
+    assert message in capsys.readouterr().err
+
+
+def test_a_plain_fit_imports_nothing_heavy():
+    code = "import sys, swle_core.cli as c; c.main(); print(*sys.modules)"
+    printed = subprocess.check_output([sys.executable, "-c", code, "fit", FILE, "--loss", "loss"])
+    assert b"Verdict" in printed
+    assert not {b"streamlit", b"statsmodels", b"plotly"} & set(printed.split())
