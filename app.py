@@ -1,7 +1,47 @@
 """SWLE Studio. Navigation lives in pages/shell.py: here, it would break a first deep link."""
 
+import asyncio
+import ctypes
+import gc
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
 from pathlib import Path
+from typing import Any
 
+import pyarrow
 import streamlit as st
+from streamlit import runtime
 
-app = st.App(Path(__file__).resolve().parent / "pages" / "shell.py")
+SWEEP_SECONDS = 5
+
+
+async def release_departed_visitors() -> None:
+    """Streamlit drops an expired session only when another is stored, and has no public hook.
+
+    Without this, the last visitor's claims would stay in memory for good.
+    """
+    sessions: Any = runtime.get_instance()._session_mgr
+    known: set[str] = set()
+    while True:
+        await asyncio.sleep(SWEEP_SECONDS)
+        present = {info.session.id for info in sessions.list_sessions()}
+        if known - present:
+            with sessions._storage_lock:
+                sessions._session_storage._cache.expire()
+            for _ in range(2):  # collecting a session shuts it down, which frees more
+                gc.collect()
+                await asyncio.sleep(0.1)
+            pyarrow.default_memory_pool().release_unused()
+            with suppress(OSError, AttributeError):  # glibc keeps freed memory unless asked
+                ctypes.CDLL("libc.so.6").malloc_trim(0)
+        known = present
+
+
+@asynccontextmanager
+async def lifespan(_: st.App) -> AsyncIterator[None]:
+    sweeper = asyncio.create_task(release_departed_visitors())
+    yield
+    sweeper.cancel()
+
+
+app = st.App(Path(__file__).resolve().parent / "pages" / "shell.py", lifespan=lifespan)

@@ -16,7 +16,11 @@ analysis.verdict(result)
 show.caption(cautions.overall)
 show.warnings(result.fit_warnings)
 
-if len(result.converged) > 1:
+
+def drift() -> None:
+    if len(result.converged) == 1:
+        st.info("There is no robust fit to compare with. Add values of δ on the Model page.")
+        return
     st.subheader("Which estimates drift?")
     benchmark = st.selectbox(
         "Benchmark fit",
@@ -34,51 +38,63 @@ if len(result.converged) > 1:
     show.exhibit(shown.memo.get("meta", lambda: exhibits.meta_tests(result, cautions.meta)))
     fit_panels.bootstrap(shown)
 
-st.subheader("Which tail misfits?")
-fit_panels.tail_scan_switch(shown)
-if scan := result.tail_scan:
-    st.info(show.literal(scan.text))
-    show.caption(cautions.tail_scan)
-    show.chart(losses.weight_functions(scan), "scan_weights")
-    fit_panels.residuals(shown, scan, scan.benchmark, "scan")
-    fit_panels.heatmaps(scan, "scan_wald")
-    show.exhibit(exhibits.meta_tests(scan, cautions.meta))
-elif problem := result.test_problems.get("tail_scan"):
-    show.error(problem)
 
-st.subheader("Quantile residuals")
-with st.container(horizontal=True):
-    delta = st.selectbox(
-        "Fit",
-        [fit.delta for fit in result.converged],
-        format_func=words.fit_label,
-        key="residual_fit",
-        width=200,
-        persist_state="session",
-    )
-    against = st.selectbox(
-        "Plot against",
-        [FITTED, *result.model.design.effects],
-        key="residual_axis",
-        width=280,
-        persist_state="session",
-    )
-left, right = st.columns(2, gap="large")
-with left:
-    show.chart(residuals.qq_plot(result, delta), "qq")
-    st.caption(
-        "Under the model the points follow the line, whatever the deductibles and limits. The "
-        "envelope is pointwise."
-    )
-with right:
-    show.chart(
-        residuals.residual_plot(result, delta, None if against == FITTED else against), "residuals"
-    )
-    st.caption(
-        "Under the model the markers follow the three grey lines. A funnel means that the "
-        "dispersion varies."
-    )
+def tails() -> None:
+    st.subheader("Which tail misfits?", help=HELP["tail_scan"])
+    if not result.settings.tail_scan:
+        with st.spinner("Scanning the tails…"):
+            fit_panels.add_tests(shown, tail_scan=True)
+    if scan := result.tail_scan:
+        st.info(show.literal(scan.text))
+        show.caption(cautions.tail_scan)
+        show.chart(losses.weight_functions(scan), "scan_weights")
+        fit_panels.residuals(shown, scan, scan.benchmark, "scan")
+        fit_panels.heatmaps(scan, "scan_wald")
+        show.exhibit(exhibits.meta_tests(scan, cautions.meta))
+    elif problem := result.test_problems.get("tail_scan"):
+        show.error(problem)
 
+
+def quantile_residuals() -> None:
+    st.subheader("Where do the claims depart from the model?")
+    with st.container(horizontal=True):
+        delta = st.selectbox(
+            "Fit",
+            [fit.delta for fit in result.converged],
+            format_func=words.fit_label,
+            key="residual_fit",
+            width=200,
+            persist_state="session",
+        )
+        against = st.selectbox(
+            "Plot against",
+            [FITTED, *result.model.design.effects],
+            key="residual_axis",
+            width=280,
+            persist_state="session",
+        )
+    left, right = st.columns(2, gap="large")
+    with left:
+        show.chart(residuals.qq_plot(result, delta), "qq")
+        st.caption(
+            "Under the model the points follow the line, whatever the deductibles and limits. The "
+            "envelope is pointwise."
+        )
+    with right:
+        show.chart(
+            residuals.residual_plot(result, delta, None if against == FITTED else against),
+            "residuals",
+        )
+        st.caption(
+            "Under the model the markers follow the three grey lines. A funnel means that the "
+            "dispersion varies."
+        )
+
+
+show.tabs(
+    "diagnostics_tab",
+    {"Drift and Wald tests": drift, "Tail scan": tails, "Quantile residuals": quantile_residuals},
+)
 if result.remedies:
     st.subheader("What these patterns suggest")
     analysis.remedies(result)

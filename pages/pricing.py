@@ -23,62 +23,67 @@ unloaded = (
     else None
 )
 
-names = ["Actual against expected", "Relativities", "Limits, deductibles and layers"]
-balance, relativities, cover = st.tabs(names, key="pricing_tab", on_change="rerun")
-if balance.open:
-    with balance:
-        show.chart(findings.money_chart(result, delta), "money")
-        show.exhibit(
-            memo.get(("balance", delta, None), lambda: exhibits.actual_vs_expected(result, delta))
-        )
-        chosen = st.selectbox(
-            "Split by", [DECILE, *factors], key="balance_by", width=320, persist_state="session"
-        )
-        by = "decile" if chosen == DECILE else chosen
-        split = memo.get(
-            ("balance", delta, by), lambda: exhibits.actual_vs_expected(result, delta, by)
-        )
-        title = "Tenth of the expected payment" if chosen == DECILE else by
-        show.chart(prices.intervals(split.by_delta, title, "Actual ÷ expected"), "split")
-        show.exhibit(split)
 
-if relativities.open and not factors:
-    relativities.info("The model has no rating factors. Add covariates on the Model page.")
-elif relativities.open:
-    with relativities:
-        found = memo.get(("relativities", delta), lambda: exhibits.relativities(result, delta))
-        factor = st.selectbox(
-            "Rating factor", factors, key="factor", width=320, persist_state="session"
-        )
-        show.chart(
-            prices.intervals(
-                {d: t.loc[factor] for d, t in found.by_delta.items()}, factor, "Relativity"
-            ),
-            "relativities",
-        )
-        show.exhibit(found)
+def balance() -> None:
+    show.chart(findings.money_chart(result, delta), "money")
+    show.exhibit(
+        memo.get(("balance", delta, None), lambda: exhibits.actual_vs_expected(result, delta))
+    )
+    chosen = st.selectbox(
+        "Split by", [DECILE, *factors], key="balance_by", width=320, persist_state="session"
+    )
+    by = "decile" if chosen == DECILE else chosen
+    split = memo.get(("balance", delta, by), lambda: exhibits.actual_vs_expected(result, delta, by))
+    title = "Tenth of the expected payment" if chosen == DECILE else by
+    show.chart(prices.intervals(split.by_delta, title, "Actual ÷ expected"), "split")
+    show.exhibit(split)
 
-if cover.open:
-    with cover:
-        profile, terms = price_controls.profile(shown), price_controls.terms(shown)
-        try:
-            means, factors_up, ratios, layer, measures = memo.get(
-                ("prices", delta, terms, repr(profile)),
-                lambda: exhibits.price_list(result, delta, terms, profile),
-            )
-        except DataError as error:
-            show.error(error)
-            st.stop()
-        show.caption(unloaded)
-        for item, axis in ((factors_up, "Limit"), (ratios, "Deductible")):
-            st.subheader(item.title)
-            left, right = st.columns([2, 3], gap="large")
-            with left:
-                show.chart(
-                    prices.curves(item.by_delta, axis, item.title.removesuffix("s")), item.title
-                )
-            with right:
-                show.exhibit(item)
-        for item in (means, layer, measures):
-            st.subheader(item.title)
+
+def relativities() -> None:
+    if not factors:
+        st.info("The model has no rating factors. Add covariates on the Model page.")
+        return
+    found = memo.get(("relativities", delta), lambda: exhibits.relativities(result, delta))
+    factor = st.selectbox(
+        "Rating factor", factors, key="factor", width=320, persist_state="session"
+    )
+    show.chart(
+        prices.intervals(
+            {d: t.loc[factor] for d, t in found.by_delta.items()}, factor, "Relativity"
+        ),
+        "relativities",
+    )
+    show.exhibit(found)
+
+
+def cover() -> None:
+    profile, terms = price_controls.profile(shown), price_controls.terms(shown)
+    try:
+        means, factors_up, ratios, layer, measures = memo.get(
+            ("prices", delta, terms, repr(profile)),
+            lambda: exhibits.price_list(result, delta, terms, profile),
+        )
+    except DataError as error:
+        show.error(error)
+        return
+    show.caption(unloaded)
+    for item, axis in ((factors_up, "Limit"), (ratios, "Deductible")):
+        st.subheader(item.title)
+        left, right = st.columns([2, 3], gap="large")
+        with left:
+            show.chart(prices.curves(item.by_delta, axis, item.title.removesuffix("s")), item.title)
+        with right:
             show.exhibit(item)
+    for item in (means, layer, measures):
+        st.subheader(item.title)
+        show.exhibit(item)
+
+
+show.tabs(
+    "pricing_tab",
+    {
+        "Actual against expected": balance,
+        "Relativities": relativities,
+        "Limits, deductibles and layers": cover,
+    },
+)

@@ -116,7 +116,14 @@ class Visitor:
 
     def click(self, text):
         with self.rerun():
-            self.page.get_by_test_id("stMain").get_by_text(text).first.click()
+            self.page.get_by_test_id("stMain").locator(
+                "button, label, [role=tab]", has_text=text
+            ).first.click()
+
+    def nudge_slider(self):
+        self.page.get_by_role("slider").last.focus()
+        with self.rerun():
+            self.page.keyboard.press("ArrowRight")
 
     def download(self, label):
         with self.page.expect_download() as waiting:

@@ -1,6 +1,9 @@
 """The dashboard in Chromium, against a real server."""
 
 import json
+import sys
+import time
+from pathlib import Path
 
 import pytest
 
@@ -13,6 +16,7 @@ from support import (
     REAL_FILES,
     REFERENCE,
     hostile_portfolio,
+    portfolio,
     shared,
 )
 from swle_core.families import FAMILIES
@@ -113,6 +117,27 @@ def test_from_upload_to_verdict_remedy_price_report_and_back(visitor, browser, a
     other.go("Pricing")
     assert other.page.get_by_test_id("stAlert").first.inner_text() == prices
     other.page.context.close()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads the server's memory from /proc")
+def test_memory_is_released_when_a_visitor_leaves(browser, tmp_path):
+    portfolio(n=600_000).to_parquet(file := tmp_path / "claims.parquet")
+    with server("--server.disconnectedSessionTTL", "1") as (address, process):
+
+        def memory():
+            return int(Path(f"/proc/{process.pid}/statm").read_text().split()[1])
+
+        visitor = Visitor(browser, address)
+        visitor.open("data")
+        before = memory()
+        visitor.upload(file)
+        visitor.go("Overview")
+        goal = (before + memory()) / 2
+        visitor.page.context.close()
+        deadline = time.monotonic() + 60
+        while memory() > goal and time.monotonic() < deadline:
+            time.sleep(0.5)
+        assert memory() <= goal
 
 
 def test_users_text_stays_text(visitor, tmp_path):

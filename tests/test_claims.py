@@ -136,6 +136,11 @@ def test_names_and_levels_ignore_case_and_padding():
     assert mentions(other.warnings, "one level")
 
 
+def test_accents_are_one_level_however_they_are_composed():
+    claims = portfolio().assign(zone=np.resize(["Café", "Cafe\u0301", "Bar"], 600))
+    assert swle.analyze(claims, "loss", covariates=["zone"]).parameters[1:-1] == ["zone[Bar]"]
+
+
 def test_codes_and_blanks_as_levels():
     claims = portfolio().assign(code=np.resize([1, 2, 2, 10, np.nan, 2], 600))
     result = swle.analyze(claims, "loss", covariates=["code"], categorical=["code"])

@@ -62,7 +62,16 @@ def error(got, want):
 
 POSITIVE = [(0, INF), (1e-4, INF), (0.3, INF), (1.2, INF), (6, INF), (40, INF), (1500, INF)]
 POSITIVE += [(0, 0.004), (0, 0.5), (0, 9), (0.2, 1.5), (5, 9), (0.01, 0.03)]
-REAL = [(-INF, INF), (-40, INF), (-1, INF), (1, INF), (5.2, INF), (6, INF), (45, INF)]
+REAL = [
+    (-INF, INF),
+    (-40, INF),
+    (-1, INF),
+    (1, INF),
+    (5.2, INF),
+    (7.39, INF),
+    (7.41, INF),
+    (45, INF),
+]
 REAL += [(-INF, -30), (-INF, 0.2), (-1, 2), (8, 9), (-12, -11)]
 CASES = [("normal", 0.4, phi, *bounds) for phi in (0.2, 1.0, 30.0) for bounds in REAL]
 CASES += [

@@ -27,6 +27,11 @@ def go(app, page):
     return app
 
 
+def open_tab(app, page, tab):
+    app.session_state[f"{page}_tab"] = tab
+    return go(app, page)
+
+
 def upload(app, content, name="claims.csv"):
     content = content.to_csv(index=False).encode() if isinstance(content, pd.DataFrame) else content
     go(app, "data").file_uploader(key="upload").set_value((name, content, "text/csv")).run()
@@ -49,12 +54,11 @@ def charts(app):
 
 def tour(app):
     for page in PAGES[:-1]:
-        assert charts(go(app, page)) > 0, page
-    go(app, "pricing")
-    for tab in ("Relativities", "Limits, deductibles and layers"):
-        app.session_state["pricing_tab"] = tab
-        assert not app.run().exception
-    assert charts(app) == 2
+        assert charts(go(app, page)) > 0 or "no robust fit" in text(app), page
+    open_tab(app, "diagnostics", "Tail scan")
+    assert charts(open_tab(app, "diagnostics", "Quantile residuals")) == 2
+    open_tab(app, "pricing", "Relativities")
+    assert charts(open_tab(app, "pricing", "Limits, deductibles and layers")) == 2
 
 
 def start():
@@ -201,12 +205,10 @@ def test_a_remedy_is_one_click_and_compare_keeps_the_variants(app):
 
 def test_the_tail_scan_and_the_bootstrap_do_not_refit(app):
     result = shown(go(app, "diagnostics"))
-    before = charts(app)
-    app.toggle(key="tail_scan").set_value(True).run()
     app.number_input(key="replications").set_value(19)
     next(b for b in app.button if "Bootstrap" in b.label).click().run()
-    assert charts(app) == before + 4
     assert "from 19 replications" in text(app)
+    assert charts(open_tab(app, "diagnostics", "Tail scan")) == 4
     assert shown(app.run()) is result
     assert (result.settings.tail_scan, result.settings.bootstrap) == (True, 19)
 

@@ -52,6 +52,12 @@ def test_encodings(encoding):
     assert_clean(read(text().encode(encoding)))
 
 
+def test_one_stray_byte_does_not_spoil_utf8():
+    table = read(text(ROWS * 3).encode() + "5,Café\n".encode("cp1252"))
+    assert table["region"][[0, 18]].tolist() == ["Nörth", "Café"]
+    assert mentions(Source.of(table).notes, "stray bytes")
+
+
 def test_a_cyrillic_code_page():
     rows = [[str(100 + i), name] for i, name in enumerate(["Москва", "Новосибирск", "Казань"] * 9)]
     assert read(text(rows).encode("cp1251"))["region"][1] == "Новосибирск"

@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from parts import analysis, controls, show, state
+from parts import analysis, show, state
 from parts.help import HELP
 from parts.state import Inputs, Shown
 from swle_core import words
@@ -92,14 +92,3 @@ def bootstrap(shown: Shown) -> None:
         )
     elif problem := result.test_problems.get("bootstrap"):
         show.error(problem)
-
-
-def tail_scan_switch(shown: Shown) -> None:
-    controls.bound(
-        st.toggle,
-        "Scan the tails",
-        "tail_scan",
-        shown.result.settings.tail_scan,
-        lambda wanted: add_tests(shown, tail_scan=wanted),
-        help=HELP["tail_scan"],
-    )

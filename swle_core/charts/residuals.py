@@ -18,7 +18,7 @@ from swle_core.diagnostics.quantile_residuals import (
 )
 from swle_core.result import Analysis
 
-_SHOWN, _EXTREMES = 1_500, 100
+_SHOWN, _EXTREMES = 500, 60
 
 
 def qq_overlay(curves: Mapping[str, pd.DataFrame], colour: str | None = None) -> go.Figure:
@@ -110,8 +110,10 @@ def _sample(residuals: Array) -> Array:
 def influence_plot(table: pd.DataFrame, colour: str) -> go.Figure:
     """Each claim's pull against its loss: the strongest, and an even sample of the rest."""
     spaced = np.linspace(0, len(table) - 1, _SHOWN).astype(int)
-    rest, top = table.iloc[np.unique(spaced[spaced >= 10])], table.head(10)
-    rest = pd.concat([table.iloc[10:300], rest[~rest.index.isin(table.index[:300])]])
+    top, rest = (
+        table.head(10),
+        table.iloc[np.union1d(np.arange(len(table))[:_EXTREMES], spaced)[10:]],
+    )
     traces = [
         style.dots(
             part["loss"],

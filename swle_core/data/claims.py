@@ -15,8 +15,7 @@ from swle_core.data.columns import (
     Levels,
     find_column,
     get_column,
-    is_numeric,
-    read_levels,
+    read_covariate,
     read_numbers,
 )
 from swle_core.data.cover import read_cover
@@ -160,21 +159,20 @@ def _read_variable(
         raise DataError(
             f"'{name}' cannot be both a category and a number (a log, a spline or the offset)."
         )
-    if as_category or not (as_number or is_numeric(column)):
-        most = 100_000 if settings.min_level_count else 10 * limits.MAX_PARAMETERS
-        levels = read_levels(column, most)
-        if levels.respelled:
+    most = 100_000 if settings.min_level_count else 10 * limits.MAX_PARAMETERS
+    found = read_numbers(column) if as_number else read_covariate(column, as_category, most)
+    if isinstance(found, Levels):
+        if found.respelled:
             audit.notices.append(
                 f"In '{name}', spellings that differ only by case were read as one level: "
-                f"{quoted(levels.respelled)}."
+                f"{quoted(found.respelled)}."
             )
-        return levels
-    numbers = read_numbers(column)
+        return found
     audit.exclude(
-        ~np.isfinite(numbers.values),
+        ~np.isfinite(found.values),
         f"'{name}' is blank or not a number",
         "If its numbers are codes, treat it as a category: a blank is then a level of its own.",
     )
     if name in settings.log:
-        audit.exclude(numbers.values <= 0, f"'{name}' is not positive, so it has no log")
-    return numbers.values
+        audit.exclude(found.values <= 0, f"'{name}' is not positive, so it has no log")
+    return found.values

@@ -1,7 +1,9 @@
 """Finding a table's columns, and reading them as numbers, levels or flags."""
 
 import difflib
+import unicodedata
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -12,22 +14,27 @@ from swle_core.errors import DataError
 from swle_core.reading.numbers import among, matches, scan
 from swle_core.words import quoted
 
+Coded: TypeAlias = tuple[Array, pd.Index]  # each row's code, and the distinct values
+
 BLANK = "(blank)"
 NO_LIMIT = ("unlimited", "none", "no limit", "nolimit", "unl", "nil", "open", "no")
 
+_FEW_NUMBERS = 10
 _YES = {"1", "true", "t", "yes", "y", "open", "reopened", "censored"}
 _NO = {"0", "false", "f", "no", "n", "closed", "settled", "uncensored", BLANK}
 
 
 def fold(name: object) -> str:
-    """A name without regard to case or padding."""
-    return " ".join(str(name).split()).casefold()
+    """A name without regard to case, padding or the way its accents are composed."""
+    return " ".join(unicodedata.normalize("NFKC", str(name)).split()).casefold()
 
 
 def find_column(table: pd.DataFrame, name: str) -> str:
     """The table's own spelling of a column name."""
     names = [str(column) for column in table.columns]
-    found = [n for n in names if n == name] or [n for n in names if fold(n) == fold(name)]
+    loosely = fold(name.replace("_", " "))
+    found = [n for n in names if n == name]
+    found = found or [n for n in names if fold(n.replace("_", " ")) == loosely]
     if len(found) > 1:
         raise DataError(f"'{name}' could be any of the columns {quoted(found)}. Rename one.")
     if not found:
@@ -81,18 +88,23 @@ def read_numbers(column: pd.Series, blank_words: tuple[str, ...] = ()) -> Number
 
 def is_numeric(column: pd.Series) -> bool:
     """Is it a quantity? A few words among many different numbers do not make it a category."""
+    return isinstance(_numeric_or_coded(column), pd.Series)
+
+
+def _numeric_or_coded(column: pd.Series) -> pd.Series | Coded:
     if pd.api.types.is_bool_dtype(column) or isinstance(column.dtype, pd.CategoricalDtype):
-        return False
-    if _holds_numbers(column):
-        return True
-    inferred = pd.api.types.infer_dtype(column, skipna=True)
-    if inferred in ("floating", "integer", "mixed-integer-float", "decimal"):
-        return True
-    distinct = _cells(pd.Series(_factorize(column)[1]))
+        return _factorize(column)
+    numeric_objects = ("floating", "integer", "mixed-integer-float", "decimal")
+    if _holds_numbers(column) or pd.api.types.infer_dtype(column) in numeric_objects:
+        return column
+    coded = _factorize(column)
+    if len(coded[1]) <= _FEW_NUMBERS:
+        return coded
+    distinct = _cells(pd.Series(coded[1]))
     numbers = scan(distinct)
-    found = int(numbers.numeric.sum())
-    mostly = found > 10 and found >= 0.7 * (~numbers.missing).sum()
-    return mostly and not matches(distinct, r"^0[0-9]+$").any()
+    found = numbers.numeric.sum()
+    mostly = found > _FEW_NUMBERS and found >= 0.7 * (~numbers.missing).sum()
+    return column if mostly and not matches(distinct, r"^0[0-9]+$").any() else coded
 
 
 @dataclass(frozen=True)
@@ -111,20 +123,30 @@ def level_label(value: object) -> str:
     return " ".join(str(value).split()) or BLANK
 
 
-def _factorize(column: pd.Series) -> tuple[Array, pd.Index]:
+def _factorize(column: pd.Series) -> Coded:
     try:
         return pd.factorize(column)
     except TypeError:  # cells that hold lists
         return pd.factorize(column.astype(str))
 
 
-def read_levels(column: pd.Series, most: int | None = None) -> Levels:
+def read_levels(column: pd.Series) -> Levels:
     """Levels that differ only by case or padding are one, under their most common spelling."""
-    codes, distinct = _factorize(column)
-    if most is not None and len(distinct) > most:
-        raise too_many_levels(str(column.name), len(distinct), len(column))
+    return _levels(*_factorize(column))
+
+
+def read_covariate(column: pd.Series, as_category: bool, most_levels: int) -> Numbers | Levels:
+    found = _factorize(column) if as_category else _numeric_or_coded(column)
+    if not isinstance(found, tuple):
+        return read_numbers(column)
+    if len(found[1]) > most_levels:
+        raise too_many_levels(str(column.name), len(found[1]), len(column))
+    return _levels(*found)
+
+
+def _levels(codes: Array, distinct: pd.Index) -> Levels:
     spellings = [*map(level_label, distinct), BLANK]
-    counts = np.bincount(codes % len(spellings), minlength=len(spellings))
+    counts = np.roll(np.bincount(codes + 1, minlength=len(spellings)), -1)  # a blank has code −1
     chosen: dict[str, str] = {}
     respelled = set()
     for _, spelling in sorted(zip(-counts, spellings, strict=True)):

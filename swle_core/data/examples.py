@@ -44,7 +44,12 @@ def _outliers(rng: np.random.Generator, n: int = 2_000) -> pd.DataFrame:
 
 
 def simulate_motor(
-    rng: np.random.Generator, n: int = 6_000, family: str = "gamma", varying: bool = True
+    rng: np.random.Generator,
+    n: int = 6_000,
+    family: str = "gamma",
+    *,
+    varying: bool = True,
+    covered: bool = True,
 ) -> pd.DataFrame:
     """A motor book with 11 coefficients, deductibles on 60% of the claims and a limit on each.
 
@@ -70,10 +75,12 @@ def simulate_motor(
     if varying:
         diesel = (table["fuel"] == "Diesel").to_numpy()
         phi = phi * np.exp(0.45 * diesel - 0.04 * (table["car_age"].to_numpy() - 5))
-    deductible = rng.choice([0.0, 150.0, 300.0, 500.0, 1_000.0], n, p=[0.4, 0.15, 0.2, 0.15, 0.1])
-    limit = (2_000 + np.exp(rng.normal(9.2, 0.7, n))).round(2)  # the value of the car
     chosen = FAMILIES[family]
     mu = chosen.links[0].inverse(predictor)
+    if not covered:
+        return table.assign(loss=chosen.loss(chosen.draw(rng, mu, phi)))
+    deductible = rng.choice([0.0, 150.0, 300.0, 500.0, 1_000.0], n, p=[0.4, 0.15, 0.2, 0.15, 0.1])
+    limit = (2_000 + np.exp(rng.normal(9.2, 0.7, n))).round(2)  # the value of the car
     loss = chosen.loss(draw_between(chosen, rng, mu, phi, chosen.variable(deductible), np.inf))
     loss = np.minimum(np.maximum(loss.round(2), 0.01), limit)
     return pd.concat(

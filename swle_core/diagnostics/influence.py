@@ -21,12 +21,10 @@ def working_influence(model: Model, fit: Fit, *, observed: bool) -> Array:
     else:
         slope = expected_information(sample, fit.theta, weight)
     inverse = np.linalg.inv(slope)
-    return np.hstack(
-        [
-            inverse @ row_gradients(block, fit.theta, weight.take(rows))
-            for rows, block in sample.blocks
-        ]
-    )
+    moves = np.empty((fit.theta.size, sample.y.size))
+    for rows, block in sample.blocks:
+        moves[:, rows] = inverse @ row_gradients(block, fit.theta, weight.take(rows))
+    return moves
 
 
 def claim_weights(model: Model, fit: Fit) -> Array:

@@ -46,7 +46,7 @@ def tail_keeping_ranks(size: int, most: int) -> Array:
     return np.unique(np.concatenate([steps, size - 1 - steps]))
 
 
-def qq_points(residuals: Array, most: int = 500) -> pd.DataFrame:
+def qq_points(residuals: Array, most: int = 300) -> pd.DataFrame:
     """Expected and observed quantiles, with a pointwise 95% envelope from the order statistics."""
     n = residuals.size
     ranks = tail_keeping_ranks(n, most)

@@ -139,8 +139,15 @@ class Comparison:
     def pairwise(self, parameter: int | None = None) -> tuple[Array, Array]:
         """Statistics and p-values, fits × fits."""
         statistic, p_value = np.zeros((self.count,) * 2), np.ones((self.count,) * 2)
+        if parameter is not None:  # one number to each test, so all pairs are taken at once
+            values, between = (part[..., parameter] for part in self.reported)
+            size = np.add.outer(np.diag(between), np.diag(between))
+            spread = np.where(size - 2 * between > _NOISE * size, size - 2 * between, np.nan)
+            statistic = np.subtract.outer(values, values) ** 2 / spread
+            np.fill_diagonal(statistic, 0.0)
+            return statistic, chdtrc(1, statistic)
         for k, j in combinations(range(self.count), 2):
-            result = self.test((k, j), parameter)
+            result = self.test((k, j))
             statistic[k, j] = statistic[j, k] = result.statistic
             p_value[k, j] = p_value[j, k] = result.p_value
         return statistic, p_value

@@ -85,41 +85,48 @@ def _add_products(
     family, jacobian = block.family, block.predictors.jacobian(theta)
     tilted = [add_pairs(jacobian.eta, weight.tau) for weight in weights]
     seen = [family.moments(eta, block.lower, block.upper) for eta in tilted]
-    intervals = [
-        (
-            rows,
-            bounds,
-            [family.moments(pick_pair(eta, rows), *bounds) for eta in tilted],
-            [(pick(m.m1, rows), pick(m.m2, rows)) for m in seen],
-        )
-        for rows, *bounds in block.intervals()
-    ]
+    intervals = []
+    for rows, *bounds in block.intervals():
+        inside = [family.moments(pick_pair(eta, rows), *bounds) for eta in tilted]
+        centres = [pick_pair(moments[1:3], rows) for moments in seen]
+        intervals.append((rows, bounds, inside, centres, list(map(_from, inside, centres))))
     for k, j in wanted:
         both = add_pairs(tilted[k], weights[j].tau)
         log_scale = seen[0].k + (weights[k].log_peak + weights[j].log_peak)
-        joint = family.moments(both, block.lower, block.upper) if j else seen[k]
-        v = _exact_term(joint, log_scale, seen[k][1:3], seen[j][1:3])
-        for rows, bounds, inside, centres in intervals:
+        if j == 0:  # the moments at η + τ + 0 are at hand, and several terms vanish
+            v = _term(np.exp(seen[k].k - log_scale), seen[k])
+        else:
+            joint = family.moments(both, block.lower, block.upper)
+            gaps = _from(joint, seen[k][1:3]), _from(joint, seen[j][1:3])
+            v = _term(np.exp(joint.k - log_scale), joint, *gaps)
+        for rows, bounds, inside, centres, offsets in intervals:
             scale = pick(log_scale, rows)
-            joint = family.moments(pick_pair(both, rows), *bounds) if j else inside[k]
-            lost = _exact_term(joint, scale, centres[k], centres[j])
-            mass = np.exp(inside[k].k + (inside[j].k - inside[0].k) - scale)
-            kept = _outer(mass, _from(inside[k], centres[k]), _from(inside[j], centres[j]))
-            for entry, plus, minus in zip(v, kept, lost, strict=True):
-                entry[rows] += plus - minus
+            if j == 0:
+                shift = _from(inside[k], inside[0][1:3])
+                lost = _term(np.exp(inside[k].k - scale), inside[k], offsets[k], shift)
+            else:
+                joint = family.moments(pick_pair(both, rows), *bounds)
+                gaps = _from(joint, centres[k]), _from(joint, centres[j])
+                lost = _term(np.exp(joint.k - scale), joint, *gaps)
+                mass = np.exp(inside[k].k + (inside[j].k - inside[0].k) - scale)
+                for entry, kept in zip(lost, _outer(mass, offsets[k], offsets[j]), strict=True):
+                    entry -= kept
+            for entry, part in zip(v, lost, strict=True):
+                entry[rows] -= part
         out[k, j] += block.predictors.gram(jacobian.sandwich(v))
 
 
-def _exact_term(joint: Moments, log_scale: Values, first: Pair, second: Pair) -> Square:
-    """E[W W' (t − m)(t − m')ᵀ] over one interval, from its moments at η + τ + τ'."""
-    mass = np.exp(joint.k - log_scale)
-    (a1, a2), (b1, b2) = _from(joint, first), _from(joint, second)
-    return Square(
-        mass * (joint.c11 + a1 * b1),
-        mass * (joint.c12 + a1 * b2),
-        mass * (joint.c12 + a2 * b1),
-        mass * (joint.c22 + a2 * b2),
-    )
+def _term(mass: Array, moments: Moments, a: Pair | None = None, b: Pair = (0.0, 0.0)) -> Square:
+    """mass · (C + abᵀ)."""
+    mixed = mass * moments.c12
+    if a is None:
+        return Square(mass * moments.c11, mixed, mixed.copy(), mass * moments.c22)
+    a11, a12, a21, a22 = _outer(mass, a, b)
+    a11 += mass * moments.c11
+    a12 += mixed
+    a21 += mixed
+    a22 += mass * moments.c22
+    return Square(a11, a12, a21, a22)
 
 
 def _from(moments: Moments, centre: Pair) -> Pair:

@@ -13,6 +13,8 @@ from swle_core.arrays import Array, Pair, Values, pick
 from swle_core.families import Family
 from swle_core.families.links import Link
 
+_STRIP = 4_096  # with few coefficients, BLAS is twice as quick on strips this short
+
 
 class Square(NamedTuple):
     """A 2 × 2 matrix for each row."""
@@ -40,9 +42,13 @@ class Jacobian:
 
     def sandwich(self, v: Square) -> Square:
         """JᵀVJ."""
-        left1, left2 = self.vector(v.a11, v.a21)
-        right1, right2 = self.vector(v.a12, v.a22)
-        return Square(*self.vector(left1, right1), *self.vector(left2, right2))
+        first = self.d1_s * v.a11
+        ls, sl = first + self.d2_s * v.a12, first + self.d2_s * v.a21
+        ss = self.d1_s * ls
+        ss += self.d2_s * (self.d1_s * v.a21 + self.d2_s * v.a22)
+        ls *= self.d1_l
+        sl *= self.d1_l
+        return Square(self.d1_l**2 * v.a11, ls, sl, ss)
 
     def curvature(self, s1: Values, s2: Values) -> Square:
         """Σ_j s_j ∂²η_j: what J's own change adds to the derivative of Jᵀs."""
@@ -70,8 +76,10 @@ class Predictors:
         return self.n_mean + (1 if self.z is None else len(self.z))
 
     def take(self, rows: Array | slice) -> "Predictors":
-        z = None if self.z is None else self.z[:, rows]
-        return replace(self, x=self.x[:, rows], z=z, offset=pick(self.offset, rows))
+        z = None if self.z is None else np.ascontiguousarray(self.z[:, rows])
+        return replace(
+            self, x=np.ascontiguousarray(self.x[:, rows]), z=z, offset=pick(self.offset, rows)
+        )
 
     def linear(self, theta: Array) -> Pair:
         """(l, s)."""
@@ -110,7 +118,10 @@ class Predictors:
         """A matrix in (l, s) for each row, as their sum in θ."""
         x, p = self.x, self.n_mean
         out = np.empty((self.size, self.size))
-        out[:p, :p] = (x * v.a11) @ x.T
+        out[:p, :p] = sum(
+            (x[:, i : i + _STRIP] * v.a11[i : i + _STRIP]) @ x[:, i : i + _STRIP].T
+            for i in range(0, x.shape[1], _STRIP)
+        )
         if self.z is None:
             out[:p, p], out[p, :p], out[p, p] = x @ v.a12, x @ v.a21, v.a22.sum()
         else:

@@ -43,10 +43,14 @@ class Sample:
         return np.flatnonzero(self.least < self.most)
 
     @cached_property
-    def blocks(self) -> tuple[tuple[slice, "Sample"], ...]:
-        count = -(-self.y.size // _BLOCK)
-        edges = np.linspace(0, self.y.size, count + 1).astype(int).tolist()
-        return tuple((rows, self.take(rows)) for rows in map(slice, edges, edges[1:]))
+    def blocks(self) -> tuple[tuple[Array | slice, "Sample"], ...]:
+        """Truncated rows are kept apart from the rest, so that one formula serves a whole block."""
+        if self.y.size <= _BLOCK // 2:
+            return ((slice(None), replace(self)),)
+        truncated = np.broadcast_to(self.lower > self.family.floor, self.y.shape)
+        kinds = (np.flatnonzero(truncated == kind) for kind in (True, False))
+        parts = (np.array_split(rows, -(-rows.size // _BLOCK)) for rows in kinds if rows.size)
+        return tuple((rows, self.take(rows)) for part in parts for rows in part)
 
     def take(self, rows: Array | slice) -> "Sample":
         return Sample(

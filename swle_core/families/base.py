@@ -11,6 +11,17 @@ from swle_core.families.moments import Moments, piecewise
 # An interval that holds less than this share of its tail is described by its midpoint: there,
 # subtracting two tails would lose more digits than the midpoint rule does.
 _NARROW = np.log(1e-5)
+_TOLERATED = 1e3  # how much a difference of upper tails may magnify rounding
+
+
+def _difference(wide: Moments, part: Moments) -> tuple[Array, Array, Array]:
+    """What is left, how much the subtraction magnifies rounding, and the log of the share left."""
+    rest = wide.without(part)
+    share = rest.k - wide.k
+    loss = np.exp(-share) * np.maximum(
+        (wide.c11 + wide.m1**2) / np.abs(rest.c11), (wide.c22 + wide.m2**2) / np.abs(rest.c22)
+    )
+    return np.array(rest), np.where(np.isfinite(loss), loss, np.inf), share
 
 
 class Family(ABC):
@@ -112,10 +123,13 @@ class Family(ABC):
 
     def moments(self, eta: Pair, lower: Values, upper: Values) -> Moments:
         """K, m and C over (lower, upper), row by row. No interval may be empty."""
-        bounded_below, bounded_above = lower > self.floor, upper < np.inf
+        bounded_below, bounded_above = np.greater(lower, self.floor), np.less(upper, np.inf)
         with np.errstate(all="ignore"):
-            if not (np.any(bounded_below) or np.any(bounded_above)):
-                return self.whole(*eta)
+            if not bounded_above.any():
+                if not bounded_below.any():
+                    return self.whole(*eta)
+                if bounded_below.ndim and bounded_below.all():
+                    return self.above(*eta, lower)
             lower, upper, _, _ = np.broadcast_arrays(np.atleast_1d(lower), upper, *eta)
             return piecewise(
                 np.broadcast_to(bounded_below + np.int8(2) * bounded_above, lower.shape),
@@ -132,19 +146,13 @@ class Family(ABC):
 
     def _between(self, eta1: Values, eta2: Values, lower: Array, upper: Array) -> Moments:
         """A difference of upper tails or of lower tails, whichever loses fewer digits."""
-        candidates, losses, shares = [], [], []
-        for tail, outer, inner in ((self.above, lower, upper), (self.below, upper, lower)):
-            wide = tail(eta1, eta2, outer)
-            rest = wide.without(tail(eta1, eta2, inner))
-            loss = np.exp(wide.k - rest.k) * np.maximum(
-                (wide.c11 + wide.m1**2) / np.abs(rest.c11),
-                (wide.c22 + wide.m2**2) / np.abs(rest.c22),
-            )
-            candidates.append(np.array(rest))
-            losses.append(np.where(np.isfinite(loss), loss, np.inf))
-            shares.append(rest.k - wide.k)
-        out = np.where(losses[0] < losses[1], *candidates)
-        narrow = np.flatnonzero(~(np.fmax(*shares) > _NARROW))
+        out, loss, share = _difference(self.above(eta1, eta2, lower), self.above(eta1, eta2, upper))
+        if (rows := np.flatnonzero(loss > _TOLERATED)).size:
+            eta = pick_pair((eta1, eta2), rows)
+            other = _difference(self.below(*eta, upper[rows]), self.below(*eta, lower[rows]))
+            out[:, rows] = np.where(loss[rows] < other[1], out[:, rows], other[0])
+            share[rows] = np.fmax(share[rows], other[2])
+        narrow = np.flatnonzero(~(share > _NARROW))
         if narrow.size:
             eta = pick_pair((eta1, eta2), narrow)
             out[:, narrow] = self._midpoint(eta, pick(lower, narrow), pick(upper, narrow))

@@ -11,6 +11,8 @@ from swle_core.families.base import Family
 def log_mass(family: Family, eta: Pair, lower: Values, upper: Values) -> Array:
     """K over (lower, upper), and −∞ where that interval is empty."""
     lower, upper, _ = np.broadcast_arrays(np.maximum(lower, family.floor), upper, eta[0])
+    if lower.size and (lower < upper).all():
+        return np.array(np.broadcast_to(family.moments(eta, lower, upper).k, lower.shape))
     out = np.full(lower.shape, -np.inf)
     if (rows := np.flatnonzero(lower < upper)).size:
         out[rows] = family.moments(pick_pair(eta, rows), lower[rows], upper[rows]).k

@@ -20,7 +20,7 @@ def tabulated(tail: Tail, a: Values, x: Array) -> Moments:
     """`tail(a, x)`, interpolated to about twelve digits wherever the table reaches."""
     if np.ndim(a) or not np.isfinite(a):
         return tail(a, x)
-    origin, width, powers = _table(tail, float(a))
+    origin, width, powers = shape_table(tail, float(a))
     place = (np.log(x) - origin) / width
 
     def interpolate(x: Array, place: Array) -> Moments:
@@ -37,7 +37,7 @@ def tabulated(tail: Tail, a: Values, x: Array) -> Moments:
 
 
 @lru_cache(maxsize=32)
-def _table(tail: Tail, a: float) -> tuple[float, float, Array]:
+def shape_table(tail: Tail, a: float) -> tuple[float, float, Array]:
     """Polynomial coefficients (power × moment × cell). Cells narrow as the distribution does."""
     width = 0.04 / np.sqrt(max(1.0, a / 2))
     origin = np.log(max(a, 1.0)) - _CELLS_BELOW * width

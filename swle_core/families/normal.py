@@ -8,7 +8,7 @@ from swle_core.families.base import Family
 from swle_core.families.links import IDENTITY, Link
 from swle_core.families.moments import Moments
 
-_FAR = 5.0  # from here on the closed-form cumulants cancel, and a continued fraction takes over
+_FAR = 7.0  # from here on the closed-form cumulants cancel, and a continued fraction takes over
 _NONE_BELOW = -30.0  # cutting a normal this far down removes less than 10⁻¹⁹⁷ of it
 
 
@@ -21,15 +21,14 @@ def _excess_cumulants(z: Array, hazard: Array) -> tuple[Array, Array, Array, Arr
     """The first four cumulants of Z − z, given Z > z."""
     mean = hazard - z
     variance = 1 - hazard * mean
-    square = mean * mean
-    third = hazard * (square - variance)
-    fourth = hazard * (mean * (3 * variance - square) - third)
-    far = np.flatnonzero(z > _FAR)
-    if far.size:
+    gap = mean * mean - variance
+    third = hazard * gap
+    fourth = hazard * (mean * (2 * variance - gap) - third)
+    if (far := np.flatnonzero(z > _FAR)).size:
         # r_j = E[excess^j] / E[excess^(j−1)] = j / (z + r_(j+1))
         ratios = [np.zeros(far.size)]
         start = z[far]
-        for j in range(36, 0, -1):
+        for j in range(24, 0, -1):
             ratios.append(j / (start + ratios[-1]))
         r4, r3, r2, r1 = ratios[-4:]
         mean[far] = r1
@@ -70,24 +69,30 @@ class Normal(Family):
         )
 
     def above(self, eta1: Values, eta2: Values, y: Array) -> Moments:
-        sd = eta2**-0.5
-        mu = eta1 / eta2
-        y = np.maximum(y, mu + _NONE_BELOW * sd)
-        z = (y - mu) / sd
-        ratio = mills_ratio(z)
-        excess, variance, third, fourth = _excess_cumulants(z, 1 / ratio)
-        mean = y + sd * excess
+        # The busiest code of an analysis: arrays are reused in place to stay within the cache.
+        sd, mu = eta2**-0.5, eta1 * (1 / eta2)
+        z = (y - mu) * (1 / sd)
+        if z.min() < _NONE_BELOW:
+            y, z = np.maximum(y, mu + _NONE_BELOW * sd), np.maximum(z, _NONE_BELOW)
+        k = mills_ratio(z)
+        mean, variance, third, fourth = _excess_cumulants(z, 1 / k)
+        np.log(k, out=k)
+        k += np.log(sd)
+        k += y * (eta1 - (0.5 * eta2) * y)
+        mean *= sd
+        mean += y
         variance *= sd**2
         third *= sd**3
         lever = mean * variance
-        return Moments(
-            y * (eta1 - 0.5 * eta2 * y) + np.log(sd * ratio),
-            mean,
-            -0.5 * (mean * mean + variance),
-            variance,
-            -0.5 * third - lever,
-            (0.25 * sd**4) * fourth + 0.5 * variance * variance + mean * (third + lever),
-        )
+        c22 = np.multiply(fourth, 0.25 * sd**4, out=fourth)
+        c22 += 0.5 * variance * variance
+        c22 += mean * (third + lever)
+        c12 = np.multiply(third, -0.5, out=third)
+        c12 -= lever
+        m2 = np.square(mean, out=lever)
+        m2 += variance
+        m2 *= -0.5
+        return Moments(k, mean, m2, variance, c12, c22)
 
     def below(self, eta1: Values, eta2: Values, y: Array) -> Moments:
         return self.above(-eta1, eta2, -y).rescaled(0.0, -1.0, 1.0)

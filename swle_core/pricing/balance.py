@@ -33,9 +33,16 @@ class Balance:
         self.estimated = np.flatnonzero(~claims.exact & (claims.seen.least < claims.cap))
 
     def _expected(self, eta: Pair) -> Array:
-        claims = self._model.claims
-        seen = claims.seen.lower, claims.seen.upper
-        return layer_cost(self._model.scale, eta, self._start, claims.cap, seen)
+        model, out = self._model, np.empty(self._start.size)
+        terms, seen = (
+            (self._start, model.claims.cap),
+            (model.claims.seen.lower, model.claims.seen.upper),
+        )
+        for rows, _ in model.sample.blocks:
+            out[rows] = layer_cost(
+                model.scale, pick_pair(eta, rows), *pick_pair(terms, rows), pick_pair(seen, rows)
+            )
+        return out
 
     def _actual(self, eta: Pair) -> Array:
         claims, rows = self._model.claims, self.estimated
@@ -57,7 +64,8 @@ class Balance:
     @cached_property
     def _uncertainty(self) -> tuple[Estimate, Estimate, Array]:
         moves = working_influence(self._model, self._fit, observed=True)
-        return self._risks.each(self._actual), self._risks.each(self._expected), moves
+        each = self._risks.each
+        return each(self._actual, self.actual), each(self._expected, self.expected), moves
 
     def table(self, groups: Array, labels: pd.Index) -> pd.DataFrame:
         """The interval of actual ÷ expected allows for both coming from the same claims.

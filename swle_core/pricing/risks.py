@@ -79,10 +79,10 @@ class Risks:
         mu, phi = cells.mean(self.mu), cells.mean(self.phi)
         return replace(self, mu=mu, phi=phi, x=x, z=z, share=cells.share)
 
-    def each(self, figure: Callable[[Pair], Array]) -> Estimate:
-        """A function of η for each risk, differentiated by forward differences."""
+    def each(self, figure: Callable[[Pair], Array], value: Array | None = None) -> Estimate:
+        """A function of η for each risk, differentiated forwards from `value` if that is known."""
         family = self.scale.family
-        value = figure(self.eta)
+        value = figure(self.eta) if value is None else value
         moved = family.at_position(family.position(self.mu) + _STEP)
         with np.errstate(invalid="ignore"):
             by_mu = (figure(family.natural(moved, self.phi)) - value) / _STEP

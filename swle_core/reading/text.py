@@ -27,6 +27,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_MIXED = "utf-8 with stray bytes"
 _NO_SEPARATOR = "\x1f"  # a table of one column is split on a character that it does not hold
 
 
@@ -54,6 +55,9 @@ def _decode(data: bytes, encoding: str | None) -> tuple[str, str, list[str]]:
     notes = []
     if not encoding:
         encoding = _marked_encoding(data) or _code_page(data)
+        if encoding == _MIXED:
+            notes.append("The file is UTF-8 with stray bytes, which were read as windows-1252.")
+            data, encoding = _repair(data), "utf-8"
         if not encoding.startswith("utf"):
             notes.append(
                 f"The file is not UTF-8 and was read as {encoding}. "
@@ -71,7 +75,8 @@ def _decode(data: bytes, encoding: str | None) -> tuple[str, str, list[str]]:
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
     if "\0" in text or len(re.findall(r"[\x01-\x08\x0e-\x1f]", text[:4000])) > 20:
         raise DataError(
-            "The file is not text, a workbook or Parquet. Save the claims as CSV or xlsx."
+            "The file holds NUL or other control characters, so it is not text, and it is not a "
+            "workbook or Parquet either. Save the claims again as CSV or xlsx."
         )
     return text, encoding, notes
 
@@ -92,6 +97,10 @@ def _marked_encoding(data: bytes) -> str | None:
 
 def _code_page(data: bytes) -> str:
     """Windows-1252, unless whole words are outside ASCII. Detectors misjudge a few accents."""
+    sample = data[:1_000_000].decode(errors="replace")
+    broken = sample.count("\ufffd")
+    if len(re.findall(r"[^\x00-\x7f]", sample)) - broken > 3 * broken:
+        return _MIXED
     if re.search(rb"[\x80-\xff]{4}", data[:1_000_000]):
         from charset_normalizer import from_bytes
 
@@ -99,6 +108,13 @@ def _code_page(data: bytes) -> str:
             return best.encoding
     undefined = re.search(rb"[\x81\x8d\x8f\x90\x9d]", data)
     return "latin-1" if undefined else "windows-1252"
+
+
+def _repair(data: bytes) -> bytes:
+    def as_windows(stray: re.Match[str]) -> str:
+        return stray[0].encode(errors="surrogateescape").decode("cp1252", errors="replace")
+
+    return re.sub("[\udc80-\udcff]+", as_windows, data.decode(errors="surrogateescape")).encode()
 
 
 def _records(lines: Iterable[str], separator: str, strict: bool = False) -> Iterator[list[str]]:

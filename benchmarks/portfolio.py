@@ -1,0 +1,27 @@
+"""The benchmark's claims, and the whole analysis of them."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import swle_core as swle
+from swle_core.data.examples import MOTOR_FACTORS, simulate_motor
+
+
+def motor(rows: int, family: str) -> pd.DataFrame:
+    """11 coefficients, deductibles on 60% of the rows, and a different limit on each."""
+    return simulate_motor(np.random.default_rng(0), rows, family, varying=False)
+
+
+def complete_gamma(rows: int) -> pd.DataFrame:
+    rng = np.random.default_rng(0)
+    return simulate_motor(rng, rows, "gamma", varying=False, covered=False)
+
+
+def whole_analysis(claims: pd.DataFrame, family: str, **options: Any) -> None:
+    cover = {"deductible": "deductible", "limit": "limit"} if "limit" in claims else {}
+    options = {"covariates": MOTOR_FACTORS, **cover, **options}
+    out = swle.analyze(claims, "loss", family, **options).to_dict()
+    if not all(fit["converged"] for fit in out["fits"]):
+        raise SystemExit(f"A {family} fit failed, so its time means nothing.")

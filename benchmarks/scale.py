@@ -1,0 +1,73 @@
+"""Time and peak memory as the claims grow, up to the stated limits, and the time to refuse more."""
+
+import multiprocessing
+import resource
+import statistics
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+
+import swle_core as swle
+from benchmarks.portfolio import motor, whole_analysis
+from swle_core import limits
+from swle_core.families.gamma_table import shape_table
+
+
+def measure(family: str, rows: int, parameters: int, rounds: int) -> tuple[float, float]:
+    """Median seconds, and the peak resident gigabytes of a process that does nothing else."""
+    claims, options = motor(rows, family), {}
+    if parameters > 12:
+        zones = np.random.default_rng(1).integers(parameters - 11, size=rows)
+        claims["zone"] = np.char.add("Z", zones.astype(str))
+        options["covariates"] = list(claims.columns[3:])
+    times = []
+    for _ in range(rounds):
+        shape_table.cache_clear()
+        start = time.perf_counter()
+        whole_analysis(claims, family, **options)
+        times.append(time.perf_counter() - start)
+    return statistics.median(times), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9
+
+
+def refusal(name: str, attempt: Callable[[], object]) -> None:
+    start = time.perf_counter()
+    with suppress(swle.DataError):
+        attempt()
+        raise SystemExit(f"{name} was not refused.")
+    print(f"refusing {name}: {time.perf_counter() - start:.2f} s")
+
+
+def main() -> None:
+    cases = [
+        (family, rows, 12, 3)
+        for family in ("lognormal", "gamma", "inverse_gaussian")
+        for rows in (10_000, 100_000, 1_000_000)
+    ]
+    cases += [
+        ("lognormal", limits.MAX_ROWS, 12, 1),
+        ("lognormal", 100_000, limits.MAX_PARAMETERS, 1),
+    ]
+    for case in cases:
+        with multiprocessing.get_context("spawn").Pool(1) as pool:
+            seconds, peak = pool.apply(measure, case)
+        print(
+            f"{case[0]:17}{case[1]:>10,} rows {case[2]:4} parameters {seconds:7.2f} s {peak:5.2f} "
+            "GB",
+            flush=True,
+        )
+
+    line = b"1234.56," + b"x" * 91 + b"\n"
+    long, large = line * (limits.MAX_ROWS + 1_000), bytes(limits.MAX_BYTES + 1)
+    wide = motor(1_000_000, "lognormal").assign(zone=lambda table: table.index % 299)
+    refusal("5,001,000 rows in 477 MB", lambda: swle.read_table(long))
+    refusal("a file over 500 MB", lambda: swle.read_table(large))
+    refusal(
+        "301 parameters at a million rows",
+        lambda: swle.analyze(wide, "loss", covariates=["zone", "fuel"], categorical=["zone"]),
+    )
+
+
+if __name__ == "__main__":
+    main()

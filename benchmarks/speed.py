@@ -1,0 +1,73 @@
+"""The whole analysis beside one fit by lifelines, statsmodels and glum, at 100,000 rows."""
+
+import statistics
+import time
+from collections.abc import Callable
+from functools import partial
+
+import pandas as pd
+import statsmodels.api as sm
+from glum import GeneralizedLinearRegressor
+from lifelines import LogNormalAFTFitter
+
+from benchmarks.portfolio import complete_gamma, motor, whole_analysis
+from swle_core.data.examples import MOTOR_FACTORS
+from swle_core.families.gamma_table import shape_table
+
+ROWS, ROUNDS = 100_000, 7
+TARGETS = [
+    ("lognormal", "lifelines", 0.2),
+    ("gamma", "lifelines", 0.5),
+    ("inverse_gaussian", "lifelines", 0.5),
+    ("complete gamma", "statsmodels", 1.0),
+    ("complete gamma", "glum", None),
+]
+
+
+def design(claims: pd.DataFrame) -> pd.DataFrame:
+    """The peers get their dummies ready made; our time includes making them."""
+    return pd.get_dummies(claims[list(MOTOR_FACTORS)], drop_first=True, dtype=float)
+
+
+def contenders() -> dict[str, Callable[[], object]]:
+    claims, complete = motor(ROWS, "lognormal"), complete_gamma(ROWS)
+    survival = design(claims).assign(
+        loss=claims["loss"], exact=claims["loss"] < claims["limit"], entry=claims["deductible"]
+    )
+    survival = survival.query("loss > entry")  # lifelines refuses a loss equal to its deductible
+    x, y = design(complete), complete["loss"]
+    with_constant, gamma = sm.add_constant(x), sm.families.Gamma(sm.families.links.Log())
+    ours = {
+        family: partial(whole_analysis, motor(ROWS, family), family)
+        for family in ("lognormal", "gamma", "inverse_gaussian")
+    }
+    return {
+        **ours,
+        "lifelines": lambda: LogNormalAFTFitter().fit(survival, "loss", "exact", entry_col="entry"),
+        "complete gamma": partial(whole_analysis, complete, "gamma", deltas=(1, 0.1)),
+        "statsmodels": lambda: sm.GLM(y, with_constant, gamma).fit().bse,
+        "glum": lambda: GeneralizedLinearRegressor(family="gamma", alpha=0).fit(x, y),
+    }
+
+
+def main() -> None:
+    work = contenders()
+    times: dict[str, list[float]] = {name: [] for name in work}
+    for _ in range(ROUNDS):  # taking turns, so that a busy moment slows all alike
+        for name, run in work.items():
+            shape_table.cache_clear()  # nothing is carried over from an earlier round
+            start = time.perf_counter()
+            run()
+            times[name].append(time.perf_counter() - start)
+    median = {name: statistics.median(values) for name, values in times.items()}
+    for ours, peer, target in TARGETS:
+        ratio = median[ours] / median[peer]
+        outcome = "" if target is None else f"{'met' if ratio <= target else 'MISSED'}: {target}"
+        print(
+            f"{ours:17} {median[ours]:5.2f} s  {peer:12} {median[peer]:5.2f} s  {ratio:5.2f}  "
+            f"{outcome}"
+        )
+
+
+if __name__ == "__main__":
+    main()
