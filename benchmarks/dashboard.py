@@ -74,11 +74,8 @@ def many_visitors(browser: Any, folder: Path) -> None:
     with server("--server.disconnectedSessionTTL", str(GRACE)) as (address, process):
 
         def memory(moment: str) -> None:
-            print(
-                ""
-                f"{'server memory ' + moment:44}{psutil.Process(process.pid).memory_info().rss / 1e6:6.0f} "
-                "MB"
-            )
+            megabytes = psutil.Process(process.pid).memory_info().rss / 1e6
+            print(f"{'server memory ' + moment:44}{megabytes:6.0f} MB")
 
         visitors = [Visitor(browser, address) for _ in files]
         for visitor in visitors:

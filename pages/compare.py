@@ -53,6 +53,7 @@ st.caption("The closer to the line, the better the fit. Click a name in the lege
 st.subheader("Fit and prices")
 show.exhibit(exhibits.compared_models(table, limit))
 show.warnings([f"{name}: {problem}" for name, problem in table["problem"].dropna().items()])
+show.warnings([f"{variants[0].name}: {warning}" for warning in result.fit_warnings])
 
 others = {v.name: v.settings for v in variants[1:] if v.qq is not None}
 if others:

@@ -50,7 +50,7 @@ def tails() -> None:
         show.chart(losses.weight_functions(scan), "scan_weights")
         fit_panels.residuals(shown, scan, scan.benchmark, "scan")
         fit_panels.heatmaps(scan, "scan_wald")
-        show.exhibit(exhibits.meta_tests(scan, cautions.meta))
+        show.exhibit(exhibits.meta_tests(scan, cautions.scan_meta))
     elif problem := result.test_problems.get("tail_scan"):
         show.error(problem)
 
@@ -86,8 +86,8 @@ def quantile_residuals() -> None:
             "residuals",
         )
         st.caption(
-            "Under the model the markers follow the three grey lines. A funnel means that the "
-            "dispersion varies."
+            "Under the model the markers follow the three grey lines, and a funnel means that "
+            "the dispersion varies. The dots are a sample that favours the tails."
         )
 
 

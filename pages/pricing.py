@@ -69,9 +69,14 @@ def cover() -> None:
     show.caption(unloaded)
     for item, axis in ((factors_up, "Limit"), (ratios, "Deductible")):
         st.subheader(item.title)
-        left, right = st.columns([2, 3], gap="large")
+        left, right = st.columns(2, gap="large")
         with left:
-            show.chart(prices.curves(item.by_delta, axis, item.title.removesuffix("s")), item.title)
+            show.chart(
+                prices.curves(item.by_delta, axis, item.title.removesuffix("s")).update_yaxes(
+                    tickformat=".0%" if item is ratios else ""
+                ),
+                item.title,
+            )
         with right:
             show.exhibit(item)
     for item in (means, layer, measures):

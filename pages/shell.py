@@ -19,11 +19,21 @@ ICONS = {
     "learn": "school",
 }
 
+
+def sign_in() -> None:
+    st.title("SWLE Studio")
+    st.button("Sign in", type="primary", on_click=st.login)
+
+
 st.set_page_config(
     "SWLE Studio", str(ASSETS / "icon.svg"), layout="wide", initial_sidebar_state=230
 )
 st.logo(str(ASSETS / "logo.svg"), size="large", icon_image=str(ASSETS / "icon.svg"))
 st.html("<style>.stMainBlockContainer { max-width: 1400px; padding: 3.2rem 3rem 4rem; }</style>")
+# Hosted behind Streamlit's own login (docs/hosting.md), nothing is shown before signing in.
+if st.secrets.load_if_toml_exists() and "auth" in st.secrets and not st.user.get("is_logged_in"):
+    st.navigation([st.Page(sign_in)]).run()
+    st.stop()
 page = st.navigation(
     [
         st.Page(

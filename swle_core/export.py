@@ -35,8 +35,11 @@ def to_dict(result: Analysis) -> dict[str, Any]:
     money = audit.table()["amount"]
     tests = _tests(result)
     tests["overall"] = {"p_value": result.overall_p_value, "caution": cautions.overall}
-    tests["meta"]["caution"] = cautions.meta
-    tests["meta"]["bootstrap"] = result.bootstrap and asdict(result.bootstrap)
+    tests["meta"] = asdict(result.meta_test) | {
+        "p_value": result.meta_test.p_value,
+        "caution": cautions.meta,
+        "bootstrap": result.bootstrap and asdict(result.bootstrap),
+    }
     out = {
         "family": result.settings.family,
         "link": result.settings.link_function().name,
@@ -101,14 +104,15 @@ def _fits(fits: FitSet, heads: list[dict[str, Any]]) -> list[dict[str, Any]]:
 
 
 def _tests(fits: FitSet) -> dict[str, Any]:
-    meta = fits.meta_tests().to_dict("records")
+    def pairwise(parameter: str | None) -> dict[str, Any]:
+        return dict(zip(("statistic", "p_value"), fits.pairwise(parameter), strict=True))
 
-    def entry(row: int, parameter: str | None) -> dict[str, Any]:
-        pairwise = dict(zip(("statistic", "p_value"), fits.pairwise(parameter), strict=True))
-        return {"meta": meta[row], "pairwise": pairwise}
-
-    by_parameter = {name: entry(row, name) for row, name in enumerate(fits.parameters, 1)}
-    return entry(0, None) | {"by_parameter": by_parameter}
+    metas = fits.meta_tests().tail(len(fits.parameters)).to_dict("records")
+    by_parameter = {
+        name: {"meta": meta, "pairwise": pairwise(name)}
+        for name, meta in zip(fits.parameters, metas, strict=True)
+    }
+    return {"pairwise": pairwise(None), "by_parameter": by_parameter}
 
 
 def _residuals(fits: FitSet, residuals: Residuals) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from swle_core.result import Analysis
 from swle_core.settings import Settings
 
 TRUE_MEAN = 1_000.0
-DRAG_POSITIONS = (100, 500, 1_000, 2_000, 3_000, 5_000, 7_500, 10_000, 15_000, 25_000, 50_000)
+DRAG_POSITIONS = (100, 500, 1_000, 1_500, 2_000, 2_500, 3_000, 4_000, 5_000, 7_000, 10_000)
 DELTAS = (0.9, 0.7, 0.5, 0.3, 0.1, 0.03, 0.01, 0.001)
 QUIZ_ANSWERS = {
     "clean": "The model is right: these claims are lognormal.",

@@ -18,9 +18,8 @@ def check_bytes(size: int, what: str = "The file") -> None:
         )
 
 
-def check_rows(rows: int, allowance: int = 0) -> None:
-    """`allowance` is for counts that still include titles, the header and totals."""
-    if rows > MAX_ROWS + allowance:
+def check_rows(rows: int) -> None:
+    if rows > MAX_ROWS:
         raise DataError(
             f"The table has {rows:,} rows, and the limit is {MAX_ROWS:,}. "
             "Analyse one line of business or one period at a time."

@@ -153,7 +153,9 @@ class Analysis(FitSet, PricingMethods):
         if not self.verdict.rejected:
             return []
         residuals = self.quantile_residuals(self.verdict.delta or 1.0).to_numpy()
-        return suggest_remedies(self.model, residuals, self.verdict.kind == "outliers")
+        return suggest_remedies(
+            self.model, self.mle.theta, residuals, self.verdict.kind == "outliers"
+        )
 
     def scan_tails(self) -> TailScan:
         with np.errstate(all="ignore"):

@@ -29,6 +29,11 @@ def amount(value: float) -> str:
     return f"{value:,.0f}" if 1000 <= abs(value) < 1e15 else f"{value:.4g}"
 
 
+def quantity(value: float) -> str:
+    """A covariate's value. It may be a year, so four digits take no separator."""
+    return f"{value:.5g}" if abs(value) < 10_000 else amount(value)
+
+
 def rounded(value: float) -> str:
     """An amount for a sentence: '52.23 million'."""
     for size, name in ((1e9, "billion"), (1e6, "million")):

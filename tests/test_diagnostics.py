@@ -100,9 +100,13 @@ def test_a_missing_term_is_suggested_and_recovered(missing):
     )
 
 
-def test_the_wrong_family_is_pointed_to_a_heavier_one():
-    remedy = swle.analyze(portfolio("inverse_gamma", 4000), **REGRESSION).remedies
-    assert remedy[0].changes["family"] == "inverse_gamma"
+@pytest.mark.parametrize(
+    ("true", "fitted"),
+    [("inverse_gamma", "gamma"), ("gamma", "lognormal"), ("lognormal", "normal")],
+)
+def test_the_wrong_family_is_pointed_to_the_right_one(true, fitted):
+    remedies = swle.analyze(portfolio(true, 4000), family=fitted, **REGRESSION).remedies
+    assert remedies[0].changes["family"] == true
 
 
 def test_dispersion_mends_the_papers_third_study():

@@ -222,6 +222,13 @@ def test_prices_follow_the_terms_and_the_profile(app):
     assert "would restore balance" in text(app)
 
 
+def test_a_configured_login_comes_before_any_page():
+    app = AppTest.from_file(ROOT / "pages" / "shell.py", default_timeout=60)
+    app.secrets["auth"] = {"client_id": "test"}
+    assert [button.label for button in app.run().button] == ["Sign in"]
+    assert "workspace" not in app.session_state
+
+
 def test_visitors_do_not_share_data(app):
     upload(app, portfolio(), "secret.csv")
     other = start()
@@ -233,7 +240,7 @@ def test_visitors_do_not_share_data(app):
 @pytest.mark.parametrize(
     ("lesson", "widget", "key", "value"),
     [
-        (0, "select_slider", "drag", 50_000),
+        (0, "select_slider", "drag", 10_000),
         (1, "selectbox", "lesson_family", "inverse_gamma"),
         (2, "slider", "contamination", 0.0),
         (3, "slider", "lesson_deductible", 0),

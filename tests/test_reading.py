@@ -95,8 +95,14 @@ def test_layouts_give_the_clean_table_and_say_what_was_set_aside(content, note, 
     assert note is None or mentions(Source.of(table).notes, note)
 
 
-def test_a_claim_called_total_loss_is_a_claim():
-    assert len(read(text([*ROWS, ["5000", "Total loss"]]))) == 7
+def test_claims_that_only_resemble_totals_are_kept():
+    assert len(read(text([*ROWS[:2], ["2214.56", "Total loss"], *ROWS[2:]]))) == 7
+    earlier_claims = [[loss, n] for (loss, _), n in zip(ROWS, "112217", strict=True)]
+    assert len(read(text(earlier_claims))) == 6
+
+
+def test_a_totals_row_that_no_longer_adds_up_is_still_no_claim():
+    assert_clean(read(text([*ROWS, ["99999", "Total"]])))
 
 
 def test_a_first_claim_with_text_for_its_loss_is_not_the_header():

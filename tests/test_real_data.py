@@ -97,6 +97,7 @@ def test_wisconsin_losses_below_and_at_the_deductible():
     result = analyse("wisconsin_property.csv")
     assert result.audit.excluded == {"loss is below the deductible": 2810}
     assert np.sum(result.model.claims.loss == result.model.claims.deductible) == 118
+    assert result.remedies[0].changes["family"] == "inverse_gamma"
 
 
 def test_french_flat_settlements():

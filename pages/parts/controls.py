@@ -9,6 +9,7 @@ import streamlit as st
 from parts import state
 from parts.help import HELP
 from swle_core.errors import DataError
+from swle_core.words import listing
 
 NONE, ONE_AMOUNT = "(none)", "(one amount for all rows)"
 
@@ -120,6 +121,13 @@ def columns(
         select_all=False,
         wrap=True,
     )
+
+
+def in_use(labels: Mapping[str, str]) -> None:
+    """Say which of a folded group's options are set, so that none acts unseen."""
+    changed = state.workspace().settings.changes()
+    if names := [label for name, label in labels.items() if name in changed]:
+        st.caption(f"In use: {listing(names)}.")
 
 
 def covariate_candidates() -> list[str]:

@@ -37,7 +37,7 @@ def one_claim() -> None:
     position = left.select_slider(
         "Drag one claim outwards",
         lessons.DRAG_POSITIONS,
-        10_000,
+        5_000,
         "{:,}".format,
         key="drag",
         **_KEPT,

@@ -124,3 +124,12 @@ def observation_scheme(space: Workspace) -> None:
             )
         with third:
             controls.column_or_amount("Truncated above", "truncated_above")
+    controls.in_use(
+        {
+            "censored": "an open-claim flag",
+            "loss_upper": "loss ranges",
+            "censored_below": "left censoring",
+            "bands": "size bands",
+            "truncated_above": "upper truncation",
+        }
+    )

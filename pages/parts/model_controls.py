@@ -117,3 +117,17 @@ def weights(space: Workspace) -> None:
                 options=["automatic", "model", "empirical"],
                 format_func=str.title,
             )
+    controls.in_use(
+        {
+            "dispersion": "a varying dispersion",
+            "splines": "curves",
+            "interactions": "interactions",
+            "link": "a chosen link",
+            "offset": "an offset",
+            "centre": "per-claim centres",
+            "two_sided": "two-sided weights",
+            "calibration": "row-average calibration",
+            "weights": "hyperparameters in place of the δ grid",
+            "covariance": "a chosen covariance",
+        }
+    )

@@ -74,7 +74,7 @@ def table(text: pd.DataFrame) -> None:
         flat.astype(str).set_axis(list(config), axis=1),
         hide_index=True,
         column_config=config,
-        width="stretch" if len(names) > 4 else "content",
+        width="stretch" if len(names) > 4 else 680,
         height="content" if len(flat) <= 25 else 600,
     )
 

@@ -77,7 +77,7 @@ def residual_plot(result: Analysis, delta: float, covariate: str | None = None) 
         axis = style.money_axis(
             style.literal(covariate or "Fitted value"), values, effect is None or effect.log
         )
-    bands, colour = residual_bands(residuals, groups), style.delta_colour(delta)
+    bands, colour = residual_bands(residuals, groups), style.ALARM
     rows = [f"row {row}" for row in model.claims.rows[shown]]
     traces = [
         style.dots(x, residuals[shown], "Claims", style.faint(style.GREY, 0.35), size=4, text=rows)

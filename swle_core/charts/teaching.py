@@ -21,7 +21,7 @@ def dragged_claim(table: pd.DataFrame, position: float, delta: float) -> go.Figu
     return style.figure(
         traces,
         430,
-        xaxis=style.money_axis("Size of the one claim", x),
+        xaxis=style.money_axis("Size of the one claim", x, log=False),
         yaxis={"title": {"text": "Fitted mean of all 100 claims"}},
         shapes=[style.rule(y=TRUE_MEAN)],
     )
@@ -36,7 +36,11 @@ def robustness_price(table: pd.DataFrame, delta: float) -> go.Figure:
     return style.figure(
         [path | {"mode": "lines+markers+text", "line": {"color": style.GREY, "width": 1}}],
         430,
-        xaxis={"title": {"text": "Efficiency on clean claims"}, "tickformat": ".0%"},
+        xaxis={
+            "title": {"text": "Efficiency on clean claims"},
+            "tickformat": ".0%",
+            "range": [0, 1.03],
+        },
         yaxis={
             "title": {"text": "Bias of the mean on contaminated claims"},
             "tickformat": "+.0%",
@@ -54,7 +58,7 @@ def ignored_cover(table: pd.DataFrame) -> go.Figure:
             "name": name,
             "x": np.arange(len(table)),
             "y": table[name],
-            "text": [f"{name}<br>{value:,.0f}" for value in table[name]],
+            "text": [f"{value:,.0f}" for value in table[name]],
             "textposition": "outside",
             "cliponaxis": False,
             "marker": {"color": colour, "pattern": {"shape": pattern}},
@@ -66,7 +70,6 @@ def ignored_cover(table: pd.DataFrame) -> go.Figure:
         430,
         xaxis=style.category_axis(table.index, "Risk"),
         yaxis={"title": {"text": "Mean ground-up loss"}, "range": [0, 1.2 * table.max().max()]},
-        showlegend=False,
     )
 
 
@@ -80,7 +83,7 @@ def study_rates(table: pd.DataFrame) -> go.Figure:
             style.dots(x - 0.1, ours, "This run", style.BLUE, error_y=bars),
             style.dots(x + 0.1, rates["paper"], "The paper", style.ORANGE, "diamond"),
         ],
-        xaxis=style.category_axis(rates["measure"].str.replace(" rejects", "")),
+        xaxis=style.category_axis(rates["measure"].str.replace("( test)? rejects", "", regex=True)),
         yaxis={
             "title": {"text": "Rejection rate at the 5% level"},
             "tickformat": ".0%",

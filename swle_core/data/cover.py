@@ -105,7 +105,10 @@ def worked_example(table: pd.DataFrame, settings: Settings) -> str:
     usable = audit.used & reaches(loss, cover.deductible)
     if not usable.any():
         raise DataError("No claim can be worked through under this mapping. Check the columns.")
-    i = int(np.argmax(usable * (1 + 2 * (cover.deductible > 0) + (cover.cap < np.inf))))
+    # A middling claim, among those that show the most of the cover
+    telling = usable * (1 + 2 * (cover.deductible > 0) + (cover.cap < np.inf))
+    rows = np.flatnonzero(telling == telling.max())
+    i = rows[np.argsort(recorded[rows])[rows.size // 2]]
     deductible, cap = cover.deductible[i], cover.cap[i]
     terms = f"a deductible of {amount(deductible)}" if deductible else "no deductible"
     text = f"One of your claims shows {amount(recorded[i])}, with {terms}. "
@@ -116,4 +119,6 @@ def worked_example(table: pd.DataFrame, settings: Settings) -> str:
     text += f", and the insurer paid {amount(min(loss[i], cap) - deductible)}. "
     if cap == np.inf:
         return text + "It has no limit."
+    if not deductible:
+        return text + f"Payment stops at the limit of {amount(cap)}."
     return text + f"Payment stops at {amount(cap - deductible)}, on a loss of {amount(cap)}."

@@ -16,6 +16,7 @@ class Cautions:
     overall: str | None
     meta: str
     tail_scan: str
+    scan_meta: str = "These χ² p-values tend to be too small in modest samples."
 
 
 def cautions_for(model: Model) -> Cautions:
@@ -30,10 +31,17 @@ def cautions_for(model: Model) -> Cautions:
             "Under the empirical covariance an outlier widens its own error, so the test can miss "
             "a few outliers."
         )
+    if settings.family == "inverse_gamma" and claims < 500:
+        overall.append(
+            "On so few claims, the inverse Gamma's test rejects true models about 7% of the "
+            "time, not 5%."
+        )
     meta = (
         "The meta test's χ² p-value is too small: in modest samples it rejects true models far "
         "more often than 5% of the time. It does not decide the verdict; the bootstrap corrects it."
     )
+    if len(settings.weights or settings.deltas[1:]) > 4:
+        meta += " More than five fits make it worse still."
     if settings.bands:
         meta += " On banded losses it rejects most true models, and should be ignored."
     scan = "The tail scan rejects true models more often than 5%, so read it as a pointer."

@@ -33,9 +33,13 @@ def quantile_residuals(model: Model, theta: Array) -> Array:
     if (rows := np.flatnonzero((above > -1e-6) & (sample.least == sample.most))).size:
         below = log_mass(family, pick_pair(eta, rows), pick(sample.lower, rows), sample.y[rows])
         residuals[rows] = ndtri_exp(below - pick(total, rows))
-    # A loss exactly on its deductible has probability 0 below it: put it at the plot's edge.
-    edge = -ndtri(0.5 / mu.size)
-    return np.nan_to_num(residuals, posinf=edge, neginf=-edge)
+    # Losses exactly on a truncation point have nothing beyond them. They take the outermost places.
+    for sign in (-1, 1):
+        rows = np.flatnonzero(sign * residuals == np.inf)
+        rows = rows[np.lexsort((sample.y[rows], mu[rows].round(9)))]
+        places = np.random.default_rng(0).permutation(rows.size) + 0.5
+        residuals[rows] = -sign * ndtri(places / mu.size)
+    return np.asarray(residuals)
 
 
 def tail_keeping_ranks(size: int, most: int) -> Array:

@@ -9,6 +9,7 @@ from scipy.special import chdtrc
 
 from swle_core.arrays import Array
 from swle_core.data.terms import Factor
+from swle_core.diagnostics.family_screen import screen_families
 from swle_core.diagnostics.quantile_residuals import quantile_groups
 from swle_core.families import FAMILIES
 from swle_core.model.build import Model
@@ -28,7 +29,7 @@ class Remedy:
     evidence: float
 
 
-def suggest_remedies(model: Model, residuals: Array, body_fits: bool) -> list[Remedy]:
+def suggest_remedies(model: Model, mle: Array, residuals: Array, body_fits: bool) -> list[Remedy]:
     """The most promising first. Another family is no remedy when this one fits the body."""
     residuals = np.clip(residuals, -3.5, 3.5)  # so that one wild claim is not a pattern
     variables = model.claims.variables
@@ -42,7 +43,7 @@ def suggest_remedies(model: Model, residuals: Array, body_fits: bool) -> list[Re
         _dispersion(model, residuals, groups),
         _spline(model, residuals, groups),
         _interaction(model, residuals, groups),
-        None if body_fits else _family(model, residuals),
+        None if body_fits else _family(model, mle),
     ]
     return sorted(filter(None, found), key=lambda remedy: -remedy.evidence)
 
@@ -116,18 +117,14 @@ def _interaction(model: Model, residuals: Array, groups: dict[str, Array]) -> Re
     )
 
 
-def _family(model: Model, residuals: Array) -> Remedy | None:
-    if not model.claims.loss.min() > 0:
+def _family(model: Model, mle: Array) -> Remedy | None:
+    gains = screen_families(model, mle)
+    best = max(gains, key=gains.__getitem__, default=None)
+    if best is None or not gains[best] > 1:
         return None
-    standard = (residuals - residuals.mean()) / residuals.std()
-    skew = float(np.mean(standard * standard * standard))
-    name = "lognormal"
-    if model.family.name == "lognormal":
-        name = "inverse_gamma" if skew > 0 else "gamma"
-    side = "large" if skew > 0 else "small"
     return Remedy(
-        f"Try the {FAMILIES[name].label} family",
-        f"The residuals lean towards {side} claims more than the {model.family.label} allows.",
-        {"family": name, "link": None, "weights": ()},
-        residuals.size * skew**2 / 6 - 1,
+        f"Try the {FAMILIES[best].label} family",
+        f"In a quick trial, it explains these claims better than the {model.family.label}.",
+        {"family": best, "link": None, "weights": ()},
+        2 * gains[best],
     )

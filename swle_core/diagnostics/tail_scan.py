@@ -42,6 +42,14 @@ class TailScan(FitSet):
             )
         super().__init__(model, mle, fits, pd.Index(_LABELS, name="weight on"))
 
+    def meta_tests(self) -> pd.DataFrame:
+        """Parameter by parameter only, as in the paper.
+
+        The five weights are nearly linearly dependent, so the test on all parameters at once
+        divides second-order errors by almost nothing, and is huge even under a true model.
+        """
+        return super().meta_tests().iloc[1:]
+
     @cached_property
     def p_value(self) -> float:
         """Simes' combination of the middle fit against each other fit."""

@@ -15,7 +15,7 @@ from swle_core.model.build import Model
 from swle_core.model.fits import Fit
 from swle_core.pricing.estimate import Estimate
 from swle_core.pricing.risks import Risks, layer_cost
-from swle_core.words import amount, quoted
+from swle_core.words import quantity, quoted
 
 
 class Balance:
@@ -114,5 +114,5 @@ def grouping(model: Model, by: str | None, expected: Array) -> tuple[Array, pd.I
     if term is None:
         return groups, pd.Index([str(i + 1) for i in range(groups.max() + 1)], name="decile")
     ends = pd.Series(values).groupby(groups).agg(["min", "max"]).to_numpy()
-    labels = [" to ".join(dict.fromkeys(map(amount, pair))) for pair in ends]
+    labels = [" to ".join(dict.fromkeys(map(quantity, pair))) for pair in ends]
     return groups, pd.Index(labels, name=by)

@@ -14,7 +14,7 @@ from swle_core.model.build import Model
 from swle_core.model.fits import Fit
 from swle_core.pricing.estimate import Estimate, Range
 from swle_core.pricing.risks import Risks
-from swle_core.words import quoted
+from swle_core.words import quantity, quoted
 
 
 def base_profile(model: Model) -> dict[str, Any]:
@@ -79,7 +79,7 @@ def relativities(model: Model, fit: Fit) -> pd.DataFrame:
     parts = []
     for name in model.design.effects:
         points, claims = rating_points(model, name)
-        labels = [point if isinstance(point, str) else f"{point:,.6g}" for point in points]
+        labels = [point if isinstance(point, str) else quantity(point) for point in points]
         table = effect(model, fit, {name: points}, len(points))
         parts.append(table.assign(factor=name, level=labels, claims=claims))
     columns = ["factor", "level", "claims", "estimate", "lower", "upper", "basis"]
@@ -102,7 +102,7 @@ def effect_curve(model: Model, fit: Fit, name: str, by: str | None) -> pd.DataFr
     others = rating_points(model, by)[0]
     return pd.concat(
         effect(model, fit, {name: points, by: other}, len(points)).assign(
-            value=points, by=str(other)
+            value=points, by=other if isinstance(other, str) else quantity(other)
         )
         for other in (others if isinstance(effects[by], Factor) else others[::2])
     )

@@ -11,10 +11,10 @@ from swle_core.reading.numbers import Scan, matches, scan
 
 TOP_ROWS = 100  # the header must lie within these
 
-_TOTAL = (
-    r"(?i)^(?:grand |sub-? ?)?(?:totals?|totale|totaal|totalt|sum|summe|somme|suma|gesamt\w*)\b"
-    r"|\b(?:sub)?total:?$"
-)
+_TOTAL_WORD = r"(?:grand |sub-? ?)?(?:totals?|totale|totaal|totalt|sum|summe|somme|suma|gesamt\w*)"
+_TOTAL = rf"(?i)^{_TOTAL_WORD}\b|\b(?:sub)?total:?$"
+_WRITE_OFF = r"(?i)^total (?:loss|theft|write)"
+_MOST_SUBTOTALS = 300
 
 
 def find_header(columns: list[pa.Array]) -> int:
@@ -52,31 +52,38 @@ def find_header(columns: list[pa.Array]) -> int:
 
 
 def find_totals(cells: list[pa.Array], scans: list[Scan], values: list[Array]) -> list[int]:
-    """Rows that add up the rows above them: labelled ones anywhere, and an unlabelled last row."""
+    """Rows that add up the rows above them, and a last row that alone is labelled as a total.
+
+    An unlabelled row counts only at the end, and only if it does not look like a full claim.
+    """
     size = len(cells[0])
-    labelled, label_replaces_number = np.zeros((2, size), dtype=bool)
+    labelled, last_is_named = np.zeros(size, dtype=bool), False
     for text, numbers in zip(cells, scans, strict=True):
         if (rows := np.flatnonzero(~numbers.numeric & ~numbers.missing)).size:
-            found = rows[matches(text.take(rows), _TOTAL)]
-            labelled[found] = True
-            label_replaces_number[found] |= found.size == rows.size
-    if labelled.sum() > 2_000:  # a category such as "total loss"
-        labelled[:] = False
+            words = text.take(rows)
+            found = rows[matches(words, _TOTAL) & ~matches(words, _WRITE_OFF)]
+            if found.size <= _MOST_SUBTOTALS:  # more would be a category
+                labelled[found] = True
+            bare = rows[matches(words, rf"(?i)^{_TOTAL_WORD}:?$")]
+            last_is_named |= bare.tolist() == [size - 1]
     amounts = [np.nan_to_num(v, posinf=0, neginf=0) for v in values if not np.isnan(v).all()]
     totals: list[int] = []
-    for row in sorted({*np.flatnonzero(labelled).tolist(), size - 1}):
+    for row in np.flatnonzero(labelled).tolist():
         claims = np.delete(np.arange(row), totals)
         spans = [claims, claims[claims > totals[-1]]] if totals else [claims]
-        least = 2 if labelled[row] else 5
-        sums = any(_adds_up(v[span], v[row], least) for v in amounts for span in spans)
-        if sums or (label_replaces_number[row] and row == size - 1):
+        if any(_adds_up(v[span], v[row], 2) for v in amounts for span in spans):
             totals.append(row)
+    if size - 1 not in totals:
+        sums = [_adds_up(np.delete(v[:-1], totals), v[-1], 5) for v in amounts]
+        has_gaps = any(numbers.missing[-1] for numbers in scans)
+        if last_is_named or (any(sums) and (has_gaps or all(sums))):
+            totals.append(size - 1)
     return totals
 
 
 def _adds_up(parts: Array, total: float, least: int) -> bool:
     parts = parts[parts != 0]
-    if parts.size < least or total <= parts.max():
+    if parts.size < least or total <= parts.max() or np.ptp(parts) == 0:
         return False
     # A total may be rounded to whole units, or be the sum of amounts that were not yet rounded.
     slack = min(0.5 + 0.005 * np.sqrt(parts.size), 1e-4 * total)

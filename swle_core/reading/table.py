@@ -116,7 +116,6 @@ def _tabulate(grid: Grid, header_row: int | None, decimal: str | None) -> pd.Dat
     claims = _claim_rows([header[i] for i in kept], cells, scans, values, rows, notes)
     if claims.size == 0:
         raise DataError(_NO_ROWS)
-    limits.check_rows(claims.size)
     rows = rows[claims]
     if grid.widths is not None:
         short = rows[grid.widths[rows] <= kept[-1]] + 1

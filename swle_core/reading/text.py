@@ -32,7 +32,9 @@ _NO_SEPARATOR = "\x1f"  # a table of one column is split on a character that it 
 
 
 def read_text(data: bytes, encoding: str | None, separator: str | None) -> Grid:
-    limits.check_rows(max(data.count(b"\n"), _count_lone_returns(data)) - 1, TOP_ROWS)
+    line_end = b"\n" if b"\n" in data[:100_000] else b"\r"
+    last_ends = len(data[-16:]) - len(data[-16:].rstrip(b"\r\n\0"))
+    limits.check_rows(data.count(line_end, 0, len(data) - last_ends))  # lines below the first
     text, encoding, notes = _decode(data, encoding)
     if "\r" in text:
         text = re.sub("\r+\n", "\n", text) if "\r\r\n" in text else text.replace("\r\n", "\n")
@@ -45,10 +47,6 @@ def read_text(data: bytes, encoding: str | None, separator: str | None) -> Grid:
     columns, widths = _split_regular(text, separator) or _split_any(text, separator, notes)
     found = {"kind": "text", "encoding": encoding, "separator": separator.strip(_NO_SEPARATOR)}
     return Grid(columns, widths, found, tuple(notes))
-
-
-def _count_lone_returns(data: bytes) -> int:
-    return 0 if b"\n" in data[:100_000] else data.count(b"\r")
 
 
 def _decode(data: bytes, encoding: str | None) -> tuple[str, str, list[str]]:

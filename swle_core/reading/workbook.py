@@ -9,7 +9,6 @@ from python_calamine import CalamineWorkbook
 
 from swle_core import limits
 from swle_core.errors import DataError
-from swle_core.reading.layout import TOP_ROWS
 from swle_core.reading.numbers import AMBIGUOUS
 from swle_core.reading.source import Grid
 from swle_core.words import quoted
@@ -31,7 +30,7 @@ def read_workbook(data: bytes, sheet: str | None) -> Grid:
             raise DataError(f"The workbook has no sheet '{sheet}'. It has {quoted(names, 20)}.")
         candidates = map(book.get_sheet_by_name, names if sheet is None else [sheet])
         chosen = max(candidates, key=lambda candidate: candidate.height)
-        limits.check_rows(chosen.height, TOP_ROWS)
+        limits.check_rows(chosen.height - 1)
         rows = chosen.to_python(skip_empty_area=False) if chosen.height else []
     except (DataError, KeyboardInterrupt, SystemExit):
         raise

@@ -44,7 +44,7 @@ class Contents:
         if scan := result.tail_scan:
             diagnostics.append(exhibits.estimates(scan, "Tail scan estimates"))
             diagnostics.append(
-                exhibits.meta_tests(scan, result.cautions.meta, "Tail scan meta tests")
+                exhibits.meta_tests(scan, result.cautions.scan_meta, "Tail scan meta tests")
             )
         factors = list(result.model.design.effects)
         balance = [

@@ -80,7 +80,8 @@ def _model_facts(result: Analysis) -> dict[str, str]:
     )
     grid = words.listing((f"{delta:g}" for delta in result.deltas), 12)
     facts = {
-        "Family": f"{result.model.family.label}, {settings.link_function().name} link",
+        "Family": f"{result.model.family.label}, {settings.link_function().name} link"
+        + (" on the log loss" if settings.family == "lognormal" else ""),
         "Loss": f"column '{settings.loss}', holding {meaning}",
         "Deductible": term(settings.deductible),
         "Limit": term(settings.limit)

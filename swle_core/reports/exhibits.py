@@ -15,6 +15,8 @@ from swle_core.result import Analysis
 Format = Callable[[float], str]
 Tables = dict[float, pd.DataFrame]
 
+_DECILES = "By the MLE's expected payment, smallest first. Claims with equal ones stay together."
+
 
 def _finite(pattern: str) -> Format:
     return lambda value: format(value, pattern) if np.isfinite(value) else words.amount(value)
@@ -149,7 +151,7 @@ def actual_vs_expected(result: Analysis, delta: float, by: str | None = None) ->
         text[f"A ÷ E, {words.fit_label(chosen)} (95% interval)"] = _with_interval(
             table, "ratio", ratio
         )
-    note = "Tenths of the MLE's expected payment, smallest first." if by == "decile" else ""
+    note = _DECILES if by == "decile" else ""
     return Exhibit(f"Actual against expected by {by}", numbers, text, note, tables)
 
 
