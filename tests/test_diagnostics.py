@@ -141,6 +141,22 @@ def test_the_bootstrap_is_seeded_and_agrees_with_chi_squared_where_that_holds(cl
     assert swle.analyze(claims, seed=1, **options).bootstrap.p_value != result.bootstrap.p_value
 
 
+def test_a_level_that_is_off_is_said_beside_the_p_value():
+    small, large = (
+        swle.analyze(
+            portfolio("inverse_gaussian", n),
+            "loss",
+            "inverse_gaussian",
+            centre="claim",
+            tail_scan=True,
+        )
+        for n in (300, 1200)
+    )
+    assert "13% of true models" in " ".join(small.summary().split())
+    assert "16%" in small.to_dict()["tail_scan"]["caution"]
+    assert (large.cautions.overall, large.cautions.tail_scan) == (None, None)
+
+
 def test_the_bootstrap_declines_open_claims_and_keeps_the_rest():
     result = swle.analyze(
         portfolio().assign(open=lambda t: t.index < 9), "loss", censored="open", bootstrap=9

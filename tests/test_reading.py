@@ -106,9 +106,9 @@ def test_a_totals_row_that_no_longer_adds_up_is_still_no_claim():
 
 
 def test_a_first_claim_with_text_for_its_loss_is_not_the_header():
-    table = read(text([["pending", "West"], *ROWS]))
+    table = read(text([["n/a", "East"], ["pending", "West"], *ROWS]))
     assert list(table) == ["loss", "region"]
-    assert len(table) == 7
+    assert len(table) == 8
 
 
 @pytest.mark.parametrize(
@@ -149,7 +149,17 @@ def test_an_unsettled_number_asks_for_the_decimal_mark(cell, point, comma):
     assert [read(content, decimal=mark)["loss"][0] for mark in ".,"] == [point, comma]
 
 
+def test_a_title_as_wide_as_the_header():
+    assert list(read("Insurer,Motor claims\nloss,limit\n10.5,100\n20,100\n")) == ["loss", "limit"]
+
+
+def test_a_rare_amount_among_unlimited_rows():
+    table = read("loss,limit\n" + "1.5,unlimited\n" * 9 + '5,"10,000"\n')
+    assert table["limit"].iloc[-1] == "10000"
+
+
 def test_one_column_with_decimal_commas():
+    assert read("Claim amount\n1 234,5\n99,5\n")["Claim amount"].tolist() == [1234.5, 99.5]
     assert read("loss\n1,5\n2,25\n30,75\n")["loss"].tolist() == [1.5, 2.25, 30.75]
 
 

@@ -54,6 +54,8 @@ def app_script() -> Path:
 def open_dashboard(flags: list[str]) -> int:
     """Streamlit replaces this process, so signals reach it and this package never imports it."""
     command = [sys.executable, "-m", "streamlit", "run", str(app_script()), *flags]
+    # Visitors already run in threads, and idle BLAS threads spinning beside them slow all down.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if os.name == "posix":
         os.execv(sys.executable, command)
     return subprocess.call(command)

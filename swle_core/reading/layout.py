@@ -37,16 +37,17 @@ def find_header(columns: list[pa.Array]) -> int:
     first_claim = int(np.argmax(runs_on if runs_on.any() else claim_like))
     shapes = [[re.sub(r"\d+", "0", cell) for cell in column] for column in cells]
     below = [Counter(column[first_claim:]) for column in shapes]
-    best, best_score = 0, 0.0
+    best, best_score = 0, 0
     for row in range(min(first_claim + 1, TOP_ROWS)):
         if not words[mostly_numbers, row].any():
             continue
         repeats = (cells[:, first_claim:] == cells[:, [row]]).all(axis=0).sum()
         unlike = [seen[shape[row]] <= repeats for shape, seen in zip(shapes, below, strict=True)]
-        score = float(np.sum(words[:, row] & unlike))
-        # Of equal candidates a title is the one set apart, and a line of units the one below.
-        follows_best = best == row and best > 0 and len(columns) > 1
-        if full[row] and score > 0 and score >= best_score + follows_best:
+        score = len(set(cells[words[:, row] & unlike, row]))
+        # Of two equal candidates the first is a title, unless the second could be a claim with a
+        # word for its only number.
+        could_be_claim = mostly_numbers.sum() == 1 < len(columns) and filled[best : row + 1].all()
+        if full[row] and score > 0 and score >= best_score + could_be_claim:
             best, best_score = row + 1, score
     return best
 

@@ -72,8 +72,8 @@ class Scan:
 def scan(cells: pa.Array) -> Scan:
     """Read trimmed text cells."""
     try:
-        pc.cast(_empty_as_null(cells[:200]), pa.float64())  # a failing cast is slow, so try a few
-        values = pc.cast(_empty_as_null(cells), pa.float64()).to_numpy(zero_copy_only=False)
+        pc.cast(empty_as_null(cells[:200]), pa.float64())  # a failing cast is slow, so try a few
+        values = pc.cast(empty_as_null(cells), pa.float64()).to_numpy(zero_copy_only=False)
     except pa.ArrowInvalid:
         coded = cells.dictionary_encode()
         return _scan_distinct(coded.dictionary).take(coded.indices.to_numpy())
@@ -84,7 +84,7 @@ def scan(cells: pa.Array) -> Scan:
     return Scan(values, np.isnan(values), mark)
 
 
-def _empty_as_null(cells: pa.Array) -> pa.Array:
+def empty_as_null(cells: pa.Array) -> pa.Array:
     return pc.if_else(pc.equal(cells, ""), pa.scalar(None, cells.type), cells)
 
 

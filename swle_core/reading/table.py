@@ -15,7 +15,8 @@ from swle_core import limits
 from swle_core.arrays import Array
 from swle_core.errors import DataError
 from swle_core.reading import layout
-from swle_core.reading.numbers import Scan, matches, scan
+from swle_core.reading.column_types import decimal_marks, typed
+from swle_core.reading.numbers import Scan, scan
 from swle_core.reading.source import Grid, Source
 from swle_core.reading.text import read_text
 from swle_core.reading.workbook import is_workbook, read_workbook
@@ -111,7 +112,7 @@ def _tabulate(grid: Grid, header_row: int | None, decimal: str | None) -> pd.Dat
 
     scans = [scan(column) for column in cells]
     source = Source(**grid.found)
-    marks, decimal = _decimal_marks(names, cells, scans, decimal, source, notes)
+    marks, decimal = decimal_marks(names, cells, scans, decimal, source, notes)
     values = [numbers.settled(mark) for numbers, mark in zip(scans, marks, strict=True)]
     claims = _claim_rows([header[i] for i in kept], cells, scans, values, rows, notes)
     if claims.size == 0:
@@ -126,7 +127,7 @@ def _tabulate(grid: Grid, header_row: int | None, decimal: str | None) -> pd.Dat
             )
     table = pd.DataFrame(
         {
-            name: _typed(text.take(claims), numbers.take(claims), value[claims])
+            name: typed(text.take(claims), numbers.take(claims), value[claims])
             for name, text, numbers, value in zip(names, cells, scans, values, strict=True)
         }
     )
@@ -170,41 +171,6 @@ def _names(header: list[str], notes: list[str]) -> list[str]:
     return list(names)
 
 
-def _decimal_marks(
-    names: list[str],
-    cells: list[pa.Array],
-    scans: list[Scan],
-    given: str | None,
-    source: Source,
-    notes: list[str],
-) -> tuple[list[str], str]:
-    """Each column's decimal mark, and the file's. A column's own cells outrank the others'."""
-    amounts = [numbers.numeric.sum() >= 0.3 * (~numbers.missing).sum() for numbers in scans]
-    own = [s.own_decimal() if counts else None for s, counts in zip(scans, amounts, strict=True)]
-    proven = set(filter(None, own))
-    settled = given or (next(iter(proven)) if len(proven) == 1 else None)
-    if settled is None and not proven and source.separator == ",":
-        settled = "."
-    marks = []
-    for name, text, numbers, mark, counts in zip(names, cells, scans, own, amounts, strict=True):
-        mark = given or mark or settled
-        if counts and numbers.votes(".") and numbers.votes(","):
-            notes.append(f"Column '{name}' mixes decimal points and decimal commas. Check it.")
-        if mark is None and counts and (numbers.mark < 0).any():
-            cell = text[int(np.argmax(numbers.mark < 0))].as_py()
-            if proven or source.separator == ";" or (numbers.mark == -ord(",")).any():
-                raise DataError(
-                    f"'{cell}' in column '{name}' is ambiguous: nothing in the file shows whether "
-                    "its mark is the decimal one or separates thousands. Set the decimal mark."
-                )
-            notes.append(
-                f"'{cell}' in column '{name}' was read with a decimal point. "
-                "If the point separates thousands, set the decimal mark to a comma."
-            )
-        marks.append(mark or ".")
-    return marks, settled or "."
-
-
 def _claim_rows(
     header: list[str],
     cells: list[pa.Array],
@@ -231,18 +197,3 @@ def _claim_rows(
         if found:
             notes.append(f"Set aside as {kind}: row {listing(sorted(rows[found] + 1))}.")
     return np.delete(np.arange(rows.size), np.array([*repeats, *totals, *footnotes], dtype=int))
-
-
-def _typed(cells: pa.Array, numbers: Scan, values: Array) -> Any:
-    """Numbers where every cell is one or is missing; otherwise text."""
-    numeric = numbers.numeric
-    whole = bool(np.all(values[numeric] == np.rint(values[numeric])))
-    if numeric.any() and (numeric | numbers.missing).all():
-        # Codes such as 007 are names, and so are numbers too long for a float to tell apart.
-        if not (whole and matches(cells, r"^(0[0-9]+|[0-9]{16,})$").any()):
-            exact = whole and numeric.all() and np.abs(values).max() < 2**53
-            return values.astype(np.int64) if exact else values
-    elif (marked := numbers.mark != 0).any() and numeric.sum() >= 0.3 * (~numbers.missing).sum():
-        # Amounts among words: write them plainly, so that the column needs no decimal mark later.
-        cells = pc.if_else(pa.array(marked), pc.cast(pa.array(values), pa.string()), cells)
-    return pc.if_else(pc.equal(cells, ""), pa.scalar(None, cells.type), cells).to_pandas()

@@ -16,6 +16,7 @@ from swle_core import limits
 from swle_core.arrays import Array
 from swle_core.errors import DataError
 from swle_core.reading.layout import TOP_ROWS
+from swle_core.reading.numbers import scan
 from swle_core.reading.source import Grid
 
 SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "space"}
@@ -124,6 +125,9 @@ def _records(lines: Iterable[str], separator: str, strict: bool = False) -> Iter
 def _find_separator(lines: list[str]) -> str:
     """The one that cuts most lines to a single width, with a header that has that width too."""
     lines = [line for line in lines if line.strip() and not line.startswith("#")]
+    below = lines[1:]
+    if len({" " in line.strip() for line in below}) == 2 and scan(pa.array(below)).numeric.all():
+        return _NO_SEPARATOR  # one column, with spaces between the thousands
     best, best_share = _NO_SEPARATOR, 0.3
     for separator in SEPARATORS:
         try:
