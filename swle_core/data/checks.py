@@ -1,7 +1,6 @@
 """What can be seen to be wrong before any fit."""
 
 import numpy as np
-import pandas as pd
 
 from swle_core.data.claims import Claims
 from swle_core.data.design import Design
@@ -96,14 +95,15 @@ def design_warnings(claims: Claims, design: Design) -> list[str]:
 
 
 def spike_warnings(claims: Claims) -> list[str]:
-    counts = pd.Series(claims.recorded[claims.exact]).value_counts(sort=False)
-    spikes = counts[counts >= max(5, 0.03 * len(claims))].sort_index()
-    shares = spikes.sort_values(ascending=False, kind="stable") / len(claims)
+    amounts, counts = np.unique(claims.recorded[claims.exact], return_counts=True)
+    spikes = np.flatnonzero(counts >= max(5, 0.03 * len(claims)))
+    spikes = spikes[np.argsort(-counts[spikes], kind="stable")]
+    shares = counts[spikes] / len(claims)
     if shares.sum() < 0.2 and not (shares >= 0.1).any():
         return []
     values = listing(
         f"{value:,.2f}".removesuffix(".00") if abs(value) >= 1 else amount(value)
-        for value in shares.index
+        for value in amounts[spikes]
     )
     return [
         f"{shares.sum():.0%} of the claims sit on flat amounts: {values}. No smooth distribution "

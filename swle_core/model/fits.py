@@ -10,7 +10,7 @@ from swle_core.errors import DataError, FitError
 from swle_core.estimation.calibration import Calibration
 from swle_core.estimation.covariance import joint_covariance
 from swle_core.estimation.sample import Sample
-from swle_core.estimation.score import score
+from swle_core.estimation.score import row_scores, score
 from swle_core.estimation.solver import Solution, solve, starting_point
 from swle_core.estimation.weights import FLAT, Weight
 from swle_core.model.build import Model
@@ -64,7 +64,8 @@ def log_likelihood(model: Model, theta: Array) -> float:
     constant = np.broadcast_to(
         model.family.log_base(exact) - model.scale.log_slope(exact), exact.shape
     )
-    return float(score(model.sample, theta, FLAT).log_fit.sum() + constant.sum())
+    fits = (row_scores(block, theta, FLAT).log_fit.sum() for _, block in model.sample.blocks)
+    return float(sum(fits) + constant.sum())
 
 
 def calibrate(model: Model, mle: Fit) -> Calibration:
