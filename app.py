@@ -21,20 +21,18 @@ async def release_departed_visitors() -> None:
     Without this, the last visitor's claims would stay in memory for good.
     """
     sessions: Any = runtime.get_instance()._session_mgr
-    known: set[str] = set()
     while True:
         await asyncio.sleep(SWEEP_SECONDS)
-        present = {info.session.id for info in sessions.list_sessions()}
-        if known - present:
-            with sessions._storage_lock:
-                sessions._session_storage._cache.expire()
-            for _ in range(2):  # collecting a session shuts it down, which frees more
-                gc.collect()
-                await asyncio.sleep(0.1)
+        with sessions._storage_lock:
+            departed = sessions._session_storage._cache.expire()
+        for _, info in departed:  # emptied as well, since Streamlit's loop holds on to the last one
+            info.session.shutdown()
+            info.session.session_state.clear()
+        if departed:
+            gc.collect()
             pyarrow.default_memory_pool().release_unused()
             with suppress(OSError, AttributeError):  # glibc keeps freed memory unless asked
                 ctypes.CDLL("libc.so.6").malloc_trim(0)
-        known = present
 
 
 @asynccontextmanager

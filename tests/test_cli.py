@@ -97,7 +97,7 @@ def test_the_files_that_it_writes(tmp_path, capsys):
     flags = " ".join(f"--{flag} {tmp_path / name}" for flag, name in names.items())
     out = fit(capsys, FILE, f"--loss loss --deductible 500 --price-delta 0.01 {flags}")
     assert "robust fit (δ = 0.01)" in (tmp_path / "r.html").read_text(encoding="utf-8")
-    assert "Estimates" in pd.ExcelFile(tmp_path / "w.xlsx").sheet_names
+    assert "Estimates" in pd.ExcelFile(tmp_path / "w.xlsx", "calamine").sheet_names
     used, excluded = pd.read_csv(tmp_path / "c.csv"), pd.read_csv(tmp_path / "e.csv")
     assert sorted([*used["row"], *excluded["row in file"]]) == list(range(2, 402))
     assert len(used) == out["data"]["rows_used"]
