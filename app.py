@@ -28,6 +28,7 @@ async def release_departed_visitors() -> None:
         for _, info in departed:  # emptied as well, since Streamlit's loop holds on to the last one
             info.session.shutdown()
             info.session.session_state.clear()
+            info.session.session_state._new_widget_state.widget_metadata.clear()  # the callbacks
         if departed:
             gc.collect()
             pyarrow.default_memory_pool().release_unused()

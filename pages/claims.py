@@ -68,7 +68,7 @@ formats |= {
 }
 formats |= {
     "row": number("row in file", format="%d", pinned=True),
-    "loss": number(format="localized"),
+    "loss": number(format="localized", width=120),
 }
 st.dataframe(
     table.loc[first.index].reset_index(), hide_index=True, column_config=formats, height=460

@@ -23,7 +23,10 @@ quick = result.audit.rows_used * max(len(result.parameters), 10) / 10 <= AT_ONCE
 if not (quick or "compare" in shown.memo.values):
     st.info(f"Comparing takes {len(candidates)} more fits of {result.audit.rows_used:,} claims.")
     st.button(
-        "Fit the other models", type="primary", on_click=shown.memo.get, args=("compare", bool)
+        "Fit the other models",
+        type="primary",
+        on_click=shown.memo.values.setdefault,
+        args=("compare",),
     )
     st.stop()
 

@@ -48,7 +48,7 @@ show.exhibit(exhibits.efficiency(result))
 if effects := result.model.design.effects:
     st.subheader("Fitted effects")
     pairs = result.settings.interactions
-    views = {f"{a} by {b}": (a, b) for a, b in pairs}
+    views = {f"{a} by {b}": (a, b) for pair in pairs for a, b in (pair, pair[::-1])}
     views |= {name: (name, "") for name in (*result.settings.splines, *effects)}
     name, by = views[st.selectbox("Covariate", list(views), width=320)]
     tables = {d: result.effect(name, d).set_index("value") for d in dict.fromkeys((1.0, delta))}

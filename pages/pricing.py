@@ -4,7 +4,6 @@ import streamlit as st
 
 from parts import analysis, price_controls, show
 from swle_core.charts import prices
-from swle_core.errors import DataError
 from swle_core.reports import exhibits, findings
 
 DECILE = "(tenths of the expected payment)"
@@ -58,14 +57,10 @@ def relativities() -> None:
 
 def cover() -> None:
     profile, terms = price_controls.profile(shown), price_controls.terms(shown)
-    try:
-        means, factors_up, ratios, layer, measures = memo.get(
-            ("prices", delta, terms, repr(profile)),
-            lambda: exhibits.price_list(result, delta, terms, profile),
-        )
-    except DataError as error:
-        show.error(error)
-        return
+    means, factors_up, ratios, layer, measures = memo.get(
+        ("prices", delta, terms, repr(profile)),
+        lambda: exhibits.price_list(result, delta, terms, profile),
+    )
     show.caption(unloaded)
     for item, axis in ((factors_up, "Limit"), (ratios, "Deductible")):
         st.subheader(item.title)

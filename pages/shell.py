@@ -4,7 +4,8 @@ from pathlib import Path
 
 import streamlit as st
 
-from parts import analysis, state
+from parts import analysis, show, state
+from swle_core import SwleError
 
 ASSETS = Path(__file__).resolve().parents[1] / "assets"
 ICONS = {
@@ -47,4 +48,7 @@ if page.title != "Learn":
     with st.sidebar:
         analysis.refresh(state.workspace())
         analysis.status(state.workspace())
-page.run()
+try:
+    page.run()
+except SwleError as error:  # such as a price that this model cannot give
+    show.error(error)

@@ -103,10 +103,16 @@ class Visitor:
             self.page.locator(f".st-key-{key} input[type=file]").set_input_files(path)
 
     def choose(self, key, option):
-        self.page.locator(f".st-key-{key} input").first.click()
-        self.page.locator(f".st-key-{key} input").first.fill(option)
+        field = self.page.locator(f".st-key-{key} input").first
+        entry = self.page.get_by_role("option", name=option, exact=True)
+        for _ in range(20):  # the list closes if the page is still scrolling or unfolding
+            field.click()
+            field.fill(option)
+            self.page.wait_for_timeout(200)
+            if entry.is_visible():
+                break
         with self.rerun():
-            self.page.get_by_role("option", name=option, exact=True).click()
+            entry.click()
         self.page.keyboard.press("Escape")
 
     def type(self, key, text):

@@ -59,6 +59,7 @@ def tour(app):
     assert charts(open_tab(app, "diagnostics", "Quantile residuals")) == 2
     open_tab(app, "pricing", "Relativities")
     assert charts(open_tab(app, "pricing", "Limits, deductibles and layers")) == 2
+    assert not app.error
 
 
 def start():
@@ -76,10 +77,12 @@ def test_the_first_screen_is_an_analysed_example(app):
     assert app.metric[3].value == "δ = 0.5"
 
 
-@pytest.mark.parametrize("example", ["outliers", "clean", "motor"])
-def test_every_page_with_each_example(app, example):
-    go(app, "data").selectbox(key="example").set_value(example).run()
-    tour(app)
+def test_every_page_with_each_example_in_one_session(app):
+    for example in ("motor", "clean", "outliers"):
+        go(app, "data").selectbox(key="example").set_value(example).run()
+        tour(app)
+        open_tab(app, "diagnostics", "Drift and Wald tests")
+        open_tab(app, "pricing", "Actual against expected")
 
 
 @pytest.mark.parametrize(
@@ -203,6 +206,14 @@ def test_a_remedy_is_one_click_and_compare_keeps_the_variants(app):
     assert {"Gamma", "Gamma, φ by car_age and fuel", "Ordinary GLM (Gamma)"} <= set(models)
 
 
+def test_a_large_comparison_waits_for_a_click(app):
+    upload(app, portfolio(n=31_000))
+    assert charts(go(app, "compare")) == 0
+    assert charts(app.button[0].click().run()) == 1
+    next(b for b in app.button if "Use this" in b.label).click().run()
+    assert shown(app).settings.family != "lognormal"
+
+
 def test_the_tail_scan_and_the_bootstrap_do_not_refit(app):
     result = shown(go(app, "diagnostics"))
     app.number_input(key="replications").set_value(19)
@@ -220,6 +231,9 @@ def test_prices_follow_the_terms_and_the_profile(app):
     expected = shown(app).limited_mean(25_000, profile={})
     assert app.dataframe[2].value.iloc[0, 1].startswith(f"{expected:,.0f} (")
     assert "would restore balance" in text(app)
+    app.text_input(key="terms_levels").set_value("99").run()
+    assert "between 0 and 1" in app.error[0].value
+    assert app.text_input(key="terms_levels").value == "0.95, 0.99"
 
 
 def test_a_configured_login_comes_before_any_page():

@@ -8,9 +8,10 @@ import streamlit as st
 from parts import controls, show
 from parts.state import Shown
 from swle_core.data.terms import Factor
+from swle_core.errors import DataError
 from swle_core.pricing.methods import Profile
 from swle_core.pricing.relativities import base_profile
-from swle_core.pricing.tables import checked_amounts
+from swle_core.pricing.tables import checked_amounts, checked_levels
 from swle_core.reports.exhibits import Terms
 
 
@@ -32,6 +33,10 @@ def terms(shown: Shown) -> Terms:
             numbers = checked_amounts(
                 label.lower(), controls.parse_numbers(text, amounts=True), True
             )
+            if name != "width" and float("inf") in numbers:
+                raise DataError(f"{label} must be finite. The unlimited mean is always shown.")
+            if name == "levels":
+                checked_levels(numbers)
             new: Any = tuple(sorted(set(numbers)))[:12] if several else numbers[0]
             shown.inputs.dataset.terms[shown.result.settings.loss] = replace(chosen, **{name: new})
 

@@ -61,20 +61,24 @@ def tabs(key: str, views: Mapping[str, Callable[[], None]]) -> None:
 
 
 def table(text: pd.DataFrame) -> None:
-    """Numbers that are already formatted, aligned as numbers."""
-    flat = text.reset_index(allow_duplicates=True)
-    names = [str(name) for name in flat.columns]
-    config = {
-        f"c{i}": st.column_config.TextColumn(
-            name, alignment="left" if i < text.index.nlevels else "right"
+    """Numbers that are already formatted, aligned as numbers.
+
+    Headings always align left, so columns stay narrow enough for each to sit over its own figures.
+    """
+    flat = text.reset_index(allow_duplicates=True).astype(str)
+    config = {}
+    for i, name in enumerate(map(str, flat.columns)):
+        letters = max(len(name), *map(len, flat.iloc[:, i]))
+        config[f"c{i}"] = st.column_config.TextColumn(
+            name,
+            width=min(28 + round(6.4 * letters), 420),
+            alignment="left" if i < text.index.nlevels else "right",
         )
-        for i, name in enumerate(names)
-    }
     st.dataframe(
-        flat.astype(str).set_axis(list(config), axis=1),
+        flat.set_axis(list(config), axis=1),
         hide_index=True,
         column_config=config,
-        width="stretch" if len(names) > 4 else 680,
+        width="content",
         height="content" if len(flat) <= 25 else 600,
     )
 

@@ -27,8 +27,11 @@ class Memo:
         self.values: dict[Hashable, Any] = {}
 
     def get(self, key: Hashable, compute: Callable[[], T]) -> T:
-        value: T = self.values.pop(key) if key in self.values else compute()
-        self.values[key] = value
+        if key not in self.values:
+            with st.spinner("Working…"):
+                self.values[key] = compute()
+        value: T = self.values.pop(key)
+        self.values[key] = value  # the most recently used goes last
         if len(self.values) > _KEPT_VALUES:
             del self.values[next(iter(self.values))]
         return value

@@ -22,6 +22,13 @@ def checked_amounts(name: str, values: Sequence[float] | float, positive: bool) 
     return list(amounts.tolist())
 
 
+def checked_levels(levels: Sequence[float]) -> list[float]:
+    checked = checked_amounts("level", levels, True)
+    if not all(0 < level < 1 for level in checked):
+        raise DataError(f"A VaR level must lie between 0 and 1, such as 0.99, not {levels!r}.")
+    return checked
+
+
 def _limited(risks: Risks, name: str, limits: Sequence[float] | float) -> Estimate:
     amounts = checked_amounts(name, limits, risks.scale.family.positive_losses)
     return join([risks.average(risks.layer(-np.inf, limit)) for limit in amounts])
@@ -60,8 +67,7 @@ def layer(risks: Risks, attachment: float, width: float) -> pd.Series:
 
 def risk_measures(risks: Risks, levels: Sequence[float]) -> pd.DataFrame:
     """VaR and TVaR of one loss drawn from the risks."""
-    if not all(0 < level < 1 for level in checked_amounts("level", levels, True)):
-        raise DataError(f"A VaR level must lie between 0 and 1, such as 0.99, not {levels!r}.")
+    levels = checked_levels(levels)
     found = join([measure for level in levels for measure in _tail_measures(risks, 1 - level)])
     index = pd.MultiIndex.from_product([levels, ["VaR", "TVaR"]], names=["level", "measure"])
     return _frame(risks, found, index, "positive")
