@@ -1,4 +1,5 @@
 import os
+import sys
 
 # The tests run in parallel already; BLAS threads on top of that only contend.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -7,6 +8,12 @@ import pytest
 
 import swle_core as swle
 from support import COVERED, REFERENCE
+
+
+@pytest.fixture(autouse=True)
+def own_main_module(monkeypatch):
+    """AppTest leaves its page as __main__, which a later test's spawned workers would run."""
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
 
 
 @pytest.fixture
