@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from swle_core.data.claims import read_claims
+from swle_core.model.anchor import choose_anchor
 from swle_core.model.build import build_model
 from swle_core.model.fits import calibrate, fit_grid, fit_mle
 from swle_core.parallel import Progress
@@ -40,7 +41,9 @@ def analyze(
     model = build_model(read_claims(claims, Settings.of(settings, **options)))
     with np.errstate(all="ignore"):  # a fit far from the data overflows, and is then marked
         mle = fit_mle(model)
-        calibration = calibrate(model, mle)
-        result = Analysis(model, fit_grid(model, mle, calibration), calibration.quantile)
+        anchor = choose_anchor(model, mle.theta)
+        calibration = calibrate(model, anchor)
+        fits = fit_grid(model, mle, anchor, calibration)
+        result = Analysis(model, fits, anchor, calibration.quantile)
     result.add_tests(jobs=jobs, progress=progress)
     return result

@@ -11,6 +11,7 @@ from swle_core.data.claims import read_claims
 from swle_core.diagnostics.quantile_residuals import qq_points
 from swle_core.errors import SwleError
 from swle_core.families import FAMILIES, LOSS_FAMILIES
+from swle_core.model.anchor import Anchor
 from swle_core.model.build import build_model
 from swle_core.model.ordinary import ORDINARY_FAMILIES, fit_ordinary
 from swle_core.result import Analysis
@@ -122,7 +123,8 @@ def ordinary_analysis(claims: pd.DataFrame, settings: Settings) -> Analysis:
     plain = replace(family_settings(settings, family), link=None, dispersion=(), weights=())
     model = build_model(read_claims(claims, plain))
     with np.errstate(all="ignore"):
-        return Analysis(model, [fit_ordinary(model)], np.nan)
+        fit = fit_ordinary(model)
+        return Analysis(model, [fit], Anchor(fit.theta), np.nan)
 
 
 def ordinary_variant(claims: pd.DataFrame, settings: Settings, limit: float) -> Variant:

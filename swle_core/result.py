@@ -19,9 +19,10 @@ from swle_core.diagnostics.influence import influence_table
 from swle_core.diagnostics.quantile_residuals import quantile_residuals
 from swle_core.diagnostics.remedies import Remedy, suggest_remedies
 from swle_core.diagnostics.tail_scan import TailScan
-from swle_core.diagnostics.verdict import Verdict, judge
+from swle_core.diagnostics.verdict import Verdict, judge, masked_p_value
 from swle_core.diagnostics.wald import Residuals
 from swle_core.errors import DataError, FitError, SwleError
+from swle_core.model.anchor import Anchor
 from swle_core.model.build import Model
 from swle_core.model.fits import Fit, is_empirical, log_likelihood
 from swle_core.parallel import Progress
@@ -33,11 +34,14 @@ from swle_core.words import listing
 class Analysis(FitSet, PricingMethods):
     """The fits of one model over a δ grid. Tables have one row per δ; δ = 1 is the MLE."""
 
-    def __init__(self, model: Model, fits: Sequence[Fit], quantile: Values) -> None:
+    def __init__(self, model: Model, fits: Sequence[Fit], anchor: Anchor, quantile: Values) -> None:
         index = pd.Index([fit.delta for fit in fits], name="delta")
-        super().__init__(model, fits[0], fits, index)
-        self.verdict: Verdict = judge(model, self.converged, self.comparison)
-        self.overall_p_value = self.comparison.agreement(0)
+        super().__init__(model, anchor, fits, index)
+        self.mle = fits[0]
+        agreement = self.comparison.agreement(0)
+        self._masked = masked_p_value(self, agreement)
+        self.overall_p_value = agreement if self._masked is None else self._masked
+        self.verdict: Verdict = judge(self, self.overall_p_value)
         # Under per-claim centres each claim has its own quantile, and there is no one figure.
         self.tail_quantile = None if np.ndim(quantile) else float(model.scale.to_loss(quantile))
         self.tail_scan: TailScan | None = None
@@ -46,7 +50,7 @@ class Analysis(FitSet, PricingMethods):
         self.design_warnings = design_warnings(model.claims, model.design)
         notices, spikes = model.claims.audit.notices, spike_warnings(model.claims)
         self.data_warnings = [*notices, *self.design_warnings, *spikes]
-        self.fit_warnings = fit_warnings(model, fits)
+        self.fit_warnings = fit_warnings(model, fits, anchor)
         self.test_problems: dict[str, str] = {}
         self._residuals: dict[Fit, Array] = {}
 
@@ -94,7 +98,7 @@ class Analysis(FitSet, PricingMethods):
     @property
     def cautions(self) -> Cautions:
         """What must be said beside each p-value."""
-        return cautions_for(self.model)
+        return cautions_for(self.model, self._masked is not None)
 
     @property
     def robust_delta(self) -> float:
@@ -154,12 +158,12 @@ class Analysis(FitSet, PricingMethods):
             return []
         residuals = self.quantile_residuals(self.verdict.delta or 1.0).to_numpy()
         return suggest_remedies(
-            self.model, self.mle.theta, residuals, self.verdict.kind == "outliers"
+            self.model, self.anchor.theta, residuals, self.verdict.kind == "outliers"
         )
 
     def scan_tails(self) -> TailScan:
         with np.errstate(all="ignore"):
-            return self.tail_scan or TailScan(self.model, self.mle)
+            return self.tail_scan or TailScan(self.model, self.anchor)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data that is valid strict JSON: whatever is not finite is None."""

@@ -145,6 +145,11 @@ class Settings:
         """What the limit caps: unless said otherwise, whatever the loss column holds."""
         return self.limit_caps or ("payment" if self.amounts == "payment" else "loss")
 
+    @property
+    def one_sided(self) -> bool:
+        """The standard Gamma weight leaves tiny losses their full pull on φ."""
+        return self.family == "gamma" and not (self.two_sided or self.weights)
+
     def changes(self) -> dict[str, Any]:
         """The options that differ from their defaults."""
         plain = vars(Settings(""))

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 import swle_core as swle
-from support import LOSS_FAMILIES, mentions, portfolio
+from support import LOSS_FAMILIES, mentions, portfolio, true_predictor
 
 REGRESSION = {"loss": "loss", "covariates": ["x", "group"]}
 COVER = {"deductible": "deductible", "limit": "limit"}
@@ -85,16 +85,15 @@ def test_too_many_parameters_are_refused():
 @pytest.mark.parametrize("seed", range(4))
 def test_one_claim_keyed_as_a_trillion(family, covariates, seed):
     claims = portfolio(family, 1000, seed)
+    if not covariates:  # take their effect out, so that the model is true
+        claims["loss"] /= np.exp(true_predictor(family, claims["x"], claims["group"] == "B") - 7)
     clean = swle.analyze(claims, "loss", family, covariates)
     claims.loc[17, "loss"] = 1e12
     result = swle.analyze(claims, "loss", family, covariates)
-    # With covariates the claim can bend the Gamma MLE, on which δ is calibrated, so far that
-    # δ = 0.5 is too mild. The verdict must then point past it.
-    delta = result.verdict.delta if family == "gamma" and covariates else 0.5
-    assert ((result.params.loc[delta] - clean.params.loc[1.0]).abs() < clean.bse.loc[1.0]).all()
+    assert ((result.params.loc[0.5] - clean.params.loc[1.0]).abs() < clean.bse.loc[1.0]).all()
     assert result.verdict.kind == "outliers"
     assert result.influence().index[0] == 17
-    assert result.influence(delta).loc[17, "weight"] < 1e-6
+    assert result.influence(0.5).loc[17, "weight"] < 1e-6
 
 
 def test_gamma_above_a_threshold_on_pareto_losses():

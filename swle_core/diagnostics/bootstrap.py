@@ -45,7 +45,7 @@ def bootstrap_meta_test(
     # Only the design and the cover go to the workers: the claims' own amounts are not needed.
     blank = np.zeros(model.sample.y.size)
     sample = replace(model.sample, y=blank, least=blank, most=blank)
-    shared = (sample, model.parameters, fits.mle.theta, weights, is_empirical(model), seed)
+    shared = (sample, model.parameters, fits.anchor.theta, weights, is_empirical(model), seed)
     batches = [range(i, min(i + _BATCH, replications)) for i in range(0, replications, _BATCH)]
     statistics: list[float] = []
     for batch in run_tasks(_replicate, [(*shared, batch) for batch in batches], jobs):

@@ -21,10 +21,12 @@ class Cautions:
     scan_meta: str = "These χ² p-values tend to be too small in modest samples."
 
 
-def cautions_for(model: Model) -> Cautions:
+def cautions_for(model: Model, masked: bool) -> Cautions:
     settings, claims = model.settings, len(model.claims)
     modest = claims < _MODEST
     overall = {
+        "Extreme claims inflate the covariance and blunt the Wald tests, so the overall p-value "
+        "compares the MLE's φ with the first robust fit's, in that fit's standard errors.": masked,
         "With so few claims for this model, the overall p-value is only a rough guide.": (
             claims < max(_FEWEST_MEASURED, _CROWDED * len(model.parameters.names))
         ),
@@ -38,7 +40,7 @@ def cautions_for(model: Model) -> Cautions:
             settings.calibration == "row_average"
         ),
         "Under the empirical covariance the test is cautious, and can miss a few outliers.": (
-            is_empirical(model)
+            is_empirical(model) and not masked
         ),
     }
     meta = (

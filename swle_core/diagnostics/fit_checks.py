@@ -6,6 +6,7 @@ import numpy as np
 
 from swle_core.diagnostics.wald import Z95
 from swle_core.estimation.cells import Cells
+from swle_core.model.anchor import Anchor
 from swle_core.model.build import Model
 from swle_core.model.fits import Fit
 from swle_core.words import listing
@@ -13,12 +14,18 @@ from swle_core.words import listing
 _MOSTLY_UNSEEN = 0.5
 
 
-def fit_warnings(model: Model, fits: Sequence[Fit]) -> list[str]:
+def fit_warnings(model: Model, fits: Sequence[Fit], anchor: Anchor) -> list[str]:
     warnings = [
         f"{fit.label} has no estimate and is left out of the tests: {fit.problem}."
         for fit in fits
         if not fit.converged
     ]
+    if rows := anchor.wild_rows(model):
+        warnings.append(
+            f"The loss in {rows} is far from all the others and wrecks the standard fit (MLE). "
+            "Check it for a keying error or a token payment. Every fit includes it, but δ is "
+            "calibrated and the tests are scaled without it."
+        )
     converged = [fit for fit in fits if fit.converged]
     if near := [fit.label for fit in converged if _near_boundary(model, fit)]:
         warnings.append(

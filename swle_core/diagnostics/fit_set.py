@@ -10,6 +10,7 @@ from swle_core.arrays import Array
 from swle_core.diagnostics.wald import Comparison, Residuals, Wald
 from swle_core.errors import DataError
 from swle_core.estimation.covariance import joint_covariance
+from swle_core.model.anchor import Anchor
 from swle_core.model.build import Model
 from swle_core.model.fits import Fit, is_empirical
 from swle_core.words import quoted
@@ -18,16 +19,16 @@ from swle_core.words import quoted
 class FitSet:
     """Every table has a place for every fit. A fit that failed holds NaN there."""
 
-    def __init__(self, model: Model, mle: Fit, fits: Sequence[Fit], index: pd.Index) -> None:
+    def __init__(self, model: Model, anchor: Anchor, fits: Sequence[Fit], index: pd.Index) -> None:
         self.model = model
-        self.mle = mle
+        self.anchor = anchor
         self.fits = tuple(fits)
         self.index = index
         self.converged = tuple(fit for fit in fits if fit.converged)
         thetas = [fit.theta for fit in self.converged]
         weights = [fit.weight for fit in self.converged if fit.weight is not None]
         covariance, at = joint_covariance(
-            model.sample, mle.theta, thetas, weights, is_empirical(model)
+            model.sample, anchor.theta, thetas, weights, is_empirical(model)
         )
         self.comparison = Comparison.of(
             model.sample, model.parameters, np.array(thetas), covariance, at

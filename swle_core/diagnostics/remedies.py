@@ -5,7 +5,7 @@ from itertools import combinations
 from typing import Any
 
 import numpy as np
-from scipy.special import chdtrc
+from scipy.special import chdtrc, ndtr
 
 from swle_core.arrays import Array
 from swle_core.data.terms import Factor
@@ -14,9 +14,10 @@ from swle_core.diagnostics.quantile_residuals import quantile_groups
 from swle_core.families import FAMILIES
 from swle_core.model.build import Model
 from swle_core.settings import SPLINE_DF
-from swle_core.words import listing
+from swle_core.words import count, listing
 
 _CLEAR = 0.002  # several patterns are looked for at once, so each must be well beyond chance
+_FEW = 0.02
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Remedy:
 
 def suggest_remedies(model: Model, mle: Array, residuals: Array, body_fits: bool) -> list[Remedy]:
     """The most promising first. Another family is no remedy when this one fits the body."""
+    two_sided = _two_sided(model, residuals)
     residuals = np.clip(residuals, -3.5, 3.5)  # so that one wild claim is not a pattern
     variables = model.claims.variables
     groups = {
@@ -44,6 +46,7 @@ def suggest_remedies(model: Model, mle: Array, residuals: Array, body_fits: bool
         _spline(model, residuals, groups),
         _interaction(model, residuals, groups),
         None if body_fits else _family(model, mle),
+        None if body_fits else two_sided,
     ]
     return sorted(filter(None, found), key=lambda remedy: -remedy.evidence)
 
@@ -114,6 +117,19 @@ def _interaction(model: Model, residuals: Array, groups: dict[str, Array]) -> Re
         f"The effect of {a} differs with {b}.",
         {"interactions": [*settings.interactions, (a, b)]},
         scores[a, b],
+    )
+
+
+def _two_sided(model: Model, residuals: Array) -> Remedy | None:
+    tiny = residuals[ndtr(residuals) * residuals.size < _CLEAR]
+    if not (model.settings.one_sided and 0 < tiny.size <= max(1, _FEW * residuals.size)):
+        return None
+    return Remedy(
+        "Give very small claims less weight too",
+        f"The model cannot explain {count(tiny.size, 'very small claim')}, and the standard Gamma "
+        "weight discounts only large ones.",
+        {"two_sided": True},
+        float(np.sum(tiny**2 - 1)),
     )
 
 

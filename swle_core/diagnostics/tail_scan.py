@@ -9,8 +9,9 @@ from swle_core.diagnostics.fit_set import FitSet
 from swle_core.diagnostics.wald import LEVEL, simes
 from swle_core.errors import FitError
 from swle_core.estimation.weights import Weight
+from swle_core.model.anchor import Anchor
 from swle_core.model.build import Model
-from swle_core.model.fits import Fit, fit_weight
+from swle_core.model.fits import fit_weight
 from swle_core.words import p_equals
 
 _LABELS = ("Smallest", "Small", "Middle", "Large", "Largest")
@@ -23,15 +24,15 @@ class TailScan(FitSet):
     m and s are the mean and standard deviation of the log losses (of y, for the normal family).
     """
 
-    def __init__(self, model: Model, mle: Fit) -> None:
+    def __init__(self, model: Model, anchor: Anchor) -> None:
         family = model.family
-        position = family.position(model.sample.y)
+        position = family.position(anchor.ordinary(model.sample.y))
         mean, sd = position.mean(), position.std(ddof=1)
         centres = family.at_position(mean + (np.arange(5) - _MIDDLE) * sd / 2)
         self.peaks = model.scale.to_loss(centres)
         weights = [Weight.of(family, family.weight(c, True), sd**-2) for c in centres]
         fits = [
-            fit_weight(model, label, np.nan, weight, mle.theta)
+            fit_weight(model, label, np.nan, weight, anchor.theta)
             for label, weight in zip(_LABELS, weights, strict=True)
         ]
         self.benchmark = fits[_MIDDLE]
@@ -40,7 +41,7 @@ class TailScan(FitSet):
                 f"The tail scan has no benchmark, because {self.benchmark.problem} under its "
                 "middle weight. Read the Q-Q plot instead, or try another family."
             )
-        super().__init__(model, mle, fits, pd.Index(_LABELS, name="weight on"))
+        super().__init__(model, anchor, fits, pd.Index(_LABELS, name="weight on"))
 
     def meta_tests(self) -> pd.DataFrame:
         """Parameter by parameter only, as in the paper.

@@ -1,16 +1,16 @@
 """The verdict: the model fits, a few outliers distort it, or it is the wrong model."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import chdtrc
 
+from swle_core.diagnostics.fit_set import FitSet
 from swle_core.diagnostics.wald import LEVEL, Comparison
-from swle_core.model.build import Model
-from swle_core.model.fits import Fit
 from swle_core.words import listing, p_equals
 
 _PHI_SETTLED = 0.10
+_GROSS = 4.0  # standard errors
 
 
 @dataclass(frozen=True)
@@ -23,10 +23,23 @@ class Verdict:
     rejected: bool = True  # by the overall test
 
 
-def judge(model: Model, fits: Sequence[Fit], comparison: Comparison) -> Verdict:
-    """Find the first fit that agrees with all later ones. `fits` are those that converged."""
+def masked_p_value(found: FitSet, agreement: float) -> float | None:
+    """The p-value of a gross move in φ that the Wald tests missed, if there is one.
+
+    Outliers can inflate the covariance enough to hide themselves. Under a true model a robust fit
+    differs from the MLE by less than its own variance, which they do not inflate.
+    """
+    if not agreement >= LEVEL:
+        return None
+    log_phi, (mle, robust) = found.model.parameters.n_mean, found.converged[:2]
+    statistic = (mle.theta - robust.theta)[log_phi] ** 2 / robust.covariance[log_phi, log_phi]
+    return float(chdtrc(1, statistic)) if statistic > _GROSS**2 else None
+
+
+def judge(found: FitSet, overall: float) -> Verdict:
+    """Find the first fit that agrees with all later ones."""
+    model, fits, comparison = found.model, found.converged, found.comparison
     family = model.family.label
-    overall = comparison.agreement(0)
     if np.isnan(overall):
         return Verdict(
             "inconclusive",
@@ -57,7 +70,8 @@ def judge(model: Model, fits: Sequence[Fit], comparison: Comparison) -> Verdict:
     for k in candidates:
         if not comparison.agreement(k) >= LEVEL:
             continue
-        if np.all(np.abs(phi[k:] / phi[k] - 1) <= _PHI_SETTLED):
+        explained = k == 1 and found.anchor.kept is not None  # by wild claims alone
+        if explained or np.all(np.abs(phi[k:] / phi[k] - 1) <= _PHI_SETTLED):
             return Verdict(
                 "outliers",
                 fits[k].delta,
@@ -84,12 +98,15 @@ def judge(model: Model, fits: Sequence[Fit], comparison: Comparison) -> Verdict:
             "Add values of δ, or compare other families.",
             drifting,
         )
+    which, extreme = "ordinary", "outliers"
+    if model.settings.one_sided:
+        which, extreme = "ordinary or very small", "large claims"
     return Verdict(
         "misspecified",
         None,
         f"The {family} model is the wrong one for these claims",
-        f"{moved} They do not settle, so ordinary claims disagree with the model too, and removing "
-        "outliers will not mend it. Try another family, or let the dispersion vary with the "
+        f"{moved} They do not settle, so {which} claims disagree with the model too, and removing "
+        f"{extreme} will not mend it. Try another family, or let the dispersion vary with the "
         "covariates, before pricing with it.",
         drifting,
     )

@@ -13,7 +13,7 @@ class Calibration:
     """The fitted portfolio and its α-quantile q, against which weights are measured.
 
     In the tail, each row counts by its probability of exceeding q; with `row_average`, all rows
-    count equally. With `per_claim`, each row has its own centre and its own q.
+    count equally. With `per_claim`, each row has its own q, and its own centre for `centre`.
     """
 
     def __init__(
@@ -21,6 +21,7 @@ class Calibration:
         sample: Sample,
         mle: Array,
         alpha: float,
+        centre: Values,
         *,
         two_sided: bool = False,
         per_claim: bool = False,
@@ -28,7 +29,7 @@ class Calibration:
     ) -> None:
         self.family = family = sample.family
         mu, phi = sample.predictors.mu_phi(mle)
-        centre = family.typical(mu, phi) if per_claim else family.weight_centre(sample.y)
+        centre = family.typical(mu, phi) if per_claim else centre
         self._unit_tau = family.weight(centre, two_sided)
 
         cells = Cells.of(family, mu, phi, sample.lower, sample.upper)

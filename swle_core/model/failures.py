@@ -6,6 +6,7 @@ from swle_core.arrays import Array
 from swle_core.data.terms import Factor
 from swle_core.errors import FitError, NotEstimableError
 from swle_core.estimation.solver import Solution
+from swle_core.model.anchor import without_wild_claims
 from swle_core.model.build import Model
 from swle_core.words import count, quoted
 
@@ -48,6 +49,12 @@ def cause(model: Model, solution: Solution) -> str:
 
 def no_mle(model: Model, solution: Solution) -> FitError:
     family = model.family
+    if tame := without_wild_claims(model):
+        return FitError(
+            f"The {family.label} model has no usable estimate, because the loss in "
+            f"{tame.wild_rows(model)} is far from all the others. The rest can be fitted. Look for "
+            "a keying error or a token payment, or try a heavier-tailed family."
+        )
     if solution.failure != "runaway":
         return FitError(
             f"The {family.label} fit did not converge: {cause(model, solution)}. "

@@ -13,6 +13,7 @@ from swle_core.estimation.sample import Sample
 from swle_core.estimation.score import row_scores, score
 from swle_core.estimation.solver import Solution, solve, starting_point
 from swle_core.estimation.weights import FLAT, Weight
+from swle_core.model.anchor import Anchor
 from swle_core.model.build import Model
 from swle_core.model.failures import cause, no_mle
 from swle_core.words import fit_label
@@ -68,21 +69,22 @@ def log_likelihood(model: Model, theta: Array) -> float:
     return float(sum(fits) + constant.sum())
 
 
-def calibrate(model: Model, mle: Fit) -> Calibration:
+def calibrate(model: Model, anchor: Anchor) -> Calibration:
     settings = model.settings
     return Calibration(
         model.sample,
-        mle.theta,
+        anchor.theta,
         settings.alpha,
+        model.family.weight_centre(anchor.ordinary(model.sample.y)),
         two_sided=settings.two_sided,
         per_claim=settings.centre == "claim",
         row_average=settings.calibration == "row_average",
     )
 
 
-def fit_grid(model: Model, mle: Fit, calibration: Calibration) -> list[Fit]:
+def fit_grid(model: Model, mle: Fit, anchor: Anchor, calibration: Calibration) -> list[Fit]:
     """The MLE and one fit for each δ, each started from the last one that converged."""
-    fits, start = [mle], mle.theta
+    fits, start = [mle], anchor.theta
     for delta, weight in _weights(model, calibration):
         fits.append(fit := fit_weight(model, fit_label(delta), delta, weight, start))
         start = fit.theta if fit.converged else start

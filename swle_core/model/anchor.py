@@ -1,0 +1,65 @@
+"""The estimate at which δ is calibrated and the tests are scaled: the MLE, unless it is wrecked.
+
+One mis-keyed claim can carry the MLE so far that weights calibrated on it discount nothing, and
+tests scaled by it see nothing. The MLE of the other claims then takes its place in those two
+jobs. Every fit still uses every claim.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from swle_core.arrays import Array
+from swle_core.estimation.solver import solve, starting_point
+from swle_core.estimation.weights import FLAT
+from swle_core.model.build import Model
+
+_GAP = 20  # a wild claim is this many times larger, or smaller, than all ordinary ones
+_FEW = 0.05
+_WRECKED = 2.0  # the factor by which wild claims must raise the MLE's dispersion
+
+
+@dataclass(frozen=True)
+class Anchor:
+    theta: Array
+    kept: Array | None = None  # marks the claims that it rests on, if not all of them
+
+    def ordinary(self, values: Array) -> Array:
+        return values if self.kept is None else values[self.kept]
+
+    def wild_rows(self, model: Model) -> str | None:
+        """'2 rows (rows 4 and 9)'."""
+        if self.kept is None:
+            return None
+        audit = model.claims.audit
+        rows = audit.used
+        rows[audit.used] = ~self.kept
+        return audit.describe(rows)
+
+
+def choose_anchor(model: Model, mle: Array) -> Anchor:
+    tame = without_wild_claims(model)
+    if tame and model.average_phi(mle) > _WRECKED * model.average_phi(tame.theta):
+        return tame
+    return Anchor(mle)
+
+
+def without_wild_claims(model: Model) -> Anchor | None:
+    """The MLE of the ordinary claims, if there are wild ones and it exists."""
+    kept = _before_the_gaps(model.claims.loss, model.family.positive_losses)
+    if kept.all():
+        return None
+    sample = model.sample.take(np.flatnonzero(kept))
+    solution = solve(sample, FLAT, starting_point(sample))
+    usable = not solution.failure and model.sample.predictors.allows(solution.theta)
+    return Anchor(solution.theta, kept) if usable else None
+
+
+def _before_the_gaps(losses: Array, positive: bool) -> Array:
+    """False for the few claims at either end that a wide gap parts from the rest."""
+    size = losses if positive else np.abs(losses - np.median(losses))
+    ordered, few = np.sort(size), max(1, int(_FEW * size.size))
+    gaps = np.flatnonzero(ordered[1:] > _GAP * ordered[:-1])
+    first = gaps[gaps < few].max(initial=-1) + 1 if positive else 0
+    last = gaps[gaps >= size.size - 1 - few].min(initial=size.size - 1)
+    return np.asarray((size >= ordered[first]) & (size <= ordered[last]))
