@@ -96,6 +96,12 @@ def test_one_claim_keyed_as_a_trillion(family, covariates, seed):
     assert result.influence(0.5).loc[17, "weight"] < 1e-6
 
 
+def test_a_gamma_shape_beyond_the_reach_of_the_series_is_refused():
+    claims = pd.DataFrame({"loss": np.linspace(1000, 1000.01, 600)})
+    with pytest.raises(swle.FitError, match="did not converge"):
+        swle.analyze(claims, "loss", "gamma", limit=1000.008)
+
+
 def test_gamma_above_a_threshold_on_pareto_losses():
     claims = pd.DataFrame({"loss": 1 + np.random.default_rng(2).pareto(1.3, 2000)})
     with pytest.raises(swle.FitError, match=r"shape falls to 0.*heavier-tailed"):

@@ -67,10 +67,12 @@ class Descent:
     """Runs a backward recurrence in which each row starts at its own depth.
 
     Rows are sorted deepest first, so that the rows still active at any term are a slice.
+    A row that needs too many terms (a Gamma shape above 10⁷) gets NaN, not a truncated sum.
     """
 
     def __init__(self, depth: Array) -> None:
-        terms = np.clip(np.nan_to_num(depth), 3, 30_000).astype(np.int16)
+        self._too_deep = depth > 30_000
+        terms = np.where(self._too_deep, 3, np.fmax(depth, 3)).astype(np.int16)
         self.order = np.argsort(-terms, kind="stable")
         self._terms = terms[self.order]
 
@@ -85,4 +87,5 @@ class Descent:
         out = np.empty((len(columns), self.order.size))
         for line, column in zip(out, columns, strict=True):
             line[self.order] = column
+        out[:, self._too_deep] = np.nan
         return out
