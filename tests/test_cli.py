@@ -119,6 +119,13 @@ def test_bad_input_exits_2_with_a_message(arguments, message, capsys):
     assert message in capsys.readouterr().err
 
 
+def test_the_launcher_does_not_wait_for_the_numerical_libraries():
+    code = "import sys, swle_core.cli; print(*sys.modules)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", code]).split())
+    assert b"swle_core.cli.main" in loaded
+    assert not {b"numpy", b"pandas", b"scipy"} & loaded
+
+
 def test_a_plain_fit_imports_nothing_heavy():
     code = "import sys, swle_core.cli as c; c.main(); print(*sys.modules)"
     printed = subprocess.check_output([sys.executable, "-c", code, "fit", FILE, "--loss", "loss"])

@@ -109,7 +109,7 @@ def _sample(residuals: Array) -> Array:
 
 def influence_plot(table: pd.DataFrame, colour: str) -> go.Figure:
     """Each claim's pull against its loss: the strongest, and an even sample of the rest."""
-    spaced = np.linspace(0, len(table) - 1, _SHOWN).astype(int)
+    spaced = np.linspace(0, len(table) - 1, _SHOWN // 2).astype(int)
     top, rest = (
         table.head(10),
         table.iloc[np.union1d(np.arange(len(table))[:_EXTREMES], spaced)[10:]],

@@ -8,7 +8,6 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from swle_core.cli import fit, study
 from swle_core.errors import SwleError
 from swle_core.version import __version__
 
@@ -21,6 +20,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return open_dashboard(arguments)
     if isinstance(sys.stdout, io.TextIOWrapper):  # a console that lacks δ must not end the run
         sys.stdout.reconfigure(errors="backslashreplace")
+    from swle_core.cli import fit, study  # slow to load, and the dashboard needs neither
+
     parser = argparse.ArgumentParser(
         prog="swle",
         description="Robust loss regression and diagnostics. With no command, opens the dashboard "
