@@ -173,3 +173,11 @@ def test_unusable_settings_are_explained(claims, old, new, message):
     content = VERSION_1.read_text().replace(old, new, 1).encode()
     with pytest.raises(swle.DataError, match=message):
         swle.analyze(claims, settings=swle.load_settings(content).settings)
+
+
+def test_the_influence_plot_keeps_the_extreme_losses_that_the_fit_lets_go():
+    claims = portfolio(n=5000)
+    table = swle.analyze(claims, "loss").influence(0.001)
+    drawn = np.concatenate([trace.x for trace in residuals.influence_plot(table, "#000000").data])
+    assert drawn.size < 500
+    assert (drawn.min(), drawn.max()) == (claims["loss"].min(), claims["loss"].max())

@@ -108,12 +108,11 @@ def _sample(residuals: Array) -> Array:
 
 
 def influence_plot(table: pd.DataFrame, colour: str) -> go.Figure:
-    """Each claim's pull against its loss: the strongest, and an even sample of the rest."""
+    """Each claim's pull against its loss: the strongest, both tails, and an even sample."""
     spaced = np.linspace(0, len(table) - 1, _SHOWN // 2).astype(int)
-    top, rest = (
-        table.head(10),
-        table.iloc[np.union1d(np.arange(len(table))[:_EXTREMES], spaced)[10:]],
-    )
+    by_loss = np.argsort(table["loss"].to_numpy())
+    shown = np.concatenate([np.arange(len(table))[:_EXTREMES], by_loss[:15], by_loss[-15:], spaced])
+    top, rest = table.head(10), table.iloc[np.unique(shown)[10:]]
     traces = [
         style.dots(
             part["loss"],

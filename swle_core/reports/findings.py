@@ -21,8 +21,8 @@ def balance_sentence(result: Analysis, delta: float) -> str:
     gap = "short" if total["shortfall"] > 0 else "too much"
     return (
         f"{text}, which is {rounded(abs(total['shortfall']))} {gap}; a loading of "
-        f"{total['loading']:+.1%} would restore balance (95% interval {total['lower'] - 1:+.1%} to "
-        f"{total['upper'] - 1:+.1%})."
+        f"{total['loading']:+,.1%} would restore balance "
+        f"(95% interval {total['lower'] - 1:+,.1%} to {total['upper'] - 1:+,.1%})."
     )
 
 
