@@ -74,6 +74,10 @@ def fitted_laws(result, table, delta=1.0):
     return distribution(result.settings.family, predictor.to_numpy(), b["phi"])
 
 
+def recovers(result, clean, delta=0.5):
+    return ((result.params.loc[delta] - clean.params.loc[1.0]).abs() < clean.bse.loc[1.0]).all()
+
+
 def mentions(texts, *words):
     return any(all(word in text for word in words) for text in texts)
 

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 import swle_core as swle
-from support import LOSS_FAMILIES, mentions, portfolio, true_predictor
+from support import LOSS_FAMILIES, mentions, portfolio, recovers, true_predictor
 
 REGRESSION = {"loss": "loss", "covariates": ["x", "group"]}
 COVER = {"deductible": "deductible", "limit": "limit"}
@@ -90,7 +90,7 @@ def test_one_claim_keyed_as_a_trillion(family, covariates, seed):
     clean = swle.analyze(claims, "loss", family, covariates)
     claims.loc[17, "loss"] = 1e12
     result = swle.analyze(claims, "loss", family, covariates)
-    assert ((result.params.loc[0.5] - clean.params.loc[1.0]).abs() < clean.bse.loc[1.0]).all()
+    assert recovers(result, clean)
     assert result.verdict.kind == "outliers"
     assert result.influence().index[0] == 17
     assert result.influence(0.5).loc[17, "weight"] < 1e-6

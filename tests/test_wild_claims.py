@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import swle_core as swle
-from support import LOSS_FAMILIES, REAL_FILES, mentions, portfolio, shared
+from support import LOSS_FAMILIES, REAL_FILES, mentions, portfolio, recovers, shared
 
 WILD = [
     ("gamma", 1e12),
@@ -23,10 +23,6 @@ def with_loss(claims, losses):
     claims = claims.copy()
     claims.loc[17 : 16 + len(losses), "loss"] = losses
     return claims
-
-
-def recovers(result, clean, delta=0.5):
-    return ((result.params.loc[delta] - clean.params.loc[1.0]).abs() < clean.bse.loc[1.0]).all()
 
 
 @pytest.mark.parametrize(("family", "loss"), WILD)

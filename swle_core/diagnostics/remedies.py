@@ -32,7 +32,7 @@ class Remedy:
 
 def suggest_remedies(model: Model, mle: Array, residuals: Array, body_fits: bool) -> list[Remedy]:
     """The most promising first. Another family is no remedy when this one fits the body."""
-    two_sided = _two_sided(model, residuals)
+    misfit = [] if body_fits else [_family(model, mle), _two_sided(model, residuals)]
     residuals = np.clip(residuals, -3.5, 3.5)  # so that one wild claim is not a pattern
     variables = model.claims.variables
     groups = {
@@ -45,8 +45,7 @@ def suggest_remedies(model: Model, mle: Array, residuals: Array, body_fits: bool
         _dispersion(model, residuals, groups),
         _spline(model, residuals, groups),
         _interaction(model, residuals, groups),
-        None if body_fits else _family(model, mle),
-        None if body_fits else two_sided,
+        *misfit,
     ]
     return sorted(filter(None, found), key=lambda remedy: -remedy.evidence)
 
@@ -121,8 +120,10 @@ def _interaction(model: Model, residuals: Array, groups: dict[str, Array]) -> Re
 
 
 def _two_sided(model: Model, residuals: Array) -> Remedy | None:
+    if not model.settings.one_sided:
+        return None
     tiny = residuals[ndtr(residuals) * residuals.size < _CLEAR]
-    if not (model.settings.one_sided and 0 < tiny.size <= max(1, _FEW * residuals.size)):
+    if not 0 < tiny.size <= max(1, _FEW * residuals.size):
         return None
     return Remedy(
         "Give very small claims less weight too",
