@@ -6,10 +6,10 @@ from functools import partial
 import streamlit as st
 
 from parts import analysis, show, state
-from swle_core import comparison
 from swle_core.charts import residuals
 from swle_core.families import LOSS_FAMILIES
 from swle_core.reports import exhibits, findings
+from swle_core.selection import comparison
 
 AT_ONCE = 30_000  # claims × parameters / 10: beyond this, the fits wait for a click
 
@@ -56,7 +56,7 @@ st.caption("The closer to the line, the better the fit. Click a name in the lege
 st.subheader("Fit and prices")
 show.exhibit(exhibits.compared_models(table, limit))
 show.warnings([f"{name}: {problem}" for name, problem in table["problem"].dropna().items()])
-show.warnings([f"{variants[0].name}: {warning}" for warning in result.fit_warnings])
+show.warnings([f"{variants[0].name}: {warning}" for warning in result.diagnosis.fit_warnings])
 
 others = {v.name: v.settings for v in variants[1:] if v.qq is not None}
 if others:

@@ -39,7 +39,7 @@ analysis.problems(space)
 if claims is not None:
     audit = claims.audit
     st.subheader("Rows read, used and excluded")
-    show.warnings(result.data_warnings if result else audit.notices)
+    show.warnings(result.diagnosis.data_warnings if result else audit.notices)
     show.exhibit(exhibits.reconciliation(audit))
     if audit.excluded:
         st.download_button(

@@ -14,7 +14,7 @@ shown = analysis.page("Diagnostics")
 result, cautions = shown.result, shown.result.cautions
 analysis.verdict(result)
 show.caption(cautions.overall)
-show.warnings(result.fit_warnings)
+show.warnings(result.diagnosis.fit_warnings)
 
 
 def drift() -> None:
@@ -31,11 +31,11 @@ def drift() -> None:
         width=200,
         persist_state="session",
     )
-    fit_panels.residuals(shown, result, result.fit(benchmark), "drift")
+    fit_panels.residuals(shown, result.grid, result.fit(benchmark), "drift")
     st.subheader("Which fits disagree?")
-    fit_panels.heatmaps(result, "wald", next(iter(result.verdict.drifting), None))
+    fit_panels.heatmaps(result.grid, "wald", next(iter(result.verdict.drifting), None))
     st.subheader("Meta tests: do all the fits agree at once?")
-    show.exhibit(shown.memo.get("meta", lambda: exhibits.meta_tests(result, cautions.meta)))
+    show.exhibit(shown.memo.get("meta", lambda: exhibits.meta_tests(result.grid, cautions.meta)))
     fit_panels.bootstrap(shown)
 
 
@@ -51,7 +51,7 @@ def tails() -> None:
         fit_panels.residuals(shown, scan, scan.benchmark, "scan")
         fit_panels.heatmaps(scan, "scan_wald")
         show.exhibit(exhibits.meta_tests(scan, cautions.scan_meta))
-    elif problem := result.test_problems.get("tail_scan"):
+    elif problem := result.diagnosis.test_problems.get("tail_scan"):
         show.error(problem)
 
 

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from parts import analysis, model_controls, show, state
+from parts import analysis, model_controls, show, state, tail_controls
 from swle_core import words
 from swle_core.charts import losses, prices
 from swle_core.data.terms import Factor
@@ -16,15 +16,16 @@ with st.container():
         analysis.verdict(shown.result, brief=True)
     analysis.problems(space)
 model_controls.essentials(space)
+tail_controls.tail_and_flat_amounts(space)
 model_controls.structure(space)
 model_controls.weights(space)
 if shown is None:
     st.stop()
 result = shown.result
-show.warnings([*result.design_warnings, *result.fit_warnings])
+show.warnings([*result.diagnosis.design_warnings, *result.diagnosis.fit_warnings])
 
 st.subheader("The weight that each fit gives a loss")
-show.chart(losses.weight_functions(result), "weights")
+show.chart(losses.weight_functions(result.grid), "weights")
 if result.tail_quantile is None:
     st.caption("Each claim has its own centre. These are the weights of the median risk.")
 else:
@@ -40,8 +41,10 @@ st.caption(
     "The curves step up at each deductible, and run on past the limits."
 )
 
+st.subheader("The curve")
+show.exhibit(shown.memo.get("curve", lambda: exhibits.curve(result)))
 st.subheader("Estimates")
-show.exhibit(exhibits.estimates(result))
+show.exhibit(exhibits.estimates(result.grid))
 st.subheader("Efficiency")
 show.exhibit(exhibits.efficiency(result))
 

@@ -35,7 +35,7 @@ fourth.metric(
     border=True,
 )
 show.caption(result.cautions.overall)
-show.warnings(result.fit_warnings)
+show.warnings(result.diagnosis.fit_warnings)
 
 left, right = st.columns(2, gap="large")
 with left:
@@ -59,7 +59,7 @@ with right:
     )
 
 st.subheader("Estimates")
-show.exhibit(exhibits.estimates(result))
-if result.data_warnings:
+show.exhibit(exhibits.estimates(result.grid))
+if result.diagnosis.data_warnings:
     st.subheader("About the data")
-    show.warnings(result.data_warnings)
+    show.warnings(result.diagnosis.data_warnings)

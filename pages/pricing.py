@@ -14,7 +14,7 @@ factors = list(result.model.design.effects)
 st.info(
     show.literal(" ".join(memo.get(("money", delta), lambda: findings.money_effect(result, delta))))
 )
-show.warnings([*findings.untested(result), *result.fit_warnings])
+show.warnings([*findings.untested(result), *result.diagnosis.fit_warnings])
 analysis.choose_delta(result)
 unloaded = (
     f"Robust figures carry no loading. {findings.balance_sentence(result, delta)}"

@@ -1,5 +1,4 @@
 from .analysis import analyze as analyze
-from .comparison import compare_families as compare_families
 from .data.examples import load_example as load_example
 from .errors import DataError as DataError
 from .errors import FitError as FitError
@@ -7,6 +6,7 @@ from .errors import NotEstimableError as NotEstimableError
 from .errors import SwleError as SwleError
 from .reading.table import read_table as read_table
 from .result import Analysis as Analysis
+from .selection.comparison import compare_families as compare_families
 from .settings import Settings as Settings
 from .settings_file import load_settings as load_settings
 from .settings_file import save_settings as save_settings

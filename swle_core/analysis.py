@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 
 from swle_core.data.claims import read_claims
+from swle_core.diagnostics.diagnosis import Diagnosis
 from swle_core.model.anchor import choose_anchor
-from swle_core.model.build import build_model
-from swle_core.model.fits import calibrate, fit_grid, fit_mle
+from swle_core.model.build import Model, build_model
+from swle_core.model.fits import Fit, calibrate, fit_grid
+from swle_core.model.standard import fit_standard
 from swle_core.parallel import Progress
 from swle_core.result import Analysis
 from swle_core.settings import Settings
@@ -39,11 +41,16 @@ def analyze(
     named = {"loss": loss, "family": family, "covariates": covariates}
     options |= {name: value for name, value in named.items() if value is not None}
     model = build_model(read_claims(claims, Settings.of(settings, **options)))
+    result = complete(*fit_standard(model))
+    result.add_tests(jobs=jobs, progress=progress)
+    return result
+
+
+def complete(model: Model, mle: Fit) -> Analysis:
+    """The rest of the analysis, given the standard fit."""
     with np.errstate(all="ignore"):  # a fit far from the data overflows, and is then marked
-        mle = fit_mle(model)
         anchor = choose_anchor(model, mle.theta)
         calibration = calibrate(model, anchor)
         fits = fit_grid(model, mle, anchor, calibration)
-        result = Analysis(model, fits, anchor, calibration.quantile)
-    result.add_tests(jobs=jobs, progress=progress)
-    return result
+    quantile = None if np.ndim(calibration.quantile) else calibration.quantile
+    return Analysis(Diagnosis(model, fits, anchor, quantile))

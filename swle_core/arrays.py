@@ -28,3 +28,16 @@ def add_pairs(first: Pair, second: Pair) -> Pair:
 def group_sums(groups: Array, columns: Array, size: int) -> Array:
     """Sum each line of `columns` (lines × rows) within groups: lines × groups."""
     return np.array([np.bincount(groups, line, size) for line in columns])
+
+
+def spaced_ranks(size: int, most: int) -> tuple[Array, Array]:
+    """About `most` ranks, and how many ranks each stands for. Both ends are kept whole."""
+    if size <= most:
+        return np.arange(size), np.ones(size)
+    # Groups grow in proportion to their distance from an end, up to an even size in the middle.
+    edges, even = [0], 1.6 * size / most
+    while edges[-1] < size // 2:
+        edges.append(edges[-1] + max(1, int(min(edges[-1] * 40 / most, even))))
+    half = np.array(edges[:-1])
+    ends = np.unique(np.concatenate([half, [size // 2], size - half]))
+    return (ends[:-1] + ends[1:] - 1) // 2, np.diff(ends).astype(float)

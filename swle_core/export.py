@@ -1,22 +1,21 @@
 """An analysis as plain data, and as text for a terminal."""
 
-from __future__ import annotations
-
 import math
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from swle_core import words
+from swle_core.diagnostics.diagnosis import Diagnosis
+from swle_core.diagnostics.fit_checks import infinite_moments
 from swle_core.diagnostics.fit_set import FitSet
 from swle_core.diagnostics.wald import Residuals
-
-if TYPE_CHECKING:
-    from swle_core.result import Analysis
+from swle_core.pricing.curve import curve_formula
+from swle_core.selection.remedies import Remedy
 
 
 def plain(value: Any) -> Any:
@@ -30,13 +29,18 @@ def plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def to_dict(result: Analysis) -> dict[str, Any]:
-    audit, verdict, cautions = result.audit, result.verdict, result.cautions
+def to_dict(result: Diagnosis, curve: pd.DataFrame, remedies: Sequence[Remedy]) -> dict[str, Any]:
+    grid, audit, verdict, cautions = (
+        result.grid,
+        result.model.claims.audit,
+        result.verdict,
+        result.cautions,
+    )
     money = audit.table()["amount"]
-    tests = _tests(result)
+    tests = _tests(grid)
     tests["overall"] = {"p_value": result.overall_p_value, "caution": cautions.overall}
-    tests["meta"] = asdict(result.meta_test) | {
-        "p_value": result.meta_test.p_value,
+    tests["meta"] = asdict(grid.meta_test) | {
+        "p_value": grid.meta_test.p_value,
         "caution": cautions.meta,
         "bootstrap": result.bootstrap and asdict(result.bootstrap),
     }
@@ -44,7 +48,7 @@ def to_dict(result: Analysis) -> dict[str, Any]:
         "family": result.settings.family,
         "link": result.settings.link_function().name,
         "covariance": result.covariance_kind,
-        "parameters": result.parameters,
+        "parameters": grid.parameters,
         "data": {
             "rows_read": audit.rows_read,
             "rows_used": audit.rows_used,
@@ -54,13 +58,19 @@ def to_dict(result: Analysis) -> dict[str, Any]:
             "amount_used": money.iloc[0],
             "amount_excluded": dict(zip(audit.excluded, money.iloc[1:-1], strict=True)),
         },
+        "curve": {
+            "formula": curve_formula(result.model),
+            "parameters": curve["estimate"].to_dict(),
+            "standard_errors": curve["error"].to_dict(),
+            "text": infinite_moments(curve.loc["tail index", "estimate"]),
+        },
         "tail_quantile": result.tail_quantile,
         "log_likelihood": result.log_likelihood,
         "aic": result.aic,
         "bic": result.bic,
-        "fits": _fits(result, [{"delta": delta} for delta in result.deltas]),
+        "fits": _fits(grid, [{"delta": fit.delta} for fit in grid.fits]),
         "tests": tests,
-        "residuals": _residuals(result, result.residuals()),
+        "residuals": _residuals(grid, grid.residuals_from(grid.fits[0])),
         "tail_scan": None,
         "verdict": {
             "kind": verdict.kind,
@@ -69,8 +79,7 @@ def to_dict(result: Analysis) -> dict[str, Any]:
             "text": verdict.text,
             "drifting": verdict.drifting,
             "remedies": [
-                {"label": r.label, "reason": r.reason, "changes": r.changes}
-                for r in result.remedies
+                {"label": r.label, "reason": r.reason, "changes": r.changes} for r in remedies
             ],
         },
         "warnings": result.warnings,
@@ -122,11 +131,12 @@ def _residuals(fits: FitSet, residuals: Residuals) -> dict[str, Any]:
     }
 
 
-def summary(result: Analysis) -> str:
-    audit, verdict, meta, cautions = result.audit, result.verdict, result.meta_test, result.cautions
-    cells = result.params.map("{:.5g}".format) + result.bse.map(" ({:.3g})".format)
-    cells = cells.where(result.params.notna(), "no estimate")
-    cells.index = [fit.label for fit in result.fits]
+def summary(result: Diagnosis, curve: pd.DataFrame, remedies: Sequence[Remedy]) -> str:
+    grid, audit = result.grid, result.model.claims.audit
+    verdict, meta, cautions = result.verdict, grid.meta_test, result.cautions
+    cells = grid.params.map("{:.5g}".format) + grid.bse.map(" ({:.3g})".format)
+    cells = cells.where(grid.params.notna(), "no estimate")
+    cells.index = [fit.label for fit in grid.fits]
     tests = [
         f"Overall test: {words.p_equals(result.overall_p_value)}. {cautions.overall or ''}",
         f"Meta test: χ² = {meta.statistic:.4g} on {meta.df} df, {words.p_equals(meta.p_value)}. "
@@ -147,8 +157,15 @@ def summary(result: Analysis) -> str:
             f"{(~result.model.claims.exact).sum():,} of them censored."
         ),
         "Estimates (standard errors)\n" + cells.T.to_string(),
-        _wrap(*tests) if meta.df else "",
-        _wrap(*(f"Remedy: {remedy.label}. {remedy.reason}" for remedy in result.remedies)),
+        _wrap(
+            f"The base risk's curve (MLE): {curve_formula(result.model)}, with "
+            + ", ".join(
+                f"{name} = {value:.6g}" for name, value in curve["estimate"].iloc[:-1].items()
+            )
+            + f". {infinite_moments(curve.loc['tail index', 'estimate'])}"
+        ),
+        _wrap(*tests) if len(grid.testable) > 1 else "",
+        _wrap(*(f"Remedy: {remedy.label}. {remedy.reason}" for remedy in remedies)),
         _wrap(*(f"Warning: {warning}" for warning in result.warnings)),
     ]
     return "\n\n".join(filter(None, sections))

@@ -6,6 +6,7 @@ MAX_BYTES = 500 * 1024**2
 MAX_ROWS = 5_000_000
 MAX_PARAMETERS = 300
 MAX_DELTAS = 12
+MAX_FLAT_AMOUNTS = 40
 # Rows × parameters, or rows × columns of a sheet: what fits in the memory of an ordinary machine
 MAX_CELLS = 400_000_000
 

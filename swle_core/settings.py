@@ -1,26 +1,25 @@
 """Every choice that defines an analysis, checked once and in one place."""
 
 import difflib
-import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields, replace
-from numbers import Real
 from typing import Any
 
 from swle_core.errors import DataError
-from swle_core.families import FAMILIES
+from swle_core.families import FAMILIES, Family
 from swle_core.families.links import Link
 from swle_core.limits import MAX_DELTAS
+from swle_core.option_forms import FORMS
 from swle_core.words import quoted
 
 Amount = str | float | None  # a column, one number for all rows, or nothing
 
-DEFAULT_DELTAS = (1.0, 0.5, 0.1, 0.01, 0.001)
-SPLINE_DF = 3
+DEFAULT_DELTAS = (1.0, 0.5, 0.1, 0.01, 0.001)  # stands for the family's own default grid
 OBSERVATION_OPTIONS = ["loss", "deductible", "limit", "amounts", "limit_caps", "censored"]
-OBSERVATION_OPTIONS += ["truncated_above", "censored_below", "loss_upper", "bands"]
+OBSERVATION_OPTIONS += ["truncated_above", "censored_below", "loss_upper", "bands", "flat_amounts"]
 REGRESSION_OPTIONS = ["link", "covariates", "categorical", "log", "min_level_count", "merge"]
 REGRESSION_OPTIONS += ["base_levels", "splines", "interactions", "dispersion", "offset"]
+REGRESSION_OPTIONS += ["components", "pareto_tail"]
 CHOICES: dict[str, tuple[str | None, ...]] = {
     "family": tuple(FAMILIES),
     "amounts": ("ground_up", "payment"),
@@ -71,9 +70,15 @@ class Settings:
     tail_scan: bool = False
     bootstrap: int = 0
     seed: int = 0
+    # The curve
+    components: int | None = None
+    pareto_tail: float | None = None
+    flat_amounts: tuple[float, ...] = ()
 
     def __post_init__(self) -> None:
-        for name, (tidy, expected) in _FORMS.items():
+        if self.deltas is DEFAULT_DELTAS and self.family in CHOICES["family"]:
+            object.__setattr__(self, "deltas", FAMILIES[self.family].deltas)
+        for name, (tidy, expected) in FORMS.items():
             value = getattr(self, name)
             try:
                 object.__setattr__(self, name, tidy(value))
@@ -85,6 +90,7 @@ class Settings:
                     f"{name} cannot be {value!r}. Choose from {quoted(filter(None, allowed))}."
                 )
         self.link_function()
+        self._check_curve()
         if (fits := 1 + len(self.weights or self.deltas[1:])) > MAX_DELTAS:
             raise DataError(
                 f"The grid has {fits} values of δ, counting δ = 1, and the limit is {MAX_DELTAS}. "
@@ -96,6 +102,31 @@ class Settings:
                 "Turn off two-sided weights and per-claim centres, or use a δ grid."
             )
 
+    def _check_curve(self) -> None:
+        family = FAMILIES[self.family]
+
+        def others(able: Callable[[Family], object]) -> str:
+            return quoted(name for name, other in FAMILIES.items() if able(other))
+
+        fewest, most = family.component_range or (0, 0)
+        if self.components is not None and not fewest <= self.components <= most:
+            mixtures = others(lambda other: other.component_range)
+            raise DataError(
+                f"The {family.label} family takes {fewest} to {most} components, not {self.components}."
+                if most
+                else f"The {family.label} family has no components. Leave them out, or choose from {mixtures}."
+            )
+        if self.dispersion and not family.takes_dispersion:
+            raise DataError(
+                f"The {family.label} family has no dispersion that could vary. Remove the "
+                f"dispersion terms, or choose from {others(lambda other: other.takes_dispersion and other.tail == family.tail)}."
+            )
+        if (self.pareto_tail is not None or self.flat_amounts) and not family.positive_losses:
+            raise DataError(
+                f"A Pareto tail and flat amounts need a loss family, which the {family.label} is "
+                "not. Remove them, or choose another family."
+            )
+
     @classmethod
     def of(cls, base: "Settings | None" = None, /, **options: Any) -> "Settings":
         """New settings, or a changed copy of `base`. A misspelt option is a `DataError`."""
@@ -105,6 +136,8 @@ class Settings:
             hint = f"Did you mean '{close[0]}'?" if close else "docs/api.md lists the options."
             raise DataError(f"There is no option '{name}'. {hint}")
         if base is not None:
+            if "family" in options and base.deltas == FAMILIES[base.family].deltas:
+                options = {"deltas": DEFAULT_DELTAS} | options
             return replace(base, **options)
         if options.get("loss") is None:
             raise DataError("No loss column is chosen. Name the column that holds the amounts.")
@@ -113,7 +146,7 @@ class Settings:
     def revised(self, **options: Any) -> "Settings":
         """A changed copy, without the options that the change leaves with nothing to act on."""
         if options.get("family", self.family) != self.family:
-            options = {"link": None, "weights": ()} | options
+            options = self.unsuited_to(options["family"]) | options
         new = Settings.of(self, **options)
         used = {*new.covariates, *new.dispersion}
         removed = set(self.covariates) - set(new.covariates)
@@ -129,6 +162,22 @@ class Settings:
             splines={c: v for c, v in new.splines.items() if c not in removed | coded},
             interactions=tuple(pair for pair in new.interactions if not removed & set(pair)),
         )
+
+    def unsuited_to(self, name: str) -> dict[str, Any]:
+        """The changes that let another family take these settings."""
+        dropped: dict[str, Any] = {"link": None, "weights": ()}
+        family = FAMILIES[name] if name in CHOICES["family"] else FAMILIES[self.family]
+        if self.components is not None:
+            dropped["components"] = None
+        if self.dispersion and not family.takes_dispersion:
+            dropped["dispersion"] = ()
+        if not family.positive_losses:
+            dropped |= {"pareto_tail": None, "flat_amounts": ()}
+        return dropped
+
+    def chosen_family(self) -> Family:
+        family = FAMILIES[self.family]
+        return family if self.components is None else family.sized(self.components)
 
     def link_function(self) -> Link:
         family = FAMILIES[self.family]
@@ -147,105 +196,10 @@ class Settings:
 
     @property
     def one_sided(self) -> bool:
-        """The standard Gamma weight leaves tiny losses their full pull on φ."""
-        return self.family == "gamma" and not (self.two_sided or self.weights)
+        """Do the weights leave tiny losses their full pull?"""
+        return FAMILIES[self.family].one_sided and not (self.two_sided or self.weights)
 
     def changes(self) -> dict[str, Any]:
         """The options that differ from their defaults."""
-        plain = vars(Settings(""))
+        plain = vars(Settings("")) | {"deltas": FAMILIES[self.family].deltas}
         return {name: value for name, value in vars(self).items() if value != plain[name]}
-
-
-def _name(value: object) -> str:
-    if isinstance(value, str | int) and not isinstance(value, bool):
-        return str(value)
-    raise TypeError
-
-
-def _number(value: object) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real | str) or math.isnan(float(value)):
-        raise TypeError
-    return float(value)
-
-
-def _whole(value: object, least: int = 0, most: float = 2**53) -> int:
-    if (number := _number(value)) != int(number) or not least <= number <= most:
-        raise ValueError
-    return int(number)
-
-
-def _items(value: Any) -> list[Any]:
-    if value is None:
-        return []
-    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
-
-
-def _names(value: object) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(map(_name, _items(value))))
-
-
-def _pairs(value: object, tidy: Callable[[object], Any]) -> tuple[tuple[Any, Any], ...]:
-    return tuple(dict.fromkeys((tidy(a), tidy(b)) for a, b in map(_items, _items(value))))
-
-
-def _by_column(value: Any, tidy: Callable[[Any], Any]) -> dict[str, Any]:
-    return {_name(column): tidy(item) for column, item in dict(value or {}).items()}
-
-
-def _splines(value: object) -> dict[str, int]:
-    given = value if isinstance(value, Mapping) else dict.fromkeys(_names(value), SPLINE_DF)
-    return _by_column(given, lambda df: _whole(df, 2, 10))
-
-
-def _deltas(value: object) -> tuple[float, ...]:
-    deltas = {1.0, *map(_number, _items(value))}
-    if not all(0 < delta <= 1 for delta in deltas):
-        raise ValueError
-    return tuple(sorted(deltas, reverse=True))
-
-
-def _alpha(value: object) -> float:
-    if not 0 < (alpha := _number(value)) < 1:
-        raise ValueError
-    return alpha
-
-
-def _bands(value: object) -> tuple[float, ...]:
-    if len(edges := sorted(set(map(_number, _items(value))))) == 1:
-        raise ValueError
-    return tuple(edges)
-
-
-def _switch(value: object) -> bool:
-    if value not in (True, False):
-        raise TypeError
-    return bool(value)
-
-
-_Form = tuple[Callable[[Any], Any], str]
-_COLUMN: _Form = (lambda value: None if value is None else _name(value), "a column name")
-_COLUMNS: _Form = (_names, "a list of column names")
-_AMOUNT: _Form = (
-    lambda value: value if isinstance(value, str | None) else _number(value),
-    "a column name or one number",
-)
-_FORMS: dict[str, _Form] = {
-    "loss": (_name, "a column name"),
-    **dict.fromkeys(("censored", "loss_upper", "offset"), _COLUMN),
-    **dict.fromkeys(("deductible", "limit", "truncated_above", "censored_below"), _AMOUNT),
-    **dict.fromkeys(("covariates", "categorical", "log", "dispersion"), _COLUMNS),
-    **dict.fromkeys(("min_level_count", "seed"), (_whole, "a whole number from 0")),
-    **dict.fromkeys(("two_sided", "tail_scan"), (_switch, "true or false")),
-    "bootstrap": (lambda value: _whole(value, 0, 100_000), "a whole number from 0 to 100,000"),
-    "bands": (_bands, "at least two band edges"),
-    "base_levels": (lambda value: _by_column(value, str), "one level for each column"),
-    "merge": (
-        lambda value: _by_column(value, lambda levels: tuple(map(str, _items(levels)))),
-        "a list of levels for each column",
-    ),
-    "splines": (_splines, "columns, or columns with 2 to 10 degrees of freedom"),
-    "interactions": (lambda value: _pairs(value, _name), "a list of pairs of columns"),
-    "weights": (lambda value: _pairs(value, _number), "a list of pairs (θ̃, φ̃)"),
-    "deltas": (_deltas, "a list of δ values, each above 0 and at most 1"),
-    "alpha": (_alpha, "a number between 0 and 1, such as 0.99"),
-}

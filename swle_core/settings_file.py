@@ -12,7 +12,7 @@ from swle_core.settings import Settings
 from swle_core.version import __version__
 
 FORMAT = "swle-settings"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # each version only adds options, so an older file needs no change
 READING_OPTIONS = {
     "encoding": str,
     "separator": str,
@@ -71,7 +71,8 @@ def load_settings(source: str | os.PathLike[str] | bytes) -> SavedSettings:
             f"(version {FORMAT_VERSION}). Upgrade SWLE Studio."
         )
     reading = content.get("reading", {})
-    sound = version == FORMAT_VERSION and isinstance(options, dict) and isinstance(reading, dict)
+    known = version in range(1, FORMAT_VERSION + 1)
+    sound = known and isinstance(options, dict) and isinstance(reading, dict)
     if not sound or any(type(v) is not READING_OPTIONS.get(name) for name, v in reading.items()):
         raise DataError(f"The settings file is damaged: a section is missing or wrong. {again}")
     try:

@@ -54,3 +54,8 @@ def p_equals(value: float) -> str:
 
 def fit_label(delta: float) -> str:
     return "MLE" if delta == 1 else f"δ = {delta:.4g}"
+
+
+def exact(value: float) -> str:
+    """An amount to the cent: '1,128.12'."""
+    return f"{value:,.2f}".removesuffix(".00") if abs(value) >= 1 else amount(value)

@@ -5,12 +5,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
+from scipy import special, stats
 
 ROOT = Path(__file__).resolve().parents[1]
 REFERENCE = ROOT / "tests" / "reference"
+CASES = ROOT / "tests" / "cases"
 COVERED = {"loss": "loss", "covariates": ["x1", "x2"], "deductible": "deductible", "limit": "limit"}
-LOSS_FAMILIES = ["lognormal", "gamma", "inverse_gaussian", "inverse_gamma"]
+CLASSIC = ["lognormal", "gamma", "inverse_gaussian", "inverse_gamma"]
+FLEXIBLE = ["weibull", "loglogistic", "pareto", "burr", "gb2"]
+FLEXIBLE += ["lognormal_mixture", "exponential_mixture"]
 PHI = {
     "lognormal": 0.5,
     "gamma": 0.5,
@@ -35,11 +38,87 @@ def shared(name):
     return path
 
 
-def distribution(family, predictor, phi):
+class Blend:
+    """A mixture of SciPy's distributions."""
+
+    def __init__(self, shares, laws):
+        self.parts = list(zip(shares, laws, strict=True))
+
+    def __getattr__(self, name):
+        assert name in ("pdf", "cdf", "sf", "mean")
+        return lambda *at: sum(share * getattr(law, name)(*at) for share, law in self.parts)
+
+    def isf(self, tail):
+        low, high = np.full(np.shape(tail), -30.0), np.full(np.shape(tail), 60.0)
+        for _ in range(60):
+            middle = (low + high) / 2
+            beyond = self.sf(np.exp(middle)) > tail
+            low, high = np.where(beyond, middle, low), np.where(beyond, high, middle)
+        return np.exp(low)
+
+    def rvs(self, random_state):
+        return self.isf(random_state.random(np.shape(self.mean())))
+
+
+class _GB2(stats.rv_continuous):
+    """A power of SciPy's beta prime."""
+
+    def _pdf(self, x, alpha, gamma, tau):
+        return stats.betaprime.pdf(x**gamma, tau, alpha) * gamma * x ** (gamma - 1)
+
+    def _sf(self, x, alpha, gamma, tau):
+        return stats.betaprime.sf(x**gamma, tau, alpha)
+
+    def _cdf(self, x, alpha, gamma, tau):
+        return stats.betaprime.cdf(x**gamma, tau, alpha)
+
+    def _ppf(self, q, alpha, gamma, tau):
+        return stats.betaprime.ppf(q, tau, alpha) ** (1 / gamma)
+
+    def _munp(self, n, alpha, gamma, tau):
+        return special.beta(tau + n / gamma, alpha - n / gamma) / special.beta(tau, alpha)
+
+
+def textbook_law(family, p, factor=1.0):
+    """From the parameters that `result.curve` shows, with every loss multiplied by `factor`."""
+    parts = [k for k in range(1, 7) if f"w{k}" in p]
+    if family == "lognormal_mixture":
+        laws = [stats.lognorm(p[f"σ{k}"], scale=factor * np.exp(p[f"μ{k}"])) for k in parts]
+        return Blend([p[f"w{k}"] for k in parts], laws)
+    if family == "exponential_mixture":
+        laws = [stats.expon(scale=factor * p[f"θ{k}"]) for k in parts]
+        return Blend([p[f"w{k}"] for k in parts], laws)
+    return {
+        "lognormal": lambda: stats.lognorm(p["σ"], scale=factor * np.exp(p["μ"])),
+        "gamma": lambda: stats.gamma(p["α"], scale=factor * p["θ"]),
+        "inverse_gaussian": lambda: stats.invgauss(p["μ"] / p["θ"], scale=factor * p["θ"]),
+        "inverse_gamma": lambda: stats.invgamma(p["α"], scale=factor * p["θ"]),
+        "weibull": lambda: stats.weibull_min(p["τ"], scale=factor * p["θ"]),
+        "loglogistic": lambda: stats.fisk(p["γ"], scale=factor * p["θ"]),
+        "pareto": lambda: stats.lomax(p["α"], scale=factor * p["θ"]),
+        "burr": lambda: stats.burr12(p["γ"], p["α"], scale=factor * p["θ"]),
+        "gb2": lambda: _GB2(a=0)(p["α"], p["γ"], p["τ"], scale=factor * p["θ"]),
+    }[family]()
+
+
+CURVES = {
+    "weibull": {"θ": 1.2, "τ": 1.1},
+    "loglogistic": {"θ": 1.0, "γ": 2.4},
+    "pareto": {"θ": 2.0, "α": 2.5},
+    "burr": {"θ": 0.9, "α": 0.8, "γ": 2.8},
+    "gb2": {"θ": 1.0, "α": 0.9, "γ": 2.6, "τ": 0.7},
+    "lognormal_mixture": {"w1": 0.6, "μ1": -0.9, "σ1": 0.45, "w2": 0.4, "μ2": 0.6, "σ2": 0.6},
+    "exponential_mixture": {"w1": 0.65, "θ1": 0.3, "w2": 0.35, "θ2": 2.5},
+}
+
+
+def distribution(family, predictor, phi=None):
     """The loss distribution under the default link."""
     if family == "normal":
         return stats.norm(predictor, np.sqrt(phi))
     scale = np.exp(predictor)
+    if family in CURVES:
+        return textbook_law(family, CURVES[family], scale)
     return {
         "lognormal": lambda: stats.lognorm(np.sqrt(phi), scale=scale),
         "gamma": lambda: stats.gamma(1 / phi, scale=scale * phi),
@@ -58,7 +137,7 @@ def portfolio(family="lognormal", n=600, seed=0, covered=False):
     """Claims drawn by SciPy, with a number x and a category of levels A and B."""
     rng = np.random.default_rng(seed)
     x, group = rng.uniform(-1.5, 1.5, n), rng.random(n) < 0.35
-    law = distribution(family, true_predictor(family, x, group), PHI[family])
+    law = distribution(family, true_predictor(family, x, group), PHI.get(family))
     table = pd.DataFrame({"x": x, "group": np.where(group, "B", "A")})
     if not covered:
         return table.assign(loss=law.rvs(random_state=rng))
@@ -70,6 +149,10 @@ def portfolio(family="lognormal", n=600, seed=0, covered=False):
 def fitted_laws(result, table, delta=1.0):
     """For a fit of `portfolio` on x and group."""
     b = result.params.loc[delta]
+    if result.settings.family in CURVES:
+        curve = result.curve(delta, {"x": 0, "group": "A"})["estimate"]
+        factor = np.exp(b["x"] * table["x"] + b["group[B]"] * (table["group"] == "B"))
+        return textbook_law(result.settings.family, curve, factor.to_numpy())
     predictor = b["Intercept"] + b["x"] * table["x"] + b["group[B]"] * (table["group"] == "B")
     return distribution(result.settings.family, predictor.to_numpy(), b["phi"])
 

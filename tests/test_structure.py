@@ -7,27 +7,38 @@ import shlex
 import tomllib
 from dataclasses import fields
 
+import pandas as pd
 import pytest
+from scipy import stats
 
 import swle_core as swle
 from support import ROOT
 from swle_core.cli import main
+from swle_core.families import FAMILIES
+from swle_core.settings import CHOICES
 
 # A module may import only from its own line or an earlier one.
 LAYERS = [
-    {"arrays", "errors", "version", "words", "limits", "parallel"},
+    {"arrays", "errors", "version", "words", "limits", "parallel", "option_forms"},
     {"families"},
+    {"distributions"},
     {"estimation", "settings", "reading"},
     {"data"},
     {"model"},
     {"diagnostics"},
     {"pricing"},
-    {"result", "export"},
+    {"selection.remedies", "selection.screen", "selection.__init__"},
+    {"export"},
+    {"result"},
     {"analysis", "settings_file"},
-    {"comparison", "studies", "lessons"},
+    {"selection", "studies"},
     {"charts"},
     {"reports"},
     {"cli", "__init__", "__main__"},
+]
+BEYOND_THE_SEAMS = [
+    *(ROOT / "swle_core" / name for name in ("pricing", "diagnostics", "charts", "reports")),
+    ROOT / "pages",
 ]
 DOCS = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -40,16 +51,43 @@ def imports(path):
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
+def level(parts):
+    places = {name: i for i, names in enumerate(LAYERS) for name in names}
+    return places.get(".".join(parts[:2]), places[parts[0]])
+
+
 def test_imports_point_one_way():
-    level = {name: i for i, names in enumerate(LAYERS) for name in names}
     for path in (ROOT / "swle_core").rglob("*.py"):
-        own = level[path.relative_to(ROOT / "swle_core").parts[0].removesuffix(".py")]
+        own = level(path.relative_to(ROOT / "swle_core").with_suffix("").parts)
         for name in imports(path):
             assert not name.startswith(("streamlit", "parts")), path
-            assert not name.startswith("swle_core.") or level[name.split(".")[1]] <= own, (
-                path,
-                name,
-            )
+            if name.startswith("swle_core."):
+                assert level(name.split(".")[1:]) <= own, (path, name)
+
+
+def crossings(source):
+    """Where code names a family, or handles η or (μ, φ). A Pareto tail is not a family."""
+    names = "|".join(
+        f"{name}|{family.label}" for name, family in FAMILIES.items() if family.positive_losses
+    )
+    tree = ast.parse(source)
+    prose = {id(node.value) for node in ast.walk(tree) if isinstance(node, ast.Expr)}
+    for node in ast.walk(tree):
+        name = getattr(node, "id", None) or getattr(node, "attr", None) or getattr(node, "arg", "")
+        if re.search(r"(^|_)(eta|mu|phi|natural|law)(_|$)", name or ""):
+            yield name
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("swle_core.families."):
+            yield node.module
+        if isinstance(node, ast.Constant) and isinstance(node.value, str) and id(node) not in prose:
+            yield from re.findall(rf"\b({names})\b(?! tail| curve of their own)", node.value)
+
+
+def test_nothing_beyond_the_seams_knows_a_family():
+    assert [*crossings("if f.name == 'burr': mu = eta(p.mu_phi())")] != []
+    paths = [path for folder in BEYOND_THE_SEAMS for path in folder.rglob("*.py")]
+    found = {path.name: [*crossings(path.read_text(encoding="utf-8"))] for path in paths}
+    assert len(found) > 30
+    assert {name: words for name, words in found.items() if words} == {}
 
 
 def test_pages_hold_no_statistics():
@@ -104,3 +142,23 @@ def test_the_docs_examples_run_and_their_links_lead_somewhere(page, tmp_path, mo
         assert main(shlex.split(command)) == 0
     links = re.findall(r"\]\(([^)#]+)", text)
     assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def test_the_manuals_new_family_needs_only_its_line_in_the_list(monkeypatch):
+    names = {}
+    exec(
+        re.search(
+            r"```python\n(.*?)```", (ROOT / "docs" / "architecture.md").read_text("utf-8"), re.S
+        )[1],
+        names,
+    )
+    monkeypatch.setitem(FAMILIES, "inverse_weibull", names["InverseWeibull"]())
+    monkeypatch.setitem(CHOICES, "family", tuple(FAMILIES))  # as the list would make it
+    losses = stats.invweibull.rvs(2.5, scale=900, size=500, random_state=0)
+    result = swle.analyze(pd.DataFrame({"loss": losses}), "loss", "inverse_weibull")
+    shape, _, scale = stats.invweibull.fit(losses, floc=0)
+    assert result.curve()["estimate"].tolist() == pytest.approx([scale, shape, shape], rel=1e-3)
+    assert result.limited_mean(float("inf")) == pytest.approx(
+        stats.invweibull.mean(shape, scale=scale), rel=1e-3
+    )
+    assert result.to_dict()["verdict"]["kind"] == "consistent"

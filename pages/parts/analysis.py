@@ -10,8 +10,8 @@ from parts import controls, show, state
 from parts.help import HELP
 from parts.state import Shown, Workspace
 from swle_core import words
-from swle_core.comparison import describe
 from swle_core.parallel import Progress
+from swle_core.selection.comparison import describe
 
 _LOOKS = {
     "consistent": (st.success, "green", "check_circle", "Fits"),

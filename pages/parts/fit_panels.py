@@ -9,14 +9,15 @@ from parts.help import HELP
 from parts.state import Inputs, Shown
 from swle_core import words
 from swle_core.charts import drift
-from swle_core.diagnostics.fit_set import FitSet
+from swle_core.diagnostics.fit_set import FORMS, FitSet
 from swle_core.model.fits import Fit
+from swle_core.reports import findings
 
 _PANELS = 40
 
 
 def residuals(shown: Shown, fits: FitSet, benchmark: Fit, key: str) -> None:
-    names, start = fits.parameters, 0
+    names, start = fits.readable.parameters.names, 0
     if len(names) > _PANELS:
         start = st.selectbox(
             "Parameters shown",
@@ -25,7 +26,7 @@ def residuals(shown: Shown, fits: FitSet, benchmark: Fit, key: str) -> None:
             key=f"{key}_page",
             width=200,
         )
-    page = names[start : start + _PANELS]
+    page = slice(start, start + _PANELS)
     show.chart(
         shown.memo.get(
             (key, benchmark, start), lambda: drift.residual_panels(fits, benchmark, page)
@@ -36,24 +37,38 @@ def residuals(shown: Shown, fits: FitSet, benchmark: Fit, key: str) -> None:
         "Each estimate's shift from the benchmark fit, in the benchmark's standard errors (SEs), "
         "with its 95% band. A diamond marks a band that excludes zero. Among many parameters, a "
         "few do so by chance."
+        + " The shapes move together, so quantiles of the claims stand for them."
+        * bool(fits.model.family.shape_names)
     )
 
 
 def heatmaps(fits: FitSet, key: str, first: str | None = None) -> None:
     left, right = st.columns(2, gap="large", vertical_alignment="bottom")
     with left:
-        st.markdown("**All parameters together**")
-        show.chart(drift.wald_heatmap(fits), f"{key}_all")
-    with right:
-        index = fits.parameters.index(first) if first else len(fits.parameters) - 1
-        name = st.selectbox(
-            "One parameter", fits.parameters, index, key=f"{key}_parameter", persist_state="session"
+        form = st.segmented_control(
+            "All parameters together, in the",
+            FORMS,
+            default=FORMS[0],
+            format_func=lambda form: f"{form.title()} form",
+            required=True,
+            key=f"{key}_form",
+            help=HELP["form"],
+            persist_state="session",
         )
-        show.chart(drift.wald_heatmap(fits, name), f"{key}_one")
+        show.chart(drift.wald_heatmap(fits, None, form), f"{key}_all")
+    with right:
+        names = fits.parameters
+        index = names.index(first) if first in names else len(names) - 1
+        name = st.selectbox(
+            "One parameter", names, index, key=f"{key}_parameter", persist_state="session"
+        )
+        show.chart(drift.wald_heatmap(fits, name, form), f"{key}_one")
     st.caption(
-        "Wald statistics lie below the diagonal, and their p-values above it. "
+        f"{form.title()} statistics lie below the diagonal, and their p-values above it. "
         "A star marks p < 0.05, and the shade deepens at 0.01 and 0.001."
     )
+    if text := findings.disagreement(fits) or findings.disagreement(fits, name):
+        st.info(text)
 
 
 def add_tests(shown: Shown, **options: Any) -> None:
@@ -90,5 +105,5 @@ def bootstrap(shown: Shown) -> None:
             f"{found.replications:,} replications with seed {found.seed}. {found.failed:,} had no "
             "fit and are left out."
         )
-    elif problem := result.test_problems.get("bootstrap"):
+    elif problem := result.diagnosis.test_problems.get("bootstrap"):
         show.error(problem)

@@ -23,10 +23,16 @@ HELP = {
     "min_level_count": "Levels with fewer claims than this are grouped as '(other)'.",
     "base_levels": "The level that the others are compared with. By default, the most common.",
     "merge": "These levels share the base level's coefficient.",
-    "family": "The distribution of a loss. From the lightest right tail to the heaviest: Gamma, "
-    "inverse Gaussian, lognormal, inverse Gamma. Normal is for a response that can be negative.",
+    "family": "The distribution of a loss, grouped by the weight of its right tail.",
+    "components": "If the claims support fewer, the fit keeps only those and says so.",
+    "pareto_tail": "Claims above this amount follow a generalised Pareto curve of their own, and "
+    "the family sees them only as 'at least this large'. Actuaries know it as cap and load.",
+    "flat_amounts": "Standard settlements, as ground-up losses. Each gets a share of its own, and "
+    "the family is fitted to the other claims.",
+    "form": "The Wald form compares two estimates, as in the paper. The score form tests the later "
+    "weight at the earlier fit. It holds its level better, and decides the verdict.",
     "link": "How the covariates act on the mean: log multiplies, identity adds, and canonical "
-    "adds to 1/mean (Gamma) or 1/mean² (inverse Gaussian).",
+    "adds to 1/mean or 1/mean², as the family has it.",
     "offset": "A column added to the linear predictor with a coefficient of 1, such as the log of "
     "an inflation index. To take its log here, add it under 'Take the log of' on the Data page.",
     "dispersion": "Lets the spread of the losses, φ, depend on these columns.",
@@ -36,7 +42,7 @@ HELP = {
     "deltas": "δ is the weight of extreme losses relative to the average loss. δ = 1 is the "
     "ordinary fit (MLE), and a smaller δ is more robust and less precise. Up to 12 values.",
     "alpha": "Losses beyond this quantile of the fitted distribution count as extreme.",
-    "two_sided": "The standard Gamma weight lightens large losses only. This adds tiny ones.",
+    "two_sided": "This family's standard weight lightens large losses only. This adds tiny ones.",
     "centre": "With its own centre, each claim is judged against similar risks, so a costly "
     "segment is not down-weighted as a whole.",
     "calibration": "How the tail weight is averaged over claims: by their chance of being extreme, "

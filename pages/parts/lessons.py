@@ -7,11 +7,11 @@ import streamlit as st
 
 from parts import analysis, show
 from parts.help import HELP
-from swle_core import lessons, words
+from swle_core import words
 from swle_core.charts import drift, losses, teaching
 from swle_core.families import FAMILIES
 from swle_core.reports import exhibits
-from swle_core.studies import STUDIES, run_study
+from swle_core.studies import STUDIES, lessons, run_study
 
 _KEPT: dict[str, Any] = {"persist_state": "session"}
 
@@ -62,7 +62,7 @@ def weights() -> None:
     left, right = st.columns(2, gap="large")
     family = left.selectbox(
         "Family",
-        list(FAMILIES),
+        list(lessons.WEIGHTED_FAMILIES),
         format_func=lambda name: FAMILIES[name].label,
         key="lesson_family",
         **_KEPT,
@@ -75,7 +75,7 @@ def weights() -> None:
     )
     left, right = st.columns(2, gap="large")
     with left:
-        _project(losses.weight_functions(result), "lesson_weights")
+        _project(losses.weight_functions(result.grid), "lesson_weights")
     with right:
         _project(losses.densities(result, delta), "lesson_densities")
     st.markdown(
@@ -141,14 +141,14 @@ def quiz() -> None:
     )
     result, story = lessons.quiz_case(number, size)
     st.markdown(
-        "A lognormal model was fitted. **Outliers** part the MLE from all the robust fits, which "
+        f"A {result.model.family.label} model was fitted. **Outliers** part the MLE from all the robust fits, which "
         "agree with each other. Under a **wrong model**, every fit disagrees with every other."
     )
     left, right = st.columns([3, 2], gap="large")
     with left:
-        show.chart(drift.residual_panels(result, result.mle), "quiz_residuals")
+        show.chart(drift.residual_panels(result.grid, result.mle), "quiz_residuals")
     with right:
-        _project(drift.wald_heatmap(result), "quiz_heatmap")
+        _project(drift.wald_heatmap(result.grid), "quiz_heatmap")
     if st.toggle("Reveal the answer", key=f"reveal_{number}"):
         st.info(f"**The truth.** {lessons.QUIZ_ANSWERS[story]}")
         analysis.verdict(result)

@@ -7,15 +7,16 @@ import streamlit as st
 from parts import controls, mapping
 from parts.help import HELP
 from parts.state import Workspace
-from swle_core.families import FAMILIES
-from swle_core.settings import SPLINE_DF
+from swle_core.families import FAMILIES, TAILS
+from swle_core.option_forms import SPLINE_DF
 
 
 def essentials(space: Workspace) -> None:
     settings = space.settings
-    first, second, third = st.columns([2, 3, 2])
+    first, second, third = st.columns([4, 3, 2])
     with first:
-        controls.choice("Family", "family", {name: f.label for name, f in FAMILIES.items()})
+        ordered = sorted(FAMILIES.values(), key=lambda family: TAILS.index(family.tail))
+        controls.choice("Family", "family", {f.name: f"{f.tail} · {f.label}" for f in ordered})
     with second:
         grid = controls.join_numbers(settings.deltas)
         controls.option(
@@ -30,6 +31,23 @@ def essentials(space: Workspace) -> None:
         controls.option(
             st.number_input, "Tail level α", "alpha", settings.alpha, step=0.005, format="%.4g"
         )
+    family = settings.chosen_family()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption(family.use, width="content")
+        with st.popover("Which family?", type="tertiary", icon=":material/help:"):
+            for tail in TAILS:
+                lines = (f"- **{f.label}.** {f.use}" for f in ordered if f.tail == tail)
+                st.markdown(f"{tail}\n" + "\n".join(lines))
+    if family.component_range:
+        fewest, most = family.component_range
+        controls.option(
+            st.segmented_control,
+            "Components",
+            "components",
+            family.components,
+            options=range(fewest, most + 1),
+            required=True,
+        )
     controls.columns("Covariates", "covariates", controls.covariate_candidates())
 
 
@@ -38,9 +56,10 @@ def structure(space: Workspace) -> None:
     with st.expander("Dispersion, curves, interactions, link and offset"):
         first, second, third = st.columns(3)
         with first:
-            controls.columns(
-                "Dispersion varies with", "dispersion", controls.covariate_candidates()
-            )
+            if settings.chosen_family().takes_dispersion:
+                controls.columns(
+                    "Dispersion varies with", "dispersion", controls.covariate_candidates()
+                )
             links = {link.name: link.name.title() for link in FAMILIES[settings.family].links}
             controls.choice("Link", "link", links, value=settings.link_function().name)
         with second:
@@ -89,10 +108,8 @@ def weights(space: Workspace) -> None:
                 "centre",
                 {"portfolio": "The portfolio's", "claim": "Each claim's own"},
             )
-            if settings.family == "gamma" or settings.two_sided:
-                controls.option(
-                    st.toggle, "Two-sided Gamma weight", "two_sided", settings.two_sided
-                )
+            if settings.chosen_family().one_sided or settings.two_sided:
+                controls.option(st.toggle, "Two-sided weight", "two_sided", settings.two_sided)
         with second:
             controls.choice(
                 "Calibration",
@@ -119,6 +136,8 @@ def weights(space: Workspace) -> None:
             )
     controls.in_use(
         {
+            "pareto_tail": "a Pareto tail",
+            "flat_amounts": "flat amounts",
             "dispersion": "a varying dispersion",
             "splines": "curves",
             "interactions": "interactions",

@@ -9,8 +9,8 @@ from parts import controls, show
 from parts.state import Shown
 from swle_core.data.terms import Factor
 from swle_core.errors import DataError
-from swle_core.pricing.methods import Profile
-from swle_core.pricing.relativities import base_profile
+from swle_core.pricing.pricer import Profile
+from swle_core.pricing.profiles import base_profile
 from swle_core.pricing.tables import checked_amounts, checked_levels
 from swle_core.reports.exhibits import Terms
 

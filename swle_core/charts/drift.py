@@ -22,15 +22,15 @@ def _ticks(fits: Sequence[Fit]) -> list[str]:
 
 
 def _axis_title(fits: FitSet) -> str:
-    return "δ" if isinstance(fits, Analysis) else "Weight on"
+    return "δ" if fits.index.name == "delta" else "Weight on"
 
 
 def residual_panels(
-    fits: FitSet, benchmark: Fit, parameters: Sequence[str] | None = None, columns: int = 4
+    fits: FitSet, benchmark: Fit, shown: slice = slice(None), columns: int = 4
 ) -> go.Figure:
-    """One panel per parameter. A diamond marks a fit whose 95% band excludes zero."""
-    names = list(parameters or fits.parameters)
-    residuals = fits.residuals_from(benchmark)
+    """One panel per figure. A diamond marks a fit whose 95% band excludes zero."""
+    every = fits.readable.parameters.names
+    names, residuals = every[shown], fits.residuals_from(benchmark, fits.readable)
     columns = min(columns, len(names))
     rows = -(-len(names) // columns)
     panel = _PANEL if rows > 1 else 220
@@ -43,7 +43,7 @@ def residual_panels(
     traces: list[style.Trace] = []
     layout: dict[str, Any] = {"annotations": [], "showlegend": False}
     for i, name in enumerate(names):
-        p = fits.parameters.index(name)
+        p = every.index(name)
         value, lower, upper, drifts = (
             part[places, p]
             for part in (residuals.value, residuals.lower, residuals.upper, residuals.drifts)
@@ -87,9 +87,9 @@ def residual_panels(
     return style.figure(traces, height + 90, **layout)
 
 
-def wald_heatmap(fits: FitSet, parameter: str | None = None) -> go.Figure:
+def wald_heatmap(fits: FitSet, parameter: str | None = None, form: str = "wald") -> go.Figure:
     """Statistics below the diagonal and p-values above it, shaded and starred by significance."""
-    statistic, p_value = (table.to_numpy() for table in fits.pairwise(parameter))
+    statistic, p_value = (table.to_numpy() for table in fits.pairwise(parameter, form))
     size = len(statistic)
     shade = np.digitize(-p_value, [-LEVEL, -0.01, -0.001]).astype(float)
     shade[np.isnan(p_value) | np.eye(size, dtype=bool)] = np.nan
@@ -135,7 +135,7 @@ def wald_heatmap(fits: FitSet, parameter: str | None = None) -> go.Figure:
 def estimate_shifts(result: Analysis, delta: float, most: int = 12) -> go.Figure:
     """The MLE and a robust fit with their 95% intervals, in the MLE's standard errors."""
     origin, unit = result.params.loc[1.0], result.bse.loc[1.0]
-    shift = (result.params.loc[delta] - origin) / unit
+    shift = ((result.params.loc[delta] - origin) / unit)[unit > 0]
     names = [name for name in result.parameters if name in shift.abs().nlargest(most).index]
     traces = []
     for k, chosen in enumerate(dict.fromkeys((1.0, delta))):

@@ -37,6 +37,17 @@ def _bars(histogram: Histogram) -> list[style.Trace]:
                 x, total, "Censored", style.GREY, fill="tonexty", fillpattern=hatch, **shared
             )
         )
+    if flat := histogram.flat:
+        traces.append(
+            style.dots(
+                flat,
+                [0] * len(flat),
+                "Flat amounts, set apart",
+                style.ALARM,
+                "triangle-up",
+                cliponaxis=False,
+            )
+        )
     return traces
 
 
@@ -88,10 +99,10 @@ def densities(result: Analysis, delta: float) -> go.Figure:
         result.fit(delta),
         style.delta_colour(delta),
     )
-    standard = density_curves(result.model, result.mle, histogram)[0]
+    standard = density_curves(result.diagnosis.severity(), histogram)[0]
     curves = [style.line(histogram.grid, standard, "Fitted, MLE", style.GREY)]
     if delta != 1:
-        fitted, weighted = density_curves(result.model, fit, histogram)
+        fitted, weighted = density_curves(result.diagnosis.severity(delta), histogram)
         curves.append(style.line(histogram.grid, fitted, f"Fitted, {fit.label}", colour, "dash"))
         curves.append(style.line(histogram.grid, weighted, f"Weighted, {fit.label}", colour, "dot"))
     return _over_histogram(histogram, curves)

@@ -9,7 +9,6 @@ import plotly.graph_objects as go
 from swle_core.arrays import Array
 from swle_core.charts import style
 from swle_core.data.terms import Factor
-from swle_core.diagnostics.curves import fitted_values
 from swle_core.diagnostics.quantile_residuals import (
     DECILE,
     qq_points,
@@ -68,7 +67,7 @@ def residual_plot(result: Analysis, delta: float, covariate: str | None = None) 
         )
     else:
         values = (
-            fitted_values(model, result.fit(delta))
+            result.diagnosis.severity(delta).claims.centre
             if effect is None
             else np.asarray(model.claims.variables[effect.column])
         )

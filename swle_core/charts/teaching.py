@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 
 from swle_core import words
 from swle_core.charts import style
-from swle_core.lessons import TRUE_MEAN
+from swle_core.studies.lessons import TRUE_MEAN
 
 
 def dragged_claim(table: pd.DataFrame, position: float, delta: float) -> go.Figure:

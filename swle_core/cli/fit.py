@@ -13,10 +13,11 @@ from swle_core.analysis import analyze
 from swle_core.cli.shared import add_worker_arguments, workers, write_file
 from swle_core.data.columns import fold
 from swle_core.errors import DataError
+from swle_core.option_forms import SPLINE_DF
 from swle_core.reading.table import read_table
 from swle_core.reading.text import SEPARATORS
 from swle_core.result import Analysis
-from swle_core.settings import CHOICES, SPLINE_DF, Settings
+from swle_core.settings import CHOICES, Settings
 from swle_core.settings_file import READING_OPTIONS, load_settings, save_settings
 from swle_core.words import quoted
 
@@ -56,6 +57,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     add = parser.add_argument_group("model").add_argument
     add("--family", metavar="F", help=", ".join(choices("family")))
+    add("--components", type=int, metavar="N", help="of a mixture")
+    add("--pareto-tail", type=float, metavar="AMOUNT", help="fit a Pareto tail above this loss")
+    add("--flat-amounts", nargs="*", type=float, metavar="AMOUNT", help="standard settlements")
     add("--link", help="log, identity or canonical")
     add("--covariates", **columns)
     add("--categorical", **columns, help="numbers to treat as categories")

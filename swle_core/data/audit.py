@@ -8,6 +8,12 @@ from swle_core.reading.source import file_rows
 from swle_core.words import count, listing
 
 
+def describe_rows(found: Array) -> str:
+    """'3 rows (rows 4, 9 and 12)'."""
+    shown = listing(found) if found.size <= 5 else ", ".join(map(str, found[:3])) + ", …"
+    return f"{count(found.size, 'row')} ({'row' if found.size == 1 else 'rows'} {shown})"
+
+
 class Audit:
     """Collects exclusions and notices while the claims are read. A row keeps its first reason."""
 
@@ -28,10 +34,7 @@ class Audit:
         self.notices.append(f"Excluded {self.describe(rows)}: {reason}. {advice}".strip())
 
     def describe(self, rows: Array) -> str:
-        """'3 rows (rows 4, 9 and 12)'."""
-        found = self.rows[rows]
-        shown = listing(found) if found.size <= 5 else ", ".join(map(str, found[:3])) + ", …"
-        return f"{count(found.size, 'row')} ({'row' if found.size == 1 else 'rows'} {shown})"
+        return describe_rows(self.rows[rows])
 
     @property
     def used(self) -> Array:

@@ -7,7 +7,7 @@ from swle_core.data.design import Design
 from swle_core.data.guess import looks_like_identifier
 from swle_core.data.terms import OTHER, Numeric
 from swle_core.errors import DataError, NotEstimableError
-from swle_core.words import amount, count, listing, quoted
+from swle_core.words import count, exact, listing, quoted
 
 _FEWEST_CLAIMS = 8
 _LARGEST = 1e100
@@ -45,9 +45,11 @@ def check_size(claims: Claims, parameters: int) -> None:
 
 def check_levels(claims: Claims, design: Design) -> None:
     """A level with no claim below its limit pulls its coefficient to infinity."""
-    seen = claims.seen
+    seen, settings = claims.seen, claims.settings
+    apart = ", or is in the Pareto tail" * (settings.pareto_tail is not None)
+    apart += ", or is on a flat amount" * bool(settings.flat_amounts)
     one_sided = {
-        "reached its limit or is still open": ~claims.exact & (seen.most >= seen.upper),
+        f"reached its limit or is still open{apart}": ~claims.exact & (seen.most >= seen.upper),
         "is only known to be small": ~claims.exact & (seen.least <= seen.lower),
     }
     for factor in design.factors:
@@ -94,18 +96,24 @@ def design_warnings(claims: Claims, design: Design) -> list[str]:
     return warnings
 
 
-def spike_warnings(claims: Claims) -> list[str]:
-    amounts, counts = np.unique(claims.recorded[claims.exact], return_counts=True)
-    spikes = np.flatnonzero(counts >= max(5, 0.03 * len(claims)))
+def flat_candidates(claims: Claims) -> dict[float, float]:
+    """Standard settlements, commonest first: amounts with 2.5% of the claims, if they matter."""
+    amounts, counts = np.unique(claims.loss[claims.exact].round(9), return_counts=True)
+    spikes = np.flatnonzero((counts >= max(5, 0.025 * len(claims))) & (amounts > 0))
     spikes = spikes[np.argsort(-counts[spikes], kind="stable")]
     shares = counts[spikes] / len(claims)
-    if shares.sum() < 0.2 and not (shares >= 0.1).any():
+    if not (shares.max(initial=0.0) >= 0.07 or shares.sum() >= 0.2):
+        return {}
+    return dict(zip(amounts[spikes].tolist(), shares.tolist(), strict=True))
+
+
+def spike_warnings(claims: Claims) -> list[str]:
+    chosen = claims.settings.flat_amounts
+    found = {a: s for a, s in flat_candidates(claims).items() if not np.isclose(a, chosen).any()}
+    if not found:
         return []
-    values = listing(
-        f"{value:,.2f}".removesuffix(".00") if abs(value) >= 1 else amount(value)
-        for value in amounts[spikes]
-    )
     return [
-        f"{shares.sum():.0%} of the claims sit on flat amounts: {values}. No smooth distribution "
-        "has such spikes, and a small δ can collapse φ onto them. Model flat settlements apart."
+        f"{sum(found.values()):.0%} of the claims sit on flat amounts: {listing(map(exact, found))}. "
+        "No smooth distribution has such spikes, and a small δ can collapse φ onto them. "
+        "Set them apart as flat amounts."
     ]

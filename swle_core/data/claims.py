@@ -19,7 +19,8 @@ from swle_core.data.columns import (
     read_numbers,
 )
 from swle_core.data.cover import read_cover
-from swle_core.data.observation import Observations, observe
+from swle_core.data.observation import observe
+from swle_core.data.scheme import Observations
 from swle_core.errors import DataError
 from swle_core.reading.source import Source
 from swle_core.settings import Settings
@@ -42,13 +43,16 @@ class Claims:
     cap: Array
     seen: Observations
     variables: Variables
+    rows: Array  # in the file
 
     def __len__(self) -> int:
         return self.recorded.size
 
-    @property
-    def rows(self) -> Array:
-        return self.audit.rows[self.audit.used]
+    def take(self, rows: Array) -> "Claims":
+        """Some of the claims. The audit stays that of the whole file."""
+        lines = {n: getattr(self, n)[rows] for n in ("recorded", "deductible", "cap", "rows")}
+        variables = {name: values[rows] for name, values in self.variables.items()}
+        return replace(self, seen=self.seen.take(rows), variables=variables, **lines)
 
     @cached_property
     def exact(self) -> Array:
@@ -104,16 +108,10 @@ def read_claims(table: pd.DataFrame, settings: Settings) -> Claims:
             f"None of the {len(table):,} rows can be used with '{settings.loss}' as the loss: "
             f"{reasons}. Check the column mapping and what the amounts mean."
         )
-    rows = np.flatnonzero(audit.used)
-    return Claims(
-        settings,
-        audit,
-        losses.values[rows],
-        cover.deductible[rows],
-        cover.cap[rows],
-        seen.take(rows),
-        {name: values[rows] for name, values in variables.items()},
+    every = Claims(
+        settings, audit, losses.values, cover.deductible, cover.cap, seen, variables, audit.rows
     )
+    return every.take(np.flatnonzero(audit.used))
 
 
 def _used(settings: Settings) -> list[str]:

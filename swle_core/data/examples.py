@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from swle_core.distributions.quantiles import draw_between
+from swle_core.distributions.regression import simulated
 from swle_core.errors import DataError
 from swle_core.families import FAMILIES
-from swle_core.families.distribution import draw_between
 from swle_core.reading.source import Source
 from swle_core.settings import Settings
 from swle_core.words import quoted
@@ -75,13 +76,12 @@ def simulate_motor(
     if varying:
         diesel = (table["fuel"] == "Diesel").to_numpy()
         phi = phi * np.exp(0.45 * diesel - 0.04 * (table["car_age"].to_numpy() - 5))
-    chosen = FAMILIES[family]
-    mu = chosen.links[0].inverse(predictor)
+    risks = simulated(FAMILIES[family], predictor, phi)
     if not covered:
-        return table.assign(loss=chosen.loss(chosen.draw(rng, mu, phi)))
+        return table.assign(loss=risks.draw(rng))
     deductible = rng.choice([0.0, 150.0, 300.0, 500.0, 1_000.0], n, p=[0.4, 0.15, 0.2, 0.15, 0.1])
     limit = (2_000 + np.exp(rng.normal(9.2, 0.7, n))).round(2)  # the value of the car
-    loss = chosen.loss(draw_between(chosen, rng, mu, phi, chosen.variable(deductible), np.inf))
+    loss = draw_between(risks, rng, deductible, np.inf)
     loss = np.minimum(np.maximum(loss.round(2), 0.01), limit)
     return pd.concat(
         [pd.DataFrame({"loss": loss, "deductible": deductible, "limit": limit}), table], axis=1

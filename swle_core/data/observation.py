@@ -1,34 +1,19 @@
 """What is known of each ground-up loss: its value, or the interval in which it lies."""
 
-from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
-from swle_core.arrays import Array, Pair, Values, pick_pair
+from swle_core.arrays import Array, Values
 from swle_core.data.audit import Audit
 from swle_core.data.columns import NO_LIMIT, get_column, read_flags, read_numbers
 from swle_core.data.cover import Cover, reaches, read_amount
+from swle_core.data.scheme import Observations, Ranges
 from swle_core.families import FAMILIES
 from swle_core.settings import Settings
 
-
-@dataclass(frozen=True)
-class Observations:
-    """In currency. The fields mean what they do in `estimation.sample.Sample`."""
-
-    least: Array
-    most: Array
-    lower: Array
-    upper: Array
-    scheme: tuple[Pair, ...] | None
-
-    def take(self, rows: Array) -> "Observations":
-        scheme = None if self.scheme is None else tuple(pick_pair(i, rows) for i in self.scheme)
-        return Observations(
-            self.least[rows], self.most[rows], self.lower[rows], self.upper[rows], scheme
-        )
+_MOST_BANDS = 50
 
 
 def observe(
@@ -37,7 +22,8 @@ def observe(
     """Apply truncation, then size bands, the limit, left censoring and the open-claim flag."""
     positive = FAMILIES[settings.family].positive_losses
     floor = 0.0 if positive else -np.inf
-    least, most, scheme_known = _recorded_range(table, settings, recorded, audit)
+    least, most = _recorded_range(table, settings, recorded, audit)
+    ranges, shared = _bands(settings, least[audit.used], most[audit.used])
     if positive:
         audit.exclude(recorded < 0, "loss is negative")
         audit.exclude(most == 0, "loss is zero")
@@ -62,8 +48,7 @@ def observe(
 
     # A band that holds the limit cannot show whether the limit was reached, so it is open-ended.
     # The same goes for a band that holds the left censoring point.
-    edges = [edge + cover.added for edge in settings.bands]
-    bands = list(pairwise(edges))
+    bands = [(start + cover.added, end + cover.added) for start, end in shared]
     top = cover.cap
     bottom = _threshold(table, settings, "censored_below", floor, cover, audit)
     for start, end in bands:
@@ -80,17 +65,26 @@ def observe(
     least, most = np.where(small, lower, least), np.where(small, np.maximum(most, bottom), most)
     least, most = np.clip(least, lower, upper), np.clip(most, lower, upper)
 
+    still_open = np.zeros(least.size, dtype=bool)
     if settings.censored is not None:
         flags = read_flags(get_column(table, settings.censored))
         audit.exclude(np.isnan(flags), "censoring flag is not yes/no, 1/0 or open/closed")
         still_open = (flags == 1) & (most < upper)
         most = np.where(still_open, upper, most)
-        scheme_known &= not (still_open & audit.used).any()
 
-    scheme = [(top, upper), (lower, bottom)]
-    scheme += [(np.clip(start, bottom, top), np.clip(end, bottom, top)) for start, end in bands]
-    present = tuple(interval for interval in scheme if np.any(interval[0] < interval[1]))
-    return Observations(least, most, lower, upper, present if scheme_known else None)
+    inner = [(lower, bottom), *((np.maximum(start, bottom), end) for start, end in bands)]
+    present = tuple(interval for interval in inner if np.any(interval[0] < interval[1]))
+    return Observations(least, most, lower, upper, top, present, still_open, ranges)
+
+
+def _bands(settings: Settings, least: Array, most: Array) -> tuple[Ranges, list[list[float]]]:
+    """The recorded bands. Ranges amount to bands if no two overlap, and none holds an exact loss."""
+    if settings.bands or not (ranged := least < most).any():
+        return "none", [list(band) for band in pairwise(settings.bands)]
+    found = np.unique(np.column_stack([least[ranged], most[ranged]]), axis=0)
+    place = np.searchsorted(found.ravel(), least[~ranged], side="right")
+    apart = len(found) <= _MOST_BANDS and (found[1:, 0] >= found[:-1, 1]).all()
+    return ("bands", found.tolist()) if apart and not (place % 2).any() else ("irregular", [])
 
 
 def _threshold(
@@ -103,8 +97,8 @@ def _threshold(
 
 def _recorded_range(
     table: pd.DataFrame, settings: Settings, recorded: Array, audit: Audit
-) -> tuple[Array, Array, bool]:
-    """The range that each recorded amount stands for, and whether bands account for them all."""
+) -> tuple[Array, Array]:
+    """The range that each recorded amount stands for."""
     most = recorded
     if settings.loss_upper is not None:
         column = get_column(table, settings.loss_upper)
@@ -117,11 +111,11 @@ def _recorded_range(
                 "exact. Write 'unlimited' for a band with no upper end."
             )
     if not settings.bands:
-        return recorded, most, not ((most > recorded) & audit.used).any()
+        return recorded, most
     edges = np.array(settings.bands)
     band = np.clip(np.searchsorted(edges, recorded, side="right") - 1, 0, edges.size - 2)
     inside = (recorded >= edges[0]) & (recorded < edges[-1])
     start = np.where(inside, edges[band], recorded)
     end = np.where(inside, edges[band + 1], recorded)
     audit.exclude(most > end, "loss range does not lie within one band")
-    return start, end, True
+    return start, end

@@ -7,11 +7,13 @@ import numpy as np
 from swle_core.arrays import Array
 from swle_core.diagnostics.fit_set import FitSet
 from swle_core.diagnostics.wald import Comparison
+from swle_core.distributions.quantiles import draw_between
+from swle_core.distributions.regression import Regression
 from swle_core.errors import DataError, FitError
-from swle_core.estimation.covariance import joint_covariance
+from swle_core.estimation.covariance import empirical_products, model_products
+from swle_core.estimation.parameters import Parameters
 from swle_core.estimation.sample import Sample
 from swle_core.estimation.solver import solve
-from swle_core.estimation.units import Parameters
 from swle_core.estimation.weights import Weight
 from swle_core.model.fits import is_empirical
 from swle_core.parallel import Progress, run_tasks
@@ -34,7 +36,7 @@ def bootstrap_meta_test(
 ) -> Bootstrap:
     """Simulate from the MLE under each row's own cover, keep τ fixed, and refit."""
     model = fits.model
-    if model.sample.scheme is None:
+    if not model.claims.seen.stated:
         raise DataError(
             "The bootstrap must know where each claim would be censored, which open claims and "
             "loss ranges do not show. Turn it off, and rely on the overall test."
@@ -44,8 +46,15 @@ def bootstrap_meta_test(
     weights = [fit.weight for fit in fits.converged if fit.weight is not None]
     # Only the design and the cover go to the workers: the claims' own amounts are not needed.
     blank = np.zeros(model.sample.y.size)
-    sample = replace(model.sample, y=blank, least=blank, most=blank)
-    shared = (sample, model.parameters, fits.anchor.theta, weights, is_empirical(model), seed)
+    sample = replace(model.sample, y=blank, least=blank, most=blank, frequency=1.0)
+    shared = (
+        sample,
+        model.parameters,
+        model.body(fits.anchor.theta),
+        weights,
+        is_empirical(model),
+        seed,
+    )
     batches = [range(i, min(i + _BATCH, replications)) for i in range(0, replications, _BATCH)]
     statistics: list[float] = []
     for batch in run_tasks(_replicate, [(*shared, batch) for batch in batches], jobs):
@@ -65,22 +74,31 @@ def bootstrap_meta_test(
 def _replicate(
     sample: Sample,
     parameters: Parameters,
-    mle: Array,
+    fitted: Regression,
     weights: list[Weight],
     empirical: bool,
     seed: int,
     numbers: range,
 ) -> list[float]:
-    def statistic(drawn: Sample) -> float:
-        thetas = [mle]
+    scale, free = fitted.scale, sample.predictors.free(fitted.theta)
+    bounds = scale.to_loss(sample.lower), scale.to_loss(sample.upper)
+
+    def statistic(rng: np.random.Generator) -> float:
+        drawn = sample.observing(scale.to_working(draw_between(fitted, rng, *bounds)))
+        thetas: list[Array] = []
         for weight in weights:
-            if (solution := solve(drawn, weight, thetas[-1])).failure:
+            solution = solve(drawn, weight, thetas[-1] if thetas else fitted.theta, free)
+            if solution.failure:
                 return np.nan
             thetas.append(solution.theta)
-        covariance, at = joint_covariance(drawn, thetas[1], thetas[1:], weights, empirical)
-        return (
-            Comparison.of(drawn, parameters, np.array(thetas[1:]), covariance, at).meta().statistic
+        at = np.array(thetas if empirical else thetas[:1] * len(thetas))
+        products = (
+            empirical_products(drawn, thetas, weights)
+            if empirical
+            else model_products(drawn, thetas[0], weights)
         )
+        compared = Comparison.of(drawn, parameters, np.array(thetas), products.covariance, at)
+        return compared.meta().statistic
 
     # Each replication has its own stream, so the result does not depend on who runs which.
-    return [statistic(sample.simulate(mle, np.random.default_rng([seed, i]))) for i in numbers]
+    return [statistic(np.random.default_rng([seed, i])) for i in numbers]

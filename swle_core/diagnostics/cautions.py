@@ -6,7 +6,6 @@ The rates are those of docs/validation.md: how often a test at the 5% level reje
 from dataclasses import dataclass
 
 from swle_core.model.build import Model
-from swle_core.model.fits import is_empirical
 
 _FEWEST_MEASURED = 250
 _CROWDED = 20  # claims per parameter
@@ -21,27 +20,15 @@ class Cautions:
     scan_meta: str = "These χ² p-values tend to be too small in modest samples."
 
 
-def cautions_for(model: Model, masked: bool) -> Cautions:
+def cautions_for(model: Model) -> Cautions:
     settings, claims = model.settings, len(model.claims)
     modest = claims < _MODEST
     overall = {
-        "Extreme claims inflate the covariance and blunt the Wald tests, so the overall p-value "
-        "compares the MLE's φ with the first robust fit's, in that fit's standard errors.": masked,
         "With so few claims for this model, the overall p-value is only a rough guide.": (
             claims < max(_FEWEST_MEASURED, _CROWDED * len(model.parameters.names))
         ),
-        "With per-claim centres on so few claims, the test can reject 13% of true models.": (
-            modest and settings.centre == "claim" and settings.family != "lognormal"
-        ),
-        "With this model on so few claims, the overall test can reject 8% of true models.": (
-            modest and bool(settings.dispersion or settings.family == "inverse_gamma")
-        ),
-        "Under row-average calibration the overall test is cautious: it rejects 2% to 5%.": (
-            settings.calibration == "row_average"
-        ),
-        "Under the empirical covariance the test is cautious, and can miss a few outliers.": (
-            is_empirical(model) and not masked
-        ),
+        "Overlapping loss ranges leave only the observed scores to scale the test by. It is then "
+        "cautious, and can miss a few outliers.": model.sample.scheme is None,
     }
     meta = (
         "The meta test's χ² p-value is too small: in modest samples it rejects true models far "

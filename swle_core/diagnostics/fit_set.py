@@ -2,18 +2,23 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
 from swle_core.arrays import Array
-from swle_core.diagnostics.wald import Comparison, Residuals, Wald
+from swle_core.diagnostics.readable import readable
+from swle_core.diagnostics.score_test import ScoreTests
+from swle_core.diagnostics.wald import LEVEL, Comparison, Residuals, Wald
 from swle_core.errors import DataError
-from swle_core.estimation.covariance import joint_covariance
+from swle_core.estimation.covariance import Products, empirical_products, model_products
 from swle_core.model.anchor import Anchor
 from swle_core.model.build import Model
 from swle_core.model.fits import Fit, is_empirical
 from swle_core.words import quoted
+
+FORMS = ("wald", "score")
 
 
 class FitSet:
@@ -25,15 +30,60 @@ class FitSet:
         self.fits = tuple(fits)
         self.index = index
         self.converged = tuple(fit for fit in fits if fit.converged)
-        thetas = [fit.theta for fit in self.converged]
-        weights = [fit.weight for fit in self.converged if fit.weight is not None]
-        covariance, at = joint_covariance(
-            model.sample, anchor.theta, thetas, weights, is_empirical(model)
-        )
-        self.comparison = Comparison.of(
-            model.sample, model.parameters, np.array(thetas), covariance, at
-        )
+        self.testable = tuple(fit for fit in fits if fit.testable)
+        self._weights = [fit.weight for fit in self.testable if fit.weight is not None]
         self._places = np.flatnonzero([fit.converged for fit in fits])
+        self._score_tests: dict[Fit, ScoreTests] = {}
+
+    @cached_property
+    def _at_anchor(self) -> Products:
+        return model_products(self.model.sample, self.anchor.theta, self._weights)
+
+    @cached_property
+    def joint(self) -> tuple[Array, Array]:
+        """The converged fits' joint covariance, and the θ at which each one's part is taken."""
+        thetas = [fit.theta for fit in self.converged]
+        chosen = [self.testable.index(fit) for fit in self.converged]
+        if is_empirical(self.model):
+            weights = [self._weights[k] for k in chosen]
+            return empirical_products(self.model.sample, thetas, weights).covariance, np.array(
+                thetas
+            )
+        return self._at_anchor.take(chosen).covariance, np.tile(self.anchor.theta, (len(chosen), 1))
+
+    @cached_property
+    def comparison(self) -> Comparison:
+        thetas = np.array([fit.theta for fit in self.converged])
+        return Comparison.of(self.model.sample, self.model.parameters, thetas, *self.joint)
+
+    @cached_property
+    def readable(self) -> Comparison:
+        """What the drift panels draw: the parameters, unless some of them are shapes."""
+        if not self.model.family.shape_names:
+            return self.comparison
+        with np.errstate(all="ignore"):
+            return readable(
+                self.model, np.array([fit.theta for fit in self.converged]), *self.joint
+            )
+
+    def score_tests(self, fit: Fit) -> ScoreTests:
+        """At a converged fit. The weights are numbered as in `testable`."""
+        if fit not in self._score_tests:
+            sample = self.model.sample
+            shared = sample.scheme is not None and np.array_equal(fit.theta, self.anchor.theta)
+            self._score_tests[fit] = ScoreTests.at(
+                sample,
+                fit.theta,
+                self._weights,
+                self.testable.index(fit),
+                self._at_anchor if shared else None,
+            )
+        return self._score_tests[fit]
+
+    def agreement(self, fit: Fit) -> float:
+        """The p-value of the score tests of a fit against every later weight."""
+        later = range(self.testable.index(fit) + 1, len(self.testable))
+        return self.score_tests(fit).agreement(later) if later else float("nan")
 
     @property
     def parameters(self) -> list[str]:
@@ -42,7 +92,8 @@ class FitSet:
     @property
     def params(self) -> pd.DataFrame:
         """The estimates, one row per fit."""
-        return self._by_fit(self.comparison.reported[0])
+        thetas = np.array([fit.theta for fit in self.converged])
+        return self._by_fit(self.model.parameters.report(thetas))
 
     @property
     def bse(self) -> pd.DataFrame:
@@ -52,7 +103,7 @@ class FitSet:
 
     @property
     def bse_at_mle(self) -> pd.DataFrame:
-        """Standard errors from the joint covariance that the tests use."""
+        """Standard errors from the joint covariance that the Wald tests use."""
         return self._by_fit(self.comparison.standard_errors)
 
     @cached_property
@@ -68,19 +119,51 @@ class FitSet:
             columns=["statistic", "df", "p_value"],
         )
 
-    def pairwise(self, parameter: str | None = None) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """Wald statistics and p-values for each pair of fits, on all parameters or on one."""
+    def pairwise(
+        self, parameter: str | None = None, form: str = "wald"
+    ) -> tuple[pd.DataFrame, pd.DataFrame]:
         if parameter is not None and parameter not in self.parameters:
             raise DataError(f"There is no parameter '{parameter}'. Try {quoted(self.parameters)}.")
+        if form not in FORMS:
+            raise DataError(f"form cannot be {form!r}. Choose from {quoted(FORMS)}.")
         position = None if parameter is None else self.parameters.index(parameter)
         out = np.full((2, len(self.fits), len(self.fits)), np.nan)
-        out[:, self._places[:, None], self._places] = self.comparison.pairwise(position)
+        if form == "wald":
+            out[:, self._places[:, None], self._places] = self.comparison.pairwise(position)
+        else:
+            out[:, self._places, self._places] = [[0.0], [1.0]]
+            self._fill_scores(out, position)
         statistic, p_value = (pd.DataFrame(part, self.index, self.index) for part in out)
         return statistic, p_value
 
-    def residuals_from(self, benchmark: Fit) -> Residuals:
+    def _fill_scores(self, out: Array, position: int | None) -> None:
+        line = None if position is None else self.model.parameters.matrix[[position]]
+        for first, second in combinations(self.testable, 2):
+            if first.converged:
+                found = self.score_tests(first).test(self.testable.index(second), line)
+                k, j = self.fits.index(first), self.fits.index(second)
+                out[:, k, j] = out[:, j, k] = found.statistic, found.p_value
+
+    def forms_disagree(self, parameter: str | None = None) -> int:
+        """The number of pairs with the first fit that one form rejects and the other does not."""
+        line = (
+            None
+            if parameter is None
+            else self.model.parameters.matrix[[self.parameters.index(parameter)]]
+        )
+        first, wald = self.converged[0], self.pairwise(parameter)[1].to_numpy()
+        pairs = [
+            (
+                wald[self.fits.index(first), self.fits.index(fit)],
+                self.score_tests(first).test(self.testable.index(fit), line).p_value,
+            )
+            for fit in self.converged[1:]
+        ]
+        return sum(min(pair) < LEVEL <= max(pair) for pair in pairs if np.isfinite(pair).all())
+
+    def residuals_from(self, benchmark: Fit, comparison: Comparison | None = None) -> Residuals:
         """Standardised parameter deviance residuals, as fits × parameters arrays."""
-        found = self.comparison.residuals(self.converged.index(benchmark))
+        found = (comparison or self.comparison).residuals(self.converged.index(benchmark))
         return Residuals(*(self._spread(part) for part in (found.value, found.lower, found.upper)))
 
     def _spread(self, values: Array) -> Array:

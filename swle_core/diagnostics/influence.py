@@ -4,50 +4,43 @@ import numpy as np
 import pandas as pd
 
 from swle_core.arrays import Array
-from swle_core.estimation.covariance import expected_information
-from swle_core.estimation.score import row_gradients, score
-from swle_core.model.build import Model
-from swle_core.model.fits import Fit, is_empirical
+from swle_core.estimation.score import row_scores
+from swle_core.model.fits import is_empirical
+from swle_core.model.severity import Severity
 
 CLAIM_COLUMNS = ("loss", "known as", "weight", "pull")
 
 
-def working_influence(model: Model, fit: Fit, *, observed: bool) -> Array:
-    """A⁻¹Jᵀs as parameters × claims, with the observed Jacobian for A if asked."""
-    sample, weight = model.sample, fit.weight
-    assert weight is not None
-    if observed:
-        slope = score(sample, fit.theta, weight).information
-    else:
-        slope = expected_information(sample, fit.theta, weight)
-    inverse = np.linalg.inv(slope)
-    moves = np.empty((fit.theta.size, sample.y.size))
-    for rows, block in sample.blocks:
-        moves[:, rows] = inverse @ row_gradients(block, fit.theta, weight.take(rows))
-    return moves
+def claim_weights(severity: Severity) -> Array:
+    """W(y) for an exact claim and E[W | I] for a censored one.
 
-
-def claim_weights(model: Model, fit: Fit) -> Array:
-    """W(y) for an exact claim, and E[W | I] for a censored one."""
+    A claim that the family is not fitted to counts in full towards a flat amount or the tail.
+    """
+    model, fit = severity.model, severity.fit
     assert fit.weight is not None
-    return score(model.sample, fit.theta, fit.weight).weight
+    weights = np.ones(len(model.claims))
+    for rows, block in model.sample.blocks:
+        found = row_scores(block, fit.theta, fit.weight.take(rows)).weight
+        weights[model.rows[rows]] = found / block.frequency
+    return weights
 
 
-def influence_table(model: Model, fit: Fit) -> pd.DataFrame:
+def influence_table(severity: Severity) -> pd.DataFrame:
     """One row per claim, the most influential first.
 
     `pull` is the length of the claim's move in standard errors, over all parameters together.
     """
+    model, fit = severity.model, severity.fit
     claims, seen = model.claims, model.claims.seen
-    moves = working_influence(model, fit, observed=is_empirical(model))
-    pull = np.sqrt(np.abs(np.sum(moves * (np.linalg.pinv(fit.covariance) @ moves), axis=0)))
+    moves = severity.moves(observed=is_empirical(model))
+    pull = np.sqrt(np.abs(np.sum(moves * (np.linalg.pinv(severity.covariance) @ moves), axis=0)))
     kinds = np.select(
         [claims.exact, seen.most >= seen.upper, seen.least <= seen.lower], [0, 1, 2], 3
     )
     known = pd.Categorical.from_codes(kinds, ["exact", "at least", "at most", "in a band"])
     loss = np.select([kinds == 1, kinds == 2], [seen.least, seen.most], claims.loss)
-    columns = dict(zip(CLAIM_COLUMNS, (loss, known, claim_weights(model, fit), pull), strict=True))
-    reported = model.parameters.gradient(fit.theta) @ moves
+    columns = dict(zip(CLAIM_COLUMNS, (loss, known, claim_weights(severity), pull), strict=True))
+    reported = model.parameters.gradient(fit.theta) @ moves[: fit.theta.size]
     columns |= {
         f"moves {n}": line for n, line in zip(model.parameters.names, reported, strict=True)
     }

@@ -4,41 +4,47 @@ import numpy as np
 import pandas as pd
 from scipy.special import betaincinv, ndtri, ndtri_exp
 
-from swle_core.arrays import Array, pick, pick_pair
-from swle_core.families.distribution import log_mass
-from swle_core.model.build import Model
+from swle_core.arrays import Array
+from swle_core.data.scheme import Observations
+from swle_core.distributions.base import Distribution, just_above
 
 DECILE = float(ndtri(0.9))
 
 
-def quantile_residuals(model: Model, theta: Array) -> Array:
+def quantile_residuals(risks: Distribution, seen: Observations) -> Array:
     """Φ⁻¹ of each claim's probability within its own truncation interval.
 
-    A censored claim takes a seeded random place within its interval (Dunn and Smyth's device).
+    A claim that is censored or on a flat amount takes a seeded random place within its probability
+    (Dunn and Smyth's device).
     """
-    sample, family = model.sample, model.family
-    mu, phi = sample.predictors.mu_phi(theta)
-    eta = family.natural(mu, phi)
-    total = family.moments(eta, sample.lower, sample.upper).k
-    above = log_mass(family, eta, sample.most, sample.upper) - total
-    if (rows := sample.censored).size:
+    total, centre = (
+        risks.log_mass(seen.lower, seen.upper),
+        risks.scale.position(risks.centre).round(9),
+    )
+    most = np.where(
+        np.isin(seen.most, risks.atoms) & (seen.least == seen.most),
+        just_above(seen.most),
+        seen.most,
+    )
+    above = risks.log_mass(most, seen.upper) - total
+    if (rows := np.flatnonzero(seen.least < most)).size:
         # Places are dealt out in an order of the claims' own, so that row order changes nothing.
-        order = np.lexsort((sample.most[rows], sample.least[rows], mu[rows].round(9)))
+        order = np.lexsort((most[rows], seen.least[rows], centre[rows]))
         place = np.empty(rows.size)
         place[order] = np.random.default_rng(0).random(rows.size)
-        inside = log_mass(family, pick_pair(eta, rows), sample.least[rows], sample.most[rows])
-        above[rows] = np.logaddexp(above[rows], inside - pick(total, rows) + np.log(place))
+        inside = risks.take(rows).log_mass(seen.least[rows], most[rows])
+        above[rows] = np.logaddexp(above[rows], inside - total[rows] + np.log(place))
     residuals = -ndtri_exp(np.minimum(above, 0.0))
     # Deep in the left tail, only the probability below keeps its digits.
-    if (rows := np.flatnonzero((above > -1e-6) & (sample.least == sample.most))).size:
-        below = log_mass(family, pick_pair(eta, rows), pick(sample.lower, rows), sample.y[rows])
-        residuals[rows] = ndtri_exp(below - pick(total, rows))
+    if (rows := np.flatnonzero((above > -1e-6) & (seen.least == most))).size:
+        below = risks.take(rows).log_mass(seen.lower[rows], most[rows])
+        residuals[rows] = ndtri_exp(below - total[rows])
     # Losses exactly on a truncation point have nothing beyond them. They take the outermost places.
     for sign in (-1, 1):
         rows = np.flatnonzero(sign * residuals == np.inf)
-        rows = rows[np.lexsort((sample.y[rows], mu[rows].round(9)))]
+        rows = rows[np.lexsort((most[rows], centre[rows]))]
         places = np.random.default_rng(0).permutation(rows.size) + 0.5
-        residuals[rows] = -sign * ndtri(places / mu.size)
+        residuals[rows] = -sign * ndtri(places / risks.size)
     return np.asarray(residuals)
 
 

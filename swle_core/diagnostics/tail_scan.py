@@ -32,7 +32,7 @@ class TailScan(FitSet):
         self.peaks = model.scale.to_loss(centres)
         weights = [Weight.of(family, family.weight(c, True), sd**-2) for c in centres]
         fits = [
-            fit_weight(model, label, np.nan, weight, anchor.theta)
+            fit_weight(model, anchor, label, np.nan, weight, anchor.theta)
             for label, weight in zip(_LABELS, weights, strict=True)
         ]
         self.benchmark = fits[_MIDDLE]
@@ -54,9 +54,8 @@ class TailScan(FitSet):
     @cached_property
     def p_value(self) -> float:
         """Simes' combination of the middle fit against each other fit."""
-        middle = self.converged.index(self.benchmark)
-        others = [k for k in range(len(self.converged)) if k != middle]
-        return self.comparison.agreement(middle, others)
+        tests = self.score_tests(self.benchmark)
+        return tests.agreement(k for k in range(len(self.testable)) if k != tests.own)
 
     @cached_property
     def tails(self) -> dict[str, str]:
@@ -64,17 +63,17 @@ class TailScan(FitSet):
         found: dict[str, str] = {}
         if not self.p_value < LEVEL:
             return found
-        middle = self.converged.index(self.benchmark)
+        scores = self.score_tests(self.benchmark)
         for side, fits in (("left", self.fits[:_MIDDLE]), ("right", self.fits[_MIDDLE + 1 :])):
             tests = {
-                fit: self.comparison.dispersion_test((middle, self.converged.index(fit))).p_value
+                fit: scores.dispersion_test(self.testable.index(fit)).p_value
                 for fit in fits
                 if fit.converged
             }
             if simes(list(tests.values())) < LEVEL:
                 clearest = min(tests, key=tests.__getitem__)
-                phis = [self.model.average_phi(fit.theta) for fit in (clearest, self.benchmark)]
-                found[side] = "heavier" if phis[0] > phis[1] else "lighter"
+                spreads = [self.model.dispersion(fit.theta) for fit in (clearest, self.benchmark)]
+                found[side] = "heavier" if spreads[0] > spreads[1] else "lighter"
         return found
 
     @property

@@ -3,14 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtrc
 
 from swle_core.diagnostics.fit_set import FitSet
 from swle_core.diagnostics.wald import LEVEL, Comparison
 from swle_core.words import listing, p_equals
 
-_PHI_SETTLED = 0.10
-_GROSS = 4.0  # standard errors
+_SETTLED = 0.10
 
 
 @dataclass(frozen=True)
@@ -23,22 +21,9 @@ class Verdict:
     rejected: bool = True  # by the overall test
 
 
-def masked_p_value(found: FitSet, agreement: float) -> float | None:
-    """The p-value of a gross move in φ that the Wald tests missed, if there is one.
-
-    Outliers can inflate the covariance enough to hide themselves. Under a true model a robust fit
-    differs from the MLE by less than its own variance, which they do not inflate.
-    """
-    if not agreement >= LEVEL:
-        return None
-    log_phi, (mle, robust) = found.model.parameters.n_mean, found.converged[:2]
-    statistic = (mle.theta - robust.theta)[log_phi] ** 2 / robust.covariance[log_phi, log_phi]
-    return float(chdtrc(1, statistic)) if statistic > _GROSS**2 else None
-
-
 def judge(found: FitSet, overall: float) -> Verdict:
     """Find the first fit that agrees with all later ones."""
-    model, fits, comparison = found.model, found.converged, found.comparison
+    model, fits = found.model, found.converged
     family = model.family.label
     if np.isnan(overall):
         return Verdict(
@@ -60,18 +45,18 @@ def judge(found: FitSet, overall: float) -> Verdict:
             rejected=False,
         )
 
-    drifting = _drifting(comparison)
+    drifting = _drifting(found.readable)
     moved = (
         f"The estimates move when extreme claims are given less weight ({p_equals(overall)})"
         + (f", most clearly {listing(map(plain_name, drifting), 4)}." if drifting else ".")
     )
-    phi = np.array([model.average_phi(fit.theta) for fit in fits])
+    spread = np.array([model.dispersion(fit.theta) for fit in fits])
     candidates = range(1, len(fits) - 2)  # a fit needs two later ones to be judged by
     for k in candidates:
-        if not comparison.agreement(k) >= LEVEL:
+        if not found.agreement(fits[k]) >= LEVEL:
             continue
         explained = k == 1 and found.anchor.kept is not None  # by wild claims alone
-        if explained or np.all(np.abs(phi[k:] / phi[k] - 1) <= _PHI_SETTLED):
+        if explained or np.all(np.abs(spread[k:] / spread[k] - 1) <= _SETTLED):
             return Verdict(
                 "outliers",
                 fits[k].delta,

@@ -6,17 +6,14 @@ from functools import cached_property
 from itertools import combinations
 
 import numpy as np
-from scipy.special import chdtrc, fdtrc, ndtri
+from scipy.special import chdtrc, ndtri
 
 from swle_core.arrays import Array
+from swle_core.estimation.parameters import Parameters
 from swle_core.estimation.sample import Sample
-from swle_core.estimation.units import Parameters
-from swle_core.families import Family
 
 LEVEL = 0.05
 Z95 = float(ndtri(1 - LEVEL / 2))
-# The relative accuracy of a covariance. A contrast with less variance than this is rounding.
-_NOISE = 1e-12
 
 
 @dataclass(frozen=True)
@@ -27,12 +24,6 @@ class Wald:
     @property
     def p_value(self) -> float:
         return float(chdtrc(self.df, self.statistic)) if self.df else float("nan")
-
-    def f_p_value(self, residual_df: float) -> float:
-        """The p-value from F in place of χ², which it equals when `residual_df` is infinite."""
-        if self.df == 0 or residual_df == np.inf:
-            return self.p_value
-        return float(fdtrc(self.df, residual_df, self.statistic / self.df))
 
 
 @dataclass(frozen=True)
@@ -48,17 +39,6 @@ class Residuals:
         return (self.lower > 0) | (self.upper < 0)
 
 
-def small_sample_df(family: Family, claims: int, parameters: int) -> float:
-    """The residual df at which `agreement` reads its tests on all parameters.
-
-    With few claims per parameter, those statistics have a heavier tail than χ² in every family
-    but the normal ones. The two constants were set by simulation; docs/validation.md has the
-    levels that they give on other samples.
-    """
-    crowding = parameters / claims - 1 / 80
-    return 1 / (0.6 * crowding) if crowding > 0 and family.floor == 0 else np.inf
-
-
 def simes(p_values: Sequence[float]) -> float:
     """Simes' combination, min_j n·p_(j)/j, of the tests that could be made."""
     ordered = np.sort([p for p in p_values if not np.isnan(p)])
@@ -67,19 +47,28 @@ def simes(p_values: Sequence[float]) -> float:
     return float(np.min(ordered * ordered.size / np.arange(1, ordered.size + 1)))
 
 
-def wald(estimates: Array, covariance: Array) -> Wald:
+def wald(estimates: Array, covariance: Array, precision: float = 1e-13) -> Wald:
     """Are all the fits equal? `covariance` is fits × fits × parameters × parameters."""
     difference = np.diff(estimates, axis=0).ravel()
     spread = np.diff(np.diff(covariance, axis=0), axis=1).swapaxes(1, 2)
     spread = spread.reshape(difference.size, difference.size)
     own = np.einsum("kkpp->kp", covariance)
-    size = (own[1:] + own[:-1]).ravel()
-    keep = np.flatnonzero(np.diag(spread) > _NOISE * size)
+    return chi_square(difference, spread, (own[1:] + own[:-1]).ravel(), precision)
+
+
+def chi_square(difference: Array, spread: Array, size: Array, precision: float) -> Wald:
+    """differenceᵀ·spread⁻¹·difference, on the numerical rank of `spread`.
+
+    That is a difference of covariances with the variances `size` and this relative precision. A
+    contrast with less variance than ten times their error is rounding.
+    """
+    noise = 10 * precision
+    keep = np.flatnonzero(np.diag(spread) > noise * size)
     if keep.size == 0 or not np.isfinite(spread).all():
         return Wald(float("nan"), 0)
     sd = np.sqrt(np.diag(spread)[keep])
     values, vectors = np.linalg.eigh(spread[np.ix_(keep, keep)] / np.outer(sd, sd))
-    real = values > _NOISE * ((size[keep] / sd**2) @ vectors**2)
+    real = values > noise * ((size[keep] / sd**2) @ vectors**2)
     along = (difference[keep] / sd) @ vectors[:, real]
     return Wald(float(np.sum(along**2 / values[real])), int(real.sum()))
 
@@ -91,7 +80,7 @@ class Comparison:
     parameters: Parameters
     estimates: Array
     covariance: Array
-    residual_df: float
+    precision: float
 
     @classmethod
     def of(
@@ -100,8 +89,7 @@ class Comparison:
         """`covariance` is that of θ, and `at` holds the θ at which each fit's part was taken."""
         slopes = parameters.slopes(at)
         scaled = covariance * slopes[:, None, :, None] * slopes[None, :, None, :]
-        residual_df = small_sample_df(sample.family, sample.y.size, len(parameters.names))
-        return cls(parameters, parameters.comparable(thetas), scaled, residual_df)
+        return cls(parameters, parameters.comparable(thetas), scaled, sample.family.precision)
 
     @property
     def count(self) -> int:
@@ -123,15 +111,13 @@ class Comparison:
         """The meta test (all fits) or a pairwise one, on all parameters or on one."""
         index = np.ix_(fits, fits)
         if parameter is None:
-            return wald(self.estimates[list(fits)], self.covariance[index])
+            return wald(self.estimates[list(fits)], self.covariance[index], self.precision)
         values, between = self.reported
-        return wald(values[fits, parameter, None], between[..., parameter][index][..., None, None])
-
-    def dispersion_test(self, fits: Sequence[int]) -> Wald:
-        """On φ, or on the dispersion coefficients as one block."""
-        block = slice(self.parameters.n_mean, None)
-        covariance = self.covariance[..., block, block][np.ix_(fits, fits)]
-        return wald(self.estimates[fits, block], covariance)
+        return wald(
+            values[fits, parameter, None],
+            between[..., parameter][index][..., None, None],
+            self.precision,
+        )
 
     def meta(self, parameter: int | None = None) -> Wald:
         return self.test(range(self.count), parameter)
@@ -142,7 +128,9 @@ class Comparison:
         if parameter is not None:  # one number to each test, so all pairs are taken at once
             values, between = (part[..., parameter] for part in self.reported)
             size = np.add.outer(np.diag(between), np.diag(between))
-            spread = np.where(size - 2 * between > _NOISE * size, size - 2 * between, np.nan)
+            spread = np.where(
+                size - 2 * between > 10 * self.precision * size, size - 2 * between, np.nan
+            )
             statistic = np.subtract.outer(values, values) ** 2 / spread
             np.fill_diagonal(statistic, 0.0)
             return statistic, chdtrc(1, statistic)
@@ -151,12 +139,6 @@ class Comparison:
             statistic[k, j] = statistic[j, k] = result.statistic
             p_value[k, j] = p_value[j, k] = result.p_value
         return statistic, p_value
-
-    def agreement(self, k: int, others: Sequence[int] | None = None) -> float:
-        """Simes' p-value of fit k against each later fit, on all parameters and on φ alone."""
-        pairs = [(k, j) for j in (range(k + 1, self.count) if others is None else others)]
-        on_all = [self.test(pair).f_p_value(self.residual_df) for pair in pairs]
-        return simes(on_all + [self.dispersion_test(pair).p_value for pair in pairs])
 
     def residuals(self, benchmark: int) -> Residuals:
         """r = (Ψ̂_k − Ψ̂_k0) / SE(Ψ̂_k0), ± 1.96·SE(Ψ̂_k − Ψ̂_k0) / SE(Ψ̂_k0)."""

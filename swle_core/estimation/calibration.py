@@ -2,11 +2,14 @@
 
 import numpy as np
 
-from swle_core.arrays import Array, Pair, Values, add_pairs, pick, pick_pair
-from swle_core.estimation.cells import Cells
+from swle_core.arrays import Array, Pair, Values, pick
+from swle_core.distributions.quantiles import falling_root, mixture_quantile, upper_quantiles
+from swle_core.distributions.regression import Regression
 from swle_core.estimation.sample import Sample
 from swle_core.estimation.weights import Weight
-from swle_core.families.distribution import falling_root, mixture_quantile, upper_quantiles
+from swle_core.families.base import NO_TILT, Law
+
+_SLIGHT = 1e-5  # a strength at which the log ratio is still linear
 
 
 class Calibration:
@@ -19,7 +22,7 @@ class Calibration:
     def __init__(
         self,
         sample: Sample,
-        mle: Array,
+        fitted: Regression,
         alpha: float,
         centre: Values,
         *,
@@ -27,72 +30,79 @@ class Calibration:
         per_claim: bool = False,
         row_average: bool = False,
     ) -> None:
-        self.family = family = sample.family
-        mu, phi = sample.predictors.mu_phi(mle)
-        centre = family.typical(mu, phi) if per_claim else centre
-        self._unit_tau = family.weight(centre, two_sided)
+        self.family, scale = sample.family, fitted.scale
+        centre = fitted.law.typical if per_claim else centre
+        self._unit_tau = self.family.weight(centre, two_sided)
 
-        cells = Cells.of(family, mu, phi, sample.lower, sample.upper)
-        mu, phi, lower, upper = map(cells.mean, (mu, phi, sample.lower, sample.upper))
-        self._cell_weight = Weight.of(family, family.weight(cells.mean(centre), two_sided))
-        self._eta = eta = family.natural(mu, phi)
-        self._seen = lower, upper
-        self.quantile: Values
+        cells = fitted.cells(scale.to_loss(sample.lower), scale.to_loss(sample.upper))
+        merged, lower, upper = (
+            fitted.merged(cells),
+            cells.mean(sample.lower),
+            cells.mean(sample.upper),
+        )
+        self._cell_weight = Weight.of(
+            self.family, self.family.weight(cells.mean(centre), two_sided)
+        )
+        self._law, self._seen = merged.law, (lower, upper)
+        seen = scale.to_loss(lower), scale.to_loss(upper)
+        self.quantile: Values  # in currency
         if per_claim:
-            self.quantile = upper_quantiles(family, eta, lower, upper, 1 - alpha, mu)
+            self.quantile = upper_quantiles(merged, *seen, 1 - alpha)
         else:
-            guess = float(np.quantile(sample.y, alpha))
-            self.quantile = mixture_quantile(
-                family, eta, lower, upper, cells.share, 1 - alpha, guess
-            )
+            guess = float(scale.to_loss(np.quantile(sample.y, alpha)))
+            self.quantile = mixture_quantile(merged, *seen, cells.share, 1 - alpha, guess)
 
-        start = np.broadcast_to(np.maximum(self.quantile, lower), mu.shape)
+        start = np.broadcast_to(np.maximum(scale.to_working(self.quantile), lower), merged.size)
         self._tail_rows = rows = np.flatnonzero(start < upper)
-        self._tail = start[rows], pick(upper, rows)
-        seen_mass = family.moments(eta, lower, upper).k
-        tail_mass = family.moments(pick_pair(eta, rows), *self._tail).k
-        share = cells.share[rows] * (1.0 if row_average else np.exp(tail_mass - seen_mass[rows]))
-        with np.errstate(divide="ignore"):
-            self._seen_offset = np.log(cells.share) - seen_mass
-            self._tail_offset = np.log(share / share.sum()) - tail_mass
+        self._tail_law, self._tail = self._law.take(rows), (start[rows], pick(upper, rows))
+        seen_mass = self._law.log_mass(NO_TILT, lower, upper)
+        tail_mass = self._tail_law.log_mass(NO_TILT, *self._tail)
+        log_share = np.log(cells.share[rows]) + (
+            0.0 if row_average else tail_mass - seen_mass[rows]
+        )
+        self._seen_offset = np.log(cells.share) - seen_mass
+        self._tail_offset = log_share - np.logaddexp.reduce(log_share) - tail_mass
+        # The last point of log(−log ratio) against log strength, which is nearly a line of slope 1
+        self._last: Pair | None = None
 
     def weight(self, delta: float) -> Weight | None:
         """The standard weight that meets δ, or None if no strength does."""
         if self._tail_rows.size == 0:
             return None
+        goal = np.log(-np.log(delta))
 
-        def shortfall(log_strength: Array) -> Pair:  # nearly linear on these scales
-            strength = np.exp(log_strength)
-            value, slope = self._log_ratio(self._cell_weight, strength)
-            if not value < 0:
+        def shortfall(log_strength: Array) -> Pair:
+            """With the slope of the secant from the point before."""
+            height = np.log(-self._log_ratio(self._cell_weight, np.exp(log_strength)))
+            if not np.isfinite(height):
                 return 1.0, np.nan
-            return np.log(np.log(delta) / value), -strength * slope / value
+            before, self._last = self._last, (log_strength, height)
+            apart = before is not None and before[0] != log_strength
+            slope = (height - before[1]) / (log_strength - before[0]) if before and apart else 1.0
+            return goal - height, -slope
 
-        slope = self._log_ratio(self._cell_weight, 0.0)[1]
-        start = np.log(np.log(delta) / slope) if slope < 0 else 0.0
-        strength = float(np.exp(falling_root(shortfall, start, 1e-5)))
-        return Weight.of(self.family, self._unit_tau, strength) if strength > 0 else None
+        if self._last is None:
+            shortfall(np.log(np.array(_SLIGHT)))
+        start = self._last[0] + goal - self._last[1] if self._last else 0.0
+        strength = float(np.exp(falling_root(shortfall, start, 1e-7)))
+        if strength > 0:
+            return Weight.of(self.family, self._unit_tau, strength)
+        self._last = None
+        return None
 
     def delta(self, weight: Weight) -> float:
         """The δ that a portfolio-wide weight achieves."""
-        return float(np.exp(self._log_ratio(weight, 1.0)[0]))
+        return float(np.exp(self._log_ratio(weight, 1.0)))
 
-    def _log_ratio(self, unit: Weight, strength: Values) -> Pair:
-        """log(E[W | Y > q] / E[W]) for W = unit^strength, and its derivative in the strength."""
-        rows = self._tail_rows
-        tail = self._log_mean(
-            pick_pair(self._eta, rows), self._tail, self._tail_offset, unit.take(rows), strength
-        )
-        whole = self._log_mean(self._eta, self._seen, self._seen_offset, unit, strength)
-        return tail[0] - whole[0], tail[1] - whole[1]
+    def _log_ratio(self, unit: Weight, strength: Values) -> float:
+        """log(E[W | Y > q] / E[W]) for W = unit^strength."""
+        own = unit.take(self._tail_rows)
+        tail = _log_mean(self._tail_law, self._tail, self._tail_offset, own, strength)
+        return tail - _log_mean(self._law, self._seen, self._seen_offset, unit, strength)
 
-    def _log_mean(
-        self, eta: Pair, bounds: Pair, offset: Array, unit: Weight, strength: Values
-    ) -> Pair:
-        tau1, tau2 = unit.tau
-        tilted = self.family.moments(add_pairs(eta, (strength * tau1, strength * tau2)), *bounds)
-        terms = tilted.k + offset - strength * unit.log_peak
-        top = terms.max()
-        shares = np.exp(terms - top)
-        slope = shares @ (tau1 * tilted.m1 + tau2 * tilted.m2 - unit.log_peak) / shares.sum()
-        return top + np.log(shares.sum()), slope
+
+def _log_mean(law: Law, bounds: Pair, offset: Array, unit: Weight, strength: Values) -> float:
+    tau = strength * unit.tau[0], strength * unit.tau[1]
+    terms = law.log_mass(tau, *bounds) + offset - strength * unit.log_peak
+    top = terms.max()
+    return float(top + np.log(np.exp(terms - top).sum()))

@@ -7,11 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from swle_core.arrays import Array, Pair, Values, pick, pick_pair
-from swle_core.estimation.predictors import Predictors
+from swle_core.distributions.predictors import Predictors
 from swle_core.families import Family
-from swle_core.families.distribution import draw_between
-
-_BLOCK = 12_288  # rows whose temporaries stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -19,7 +16,8 @@ class Sample:
     """Row i is seen only inside T = (lower, upper), and is known to lie in [least, most].
 
     An exact row has least = most. `scheme` lists every interval in which each row would have
-    been censored, wherever it actually fell; it is None when that is unknown (open claims).
+    been censored, wherever it actually fell; it is None when that is unknown. A row stands for
+    `frequency` claims.
     """
 
     predictors: Predictors
@@ -29,14 +27,15 @@ class Sample:
     lower: Values
     upper: Values
     scheme: tuple[Pair, ...] | None
+    frequency: Values = 1.0
 
     @property
     def family(self) -> Family:
         return self.predictors.family
 
     @cached_property
-    def statistic(self) -> Pair:
-        return self.family.statistic(self.y)
+    def statistic(self) -> Array:
+        return np.array(self.family.statistic(self.y))
 
     @cached_property
     def censored(self) -> Array:
@@ -45,11 +44,12 @@ class Sample:
     @cached_property
     def blocks(self) -> tuple[tuple[Array | slice, "Sample"], ...]:
         """Truncated rows are kept apart from the rest, so that one formula serves a whole block."""
-        if self.y.size <= _BLOCK // 2:
+        size = self.family.block
+        if self.y.size <= size // 2:
             return ((slice(None), replace(self)),)
         truncated = np.broadcast_to(self.lower > self.family.floor, self.y.shape)
         kinds = (np.flatnonzero(truncated == kind) for kind in (True, False))
-        parts = (np.array_split(rows, -(-rows.size // _BLOCK)) for rows in kinds if rows.size)
+        parts = (np.array_split(rows, -(-rows.size // size)) for rows in kinds if rows.size)
         return tuple((rows, self.take(rows)) for part in parts for rows in part)
 
     def take(self, rows: Array | slice) -> "Sample":
@@ -58,8 +58,10 @@ class Sample:
             self.y[rows],
             self.least[rows],
             self.most[rows],
-            *pick_pair((self.lower, self.upper), rows),
+            pick(self.lower, rows),
+            pick(self.upper, rows),
             None if self.scheme is None else tuple(pick_pair(i, rows) for i in self.scheme),
+            pick(self.frequency, rows),
         )
 
     def intervals(self) -> Iterator[tuple[Array | slice, Values, Values]]:
@@ -70,10 +72,8 @@ class Sample:
                 rows = slice(None) if present.all() else np.flatnonzero(present)
                 yield rows, pick(start, rows), pick(end, rows)
 
-    def simulate(self, theta: Array, rng: np.random.Generator) -> "Sample":
-        """New losses from the model, each truncated and censored by its own row's terms."""
-        mu, phi = self.predictors.mu_phi(theta)
-        y = draw_between(self.family, rng, mu, phi, self.lower, self.upper)
+    def observing(self, y: Array) -> "Sample":
+        """Other losses within T, each censored by its own row's terms."""
         least, most = y, y
         for start, end in self.scheme or ():
             inside = (y >= start) & (y < end)

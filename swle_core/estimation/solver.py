@@ -1,4 +1,4 @@
-"""A safeguarded Newton method for the score equations.
+"""A safeguarded Newton method for the score equations, with the shapes kept in their box.
 
 With the weights of censored rows frozen, the score is the gradient of Σ w·log f*, so each step
 takes a line search on that sum. For the MLE it is the log-likelihood.
@@ -10,15 +10,17 @@ from typing import Literal
 import numpy as np
 
 from swle_core.arrays import Array
-from swle_core.estimation.predictors import Predictors
+from swle_core.distributions.predictors import Predictors
 from swle_core.estimation.sample import Sample
 from swle_core.estimation.score import Score, score
 from swle_core.estimation.weights import Weight
 
-Failure = Literal["runaway", "stalled", "weightless"]
+Failure = Literal["runaway", "stalled", "weightless", "collapsed"]
 
 _MAX_STEPS = 150
-_MAX_REACH = 2.0  # the most that one step may change any row's log μ or log φ
+_SHAPE_STEPS = 80
+_NEARBY_STEPS = 25  # for shapes under a weight: from a nearby fit, a root is found soon or never
+_MAX_REACH = 2.0  # the most that one step may change any row's log μ or log φ, or a shape
 _DONE = 3e-6  # convergence is quadratic, so a step this short leaves an error near 10⁻¹¹
 
 
@@ -29,57 +31,52 @@ class Solution:
     theta: Array
     failure: Failure | None = None
     heading: Array | None = None
+    height: float = -np.inf  # Σ w·log f*, less terms free of θ
 
 
-def starting_point(sample: Sample) -> Array:
-    """Least squares on the position scale, which the family then turns into μ and φ."""
-    model, family = sample.predictors, sample.family
-    x, n = model.x, sample.y.size
-    if model.link.power == 0 or family.floor < 0:
-        beta = x @ (family.position(sample.y) - model.offset) / n  # the lines of x are orthonormal
-        shape = family.at_position(beta @ x + model.offset)
-        mu, phi = family.start(sample.y, shape)
-        beta[0] += family.position(mu[0]) - family.position(shape[0])
-    else:
-        mu, phi = family.start(sample.y, np.ones(n))
-        beta = np.zeros(model.n_mean)
-        beta[0] = model.link(mu[0]) - np.min(model.offset)
-    alpha = np.zeros(model.size - model.n_mean)
-    alpha[0] = np.log(max(phi, 1e-300))
-    return np.concatenate([beta, alpha])
-
-
-def solve(sample: Sample, weight: Weight, start: Array) -> Solution:
+def solve(sample: Sample, weight: Weight, start: Array, free: Array | None = None) -> Solution:
+    """Parameters that are not `free` stay where they start."""
+    model = sample.predictors
+    least, most = model.bounds
+    if free is not None:
+        least, most = np.where(free, least, start), np.where(free, most, start)
     with np.errstate(all="ignore"):
-        return _iterate(sample, weight, start)
+        found = _iterate(sample, weight, np.clip(start, least, most), (least, most))
+        law, ends = model.law(found.theta), model.ends(found.theta)
+        if not found.failure and model.family.collapsed(law, sample.y, *ends):
+            return Solution(found.theta, "collapsed")
+    return found
 
 
-def _iterate(sample: Sample, weight: Weight, start: Array) -> Solution:
+def _iterate(sample: Sample, weight: Weight, start: Array, box: tuple[Array, Array]) -> Solution:
     model, theta = sample.predictors, start
-    natural = _is_natural(model)
+    natural, first_shape = _is_natural(model), model.first_shape
     here = score(sample, theta, weight, curvature=not natural)
     flat_steps = 0
-    for _ in range(_MAX_STEPS):
+    for _ in range((_SHAPE_STEPS if weight.flat else _NEARBY_STEPS) if model.box else _MAX_STEPS):
         if not _usable(here):
             break
         total, squares = here.weight.sum(), here.weight @ here.weight
         if not weight.flat and not total**2 > model.size * squares:
             return Solution(theta, "weightless")
-        step, is_newton = _direction(here, theta, natural)
+        height = float(here.weight @ here.log_fit)
+        step, is_newton = _direction(here, theta, natural, box)
         reach = _reach(model, theta, step)
         # The squared length of the step, in standard errors
         gain = abs(here.gradient @ step) * total / squares
-        if is_newton and gain < 1e-4 and (reach < _DONE or (gain < 1e-10 and reach < 1e-3)):
-            return Solution(_advance(theta, step, natural))
+        noise = gain < 1e3 * model.family.precision and reach < 1e-3
+        if is_newton and gain < 1e-4 and (reach < _DONE or noise):
+            return Solution(np.clip(_advance(theta, step, natural), *box), height=height)
         # Long steps that no longer improve the fit: the optimum lies at infinity.
         flat_steps = flat_steps + 1 if gain < 1e-6 and reach > 0.05 else 0
-        if flat_steps >= 3 or abs(theta[model.n_mean] - start[model.n_mean]) > 40:
-            return Solution(theta, "runaway", step)
-        moved = _line_search(sample, weight, theta, here, step * min(1, _MAX_REACH / reach), gain)
-        if moved is None:
-            return Solution(theta, "runaway" if flat_steps else "stalled", step)
+        dispersion = (theta - start)[model.n_mean : first_shape][:1]
+        if flat_steps >= (8 if model.box else 3) or np.any(np.abs(dispersion) > 40):
+            return Solution(theta, "runaway", step, height)
+        step *= min(1, _MAX_REACH / reach)
+        if (moved := _line_search(sample, weight, theta, here, step, gain, box)) is None:
+            return Solution(theta, "runaway" if flat_steps else "stalled", step, height)
         theta, here = moved
-    return Solution(theta, "stalled", theta - start)
+    return Solution(theta, "stalled", theta - start, float(here.weight @ here.log_fit))
 
 
 def _usable(here: Score) -> bool:
@@ -87,21 +84,40 @@ def _usable(here: Score) -> bool:
 
 
 def _is_natural(model: Predictors) -> bool:
-    """Is η linear in (β/φ, 1/φ)?
+    """Should steps be straight in (β/φ, 1/φ)?
 
     The truncated normal likelihood is concave in those coordinates, while in (β, log φ) it is a
     curved ridge along which Newton's method crawls.
     """
-    return model.family.floor < 0 and model.z is None
+    return model.family.straight and model.z is None
 
 
-def _direction(here: Score, theta: Array, natural: bool) -> tuple[Array, bool]:
-    """Newton's step where it leads to a maximum; otherwise an uphill step."""
+def _direction(
+    here: Score, theta: Array, natural: bool, box: tuple[Array, Array]
+) -> tuple[Array, bool]:
+    """The step in all the parameters that it does not push out of the box."""
     information = here.information.copy()
     if natural:  # the curvature of log φ, which also keeps 1/φ away from 0
         information[-1, -1] += abs(here.gradient[-1] + theta[:-1] @ here.gradient[:-1])
+    step, moving = here.gradient, np.ones(theta.size, dtype=bool)
+    while True:
+        moving &= ~_leaving(theta, step, box)
+        step = np.zeros(theta.size)
+        step[moving], is_newton = _uphill(
+            information[np.ix_(moving, moving)], here.gradient[moving]
+        )
+        if not _leaving(theta, step, box).any():
+            return step, is_newton
+
+
+def _leaving(theta: Array, step: Array, box: tuple[Array, Array]) -> Array:
+    return np.asarray(((theta <= box[0]) & (step < 0)) | ((theta >= box[1]) & (step > 0)))
+
+
+def _uphill(information: Array, gradient: Array) -> tuple[Array, bool]:
+    """Newton's step where it leads to a maximum; otherwise an uphill step."""
     unit = np.maximum(np.abs(np.diag(information)), 1e-200) ** -0.5
-    information, gradient = information * np.outer(unit, unit), here.gradient * unit
+    information, gradient = information * np.outer(unit, unit), gradient * unit
     values, vectors = np.linalg.eigh((information + information.T) / 2)
     least = 1e-14 * max(np.abs(values).max(), 1.0)
     if values[0] > least or np.linalg.eigvals(information).real.min() > least:
@@ -117,30 +133,41 @@ def _advance(theta: Array, step: Array, natural: bool) -> Array:
 
 
 def _reach(model: Predictors, theta: Array, step: Array) -> float:
-    """The largest relative change that a step makes to any row's μ or φ."""
+    """The largest relative change that a step makes to any row's μ or φ, or to a shape."""
     location, log_phi = model.linear(step)
-    change = np.abs(location - model.offset)
+    change = np.abs(location)
     if model.family.floor < 0:
-        change /= 1 + np.exp(theta[model.n_mean])
+        change /= 1 + (np.exp(theta[model.n_mean]) if model.family.has_phi else 0)
     elif model.link.power:
-        change /= model.linear(theta)[0]
-    return float(max(change.max(), np.abs(log_phi).max(), 1e-300))
+        change /= model.linear(theta)[0] + model.offset
+    shapes = np.abs(step[model.first_shape :]).max(initial=1e-300)
+    return float(max(change.max(), np.abs(log_phi).max(), shapes))
 
 
 def _line_search(
-    sample: Sample, weight: Weight, theta: Array, here: Score, step: Array, gain: float
+    sample: Sample,
+    weight: Weight,
+    theta: Array,
+    here: Score,
+    step: Array,
+    gain: float,
+    box: tuple[Array, Array],
 ) -> tuple[Array, Score] | None:
-    natural = _is_natural(sample.predictors)
-    rounding = 1e-13 * (here.weight @ (1 + np.abs(here.log_fit)))
-    for _ in range(25):
-        trial = _advance(theta, step, natural)
-        if sample.predictors.allows(trial):
+    model = sample.predictors
+    natural = _is_natural(model)
+    rounding = model.family.precision * (here.weight @ (1 + np.abs(here.log_fit)))
+    # A step that would leave the box ends on its side.
+    room = (np.where(step > 0, box[1], box[0]) - theta) / step
+    step = step * min(1.0, (1 + 1e-9) * room[step != 0].min(initial=np.inf))
+    for _ in range(12 if model.box else 25):
+        trial = np.clip(_advance(theta, step, natural), *box)
+        if model.allows(trial):
             there = score(sample, trial, weight, curvature=not natural)
             if _usable(there):
                 rise = here.weight @ (there.log_fit - here.log_fit)
                 # Near a root the frozen weights can hide progress that the score itself shows.
-                closer = np.linalg.norm(there.gradient) < 0.5 * np.linalg.norm(here.gradient)
-                if rise > -rounding or (closer and gain < 1e-2):
+                after, before = (np.linalg.norm(s.gradient[step != 0]) for s in (there, here))
+                if rise > -rounding or (after < 0.5 * before and gain < 1e-2):
                     return trial, there
         step = step / 2
     return None

@@ -28,7 +28,7 @@ class Weight:
             return self
         return Weight(pick_pair(self.tau, rows), pick(self.log_peak, rows))
 
-    def __call__(self, statistic: Pair) -> Values:
+    def __call__(self, statistic: Pair | Array) -> Values:
         return np.exp(self.tau[0] * statistic[0] + self.tau[1] * statistic[1] - self.log_peak)
 
 

@@ -1,66 +1,165 @@
-"""What a family supplies, and the interval primitive that is built from it."""
+"""What a family supplies, and the one primitive through which the estimator sees it.
+
+Each row has local parameters: a location, a log dispersion log φ, and any shapes. Write u(y) for
+the score of the density f in them. For an interval I and a weight V = exp(τ·t(y)), the primitive
+is K = log ∫_I V·f, with the mean m and the covariance C of u under V·f on I.
+"""
 
 from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from swle_core.arrays import Array, Pair, Values, pick, pick_pair
+from swle_core.arrays import Array, Pair, Values, pick
 from swle_core.families.links import Link
-from swle_core.families.moments import Moments, piecewise
 
-# An interval that holds less than this share of its tail is described by its midpoint: there,
-# subtracting two tails would lose more digits than the midpoint rule does.
-_NARROW = np.log(1e-5)
-_TOLERATED = 1e3  # how much a difference of upper tails may magnify rounding
+NO_TILT: Pair = (0.0, 0.0)
+LIGHT, MODERATE, HEAVY, MIXTURES, SIGNED = TAILS = (
+    "Light tails",
+    "Moderate tails",
+    "Heavy tails",
+    "Mixtures",
+    "Not for losses",
+)
 
 
-def _difference(wide: Moments, part: Moments) -> tuple[Array, Array, Array]:
-    """What is left, how much the subtraction magnifies rounding, and the log of the share left."""
-    rest = wide.without(part)
-    share = rest.k - wide.k
-    loss = np.exp(-share) * np.maximum(
-        (wide.c11 + wide.m1**2) / np.abs(rest.c11), (wide.c22 + wide.m2**2) / np.abs(rest.c22)
-    )
-    return np.array(rest), np.where(np.isfinite(loss), loss, np.inf), share
+class Moments(NamedTuple):
+    """`mean` is local parameters × rows. `spread` is C, or ∂m/∂(local parameters) if asked."""
+
+    k: Array
+    mean: Array
+    spread: Array
+
+    def take(self, rows: Array | slice) -> "Moments":
+        return Moments(*(part[..., rows] for part in self))
+
+
+@dataclass(frozen=True)
+class Law(ABC):
+    """The distribution of y for each of some rows, in working units.
+
+    Its density may lack a factor and its score a term, so long as neither depends on y. The score
+    may be in coordinates of the law's own; J takes them to the local parameters.
+    """
+
+    family: "Family"
+    link: Link
+    location: Array  # the linear predictor
+    log_phi: Values
+    shapes: tuple[float, ...]
+
+    @abstractmethod
+    def log_density(self, y: Values) -> Array: ...
+
+    @abstractmethod
+    def log_mass(self, tau: Pair, lower: Values, upper: Values) -> Array:
+        """K. No interval may be empty."""
+
+    @abstractmethod
+    def moments(self, tau: Pair, lower: Values, upper: Values, *, slope: bool = False) -> Moments:
+        """The primitive. With `slope`, C has the mean of ∂u/∂(local parameters) added."""
+
+    @abstractmethod
+    def at(self, y: Array, statistic: Array, *, slope: bool) -> tuple[Array, Array, Array | None]:
+        """The log density, u, and with `slope` its derivative, unless that is free of y."""
+
+    @abstractmethod
+    def mean_loss(self, lower: Values, upper: Values, log_mass: Array) -> Array:
+        """E[loss | I], given the unweighted K of that interval."""
+
+    @abstractmethod
+    def draw(self, rng: np.random.Generator) -> Array:
+        """One ground-up y per row."""
+
+    @abstractmethod
+    def vector(self, s: Array) -> Array:
+        """Jᵀs."""
+
+    @abstractmethod
+    def sandwich(self, v: Array) -> Array:
+        """JᵀVJ, which may overwrite V."""
+
+    def curvature(self, s: Array) -> Values:
+        """Σ_j s_j ∂²(coordinate j): what J's own change adds to the derivative of Jᵀs."""
+        return 0.0
+
+    @property
+    def log_total(self) -> Values:
+        """K over the whole support, unweighted."""
+        return 0.0
+
+    @property
+    def mu(self) -> Array:
+        return np.asarray(self.link.inverse(self.location))
+
+    @property
+    def phi(self) -> Values:
+        return np.exp(self.log_phi)
+
+    @property
+    def log_variance(self) -> Values:
+        """The log of the family's measure of dispersion, whichever parameters it rests on."""
+        return self.log_phi
+
+    @property
+    def width(self) -> Values:
+        """Roughly how far the distribution extends on the position scale, and at most 1."""
+        return self.family.width(self.mu, np.exp(self.log_variance))
+
+    @property
+    def typical(self) -> Array:
+        """The centre of each claim's own weight."""
+        return np.asarray(self.family.typical(self.mu, self.phi))
+
+    def take(self, rows: Array | slice) -> Self:
+        return replace(self, location=self.location[rows], log_phi=pick(self.log_phi, rows))
+
+
+class Shape(NamedTuple):
+    """A parameter that all rows share. It is kept in a box, and reported as its exponential."""
+
+    name: str
+    least: float
+    most: float
 
 
 class Family(ABC):
-    """A two-parameter exponential family, f(y) = exp(η·t(y) + a(y) − κ(η)).
-
-    In every family η = (coefficient · μ^mu_power · φ^(−phi_power), sign / φ).
-    """
+    """Defaults suit a y that is the loss itself."""
 
     name: str
     label: str
+    tail: str  # one of TAILS
+    use: str  # one line on when to choose it
+    formula: str  # in the parameters of `textbook`
+    reported = ""  # what the reported parameters mean, where their names do not say
     links: tuple[Link, ...]  # the default comes first
-    coefficient: float
-    mu_power: float
-    phi_power = 1.0
-    sign = 1.0
     unit_powers: tuple[int, int]  # t scales as these powers of the unit of y
+    hyperparameter_rule: str
     floor = 0.0  # the lower end of the support of y
     positive_losses = True
-    hyperparameter_rule: str
+    deltas: tuple[float, ...] = (1.0, 0.5, 0.1, 0.01, 0.001)  # the default grid
+    one_sided = False  # does the standard weight leave tiny losses their full pull?
+    has_phi = True  # otherwise log φ has no intercept
+    takes_dispersion = True
+    shape_names: tuple[str, ...] = ()
+    components: int | None = None
+    component_name = ""  # the family of one component
+    component_range: tuple[int, int] | None = None
+    closed_form = True
+    precision = 1e-13  # of the primitive, relative
+    block = 12_288  # rows whose temporaries stay in the processor's cache
+    straight = False  # is the log-likelihood concave in (β/φ, 1/φ)?
+    location_word = "mean"
+    link_scale = ""
+    endless_phi = "the dispersion φ runs to infinity"
+
+    @abstractmethod
+    def law(self, link: Link, location: Array, log_phi: Values, shapes: Array) -> Law: ...
 
     @abstractmethod
     def statistic(self, y: Values) -> Pair:
-        """t(y)."""
-
-    @abstractmethod
-    def log_base(self, y: Values) -> Values:
-        """a(y)."""
-
-    @abstractmethod
-    def whole(self, eta1: Values, eta2: Values) -> Moments:
-        """The moments over the whole support."""
-
-    @abstractmethod
-    def above(self, eta1: Values, eta2: Values, y: Array) -> Moments:
-        """The moments over (y, ∞)."""
-
-    @abstractmethod
-    def below(self, eta1: Values, eta2: Values, y: Array) -> Moments:
-        """The moments up to y."""
+        """t(y), of which the log weight is a linear function."""
 
     @abstractmethod
     def weight(self, centre: Values, two_sided: bool) -> Pair:
@@ -79,11 +178,35 @@ class Family(ABC):
         """Rough μ and φ, given a location that is right up to a common factor."""
 
     @abstractmethod
-    def draw(self, rng: np.random.Generator, mu: Array, phi: Values) -> Array:
-        """One ground-up y per row."""
+    def textbook(self, mu: float, phi: float, shapes: tuple[float, ...]) -> dict[str, float]:
+        """One risk's parameters as Klugman, Panjer and Willmot write them, from those reported."""
 
-    def natural(self, mu: Values, phi: Values) -> Pair:
-        return self.coefficient * mu**self.mu_power / phi**self.phi_power, self.sign / phi
+    def tail_index(self, phi: Values, shapes: tuple[float, ...]) -> Values:
+        """The order of the first moment that is infinite."""
+        return np.inf
+
+    def box(self, residual_sd: float) -> tuple[Shape, ...]:
+        return ()
+
+    def shape_starts(self, residuals: Array) -> list[tuple[float, ...]]:
+        """The shapes from which to look for the MLE."""
+        return [()]
+
+    def tidy(self, shapes: Array) -> Array:
+        """The standard one among the shapes that give the same distribution."""
+        return shapes
+
+    def limit(self, low: Array, high: Array) -> str | None:
+        """What the fit amounts to, when the shapes so marked are on an end of the box."""
+        return None
+
+    def collapsed(self, law: Law, y: Array, low: Array, high: Array) -> bool:
+        """Has a part of the distribution shrunk onto a claim or two, or onto nothing?"""
+        return False
+
+    def sized(self, components: int) -> "Family":
+        """The same mixture with another number of components."""
+        return self
 
     def variable(self, loss: Values) -> Values:
         """y for a loss."""
@@ -100,66 +223,54 @@ class Family(ABC):
     def at_position(self, position: Values) -> Values:
         return np.exp(position)
 
-    def spread(self, mu: Values, phi: Values) -> Values:
-        """Roughly how far the distribution extends on the position scale."""
+    def width(self, mu: Values, phi: Values) -> Values:
         return np.sqrt(np.minimum(phi, 1.0))
 
     def typical(self, mu: Values, phi: Values) -> Values:
-        """The centre of one claim's own weight."""
         return mu
 
     def weight_centre(self, y: Array) -> float:
         """The centre of the portfolio's weight."""
         return float(self.at_position(self.position(y).mean()))
 
-    def mean_loss(self, eta: Pair, lower: Values, upper: Values, inside: Moments) -> Values:
-        """E[loss | I], given the moments `inside` that interval."""
-        return inside.m1
 
-    def log_kernel(self, eta: Pair, y: Values) -> Values:
-        """η·t(y) + a(y): the log density before it is normalised."""
-        t1, t2 = self.statistic(y)
-        return eta[0] * t1 + eta[1] * t2 + self.log_base(y)
+class OnTheLine(Family):
+    """y takes any real value, and the weight is exp(−a(y − c)²/2)."""
 
-    def moments(self, eta: Pair, lower: Values, upper: Values) -> Moments:
-        """K, m and C over (lower, upper), row by row. No interval may be empty."""
-        bounded_below, bounded_above = np.greater(lower, self.floor), np.less(upper, np.inf)
-        with np.errstate(all="ignore"):
-            if not bounded_above.any():
-                if not bounded_below.any():
-                    return self.whole(*eta)
-                if bounded_below.ndim and bounded_below.all():
-                    return self.above(*eta, lower)
-            lower, upper, _, _ = np.broadcast_arrays(np.atleast_1d(lower), upper, *eta)
-            return piecewise(
-                np.broadcast_to(bounded_below + np.int8(2) * bounded_above, lower.shape),
-                (
-                    lambda e1, e2, _a, _b: self.whole(e1, e2),
-                    lambda e1, e2, a, _b: self.above(e1, e2, a),
-                    lambda e1, e2, _a, b: self.below(e1, e2, b),
-                    self._between,
-                ),
-                *eta,
-                lower,
-                upper,
-            )
+    floor = -np.inf
+    unit_powers = (1, 2)
+    hyperparameter_rule = "φ̃ > 0"
 
-    def _between(self, eta1: Values, eta2: Values, lower: Array, upper: Array) -> Moments:
-        """A difference of upper tails or of lower tails, whichever loses fewer digits."""
-        out, loss, share = _difference(self.above(eta1, eta2, lower), self.above(eta1, eta2, upper))
-        if (rows := np.flatnonzero(loss > _TOLERATED)).size:
-            eta = pick_pair((eta1, eta2), rows)
-            other = _difference(self.below(*eta, upper[rows]), self.below(*eta, lower[rows]))
-            out[:, rows] = np.where(loss[rows] < other[1], out[:, rows], other[0])
-            share[rows] = np.fmax(share[rows], other[2])
-        narrow = np.flatnonzero(~(share > _NARROW))
-        if narrow.size:
-            eta = pick_pair((eta1, eta2), narrow)
-            out[:, narrow] = self._midpoint(eta, pick(lower, narrow), pick(upper, narrow))
-        return Moments(*out)
+    def statistic(self, y: Values) -> Pair:
+        return y, -0.5 * y * y
 
-    def _midpoint(self, eta: Pair, lower: Array, upper: Array) -> Moments:
-        middle = (lower + upper) / 2
-        d1, d2 = np.subtract(self.statistic(upper), self.statistic(lower))
-        k = self.log_kernel(eta, middle) + np.log(upper - lower)
-        return Moments(k, *self.statistic(middle), d1 * d1 / 12, d1 * d2 / 12, d2 * d2 / 12)
+    def weight(self, centre: Values, two_sided: bool) -> Pair:
+        return centre, 1.0
+
+    def log_peak(self, tau: Pair) -> Values:
+        return 0.5 * tau[0] ** 2 / tau[1]
+
+    def from_hyperparameters(self, theta: float, phi: float) -> Pair | None:
+        return (theta / phi, 1 / phi) if phi > 0 else None
+
+    def start(self, y: Array, mu: Array) -> tuple[Array, float]:
+        return mu, float(np.mean((y - mu) ** 2))
+
+    def position(self, y: Values) -> Values:
+        return y
+
+    def at_position(self, position: Values) -> Values:
+        return position
+
+
+class OnLogs(OnTheLine):
+    """y is the log loss."""
+
+    link_scale = " on the log loss"
+
+    def variable(self, loss: Values) -> Values:
+        with np.errstate(divide="ignore"):
+            return np.log(np.maximum(loss, 0.0))
+
+    def loss(self, y: Values) -> Values:
+        return np.exp(y)

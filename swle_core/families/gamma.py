@@ -8,16 +8,17 @@ from scipy.special import xlogy
 
 from swle_core.arrays import Array, Pair, Values
 from swle_core.families import incomplete_gamma
-from swle_core.families.base import Family
+from swle_core.families.base import LIGHT
+from swle_core.families.closed_form import PairMoments
+from swle_core.families.exponential import ExponentialFamily
 from swle_core.families.gamma_table import tabulated
 from swle_core.families.links import IDENTITY, LOG, Link
-from swle_core.families.moments import Moments
 
 
-def _at_rate(unit: Moments, rate: Values, shape: Values) -> Moments:
+def _at_rate(unit: PairMoments, rate: Values, shape: Values) -> PairMoments:
     """From the moments of rate·y to those of y."""
     log_rate, scale = np.log(rate), 1 / rate
-    return Moments(
+    return PairMoments(
         unit.k - shape * log_rate,
         unit.m1 * scale,
         unit.m2 - log_rate,
@@ -27,9 +28,14 @@ def _at_rate(unit: Moments, rate: Values, shape: Values) -> Moments:
     )
 
 
-class Gamma(Family):
+class Gamma(ExponentialFamily):
     name = "gamma"
     label = "Gamma"
+    tail = LIGHT
+    use = "The classic GLM, for attritional claims with no large losses."
+    formula = "f(x) ∝ x^(α−1) exp(−x/θ)"
+    one_sided = True
+    endless_phi = "the shape falls to 0 (φ runs to infinity)"
     links = (LOG, IDENTITY, Link("canonical", -1))
     coefficient = -1.0
     mu_power = -1.0
@@ -42,13 +48,13 @@ class Gamma(Family):
     def log_base(self, y: Values) -> Values:
         return -np.log(y)
 
-    def whole(self, eta1: Values, eta2: Values) -> Moments:
+    def whole(self, eta1: Values, eta2: Values) -> PairMoments:
         return _at_rate(incomplete_gamma.whole(eta2), -eta1, eta2)
 
-    def above(self, eta1: Values, eta2: Values, y: Array) -> Moments:
+    def above(self, eta1: Values, eta2: Values, y: Array) -> PairMoments:
         return _at_rate(tabulated(incomplete_gamma.upper, eta2, -eta1 * y), -eta1, eta2)
 
-    def below(self, eta1: Values, eta2: Values, y: Array) -> Moments:
+    def below(self, eta1: Values, eta2: Values, y: Array) -> PairMoments:
         return _at_rate(tabulated(incomplete_gamma.lower, eta2, -eta1 * y), -eta1, eta2)
 
     def weight(self, centre: Values, two_sided: bool) -> Pair:
@@ -66,5 +72,8 @@ class Gamma(Family):
         # Thom's approximation to the shape that solves log a − ψ(a) = gap
         return mu * ratio.mean(), 4 * gap / (1 + np.sqrt(1 + 4 * gap / 3))
 
-    def draw(self, rng: np.random.Generator, mu: Array, phi: Values) -> Array:
+    def draw_at(self, rng: np.random.Generator, mu: Array, phi: Values) -> Array:
         return rng.gamma(1 / phi, mu * phi)
+
+    def textbook(self, mu: float, phi: float, shapes: tuple[float, ...]) -> dict[str, float]:
+        return {"α": 1 / phi, "θ": mu * phi}

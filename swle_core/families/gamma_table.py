@@ -6,9 +6,9 @@ from functools import lru_cache
 import numpy as np
 
 from swle_core.arrays import Array, Values
-from swle_core.families.moments import Moments, piecewise
+from swle_core.families.closed_form import PairMoments, piecewise
 
-Tail = Callable[[Values, Array], Moments]
+Tail = Callable[[Values, Array], PairMoments]
 
 _CELLS_BELOW, _CELLS_ABOVE = 230, 110
 _CELLS = _CELLS_BELOW + _CELLS_ABOVE
@@ -16,21 +16,21 @@ _NODES = 0.5 - 0.5 * np.cos(np.pi * (np.arange(6) + 0.5) / 6)  # Chebyshev point
 _TO_POWERS = np.linalg.inv(np.vander(_NODES))
 
 
-def tabulated(tail: Tail, a: Values, x: Array) -> Moments:
+def tabulated(tail: Tail, a: Values, x: Array) -> PairMoments:
     """`tail(a, x)`, interpolated to about twelve digits wherever the table reaches."""
     if np.ndim(a) or not np.isfinite(a):
         return tail(a, x)
     origin, width, powers = shape_table(tail, float(a))
     place = (np.log(x) - origin) / width
 
-    def interpolate(x: Array, place: Array) -> Moments:
+    def interpolate(x: Array, place: Array) -> PairMoments:
         cell = place.astype(np.intp)
         within = place - cell
         out = powers[0].take(cell, axis=1, mode="clip")
         for coefficients in powers[1:]:
             out *= within
             out += coefficients.take(cell, axis=1, mode="clip")
-        return Moments(*out)
+        return PairMoments(*out)
 
     covered = (place >= 0) & (place < _CELLS)
     return piecewise(covered, (lambda x, _: tail(a, x), interpolate), x, place)

@@ -1,4 +1,4 @@
-"""Moments of (X, log X) in the tails of a unit-rate Gamma variable X with shape a.
+"""PairMoments of (X, log X) in the tails of a unit-rate Gamma variable X with shape a.
 
 K is the log incomplete gamma function, and the moments of log X are its derivatives in a. They
 come from differentiating its power series and its continued fraction term by term.
@@ -8,17 +8,17 @@ import numpy as np
 from scipy.special import digamma, gammaln, hyp1f1, zeta
 
 from swle_core.arrays import Array, Values, pick
-from swle_core.families.moments import Descent, Moments, piecewise
+from swle_core.families.closed_form import Descent, PairMoments, piecewise
 
 _SMALL_SHAPE = 0.25  # below it, "whole minus lower tail" cancels: log X has variance 1/a²
 _PIVOT = 2.0
 
 
-def whole(a: Values) -> Moments:
-    return Moments(gammaln(a), a, digamma(a), a, 1.0, zeta(2, a))
+def whole(a: Values) -> PairMoments:
+    return PairMoments(gammaln(a), a, digamma(a), a, 1.0, zeta(2, a))
 
 
-def upper(a: Values, x: Array) -> Moments:
+def upper(a: Values, x: Array) -> PairMoments:
     """Over (x, ∞). Valid for any a > −1."""
     near = x <= _switch(a)
     return piecewise(
@@ -29,7 +29,7 @@ def upper(a: Values, x: Array) -> Moments:
     )
 
 
-def lower(a: Values, x: Array) -> Moments:
+def lower(a: Values, x: Array) -> PairMoments:
     """Over (0, x)."""
     far = x > _switch(a)
     return piecewise(far, (_series, lambda a, x: whole(a).without(_fraction(a, x))), a, x)
@@ -40,7 +40,7 @@ def _switch(a: Values) -> Values:
     return np.where(a < _SMALL_SHAPE, _PIVOT, a + 2 + np.sqrt(np.abs(a)))
 
 
-def _series(a: Values, x: Array) -> Moments:
+def _series(a: Values, x: Array) -> PairMoments:
     """γ(a, x) = xᵃ e⁻ˣ S₁ / a, where S_j = 1 + x·S_(j+1) / (a + j)."""
     geometric = 4 + 42 / np.log(np.maximum((a + 1) / x, 1 + 1e-9))
     descent = Descent(np.minimum(geometric, np.maximum(x - a, 0) + 9 * np.sqrt(x) + 14))
@@ -59,7 +59,7 @@ def _series(a: Values, x: Array) -> Moments:
     s3, s2, s, ds, dds = descent.restore(*last, s, ds, dds)
     log_x, slope = np.log(x), ds / s
     mean = x * a / (a + 1) * s2 / s
-    return Moments(
+    return PairMoments(
         a * log_x - x + np.log(s / a),
         mean,
         log_x + slope - 1 / a,
@@ -69,7 +69,7 @@ def _series(a: Values, x: Array) -> Moments:
     )
 
 
-def _fraction(a: Values, x: Array) -> Moments:
+def _fraction(a: Values, x: Array) -> PairMoments:
     """Γ(a, x) = xᵃ e⁻ˣ / f₀, where f_(j−1) = x + 2j − 1 − a − j(j − a) / f_j."""
     size = np.maximum(a, 0.0)
     z = (x - size) / np.sqrt(size + 1)
@@ -90,7 +90,7 @@ def _fraction(a: Values, x: Array) -> Moments:
     covariance = g + term * relative
     hazard = x + 1 - a - term
     log_x, log_excess = np.log(x), (1 - covariance) / hazard
-    return Moments(
+    return PairMoments(
         a * log_x - x - np.log(hazard),
         x + 1 - term,
         log_x + log_excess,
@@ -100,7 +100,7 @@ def _fraction(a: Values, x: Array) -> Moments:
     )
 
 
-def _small_shape(a: Values, x: Array) -> Moments:
+def _small_shape(a: Values, x: Array) -> PairMoments:
     """The tail beyond the pivot, plus the stretch from x to it integrated term by term."""
     pivot = np.full(np.size(a), _PIVOT)
     far = _fraction(a, pivot)
@@ -109,7 +109,7 @@ def _small_shape(a: Values, x: Array) -> Moments:
     log_x, mean_log = np.log(x), first / mass
     hazard = np.exp(a * log_x - x) / mass
     mean = a + hazard
-    return Moments(
+    return PairMoments(
         np.log(mass),
         mean,
         mean_log,

@@ -8,17 +8,23 @@ import numpy as np
 from scipy.special import digamma
 
 from swle_core.arrays import Array, Pair, Values, pick, pick_pair
-from swle_core.families.base import Family
+from swle_core.families.base import HEAVY
+from swle_core.families.closed_form import PairMoments
+from swle_core.families.exponential import ExponentialFamily
 from swle_core.families.gamma import Gamma
 from swle_core.families.links import LOG
-from swle_core.families.moments import Moments
 
 _GAMMA = Gamma()
 
 
-class InverseGamma(Family):
+class InverseGamma(ExponentialFamily):
     name = "inverse_gamma"
     label = "Inverse Gamma"
+    tail = HEAVY
+    use = "A power tail, with almost no tiny claims."
+    formula = "f(x) ∝ x^(−α−1) exp(−θ/x)"
+    location_word = "scale"
+    endless_phi = Gamma.endless_phi
     links = (LOG,)
     coefficient = -1.0
     mu_power = 1.0
@@ -33,13 +39,13 @@ class InverseGamma(Family):
     def log_base(self, y: Values) -> Values:
         return -np.log(y)
 
-    def whole(self, eta1: Values, eta2: Values) -> Moments:
+    def whole(self, eta1: Values, eta2: Values) -> PairMoments:
         return _GAMMA.whole(eta1, -eta2).rescaled(0.0, 1.0, -1.0)
 
-    def above(self, eta1: Values, eta2: Values, y: Array) -> Moments:
+    def above(self, eta1: Values, eta2: Values, y: Array) -> PairMoments:
         return _GAMMA.below(eta1, -eta2, 1 / y).rescaled(0.0, 1.0, -1.0)
 
-    def below(self, eta1: Values, eta2: Values, y: Array) -> Moments:
+    def below(self, eta1: Values, eta2: Values, y: Array) -> PairMoments:
         return _GAMMA.above(eta1, -eta2, 1 / y).rescaled(0.0, 1.0, -1.0)
 
     def weight(self, centre: Values, two_sided: bool) -> Pair:
@@ -55,14 +61,14 @@ class InverseGamma(Family):
         reciprocal, phi = _GAMMA.start(1 / y, 1 / mu)
         return 1 / (reciprocal * phi), phi
 
-    def draw(self, rng: np.random.Generator, mu: Array, phi: Values) -> Array:
+    def draw_at(self, rng: np.random.Generator, mu: Array, phi: Values) -> Array:
         return mu / rng.gamma(1 / phi, size=mu.shape)
 
     def typical(self, mu: Values, phi: Values) -> Values:
         """The geometric mean, which exists even when the mean does not."""
         return mu * np.exp(-digamma(1 / phi))
 
-    def mean_loss(self, eta: Pair, lower: Values, upper: Values, inside: Moments) -> Values:
+    def mean_loss(self, eta: Pair, lower: Values, upper: Values, log_mass: Array) -> Values:
         lower, upper, _ = np.broadcast_arrays(np.atleast_1d(lower), upper, eta[0])
         tilted = (eta[0], eta[1] + 1)  # multiplying the density by y lowers the shape by 1
         heavy = np.broadcast_to(tilted[1] >= 0, lower.shape)
@@ -75,4 +81,10 @@ class InverseGamma(Family):
             if (rows := rows[lower[rows] > 0]).size:
                 cut = self.moments(pick_pair(tilted, rows), 0.0, pick(lower, rows)).k
                 log_total[rows] += np.log(-np.expm1(cut - log_total[rows]))
-        return np.exp(log_total - inside.k)
+        return np.exp(log_total - log_mass)
+
+    def textbook(self, mu: float, phi: float, shapes: tuple[float, ...]) -> dict[str, float]:
+        return {"α": 1 / phi, "θ": mu}
+
+    def tail_index(self, phi: Values, shapes: tuple[float, ...]) -> Values:
+        return 1 / phi

@@ -4,9 +4,10 @@ import numpy as np
 from scipy.special import erfcx
 
 from swle_core.arrays import Array, Pair, Values
-from swle_core.families.base import Family
+from swle_core.families.base import MODERATE, SIGNED, OnLogs, OnTheLine
+from swle_core.families.closed_form import PairMoments
+from swle_core.families.exponential import ExponentialFamily
 from swle_core.families.links import IDENTITY, Link
-from swle_core.families.moments import Moments
 
 _FAR = 7.0  # from here on the closed-form cumulants cancel, and a continued fraction takes over
 _NONE_BELOW = -30.0  # cutting a normal this far down removes less than 10⁻¹⁹⁷ of it
@@ -38,28 +39,26 @@ def _excess_cumulants(z: Array, hazard: Array) -> tuple[Array, Array, Array, Arr
     return mean, variance, third, fourth
 
 
-class Normal(Family):
+class Normal(OnTheLine, ExponentialFamily):
     name = "normal"
     label = "Normal"
+    tail = SIGNED
+    use = "A response that can be negative."
+    formula = "F(x) = Φ((x − μ)/σ)"
     links = (IDENTITY, Link("canonical", 1))
     coefficient = 1.0
     mu_power = 1.0
-    unit_powers = (1, 2)
-    floor = -np.inf
     positive_losses = False
-    hyperparameter_rule = "φ̃ > 0"
-
-    def statistic(self, y: Values) -> Pair:
-        return y, -0.5 * y * y
+    straight = True
 
     def log_base(self, y: Values) -> Values:
         return 0.0
 
-    def whole(self, eta1: Values, eta2: Values) -> Moments:
+    def whole(self, eta1: Values, eta2: Values) -> PairMoments:
         variance = 1 / eta2
         mean = eta1 * variance
         square = mean * mean
-        return Moments(
+        return PairMoments(
             0.5 * (square * eta2 + np.log(2 * np.pi * variance)),
             mean,
             -0.5 * (square + variance),
@@ -68,7 +67,7 @@ class Normal(Family):
             variance * (square + 0.5 * variance),
         )
 
-    def above(self, eta1: Values, eta2: Values, y: Array) -> Moments:
+    def above(self, eta1: Values, eta2: Values, y: Array) -> PairMoments:
         # The busiest code of an analysis: arrays are reused in place to stay within the cache.
         sd, mu = eta2**-0.5, eta1 * (1 / eta2)
         z = (y - mu) * (1 / sd)
@@ -92,47 +91,25 @@ class Normal(Family):
         m2 = np.square(mean, out=lever)
         m2 += variance
         m2 *= -0.5
-        return Moments(k, mean, m2, variance, c12, c22)
+        return PairMoments(k, mean, m2, variance, c12, c22)
 
-    def below(self, eta1: Values, eta2: Values, y: Array) -> Moments:
+    def below(self, eta1: Values, eta2: Values, y: Array) -> PairMoments:
         return self.above(-eta1, eta2, -y).rescaled(0.0, -1.0, 1.0)
 
-    def weight(self, centre: Values, two_sided: bool) -> Pair:
-        return centre, 1.0
-
-    def log_peak(self, tau: Pair) -> Values:
-        return 0.5 * tau[0] ** 2 / tau[1]
-
-    def from_hyperparameters(self, theta: float, phi: float) -> Pair | None:
-        return (theta / phi, 1 / phi) if phi > 0 else None
-
-    def start(self, y: Array, mu: Array) -> tuple[Array, float]:
-        return mu, float(np.mean((y - mu) ** 2))
-
-    def draw(self, rng: np.random.Generator, mu: Array, phi: Values) -> Array:
+    def draw_at(self, rng: np.random.Generator, mu: Array, phi: Values) -> Array:
         return rng.normal(mu, np.sqrt(phi))
 
-    def position(self, y: Values) -> Values:
-        return y
-
-    def at_position(self, position: Values) -> Values:
-        return position
-
-    def spread(self, mu: Values, phi: Values) -> Values:
-        return np.minimum(np.sqrt(phi), 1.0)
+    def textbook(self, mu: float, phi: float, shapes: tuple[float, ...]) -> dict[str, float]:
+        return {"μ": mu, "σ": np.sqrt(phi)}
 
 
-class Lognormal(Normal):
+class Lognormal(OnLogs, Normal):
     name = "lognormal"
     label = "Lognormal"
+    tail = MODERATE
+    use = "The usual first choice: skewed, with every moment finite."
+    formula = "F(x) = Φ((log x − μ)/σ)"
     positive_losses = True
 
-    def variable(self, loss: Values) -> Values:
-        with np.errstate(divide="ignore"):
-            return np.log(np.maximum(loss, 0.0))
-
-    def loss(self, y: Values) -> Values:
-        return np.exp(y)
-
-    def mean_loss(self, eta: Pair, lower: Values, upper: Values, inside: Moments) -> Values:
-        return np.exp(self.moments((eta[0] + 1, eta[1]), lower, upper).k - inside.k)
+    def mean_loss(self, eta: Pair, lower: Values, upper: Values, log_mass: Array) -> Values:
+        return np.exp(self.moments((eta[0] + 1, eta[1]), lower, upper).k - log_mass)

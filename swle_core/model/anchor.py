@@ -10,13 +10,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from swle_core.arrays import Array
-from swle_core.estimation.solver import solve, starting_point
+from swle_core.data.audit import describe_rows
+from swle_core.estimation.score import row_scores
+from swle_core.estimation.starts import maximise
 from swle_core.estimation.weights import FLAT
 from swle_core.model.build import Model
 
 _GAP = 20  # a wild claim is this many times larger, or smaller, than all ordinary ones
 _FEW = 0.05
-_WRECKED = 2.0  # the factor by which wild claims must raise the MLE's dispersion
+# The log-likelihood that wild claims must cost the others: in all, and for each claim
+_WRECKED, _WRECKED_EACH = 20.0, 0.02
 
 
 @dataclass(frozen=True)
@@ -31,26 +34,24 @@ class Anchor:
         """'2 rows (rows 4 and 9)'."""
         if self.kept is None:
             return None
-        audit = model.claims.audit
-        rows = audit.used
-        rows[audit.used] = ~self.kept
-        return audit.describe(rows)
+        return describe_rows(model.claims.rows[model.rows[~self.kept]])
 
 
 def choose_anchor(model: Model, mle: Array) -> Anchor:
-    tame = without_wild_claims(model)
-    if tame and model.average_phi(mle) > _WRECKED * model.average_phi(tame.theta):
-        return tame
+    if tame := without_wild_claims(model):
+        own, wrecked = (row_scores(model.sample, t, FLAT).log_fit for t in (tame.theta, mle))
+        cost = tame.ordinary(own - wrecked)
+        if cost.sum() > max(_WRECKED, _WRECKED_EACH * cost.size):
+            return tame
     return Anchor(mle)
 
 
 def without_wild_claims(model: Model) -> Anchor | None:
     """The MLE of the ordinary claims, if there are wild ones and it exists."""
-    kept = _before_the_gaps(model.claims.loss, model.family.positive_losses)
+    kept = _before_the_gaps(model.scale.to_loss(model.sample.y), model.family.positive_losses)
     if kept.all():
         return None
-    sample = model.sample.take(np.flatnonzero(kept))
-    solution = solve(sample, FLAT, starting_point(sample))
+    solution = maximise(model.sample.take(np.flatnonzero(kept)))
     usable = not solution.failure and model.sample.predictors.allows(solution.theta)
     return Anchor(solution.theta, kept) if usable else None
 

@@ -1,6 +1,6 @@
 """A model ready to fit: audited claims in working units, with the way back to the user's."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.linalg import block_diag
@@ -9,20 +9,33 @@ from swle_core.arrays import Array, Values
 from swle_core.data import checks
 from swle_core.data.claims import Claims, Variables
 from swle_core.data.design import Design, build_design
-from swle_core.estimation.predictors import Predictors
+from swle_core.distributions.predictors import Predictors
+from swle_core.distributions.regression import Regression
+from swle_core.distributions.scale import Scale
+from swle_core.estimation.parameters import Parameters
 from swle_core.estimation.sample import Sample
-from swle_core.estimation.units import Parameters, Scale
-from swle_core.families import FAMILIES, Family
+from swle_core.estimation.starts import least_squares
+from swle_core.families import Family
+from swle_core.model.parts import Tail, body_claims, snapped
 from swle_core.settings import Settings
 
 
 @dataclass(frozen=True)
 class Model:
+    """`predictors` are those of all the claims.
+
+    `sample` is what the family is fitted to: the claims at `rows`, which leaves out any flat
+    amounts, censored at the threshold of any Pareto tail.
+    """
+
     claims: Claims
     design: Design
     scale: Scale
+    predictors: Predictors
     sample: Sample
+    rows: Array
     parameters: Parameters
+    tail: Tail | None = None
 
     @property
     def settings(self) -> Settings:
@@ -30,62 +43,100 @@ class Model:
 
     @property
     def family(self) -> Family:
-        return self.scale.family
+        return self.predictors.family
 
     def predictors_for(self, variables: Variables, size: int) -> Predictors:
         """The regression for other risks than the claims'."""
         x, z = (b.matrix(variables, size) for b in (self.design.mean, self.design.dispersion))
-        return _predictors(self.settings, self.scale, x, z, self.design.offsets(variables))
+        offset = self.design.offsets(variables)
+        found = _predictors(self.settings, self.family, self.scale, x, z, offset)
+        return replace(found, box=self.predictors.box)
 
-    def average_phi(self, theta: Array) -> float:
-        return float(np.mean(self.sample.predictors.mu_phi(theta)[1]) * self.scale.phi_unit)
+    def body(self, theta: Array) -> Regression:
+        """The family's distribution for each row of the sample."""
+        return Regression(self.scale, self.sample.predictors, theta)
+
+    def dispersion(self, theta: Array) -> float:
+        """The average φ, or the variance of the log loss for a family that has none."""
+        law = self.sample.predictors.law(theta)
+        return float(np.mean(np.exp(law.log_variance)) * self.scale.phi_unit)
+
+    def sized(self, components: int) -> "Model":
+        """The same mixture with another number of components."""
+        return _with_family(self, self.family.sized(components))
 
 
 def build_model(claims: Claims) -> Model:
     checks.check_losses(claims)
+    claims = snapped(claims)
+    family = claims.settings.chosen_family()
     design, x, z = build_design(claims)
-    checks.check_size(claims, len(x) + len(z))
-    checks.check_levels(claims, design)
-    scale = Scale.near(FAMILIES[claims.settings.family], claims.loss)
-    predictors = _predictors(claims.settings, scale, x, z, design.offsets(claims.variables))
+    rows, body = body_claims(claims)
+    if body is not claims:
+        checks.check_losses(body)
+    checks.check_size(body, len(x) + len(z) - 1 + family.has_phi + len(family.shape_names))
+    checks.check_levels(body, design)
+    scale = Scale.near(family, body.loss)
+    offset = design.offsets(claims.variables)
+    predictors = _predictors(claims.settings, family, scale, x, z, offset)
 
     def bound(values: Array) -> Values:
         return scale.to_working(values[0] if np.all(values == values[0]) else values)
 
-    seen = claims.seen
+    seen = body.seen
     sample = Sample(
-        predictors,
-        y=scale.to_working(claims.loss),
+        predictors if rows.size == len(claims) else predictors.take(rows),
+        y=scale.to_working(body.loss),
         least=scale.to_working(seen.least),
         most=scale.to_working(seen.most),
         lower=bound(seen.lower),
         upper=bound(seen.upper),
         scheme=None if seen.scheme is None else tuple((bound(a), bound(b)) for a, b in seen.scheme),
     )
-    return Model(claims, design, scale, sample, _parameters(design, scale, predictors))
+    parameters = _parameters(design, scale, predictors)
+    model = Model(claims, design, scale, predictors, sample, rows, parameters)
+    return _with_family(model, family) if family.shape_names else model
 
 
-def _predictors(settings: Settings, scale: Scale, x: Array, z: Array, offset: Values) -> Predictors:
+def _with_family(model: Model, family: Family) -> Model:
+    box = family.box(max(float(least_squares(model.sample)[1].std()), 1e-12))
+    predictors = replace(model.predictors, family=family, box=box)
+    own = replace(model.sample.predictors, family=family, box=box)
+    return replace(
+        model,
+        predictors=predictors,
+        sample=replace(model.sample, predictors=own),
+        parameters=_parameters(model.design, model.scale, predictors),
+    )
+
+
+def _predictors(
+    settings: Settings, family: Family, scale: Scale, x: Array, z: Array, offset: Values
+) -> Predictors:
     link = settings.link_function()
-    unit = scale.predictor(link)[1]
-    return Predictors(scale.family, link, x, z if len(z) > 1 else None, offset / unit)
+    lines = None if len(z) == 1 else z if family.has_phi else z[1:]
+    return Predictors(family, link, x, lines, offset / scale.predictor(link)[1])
 
 
 def _parameters(design: Design, scale: Scale, predictors: Predictors) -> Parameters:
+    family = predictors.family
     origin, unit = scale.predictor(predictors.link)
-    shift = np.zeros(predictors.size)
+    shift, logged = np.zeros(predictors.size), np.arange(predictors.size) >= predictors.first_shape
     shift[0] = origin
+    first = int(not family.has_phi)
     if predictors.z is None:
-        names, dispersion = ["phi"], np.array([[scale.phi_unit]])
+        names, dispersion = ["phi"][first:], np.array([[scale.phi_unit]])[first:, first:]
+        logged[predictors.n_mean :] = True
     else:
-        names = [f"log_phi:{name}" for name in design.dispersion.names]
-        dispersion = design.dispersion.to_user
+        names = [f"log_phi:{name}" for name in design.dispersion.names[first:]]
+        dispersion = design.dispersion.to_user[first:, first:]
         shift[predictors.n_mean] = np.log(scale.phi_unit)
+    names += family.shape_names
     # A covariate may be called "phi" or "Intercept"; it then gives way to the real one.
     mean_names = design.mean.names[:1]
     for name in design.mean.names[1:]:
         while name in mean_names or name in names:
             name += " (column)"
         mean_names.append(name)
-    matrix = block_diag(unit * design.mean.to_user, dispersion)
-    return Parameters((*mean_names, *names), predictors.n_mean, matrix, shift)
+    matrix = block_diag(unit * design.mean.to_user, dispersion, np.eye(len(family.shape_names)))
+    return Parameters((*mean_names, *names), predictors.n_mean, matrix, shift, logged)

@@ -6,17 +6,11 @@ from swle_core.arrays import Array
 from swle_core.data.terms import Factor
 from swle_core.errors import FitError, NotEstimableError
 from swle_core.estimation.solver import Solution
+from swle_core.families import FAMILIES, Family
+from swle_core.families.base import HEAVY
 from swle_core.model.anchor import without_wild_claims
 from swle_core.model.build import Model
-from swle_core.words import count, quoted
-
-_HEAVIER = {
-    "gamma": "a heavier-tailed family (lognormal or inverse Gamma)",
-    "inverse_gaussian": "a heavier-tailed family (lognormal or inverse Gamma)",
-    "lognormal": "a heavier-tailed family (inverse Gamma)",
-    "normal": "a heavier-tailed family (lognormal)",
-    "inverse_gamma": "the lognormal family, a lower threshold",
-}
+from swle_core.words import count, listing, quoted
 
 
 def cause(model: Model, solution: Solution) -> str:
@@ -24,19 +18,23 @@ def cause(model: Model, solution: Solution) -> str:
         return "the data do not determine every parameter"
     if solution.failure == "weightless":
         return "the weight leaves too few claims to estimate from"
+    if solution.failure == "collapsed":
+        return "a component is left with next to no claims"
     if solution.failure != "runaway":
         if model.sample.predictors.link.power and model.family.floor == 0:
             return "the search did not settle, as happens when this link pushes a mean to its bound"
         return "the search did not settle, so the data may not determine every parameter"
     location, log_phi = _movement(model, solution)
+    assert solution.heading is not None
+    shapes = np.abs(solution.heading[model.predictors.first_shape :]).max(initial=0.0)
+    if shapes > max(np.abs(location).max(), np.abs(log_phi).max()):
+        return "the shapes drift without settling"
     if np.abs(log_phi).max() > 0.05 * np.abs(location).max():
         if log_phi[np.argmax(np.abs(log_phi))] < 0:
             return "the dispersion φ collapses to 0"
         where = "" if _moving(log_phi).mean() > 0.9 else " for some of the claims"
-        if model.family.name in ("gamma", "inverse_gamma"):
-            return f"the shape falls to 0 (φ runs to infinity){where}"
-        return f"the dispersion φ runs to infinity{where}"
-    what = "scale" if model.family.name == "inverse_gamma" else "mean"
+        return model.family.endless_phi + where
+    what = model.family.location_word
     way = "runs to infinity" if location[np.argmax(np.abs(location))] > 0 else "falls to 0"
     if named := _runaway_levels(model, solution):
         return f"the {what} {way} for the level {quoted(named[1])} of '{named[0].column}'"
@@ -70,7 +68,14 @@ def no_mle(model: Model, solution: Solution) -> FitError:
     if "collapses" in text:
         return FitError(f"{text} Remove flat amounts, or covariates that single out claims.")
     simpler = "fewer covariates" if model.parameters.n_mean > 1 else "check the deductible"
-    return FitError(f"{text} Try {_HEAVIER[family.name]}, or {simpler}.")
+    return FitError(f"{text} Try {_alternative(family)}, or {simpler}.")
+
+
+def _alternative(family: Family) -> str:
+    if family.tail == HEAVY or family.shape_names:
+        return "a family with fewer parameters, a Pareto tail"
+    heavy = [f.label for f in FAMILIES.values() if f.tail == HEAVY and len(f.shape_names) < 2]
+    return f"a heavier-tailed family ({listing(heavy).replace(' and ', ' or ')})"
 
 
 def _movement(model: Model, solution: Solution) -> tuple[Array, Array]:
@@ -78,8 +83,8 @@ def _movement(model: Model, solution: Solution) -> tuple[Array, Array]:
     assert solution.heading is not None
     predictors = model.sample.predictors
     location, log_phi = predictors.linear(solution.heading)
-    location = (location - predictors.offset) * (-1 if predictors.link.power < 0 else 1)
-    if model.family.floor < 0:
+    location = location * (-1 if predictors.link.power < 0 else 1)
+    if model.family.floor < 0 and model.family.has_phi:
         location /= 1 + np.exp(solution.theta[predictors.n_mean])
     return location, np.broadcast_to(log_phi, location.shape)
 
@@ -92,7 +97,7 @@ def _runaway_levels(model: Model, solution: Solution) -> tuple[Factor, tuple[str
     """The levels that run away alone, if that is all that is happening."""
     moving = _moving(np.abs(_movement(model, solution)).max(axis=0))
     for factor in model.design.factors:
-        codes = factor.codes(model.claims.variables)
+        codes = factor.codes(model.claims.variables)[model.rows]
         levels = np.unique(codes[moving])
         if moving.mean() < 0.5 and np.array_equal(np.isin(codes, levels), moving):
             return factor, tuple(factor.levels[i] for i in levels)

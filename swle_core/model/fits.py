@@ -1,21 +1,21 @@
-"""The MLE and the weighted fits, each with its own covariance."""
+"""The weighted fits, each with its own covariance."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from swle_core.arrays import Array
-from swle_core.errors import DataError, FitError
+from swle_core.errors import DataError
 from swle_core.estimation.calibration import Calibration
-from swle_core.estimation.covariance import joint_covariance
+from swle_core.estimation.covariance import empirical_products, model_products
 from swle_core.estimation.sample import Sample
-from swle_core.estimation.score import row_scores, score
-from swle_core.estimation.solver import Solution, solve, starting_point
-from swle_core.estimation.weights import FLAT, Weight
+from swle_core.estimation.score import score
+from swle_core.estimation.solver import Solution, solve
+from swle_core.estimation.weights import Weight
 from swle_core.model.anchor import Anchor
 from swle_core.model.build import Model
-from swle_core.model.failures import cause, no_mle
+from swle_core.model.failures import cause
 from swle_core.words import fit_label
 
 
@@ -29,6 +29,7 @@ class Fit:
     theta: Array
     covariance: Array
     problem: str | None = None
+    testable: bool = True  # has its weight enough claims for a score test, with or without a root?
 
     @property
     def converged(self) -> bool:
@@ -37,43 +38,19 @@ class Fit:
 
 def is_empirical(model: Model) -> bool:
     """Do the observed scores supply the covariance?"""
-    if model.sample.scheme is None and model.settings.covariance == "model":
+    if not model.claims.seen.stated and model.settings.covariance == "model":
         raise DataError(
             "Open claims and loss ranges do not show where the other claims would have been "
             "censored, so the model covariance cannot be computed. Use the empirical covariance."
         )
-    return model.sample.scheme is None or model.settings.covariance == "empirical"
-
-
-def fit_mle(model: Model) -> Fit:
-    with np.errstate(all="ignore"):
-        start = starting_point(model.sample)
-    if not start[model.parameters.n_mean] > -30:
-        raise FitError(
-            "The covariates determine the losses exactly, so the dispersion is 0. "
-            "Remove any covariate that was derived from the loss."
-        )
-    fit = _finish(model, "MLE", 1.0, FLAT, solution := solve(model.sample, FLAT, start))
-    if not fit.converged:
-        raise no_mle(model, solution)
-    return fit
-
-
-def log_likelihood(model: Model, theta: Array) -> float:
-    """On the currency scale, so that families can be compared."""
-    exact = model.sample.y[model.claims.exact]
-    constant = np.broadcast_to(
-        model.family.log_base(exact) - model.scale.log_slope(exact), exact.shape
-    )
-    fits = (row_scores(block, theta, FLAT).log_fit.sum() for _, block in model.sample.blocks)
-    return float(sum(fits) + constant.sum())
+    return not model.claims.seen.stated or model.settings.covariance == "empirical"
 
 
 def calibrate(model: Model, anchor: Anchor) -> Calibration:
     settings = model.settings
     return Calibration(
         model.sample,
-        anchor.theta,
+        model.body(anchor.theta),
         settings.alpha,
         model.family.weight_centre(anchor.ordinary(model.sample.y)),
         two_sided=settings.two_sided,
@@ -85,20 +62,24 @@ def calibrate(model: Model, anchor: Anchor) -> Calibration:
 def fit_grid(model: Model, mle: Fit, anchor: Anchor, calibration: Calibration) -> list[Fit]:
     """The MLE and one fit for each δ, each started from the last one that converged."""
     fits, start = [mle], anchor.theta
-    for delta, weight in _weights(model, calibration):
-        fits.append(fit := fit_weight(model, fit_label(delta), delta, weight, start))
+    for delta, weight in grid_weights(model, calibration):
+        fits.append(fit := fit_weight(model, anchor, fit_label(delta), delta, weight, start))
         start = fit.theta if fit.converged else start
     return fits
 
 
-def fit_weight(model: Model, label: str, delta: float, weight: Weight | None, start: Array) -> Fit:
+def fit_weight(
+    model: Model, anchor: Anchor, label: str, delta: float, weight: Weight | None, start: Array
+) -> Fit:
+    """A shape that the anchor has on an end of its box stays there."""
     if weight is None:
         problem = "no weight of this form makes the tail that much lighter; raise α or δ"
-        return _failed(model, label, delta, None, problem)
-    return _finish(model, label, delta, weight, solve(model.sample, weight, start))
+        return replace(_failed(model, label, delta, None, problem), testable=False)
+    solution = solve(model.sample, weight, start, model.predictors.free(anchor.theta))
+    return finish(model, label, delta, weight, solution)
 
 
-def _weights(model: Model, calibration: Calibration) -> Sequence[tuple[float, Weight | None]]:
+def grid_weights(model: Model, calibration: Calibration) -> Sequence[tuple[float, Weight | None]]:
     settings, family = model.settings, model.family
     if not settings.weights:
         return [(delta, calibration.weight(delta)) for delta in settings.deltas[1:]]
@@ -122,22 +103,32 @@ def _weights(model: Model, calibration: Calibration) -> Sequence[tuple[float, We
     return sorted(found.items(), reverse=True)
 
 
-def _finish(model: Model, label: str, delta: float, weight: Weight, solution: Solution) -> Fit:
-    if solution.failure:
-        return _failed(model, label, delta, weight, cause(model, solution))
-    theta, empirical = solution.theta, is_empirical(model)
-    covariance = joint_covariance(model.sample, theta, [theta], [weight], empirical)[0][0, 0]
-    sound = np.isfinite(covariance).all() and (np.diag(covariance) > 0).all()
-    if not (sound and _is_identified(model.sample, theta, weight)):
-        return _failed(model, label, delta, weight, cause(model, solution))
-    return Fit(label, delta, weight, theta, covariance)
+def finish(model: Model, label: str, delta: float, weight: Weight, solution: Solution) -> Fit:
+    """A root becomes a fit if it determines every parameter."""
+    sample, theta = model.sample, solution.theta
+    if not solution.failure:
+        if is_empirical(model):
+            products = empirical_products(sample, [theta], [weight])
+        else:
+            products = model_products(sample, theta, [weight])
+        covariance, free = products.covariance[0, 0], products.free
+        sound = np.isfinite(covariance).all() and (np.diag(covariance)[free] > 0).all()
+        if sound and _is_identified(sample, theta, weight, covariance[np.ix_(free, free)]):
+            return Fit(label, delta, weight, theta, covariance)
+    failed = _failed(model, label, delta, weight, cause(model, solution))
+    return replace(failed, testable=solution.failure != "weightless")
 
 
-def _is_identified(sample: Sample, theta: Array, weight: Weight) -> bool:
-    """Too few bands leave a ridge of equally good roots, and the search stops anywhere on it."""
+def _is_identified(sample: Sample, theta: Array, weight: Weight, covariance: Array) -> bool:
+    """Too few bands, or two equal components, leave a ridge of equally good roots."""
+    if sample.predictors.box:
+        errors = np.sqrt(np.diag(covariance))
+        if not np.linalg.cond(covariance / np.outer(errors, errors)) < 1e9:
+            return False
     if sample.censored.size < sample.y.size / 2:
         return True
-    return bool(np.linalg.cond(score(sample, theta, weight).information) < 1e8)
+    free = np.ix_(*[sample.predictors.free(theta)] * 2)
+    return bool(np.linalg.cond(score(sample, theta, weight).information[free]) < 1e8)
 
 
 def _failed(model: Model, label: str, delta: float, weight: Weight | None, problem: str) -> Fit:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from swle_core.errors import FitError
-from swle_core.estimation.solver import starting_point
+from swle_core.estimation.starts import starting_point
 from swle_core.estimation.weights import FLAT
 from swle_core.model.build import Model
 from swle_core.model.fits import Fit

@@ -5,16 +5,16 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from swle_core.arrays import Array, Pair, group_sums, pick_pair
+from swle_core.arrays import Array, group_sums
 from swle_core.data.terms import Factor
-from swle_core.diagnostics.influence import working_influence
 from swle_core.diagnostics.quantile_residuals import quantile_groups
 from swle_core.diagnostics.wald import Z95
+from swle_core.distributions.base import Distribution
 from swle_core.errors import DataError
 from swle_core.model.build import Model
-from swle_core.model.fits import Fit
+from swle_core.model.severity import Severity
 from swle_core.pricing.estimate import Estimate
-from swle_core.pricing.risks import Risks, layer_cost
+from swle_core.pricing.risks import Risks
 from swle_core.words import quantity, quoted
 
 
@@ -25,46 +25,36 @@ class Balance:
     expectation given what is known.
     """
 
-    def __init__(self, model: Model, fit: Fit) -> None:
-        self._model, self._fit = model, fit
-        self._risks = Risks.of(model.scale, fit, model.sample.predictors)
-        claims = model.claims
+    def __init__(self, severity: Severity) -> None:
+        self._severity, self._claims = severity, (claims := severity.model.claims)
         self._start = np.where(claims.deductible == 0, -np.inf, claims.deductible)
         self.estimated = np.flatnonzero(~claims.exact & (claims.seen.least < claims.cap))
 
-    def _expected(self, eta: Pair) -> Array:
-        model, out = self._model, np.empty(self._start.size)
-        terms, seen = (
-            (self._start, model.claims.cap),
-            (model.claims.seen.lower, model.claims.seen.upper),
-        )
-        for rows, _ in model.sample.blocks:
-            out[rows] = layer_cost(
-                model.scale, pick_pair(eta, rows), *pick_pair(terms, rows), pick_pair(seen, rows)
-            )
-        return out
+    def _expected(self, losses: Distribution) -> Array:
+        claims = self._claims
+        return losses.layer_cost(self._start, claims.cap, (claims.seen.lower, claims.seen.upper))
 
-    def _actual(self, eta: Pair) -> Array:
-        claims, rows = self._model.claims, self.estimated
+    def _actual(self, losses: Distribution) -> Array:
+        claims, rows = self._claims, self.estimated
         paid = np.minimum(claims.seen.least, claims.cap) - claims.deductible
         if rows.size:
             known = claims.seen.least[rows], claims.seen.most[rows]
-            cover = self._start[rows], claims.cap[rows]
-            paid[rows] = layer_cost(self._model.scale, pick_pair(eta, rows), *cover, known)
+            paid[rows] = losses.take(rows).layer_cost(self._start[rows], claims.cap[rows], known)
         return paid
 
     @cached_property
     def expected(self) -> Array:
-        return self._expected(self._risks.eta)
+        return self._expected(self._severity.claims)
 
     @cached_property
     def actual(self) -> Array:
-        return self._actual(self._risks.eta)
+        return self._actual(self._severity.claims)
 
     @cached_property
     def _uncertainty(self) -> tuple[Estimate, Estimate, Array]:
-        moves = working_influence(self._model, self._fit, observed=True)
-        each = self._risks.each
+        severity = self._severity
+        each = Risks(severity.claims, severity.covariance, np.empty(0)).each
+        moves = severity.moves(observed=True)
         return each(self._actual, self.actual), each(self._expected, self.expected), moves
 
     def table(self, groups: Array, labels: pd.Index) -> pd.DataFrame:

@@ -26,11 +26,14 @@ class Estimate:
             gradient = (self.gradient - ratio * other.gradient) / other.value
         return Estimate(ratio, gradient, self.unbounded)
 
+    def errors(self, covariance: Array) -> Array:
+        return np.sqrt(np.abs(np.sum(self.gradient * (covariance @ self.gradient), axis=0)))
+
     def interval(self, covariance: Array, within: Range = "positive") -> dict[str, Array]:
         """The 95% delta-method interval, on a scale that keeps it within the figure's range."""
         value = self.value
         with np.errstate(all="ignore"):
-            half = Z95 * np.sqrt(np.abs(np.sum(self.gradient * (covariance @ self.gradient), 0)))
+            half = Z95 * self.errors(covariance)
             steps = np.array([-half, half])
             if within == "positive":
                 ends = value * np.exp(steps / value)

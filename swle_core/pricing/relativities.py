@@ -6,60 +6,32 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from swle_core.arrays import Array, Pair
+from swle_core.arrays import Array
 from swle_core.data.columns import Levels
 from swle_core.data.terms import Factor
 from swle_core.errors import DataError
 from swle_core.model.build import Model
-from swle_core.model.fits import Fit
 from swle_core.pricing.estimate import Estimate, Range
-from swle_core.pricing.risks import Risks
+from swle_core.pricing.pricer import Pricer
+from swle_core.pricing.profiles import profile_frame
 from swle_core.words import quantity, quoted
 
 
-def base_profile(model: Model) -> dict[str, Any]:
-    """The base level of each category, and the median of each number."""
-    design, variables = model.design, model.claims.variables
-    return {
-        effect.column: effect.levels[0]
-        if isinstance(effect, Factor)
-        else float(np.quantile(np.asarray(variables[effect.column]), 0.5, method="lower"))
-        for effect in filter(None, [*design.effects.values(), design.offset])
-    }
-
-
-def risks_from(model: Model, fit: Fit, frame: pd.DataFrame) -> Risks:
-    if not isinstance(frame, pd.DataFrame) or len(frame) == 0:
-        raise DataError("The risks must be a DataFrame with one row per risk, and at least one.")
-    return Risks.of(model.scale, fit, model.predictors_for(model.design.read(frame), len(frame)))
-
-
-def profile_frame(model: Model, values: Mapping[str, Any], rows: int = 1) -> pd.DataFrame:
-    base = base_profile(model)
-    if unknown := [name for name in values if name not in base]:
-        raise DataError(f"The model has no covariate {quoted(unknown)}. It has {quoted(base)}.")
-    return pd.DataFrame(base | dict(values), index=range(rows))
-
-
-def effect(model: Model, fit: Fit, values: Mapping[str, Any], rows: int) -> pd.DataFrame:
+def effect(pricer: Pricer, values: Mapping[str, Any], rows: int) -> pd.DataFrame:
     """The ratio of each risk's mean loss to the base risk's.
 
     Where a mean is infinite, it is the ratio of geometric means instead.
     """
+    model = pricer.severity.model
     frame = pd.concat([profile_frame(model, {}), profile_frame(model, values, rows)])
-    risks = risks_from(model, fit, frame)
+    risks = pricer.new_risks(frame)
     found, basis = risks.layer(-np.inf, np.inf), "mean"
     if not np.isfinite(found.value).all():
-        found, basis = risks.each(lambda eta: _geometric_mean(model, eta)), "geometric mean"
+        found, basis = risks.each(lambda losses: losses.centre), "geometric mean"
     ratio = Estimate(found.value[1:], found.gradient[:, 1:])
     ratio /= Estimate(found.value[:1], found.gradient[:, :1])
     within: Range = "positive" if model.family.positive_losses else "any"
-    return pd.DataFrame(ratio.interval(fit.covariance, within)).assign(basis=basis)
-
-
-def _geometric_mean(model: Model, eta: Pair) -> Array:
-    moments = model.family.whole(*eta)
-    return np.exp(moments.m1 if model.family.floor < 0 else moments.m2)
+    return pd.DataFrame(ratio.interval(risks.covariance, within)).assign(basis=basis)
 
 
 def rating_points(model: Model, name: str) -> tuple[list[Any], Array]:
@@ -75,20 +47,21 @@ def rating_points(model: Model, name: str) -> tuple[list[Any], Array]:
     return points.tolist(), np.bincount(nearest, minlength=points.size)
 
 
-def relativities(model: Model, fit: Fit) -> pd.DataFrame:
-    parts = []
+def relativities(pricer: Pricer) -> pd.DataFrame:
+    model, parts = pricer.severity.model, []
     for name in model.design.effects:
         points, claims = rating_points(model, name)
         labels = [point if isinstance(point, str) else quantity(point) for point in points]
-        table = effect(model, fit, {name: points}, len(points))
+        table = effect(pricer, {name: points}, len(points))
         parts.append(table.assign(factor=name, level=labels, claims=claims))
     columns = ["factor", "level", "claims", "estimate", "lower", "upper", "basis"]
     table = pd.concat(parts)[columns] if parts else pd.DataFrame(columns=columns)
     return table.set_index(["factor", "level"])
 
 
-def effect_curve(model: Model, fit: Fit, name: str, by: str | None) -> pd.DataFrame:
+def effect_curve(pricer: Pricer, name: str, by: str | None) -> pd.DataFrame:
     """The relativity along one covariate, at a few values of a second one if given."""
+    model = pricer.severity.model
     effects = model.design.effects
     if unknown := [column for column in (name, by) if column and column not in effects]:
         raise DataError(f"The model has no covariate {quoted(unknown)}. It has {quoted(effects)}.")
@@ -98,10 +71,10 @@ def effect_curve(model: Model, fit: Fit, name: str, by: str | None) -> pd.DataFr
         spaced = np.geomspace if name in model.settings.log else np.linspace
         points = spaced(low, high, 60).tolist()
     if by is None:
-        return effect(model, fit, {name: points}, len(points)).assign(value=points, by="")
+        return effect(pricer, {name: points}, len(points)).assign(value=points, by="")
     others = rating_points(model, by)[0]
     return pd.concat(
-        effect(model, fit, {name: points, by: other}, len(points)).assign(
+        effect(pricer, {name: points, by: other}, len(points)).assign(
             value=points, by=other if isinstance(other, str) else quantity(other)
         )
         for other in (others if isinstance(effects[by], Factor) else others[::2])

@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from swle_core.arrays import Array
+from swle_core.distributions.quantiles import quantile_with_slopes
 from swle_core.errors import DataError
-from swle_core.families.distribution import log_mass, log_position_density, mixture_quantile
 from swle_core.pricing.estimate import Estimate, Range, join
 from swle_core.pricing.risks import Risks
 
@@ -30,13 +31,33 @@ def checked_levels(levels: Sequence[float]) -> list[float]:
 
 
 def _limited(risks: Risks, name: str, limits: Sequence[float] | float) -> Estimate:
-    amounts = checked_amounts(name, limits, risks.scale.family.positive_losses)
+    amounts = checked_amounts(name, limits, risks.losses.positive)
     return join([risks.average(risks.layer(-np.inf, limit)) for limit in amounts])
 
 
 def _frame(risks: Risks, found: Estimate, index: pd.Index, within: Range) -> pd.DataFrame:
-    within = within if risks.scale.family.positive_losses else "any"
-    return pd.DataFrame(found.interval(risks.fit.covariance, within), index)
+    within = within if risks.losses.positive else "any"
+    return pd.DataFrame(found.interval(risks.covariance, within), index)
+
+
+def survival(risks: Risks, amounts: Sequence[float] | float) -> Array:
+    checked = np.array(checked_amounts("amount", amounts, risks.losses.positive))
+    if checked.shape not in ((1,), (risks.losses.size,)):
+        raise DataError(
+            f"There are {checked.size:,} amounts for {risks.losses.size:,} rows. "
+            "Give one amount, or one for each row."
+        )
+    return risks.losses.survival(np.broadcast_to(checked, risks.losses.size))
+
+
+def limited_mean(risks: Risks, limit: float) -> float:
+    (end,) = checked_amounts("limit", limit, risks.losses.positive)
+    return float(risks.losses.layer_cost(-np.inf, end) @ risks.share)
+
+
+def expected_losses(risks: Risks, limit: float, index: pd.Index) -> pd.DataFrame:
+    (end,) = checked_amounts("limit", limit, risks.losses.positive)
+    return _frame(risks, risks.layer(-np.inf, end), index, "positive")
 
 
 def limited_means(risks: Risks, limits: Sequence[float]) -> pd.DataFrame:
@@ -60,9 +81,9 @@ def loss_elimination_ratios(
 
 
 def layer(risks: Risks, attachment: float, width: float) -> pd.Series:
-    start = checked_amounts("attachment", attachment, risks.scale.family.positive_losses)[0]
+    start = checked_amounts("attachment", attachment, risks.losses.positive)[0]
     found = risks.average(risks.layer(start, start + checked_amounts("width", width, True)[0]))
-    return pd.DataFrame(found.interval(risks.fit.covariance)).iloc[0].rename("layer cost")
+    return pd.DataFrame(found.interval(risks.covariance)).iloc[0].rename("layer cost")
 
 
 def risk_measures(risks: Risks, levels: Sequence[float]) -> pd.DataFrame:
@@ -74,22 +95,10 @@ def risk_measures(risks: Risks, levels: Sequence[float]) -> pd.DataFrame:
 
 
 def _tail_measures(risks: Risks, tail: float) -> tuple[Estimate, Estimate]:
-    scale, family, eta = risks.scale, risks.scale.family, risks.eta
-    start = float(risks.share @ risks.mu)
-    y = mixture_quantile(family, eta, family.floor, np.inf, risks.share, tail, start)
-    var = float(scale.to_loss(y))
-    beyond = risks.average(
-        risks.each(lambda eta: np.exp(log_mass(family, eta, y, np.inf) - family.whole(*eta).k))
-    )
-    # The quantile moves by the change in P(loss > VaR), over the density there.
-    position = family.position(y)
-    density = risks.share @ np.exp(
-        log_position_density(family, eta, position) - family.whole(*eta).k
-    )
-    slope = var if family.positive_losses else scale.unit
+    var, slopes = quantile_with_slopes(risks.losses, risks.share, tail)
     # TVaR = VaR + E[(loss − VaR)⁺] / tail is stationary in VaR, so only the excess varies.
     excess = risks.average(risks.layer(var, np.inf))
     return (
-        Estimate(np.array([var]), beyond.gradient * slope / density),
+        Estimate(np.array([var]), slopes[:, None]),
         replace(excess, value=var + excess.value / tail, gradient=excess.gradient / tail),
     )

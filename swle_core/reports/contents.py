@@ -40,7 +40,7 @@ class Contents:
     @cached_property
     def sections(self) -> dict[str, list[Exhibit]]:
         result, delta = self.result, self.delta
-        diagnostics = [exhibits.meta_tests(result, result.cautions.meta)]
+        diagnostics = [exhibits.meta_tests(result.grid, result.cautions.meta)]
         if scan := result.tail_scan:
             diagnostics.append(exhibits.estimates(scan, "Tail scan estimates"))
             diagnostics.append(
@@ -52,7 +52,11 @@ class Contents:
         ]
         return {
             "data": [exhibits.reconciliation(result.audit)],
-            "estimates": [exhibits.estimates(result), exhibits.efficiency(result)],
+            "estimates": [
+                exhibits.curve(result),
+                exhibits.estimates(result.grid),
+                exhibits.efficiency(result),
+            ],
             "diagnostics": diagnostics,
             "pricing": [
                 *(exhibit for i, exhibit in enumerate(balance) if i == 0 or len(exhibit.text) > 1),

@@ -2,6 +2,7 @@
 
 from datetime import date
 from importlib.resources import files
+from typing import Any
 
 import plotly.graph_objects as go
 from jinja2 import Environment, StrictUndefined
@@ -26,13 +27,13 @@ def html_report(contents: Contents) -> str:
     template = environment.from_string(
         files(__package__).joinpath("report.html").read_text("utf-8")
     )
-    names, scan = result.parameters, result.tail_scan
-    pages = [names[i : i + _PANELS] for i in range(0, len(names), _PANELS)]
+    grid, scan = result.grid, result.tail_scan
+    pages = [slice(i, i + _PANELS) for i in range(0, len(grid.readable.parameters.names), _PANELS)]
     charts = {
         "money": [findings.money_chart(result, delta)],
-        "weights": [losses.weight_functions(result).update_layout(height=300)],
-        "panels": [drift.residual_panels(result, result.mle, page, 3) for page in pages],
-        "heatmap": [drift.wald_heatmap(result)],
+        "weights": [losses.weight_functions(grid).update_layout(height=300)],
+        "panels": [drift.residual_panels(grid, result.mle, page, 3) for page in pages],
+        "heatmap": [drift.wald_heatmap(grid)],
         "qq": [residuals.qq_plot(result, delta).update_layout(height=320)],
         "scan": [drift.residual_panels(scan, scan.benchmark, page, 3) for page in pages if scan],
     }
@@ -49,6 +50,7 @@ def html_report(contents: Contents) -> str:
         result=result,
         words=words,
         today=date.today().isoformat(),
+        disagreement=findings.disagreement(grid),
         steps=findings.next_steps(result),
         model=_model_facts(result),
         charts={key: Markup("").join(map(_embed, figures)) for key, figures in charts.items()},
@@ -79,9 +81,11 @@ def _model_facts(result: Analysis) -> dict[str, str]:
         "ground-up losses" if settings.amounts == "ground_up" else "payments net of the deductible"
     )
     grid = words.listing((f"{delta:g}" for delta in result.deltas), 12)
-    facts = {
+    facts: dict[str, Any] = {
         "Family": f"{result.model.family.label}, {settings.link_function().name} link"
-        + (" on the log loss" if settings.family == "lognormal" else ""),
+        + result.model.family.link_scale,
+        "Pareto tail": settings.pareto_tail and f"above {words.amount(settings.pareto_tail)}",
+        "Flat amounts": words.listing(map(words.exact, settings.flat_amounts), 40),
         "Loss": f"column '{settings.loss}', holding {meaning}",
         "Deductible": term(settings.deductible),
         "Limit": term(settings.limit)

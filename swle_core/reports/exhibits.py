@@ -8,8 +8,11 @@ import pandas as pd
 
 from swle_core import words
 from swle_core.data.audit import Audit
+from swle_core.diagnostics.fit_checks import infinite_moments
 from swle_core.diagnostics.fit_set import FitSet
-from swle_core.pricing.methods import Profile
+from swle_core.pricing.curve import curve_formula
+from swle_core.pricing.pricer import Profile
+from swle_core.pricing.profiles import base_profile
 from swle_core.result import Analysis
 
 Format = Callable[[float], str]
@@ -85,28 +88,53 @@ def _to_precision(error: float) -> Format:
     return _finite(".3e" if decimals > 7 else f",.{max(decimals, 3 if error < 1 else 0)}f")
 
 
+def _with_errors(title: str, values: pd.DataFrame, errors: pd.DataFrame, note: str) -> Exhibit:
+    def cell(value: float, error: float, least: float) -> str:
+        if not 0 < error < np.inf:
+            return words.amount(value) + " (fixed)" * bool(error == 0)
+        form = _to_precision(least)
+        return f"{form(value)} ({form(error)})"
+
+    least = errors.where(errors > 0).min(axis=1)
+    cells = [
+        [cell(value, error, smallest) for value, error in zip(*line, strict=True)]
+        for smallest, *line in zip(least, values.to_numpy(), errors.to_numpy(), strict=True)
+    ]
+    text = pd.DataFrame(cells, values.index, values.columns).where(values.notna(), "no estimate")
+    numbers = pd.concat([values, errors.add_suffix(", SE")], axis=1)
+    return Exhibit(title, numbers, text, f"{note} Standard errors are in brackets.".strip())
+
+
 def estimates(fits: FitSet, title: str = "Estimates") -> Exhibit:
     values, errors = _by_parameter(fits, fits.params), _by_parameter(fits, fits.bse)
-    forms = [_to_precision(error) for error in errors.min(axis=1)]
-    cells = [
-        [f"{form(value)} ({form(error)})" for value, error in zip(*line, strict=True)]
-        for form, *line in zip(forms, values.to_numpy(), errors.to_numpy(), strict=True)
-    ]
-    text = pd.DataFrame(cells, values.index, values.columns)
-    numbers = pd.concat([values, errors.add_suffix(", SE")], axis=1)
-    return Exhibit(
-        title,
-        numbers,
-        text.where(values.notna(), "no estimate"),
-        "Standard errors are in brackets.",
+    return _with_errors(title, values, errors, fits.model.family.reported)
+
+
+def curve(result: Analysis) -> Exhibit:
+    tables = {fit.label: result.curve(fit.delta) for fit in result.converged}
+    values, errors = (
+        pd.DataFrame({label: table[column] for label, table in tables.items()})
+        for column in ("estimate", "error")
     )
+    risk = words.listing(
+        (
+            f"{name} = {value if isinstance(value, str) else words.quantity(value)}"
+            for name, value in base_profile(result.model).items()
+        ),
+        12,
+    )
+    note = f"{curve_formula(result.model)}. " + f"For the base risk: {risk}. " * bool(risk)
+    note += infinite_moments(values.loc["tail index"].iloc[0])
+    return _with_errors("The curve", values, errors, note)
 
 
 def efficiency(result: Analysis) -> Exhibit:
     note = (
         "The MLE's variance over each fit's. At 80%, it is as if a fifth of the claims were lost."
     )
-    return formatted("Efficiency", _by_parameter(result, result.efficiency), _finite(".0%"), note)
+    return formatted(
+        "Efficiency", _by_parameter(result.grid, result.efficiency), _finite(".0%"), note
+    )
 
 
 def meta_tests(fits: FitSet, note: str, title: str = "Meta tests") -> Exhibit:

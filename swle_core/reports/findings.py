@@ -5,6 +5,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from swle_core.charts import prices, style
+from swle_core.diagnostics.fit_set import FitSet
 from swle_core.result import Analysis
 from swle_core.words import count, fit_label, rounded
 
@@ -76,13 +77,24 @@ def limitations(result: Analysis) -> list[str]:
         )
     return [
         *found,
-        *result.fit_warnings,
+        *result.diagnosis.fit_warnings,
         *filter(None, [result.cautions.overall]),
         "A robust fit describes ordinary claims and can underprice large ones. "
         "It is not a price without its loading.",
         "The figures cover the size of claims only: not their frequency, inflation or expenses. "
         "The intervals assume independent claims and, for prices, that the model is right.",
     ]
+
+
+def disagreement(fits: FitSet, parameter: str | None = None) -> str:
+    """What to say when the Wald form and the score form reach different conclusions."""
+    if not (pairs := fits.forms_disagree(parameter)):
+        return ""
+    return (
+        f"The Wald form and the score form disagree about {parameter or 'all the parameters'}, for {count(pairs, 'pair')} with the first fit. "
+        "Trust the score form, which decides the verdict: the Wald form rejects true models too "
+        "often where the estimates are far from linear in the data."
+    )
 
 
 def comparison_sentence(table: pd.DataFrame, current: str) -> str:

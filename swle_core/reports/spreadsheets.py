@@ -90,7 +90,7 @@ def _sheets(contents: Contents) -> Iterable[Exhibit]:
     lines = [("Verdict", result.verdict.headline), ("Explanation", result.verdict.text)]
     lines += [("In money", sentence) for sentence in contents.money]
     lines += [("Limitation", sentence) for sentence in contents.limitations]
-    lines += [("Notice", sentence) for sentence in result.data_warnings]
+    lines += [("Notice", sentence) for sentence in result.diagnosis.data_warnings]
     rows = [*lines, ("Overall p-value", result.overall_p_value), *contents.provenance.items()]
     yield exhibits.formatted("Summary", pd.DataFrame(rows, columns=["item", "finding"]), {})
     for section in contents.sections.values():

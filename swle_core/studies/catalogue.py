@@ -4,12 +4,13 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from swle_core.errors import DataError
-from swle_core.families import LOSS_FAMILIES
+from swle_core.families import FAMILIES, LOSS_FAMILIES
 from swle_core.parallel import Progress
 from swle_core.studies import published, trials
 from swle_core.studies.portfolios import Portfolio
@@ -17,6 +18,15 @@ from swle_core.studies.runner import Cell, run_cells
 from swle_core.words import quoted
 
 _ROUNDING = 0.001 / np.sqrt(12)  # the paper prints three decimals
+_CLASSIC = [name for name in LOSS_FAMILIES if FAMILIES[name].closed_form]
+# True models that the Wald form of the overall test rejects far too often
+_AWKWARD: dict[str, tuple[str, dict[str, Any]]] = {
+    "gamma, seen above its mean": ("gamma", {"above": 1.0}),
+    "inverse_gaussian, CV 3": ("inverse_gaussian", {"phi": 9 / np.exp(1)}),
+    "inverse_gamma, φ = 2": ("inverse_gamma", {"phi": 2.0}),
+    "gamma, φ = 3": ("gamma", {"phi": 3.0}),
+    "lognormal, σ = 2.5": ("lognormal", {"phi": 6.25}),
+}
 
 
 @dataclass(frozen=True)
@@ -27,7 +37,7 @@ class Study:
 
     @property
     def cases(self) -> list[str]:
-        return [cell.name for cell in self.cells(self.sizes[0])]
+        return [cell.name for cell in self.cells(self.sizes[-1])]
 
 
 def _families(n: int) -> Iterator[Cell]:
@@ -47,20 +57,27 @@ def _dispersion(n: int) -> Iterator[Cell]:
 
 
 def _levels(n: int) -> Iterator[Cell]:
-    for family, covariates, covered in product(LOSS_FAMILIES, (1, 10), (False, True)):
+    for family, covariates, covered in product(_CLASSIC, (1, 10), (False, True)):
         name = f"{family}, {covariates} covariates, {'covered' if covered else 'complete'}"
         yield Cell(name, n, trials.level, (Portfolio(family, n, covariates, covered), "default"))
+    for name, (family, options) in _AWKWARD.items():
+        yield Cell(name, n, trials.overall, (Portfolio(family, n, **options),))
+    for family, covered in product(LOSS_FAMILIES, (False, True)):
+        extra = len(FAMILIES[family].shape_names) + FAMILIES[family].has_phi - 1
+        if family not in _CLASSIC and n >= 250 * (extra > 0):  # further shapes need more claims
+            name = f"{family}, 1 covariates, {'covered' if covered else 'complete'}"
+            yield Cell(name, n, trials.overall, (Portfolio(family, n, covered=covered),))
 
 
 def _crowded(n: int) -> Iterator[Cell]:
-    for family, covariates in product(LOSS_FAMILIES, (5, 20)):
+    for family, covariates in product(_CLASSIC, (5, 20)):
         portfolio = Portfolio(family, n, covariates)
         yield Cell(f"{family}, {covariates} covariates", n, trials.level, (portfolio, "default"))
 
 
 def _options(n: int) -> Iterator[Cell]:
     options = [name for name in trials.OPTIONS if name not in ("default", "bootstrap")]
-    for option, family in product(options, LOSS_FAMILIES[:3]):
+    for option, family in product(options, _CLASSIC[:3]):
         if option != "two-sided weights" or family == "gamma":
             portfolio = Portfolio(family, n, covered=option != "open claims")
             yield Cell(f"{option}, {family}", n, trials.level, (portfolio, option))
@@ -76,7 +93,7 @@ STUDIES = {
     "1": Study("Three families, each fitted to each", (250, 1_000, 2_500), _families),
     "2": Study("A normal model with heavy-tailed contamination", (5_000,), _contamination),
     "3": Study("A Gamma model with cover and varying dispersion", (5_000,), _dispersion),
-    "levels": Study("Level and coverage under true models", (250, 1_000), _levels),
+    "levels": Study("Level and coverage under true models", (100, 500), _levels),
     "crowded": Study("Level with other numbers of claims per parameter", (150, 400), _crowded),
     "options": Study("Level and coverage with each advanced option", (250, 1_000), _options),
     "bootstrap": Study("Level of the bootstrap meta test", (250,), _bootstrap),

@@ -6,8 +6,13 @@ from typing import Any
 import numpy as np
 
 from swle_core.analysis import analyze
+from swle_core.data.claims import read_claims
+from swle_core.diagnostics.overall import overall_p_value
 from swle_core.diagnostics.wald import LEVEL, Z95
+from swle_core.model.build import build_model
+from swle_core.model.standard import fit_standard
 from swle_core.result import Analysis
+from swle_core.settings import Settings
 from swle_core.studies.portfolios import Portfolio
 
 Record = dict[str, float]
@@ -46,7 +51,7 @@ def families(rng: np.random.Generator, portfolio: Portfolio, fitted: str) -> Rec
     record = _estimates(result, _GRIDS[3]) if fitted == portfolio.family else {}
     for size, grid in _GRIDS.items():
         fits = [k for k, fit in enumerate(result.converged) if fit.delta in grid]
-        p_value = result.comparison.test(fits).p_value if len(fits) == size else np.nan
+        p_value = result.grid.comparison.test(fits).p_value if len(fits) == size else np.nan
         record[f"meta test rejects, K = {size}"] = _rejects(p_value)
     return record | {"overall test rejects": _rejects(result.overall_p_value)}
 
@@ -60,6 +65,12 @@ def pairs(rng: np.random.Generator, portfolio: Portfolio) -> Record:
         record[f"pair ({k + 1}, {j + 1}) rejects"] = _rejects(p_values[k, j])
     record["meta test rejects"] = _rejects(result.meta_test.p_value)
     return record | {"overall test rejects": _rejects(result.overall_p_value)}
+
+
+def overall(rng: np.random.Generator, portfolio: Portfolio) -> Record:
+    """The overall test alone, when the model is true."""
+    claims = read_claims(portfolio.draw(rng), Settings.of(**portfolio.mapping))
+    return {"overall test rejects": _rejects(overall_p_value(*fit_standard(build_model(claims))))}
 
 
 def level(rng: np.random.Generator, portfolio: Portfolio, option: str) -> Record:

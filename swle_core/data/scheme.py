@@ -1,0 +1,93 @@
+"""What is known of each ground-up loss, and where it would have been censored had it differed."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from swle_core.arrays import Array, Pair, Values, pick_pair
+
+Ranges = Literal["none", "bands", "irregular"]
+
+_GOLDEN = (np.sqrt(5) - 1) / 2
+
+
+@dataclass(frozen=True)
+class Observations:
+    """In currency. A loss is seen only from `lower` to `upper`, and lies from `least` to `most`.
+
+    From `top` upwards it would be censored, and so it would within each of `bands`. `ranges` says
+    whether some claims have a range of their own, and whether those ranges amount to bands.
+    """
+
+    least: Array
+    most: Array
+    lower: Array
+    upper: Array
+    top: Array
+    bands: tuple[Pair, ...]
+    still_open: Array
+    ranges: Ranges = "none"
+
+    def take(self, rows: Array) -> "Observations":
+        names = ("least", "most", "lower", "upper", "top", "still_open")
+        bands = tuple(pick_pair(band, rows) for band in self.bands)
+        return replace(self, bands=bands, **{name: getattr(self, name)[rows] for name in names})
+
+    @property
+    def stated(self) -> bool:
+        """Does the mapping itself say where every claim would have been censored?"""
+        return self.ranges == "none" and not self.still_open.any()
+
+    @cached_property
+    def scheme(self) -> tuple[Pair, ...] | None:
+        """Every interval in which a row would have been censored, or None if there is no telling."""
+        if self.ranges == "irregular":
+            return None
+        top = np.minimum(self.top, self._valued_at()) if self.still_open.any() else self.top
+        bands = (tuple(np.clip(end, self.lower, top) for end in band) for band in self.bands)
+        return tuple((a, b) for a, b in ((top, self.upper), *bands) if np.any(a < b))
+
+    def _valued_at(self) -> Array:
+        """The amount at which each claim is, or would have been, still open.
+
+        For a closed claim that is only known to exceed its loss. It takes an evenly spread
+        quantile of the product-limit estimate of such amounts, beyond that loss.
+        """
+        reached = np.where(self.most < self.upper, self.most, self.least)
+        points, events = np.unique(self.least[self.still_open], return_counts=True)
+        at_risk = np.searchsorted(np.sort(self.lower), points, side="right")
+        at_risk -= np.searchsorted(np.sort(reached), points)
+        hazard = np.append(0.0, np.cumsum(events / np.maximum(at_risk, events)))
+        spread = np.empty(reached.size)
+        spread[np.lexsort((self.top, self.lower, reached))] = (
+            (np.arange(reached.size) + 0.5) * _GOLDEN % 1
+        )
+        goal = hazard[np.searchsorted(points, reached, side="right")] - np.log1p(-spread)
+        drawn = np.append(points, np.inf)[np.searchsorted(hazard[1:], goal)]
+        return np.where(self.still_open, self.least, drawn)
+
+    def capped(self, at: float) -> "Observations":
+        """As if every limit were at most `at`, and nothing were truncated above it."""
+        beyond = self.upper > at
+        reaches = beyond & ((self.least > at) | (self.most > at))
+        return replace(
+            self,
+            least=np.minimum(self.least, at),
+            most=np.where(reaches, np.inf, self.most),
+            upper=np.where(beyond, np.inf, self.upper),
+            top=np.minimum(self.top, at),
+            still_open=self.still_open & (self.least < at),
+        )
+
+    def truncated(self, lower: Values, upper: Values) -> "Observations":
+        """The same claims, which must lie within these bounds, as if no others could be seen."""
+        lower, upper = np.maximum(self.lower, lower), np.minimum(self.upper, upper)
+        least, most, top = (np.clip(a, lower, upper) for a in (self.least, self.most, self.top))
+        return replace(self, least=least, most=most, lower=lower, upper=upper, top=top)
+
+    def less(self, amount: float) -> "Observations":
+        names = ("least", "most", "lower", "upper", "top")
+        bands = tuple((start - amount, end - amount) for start, end in self.bands)
+        return replace(self, bands=bands, **{name: getattr(self, name) - amount for name in names})

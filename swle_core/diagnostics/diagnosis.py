@@ -1,0 +1,117 @@
+"""The fits of one model over a δ grid, and all that is concluded from them about the model."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from swle_core.arrays import Array
+from swle_core.data.checks import design_warnings, spike_warnings
+from swle_core.diagnostics.bootstrap import Bootstrap, bootstrap_meta_test
+from swle_core.diagnostics.cautions import Cautions, cautions_for
+from swle_core.diagnostics.fit_checks import fit_warnings
+from swle_core.diagnostics.fit_set import FitSet
+from swle_core.diagnostics.quantile_residuals import quantile_residuals
+from swle_core.diagnostics.tail_scan import TailScan
+from swle_core.diagnostics.verdict import Verdict, judge
+from swle_core.errors import DataError, FitError, SwleError
+from swle_core.model.anchor import Anchor
+from swle_core.model.build import Model
+from swle_core.model.fits import Fit, is_empirical
+from swle_core.model.severity import Severity
+from swle_core.parallel import Progress
+from swle_core.settings import Settings
+from swle_core.words import listing
+
+
+class Diagnosis:
+    def __init__(
+        self, model: Model, fits: Sequence[Fit], anchor: Anchor, quantile: float | None
+    ) -> None:
+        """`quantile` is the q of the calibration, unless each claim has its own."""
+        self.model, self.settings, self.tail_quantile = model, model.settings, quantile
+        self.grid = FitSet(model, anchor, fits, pd.Index([f.delta for f in fits], name="delta"))
+        self.severities = {fit: Severity(model, fit) for fit in fits}
+        self.tail_scan: TailScan | None = None
+        self.bootstrap: Bootstrap | None = None
+        self.test_problems: dict[str, str] = {}
+        self._residuals: dict[Fit, Array] = {}
+        with np.errstate(all="ignore"):
+            self.overall_p_value = self.grid.agreement(fits[0])
+            self.fit_warnings = fit_warnings(list(self.severities.values()), anchor)
+            self.verdict: Verdict = judge(self.grid, self.overall_p_value)
+        self.design_warnings = design_warnings(model.claims, model.design)
+        notices, spikes = model.claims.audit.notices, spike_warnings(model.claims)
+        self.data_warnings = [*notices, *self.design_warnings, *spikes]
+
+    def fit(self, delta: float) -> Fit:
+        for fit in self.grid.fits:
+            if np.isclose(fit.delta, delta, rtol=1e-9, atol=0):
+                if not fit.converged:
+                    raise FitError(f"{fit.label} has no estimate: {fit.problem}. Use another δ.")
+                return fit
+        grid = listing((f"{fit.delta:g}" for fit in self.grid.fits), 12)
+        raise DataError(f"δ = {delta} was not fitted. The grid holds {grid}.")
+
+    def severity(self, delta: float = 1.0) -> Severity:
+        return self.severities[self.fit(delta)]
+
+    def quantile_residuals(self, delta: float = 1.0) -> Array:
+        if (fit := self.fit(delta)) not in self._residuals:
+            self._residuals[fit] = quantile_residuals(
+                self.severities[fit].claims, self.model.claims.seen
+            )
+        return self._residuals[fit]
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*self.data_warnings, *self.fit_warnings, *self.test_problems.values()]
+
+    @property
+    def covariance_kind(self) -> str:
+        return "empirical" if is_empirical(self.model) else "model"
+
+    @property
+    def cautions(self) -> Cautions:
+        return cautions_for(self.model)
+
+    @cached_property
+    def log_likelihood(self) -> float:
+        return float(self.severity().log_likelihoods().sum())
+
+    @property
+    def aic(self) -> float:
+        return 2 * self.severity().size - 2 * self.log_likelihood
+
+    @property
+    def bic(self) -> float:
+        return (
+            float(np.log(len(self.model.claims))) * self.severity().size - 2 * self.log_likelihood
+        )
+
+    def scan_tails(self) -> TailScan:
+        with np.errstate(all="ignore"):
+            return self.tail_scan or TailScan(self.model, self.grid.anchor)
+
+    def add_tests(
+        self, jobs: int | None, progress: Progress | None, options: dict[str, Any]
+    ) -> None:
+        if others := options.keys() - {"tail_scan", "bootstrap", "seed"}:
+            raise DataError(f"Changing {listing(sorted(others))} takes a new call of analyze.")
+        settings = Settings.of(self.settings, **options)
+        problems = {}
+        try:
+            self.tail_scan = self.scan_tails() if settings.tail_scan else None
+        except FitError as error:
+            problems["tail_scan"] = str(error)
+        done = self.bootstrap and (self.bootstrap.replications, self.bootstrap.seed)
+        if done != (wanted := (settings.bootstrap, settings.seed)):
+            self.bootstrap = None
+            try:
+                if settings.bootstrap:
+                    self.bootstrap = bootstrap_meta_test(self.grid, *wanted, jobs, progress)
+            except SwleError as error:
+                problems["bootstrap"] = str(error)
+        self.settings, self.test_problems = settings, problems

@@ -1,0 +1,17 @@
+"""The overall test alone. It needs the MLE and the weights, and none of the robust fits."""
+
+import numpy as np
+
+from swle_core.diagnostics.score_test import ScoreTests
+from swle_core.estimation.weights import FLAT
+from swle_core.model.anchor import choose_anchor
+from swle_core.model.build import Model
+from swle_core.model.fits import Fit, calibrate, grid_weights
+
+
+def overall_p_value(model: Model, mle: Fit) -> float:
+    with np.errstate(all="ignore"):
+        calibration = calibrate(model, choose_anchor(model, mle.theta))
+        weights = [weight for _, weight in grid_weights(model, calibration) if weight is not None]
+    tests = ScoreTests.at(model.sample, mle.theta, [FLAT, *weights], 0)
+    return tests.agreement(range(1, 1 + len(weights)))

@@ -1,0 +1,42 @@
+"""The figures whose drift people can read. Shapes move together, so quantiles stand for them."""
+
+import numpy as np
+
+from swle_core.arrays import Array
+from swle_core.diagnostics.wald import Comparison
+from swle_core.distributions.quantiles import quantile_with_slopes
+from swle_core.estimation.parameters import Parameters
+from swle_core.model.build import Model
+
+_QUANTILES = {"median loss": 0.5, "90% quantile": 0.1, "99% quantile": 0.01}
+_RISKS = 200
+
+
+def readable(model: Model, thetas: Array, covariance: Array, at: Array) -> Comparison:
+    """The slopes and the log quantiles of the claims seen, with `covariance` taken at `at`."""
+    own, sample = model.parameters, model.sample
+    slopes = [i for i in range(1, model.predictors.first_shape) if not own.logged[i]]
+    slopes = [i for i in slopes if not own.names[i].endswith(":Intercept")]
+    order = np.argsort(model.body(at[0]).centre, kind="stable")
+    rows = order[np.unique(((np.arange(_RISKS) + 0.5) * order.size / _RISKS).astype(int))]
+    seen = sample.take(rows)
+    bounds, share = (
+        (model.scale.to_loss(seen.lower), model.scale.to_loss(seen.upper)),
+        np.full(rows.size, 1 / rows.size),
+    )
+
+    def figures(theta: Array) -> tuple[Array, Array]:
+        risks = model.body(theta).take(rows)
+        found = [quantile_with_slopes(risks, share, tail, bounds) for tail in _QUANTILES.values()]
+        values = np.append(own.report(theta)[slopes], [np.log(q) for q, _ in found])
+        return values, np.vstack([own.matrix[slopes], *(line / q for q, line in found)])
+
+    cache = {theta.tobytes(): theta for theta in (*at, *thetas)}
+    found = {key: figures(theta) for key, theta in cache.items()}
+    values = np.array([found[theta.tobytes()][0] for theta in thetas])
+    lines = np.array([found[theta.tobytes()][1] for theta in at])
+    names = (*(own.names[i] for i in slopes), *_QUANTILES)
+    size = len(names)
+    plain = Parameters(names, len(slopes), np.eye(size), np.zeros(size), np.zeros(size, dtype=bool))
+    between = lines[:, None] @ covariance @ lines.swapaxes(1, 2)[None]
+    return Comparison(plain, values, between, model.family.precision)

@@ -1,0 +1,1 @@
+"""What a fit says about a set of risks, in currency. All else sees only `Distribution`."""

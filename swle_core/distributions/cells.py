@@ -1,0 +1,61 @@
+"""Rows with nearly the same fitted distribution, merged so that portfolio averages are cheap."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from swle_core.arrays import Array, Values
+from swle_core.families.base import Law
+
+_FEW = 3_000  # up to this many rows, merging saves nothing
+
+
+@dataclass(frozen=True)
+class Cells:
+    """`index` gives each row's cell, and is None when every row is its own."""
+
+    index: Array | None
+    weights: Array  # of the rows
+
+    @classmethod
+    def of(cls, law: Law, *bounds: Values, weights: Values = 1.0) -> "Cells":
+        """Cells 1% of the distribution's width wide in μ and φ, and 3% in each bound.
+
+        A cell stands at its rows' mean, so the error is of second order in those widths.
+        """
+        size, family = law.location.size, law.family
+        weights = np.broadcast_to(weights, size)
+        if size <= _FEW:
+            return cls(None, weights)
+        width = 0.01 * np.min(law.width)
+        with np.errstate(divide="ignore"):
+            axes = [family.position(law.mu) / width, law.log_phi / 0.01]
+            axes += [family.position(bound) / (3 * width) for bound in bounds]
+        index = np.zeros(size, dtype=np.int64)
+        for axis in axes:
+            if np.ndim(axis):
+                codes, levels = pd.factorize(np.rint(axis))
+                index = pd.factorize(index * levels.size + codes)[0]
+        return cls(index, weights)
+
+    @cached_property
+    def totals(self) -> Array:
+        return self.weights if self.index is None else np.bincount(self.index, self.weights)
+
+    @property
+    def share(self) -> Array:
+        return np.asarray(self.totals / self.totals.sum())
+
+    def mean(self, values: Values) -> Values:
+        if self.index is None or np.ndim(values) == 0:
+            return values
+        return np.bincount(self.index, values * self.weights) / self.totals
+
+    def spread(self, values: Array) -> Array:
+        """From a value for each cell to one for each row."""
+        return values if self.index is None else values[..., self.index]
+
+    def law(self, law: Law) -> Law:
+        return replace(law, location=self.mean(law.location), log_phi=self.mean(law.log_phi))

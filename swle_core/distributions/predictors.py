@@ -1,0 +1,135 @@
+"""From the parameters to each row's local ones.
+
+θ = (β, α, ζ). The location is βᵀx + offset, log φ is αᵀz, and all rows share the shapes ζ. With no
+dispersion covariates α is the single number log φ, or is absent if the family has no φ.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from swle_core.arrays import Array, Pair, Values, pick
+from swle_core.families.base import Family, Law, Shape
+from swle_core.families.links import Link
+
+_STRIP = 4_096  # with few coefficients, BLAS is twice as quick on strips this short
+
+
+@dataclass(frozen=True)
+class Predictors:
+    """The regression. `x` and `z` are coefficients × rows.
+
+    `x` starts with a line of ones, and so does `z` if the family has φ.
+    """
+
+    family: Family
+    link: Link
+    x: Array
+    z: Array | None = None
+    offset: Values = 0.0
+    box: tuple[Shape, ...] = ()
+    phi_offset: Values = 0.0
+
+    @property
+    def n_mean(self) -> int:
+        return len(self.x)
+
+    @property
+    def first_shape(self) -> int:
+        return self.n_mean + (int(self.family.has_phi) if self.z is None else len(self.z))
+
+    @property
+    def size(self) -> int:
+        return self.first_shape + len(self.family.shape_names)
+
+    @property
+    def bounds(self) -> tuple[Array, Array]:
+        """The least and the most that each parameter may be."""
+        ends = [(-np.inf, np.inf)] * self.first_shape + [shape[1:] for shape in self.box]
+        least, most = np.array(ends).T
+        return least, most
+
+    def free(self, theta: Array) -> Array:
+        """A shape on an end of its box is held fixed in errors and tests."""
+        least, most = self.bounds
+        return np.asarray((theta > least) & (theta < most))
+
+    def ends(self, theta: Array) -> tuple[Array, Array]:
+        """Which shapes are on the low end of their box, and which on the high end."""
+        least, most = self.bounds
+        return (theta <= least)[self.first_shape :], (theta >= most)[self.first_shape :]
+
+    def mapped(self, function: Callable[[Values], Values]) -> "Predictors":
+        """With `function` applied to everything that has a value for each row."""
+        x, z = (
+            None if lines is None else np.array([function(line) for line in lines])
+            for lines in (self.x, self.z)
+        )
+        assert x is not None
+        offsets = {name: function(getattr(self, name)) for name in ("offset", "phi_offset")}
+        return replace(self, x=x, z=z, **offsets)
+
+    def take(self, rows: Array | slice) -> "Predictors":
+        return self.mapped(lambda values: pick(values, rows))
+
+    def linear(self, theta: Array) -> Pair:
+        """What θ adds to the location and to log φ."""
+        alpha = theta[self.n_mean : self.first_shape]
+        return theta[: self.n_mean] @ self.x, alpha.sum() if self.z is None else alpha @ self.z
+
+    def law(self, theta: Array) -> Law:
+        location, log_phi = self.linear(theta)
+        shapes = theta[self.first_shape :]
+        return self.family.law(self.link, location + self.offset, log_phi + self.phi_offset, shapes)
+
+    def allows(self, theta: Array) -> bool:
+        """Identity and canonical links must keep every mean positive."""
+        free = self.link.power == 0 or self.family.floor < 0
+        return free or bool((self.linear(theta)[0] + self.offset).min() > 0)
+
+    def nudges(self, theta: Array, step: float) -> Iterator[tuple[int, dict[str, Any], Values]]:
+        """Each local parameter's number, the predictors or θ that move it a little, and how far."""
+        relative = self.family.floor == 0 and self.link.power
+        size = step * (self.law(theta).location if relative else 1.0)
+        yield 0, {"predictors": replace(self, offset=self.offset + size)}, size
+        if self.first_shape > self.n_mean:
+            yield 1, {"predictors": replace(self, phi_offset=self.phi_offset + step)}, step
+        for local, line in enumerate(np.eye(self.size)[self.first_shape :], 2):
+            yield local, {"theta": theta + step * line}, step
+
+    @property
+    def _shared(self) -> slice:
+        """The local parameters that are each one of θ."""
+        return slice(1 if self.z is None and self.family.has_phi else 2, None)
+
+    @property
+    def _designs(self) -> list[Array]:
+        return [self.x] if self.z is None else [self.x, self.z]
+
+    def rows(self, along: Array) -> Array:
+        """Derivatives in the local parameters as derivatives in θ: parameters × rows."""
+        return np.vstack(
+            [*(d * along[i] for i, d in enumerate(self._designs)), along[self._shared]]
+        )
+
+    def total(self, along: Array) -> Array:
+        """`rows(along)`, summed over the rows."""
+        parts = [design @ along[i] for i, design in enumerate(self._designs)]
+        return np.concatenate([*parts, along[self._shared].sum(axis=1)])
+
+    def gram(self, v: Array) -> Array:
+        """A matrix in the local parameters for each row, as their sum in θ."""
+        designs, shared = list(enumerate(self._designs)), self._shared
+        lines = [
+            np.hstack([*(_weighted(a, v[i, j], b) for j, b in designs), a @ v[i, shared].T])
+            for i, a in designs
+        ]
+        last = [*(v[shared, j] @ b.T for j, b in designs), v[shared, shared].sum(axis=2)]
+        return np.vstack([*lines, np.hstack(last)])
+
+
+def _weighted(a: Array, weights: Array, b: Array) -> Array:
+    strips = (slice(i, i + _STRIP) for i in range(0, weights.size, _STRIP))
+    return np.asarray(sum((a[:, s] * weights[s]) @ b[:, s].T for s in strips))

@@ -1,0 +1,96 @@
+"""Quantiles and random draws of any distribution inside an interval."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from swle_core.arrays import Array, Pair, Values, pick, pick_pair
+from swle_core.distributions.base import EVERYWHERE, Distribution
+
+
+def falling_root(function: Callable[[Array], Pair], start: Values, tolerance: float) -> Array:
+    """Roots of decreasing functions that return (value, slope); NaN where there is none.
+
+    Newton's method, kept inside a bracket. SciPy's vectorised solvers use no slopes and need
+    about three times the evaluations, and each evaluation here is a pass over the claims.
+    """
+    x = np.array(start, dtype=float)
+    left, right = np.full(x.shape, -np.inf), np.full(x.shape, np.inf)
+    stride = 1.0
+    with np.errstate(all="ignore"):
+        for _ in range(100):
+            value, slope = function(x)
+            rising = value > 0
+            left, right = np.where(rising, x, left), np.where(rising, right, x)
+            step = np.where(slope < 0, -value / slope, np.nan)
+            step = np.where(np.isfinite(step), step, np.where(rising, stride, -stride))
+            target = x + np.clip(step, -stride, stride)
+            target = np.where((target >= left) & (target <= right), target, (left + right) / 2)
+            settled = np.abs(target - x) <= tolerance
+            x, stride = target, stride * 1.3
+            if settled.all():
+                break
+    return np.where(settled, x, np.nan)
+
+
+def upper_quantiles(risks: Distribution, lower: Values, upper: Values, tail: Values) -> Array:
+    """For each risk, the loss that is exceeded with probability `tail`, given the interval."""
+    goal, scale = risks.log_mass(lower, upper) + np.log(tail), risks.scale
+
+    def excess(position: Array) -> Pair:
+        loss = scale.at_position(position)
+        beyond = risks.log_mass(np.maximum(loss, lower), upper)
+        return beyond - goal, -np.exp(risks.log_density(loss) - beyond) * scale.stretch(loss)
+
+    start = scale.position(np.clip(risks.centre, lower, upper))
+    return np.asarray(np.clip(scale.at_position(falling_root(excess, start, 1e-9)), lower, upper))
+
+
+def mixture_quantile(
+    risks: Distribution, lower: Values, upper: Values, share: Array, tail: float, start: float
+) -> float:
+    """The loss that a share-weighted mix of the risks exceeds with probability `tail`."""
+    total, scale = risks.log_mass(lower, upper), risks.scale
+
+    def excess(position: Array) -> Pair:
+        loss = scale.at_position(position)
+        beyond = share @ np.exp(risks.log_mass(np.maximum(loss, lower), upper) - total)
+        density = np.exp(risks.log_density(loss) - total) * scale.stretch(loss)
+        inside = (loss > lower) & (loss < upper)
+        return np.log(beyond / tail), -(share @ np.where(inside, density, 0.0)) / beyond
+
+    return float(scale.at_position(falling_root(excess, scale.position(start), 1e-9)))
+
+
+def draw_between(
+    risks: Distribution, rng: np.random.Generator, lower: Values, upper: Values
+) -> Array:
+    """One loss per risk, given that it lies in (lower, upper)."""
+    loss, rows = np.empty(risks.size), np.arange(risks.size)
+    for _ in range(12):
+        loss[rows] = risks.take(rows).draw(rng)
+        rows = rows[(loss[rows] <= pick(lower, rows)) | (loss[rows] >= pick(upper, rows))]
+        if rows.size == 0:
+            return loss
+    # What rejection has not reached lies far out, so invert the distribution there.
+    bounds = pick_pair((lower, upper), rows)
+    loss[rows] = upper_quantiles(risks.take(rows), *bounds, 1 - rng.random(rows.size))
+    return loss
+
+
+def quantile_with_slopes(
+    risks: Distribution, share: Array, tail: float, given: Pair = EVERYWHERE
+) -> tuple[float, Array]:
+    """`mixture_quantile` and its gradient: the change in P(beyond), over the density there."""
+    start = max(float(np.median(risks.centre)), float(np.min(given[0])))
+    loss = mixture_quantile(risks, *given, share, tail, start)
+    for atom in risks.atoms:  # there the quantile stays put
+        if np.isclose(loss, atom, rtol=1e-7):
+            return float(atom), 0 * risks.derivative(lambda _: share, share)[:, 0]
+
+    def beyond(moved: Distribution) -> Array:
+        return np.exp(moved.log_mass(np.maximum(loss, given[0]), given[1]) - moved.log_mass(*given))
+
+    density = np.exp(risks.log_density(loss) - risks.log_mass(*given))
+    density = np.where((loss > given[0]) & (loss < given[1]), density, 0.0)
+    return loss, risks.derivative(beyond, beyond(risks)) @ share / (share @ density)

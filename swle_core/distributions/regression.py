@@ -1,0 +1,107 @@
+"""A family's distribution at given parameters and covariates."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from swle_core.arrays import Array, Values, pick_pair
+from swle_core.distributions.base import Distribution, Figure
+from swle_core.distributions.cells import Cells
+from swle_core.distributions.predictors import Predictors
+from swle_core.distributions.scale import Scale
+from swle_core.errors import DataError
+from swle_core.families.base import NO_TILT, Family, Law
+
+
+@dataclass(frozen=True)
+class Regression(Distribution):
+    scale: Scale
+    predictors: Predictors
+    theta: Array
+
+    @classmethod
+    def checked(cls, scale: Scale, predictors: Predictors, theta: Array) -> "Regression":
+        if not predictors.allows(theta):
+            raise DataError(
+                f"The {predictors.link.name} link gives one of these risks a mean below 0. "
+                "Keep the covariates within the range of the claims, or use the log link."
+            )
+        return cls(scale, predictors, theta)
+
+    @cached_property
+    def law(self) -> Law:
+        return self.predictors.law(self.theta)
+
+    @cached_property
+    def _log_total(self) -> Values:
+        return self.law.log_total
+
+    @property
+    def size(self) -> int:
+        return int(self.predictors.x.shape[1])
+
+    @property
+    def centre(self) -> Array:
+        return np.asarray(self.scale.to_loss(self.law.typical))
+
+    @property
+    def tail_index(self) -> Array:
+        law = self.law
+        return np.broadcast_to(law.family.tail_index(law.phi, law.shapes), self.size)
+
+    def log_mass(self, lower: Values, upper: Values) -> Array:
+        bounds = self.scale.to_working(lower), self.scale.to_working(upper)
+        if np.all(bounds[0] == self.scale.family.floor) and np.all(bounds[1] == np.inf):
+            return np.zeros(self.size)
+        if np.all(present := bounds[0] < bounds[1]):
+            return np.asarray(self.law.log_mass(NO_TILT, *bounds) - self._log_total)
+        out = np.full(self.size, -np.inf)
+        if (rows := np.flatnonzero(np.broadcast_to(present, self.size))).size:
+            out[rows] = self.law.take(rows).log_mass(NO_TILT, *pick_pair(bounds, rows))
+        return np.asarray(out - self._log_total)
+
+    def log_density(self, loss: Values) -> Array:
+        y = self.scale.to_working(loss)
+        return np.asarray(self.law.log_density(y) - self._log_total - self.scale.log_slope(y))
+
+    def mean_between(self, lower: Values, upper: Values, log_mass: Array) -> Array:
+        bounds = self.scale.to_working(lower), self.scale.to_working(upper)
+        mean = self.law.mean_loss(*bounds, log_mass + self._log_total)
+        return np.asarray(self.scale.to_money(mean))
+
+    def draw(self, rng: np.random.Generator) -> Array:
+        return np.asarray(self.scale.to_loss(self.law.draw(rng)))
+
+    def take(self, rows: Array | slice) -> "Regression":
+        return replace(self, predictors=self.predictors.take(rows))
+
+    def cells(self, *bounds: Values, weights: Values = 1.0) -> Cells:
+        return Cells.of(self.law, *map(self.scale.to_working, bounds), weights=weights)
+
+    def merged(self, cells: Cells) -> "Regression":
+        return replace(self, predictors=self.predictors.mapped(cells.mean))
+
+    def derivative(self, figure: Figure, value: Array) -> Array:
+        """Every line of x is a multiple of the intercept's, so one difference serves them all."""
+        model = self.predictors
+        step = 1e-6 if model.family.closed_form else 1e-5
+        along = np.zeros((2 + len(model.family.shape_names), value.size))
+        for local, moved, size in model.nudges(self.theta, step):
+            with np.errstate(invalid="ignore"):
+                along[local] = (figure(replace(self, **moved)) - value) / size
+        with np.errstate(invalid="ignore"):
+            return model.rows(along)
+
+    def textbook(self) -> dict[str, float]:
+        law, scale = self.law, self.scale
+        mu, phi = scale.shift + scale.unit * law.mu[0], np.ravel(law.phi)[0] * scale.phi_unit
+        return law.family.textbook(mu, phi, law.shapes)
+
+
+def simulated(family: Family, location: Array, phi: Values = 1.0, *shapes: float) -> Regression:
+    """Risks with known parameters under the default link, from which examples are drawn."""
+    x = np.ones((1, location.size))
+    predictors = Predictors(family, family.links[0], x, None, location, phi_offset=np.log(phi))
+    theta = np.append(np.zeros(predictors.first_shape), shapes)
+    return Regression(Scale(family, 0.0, 1.0), predictors, theta)

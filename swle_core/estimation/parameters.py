@@ -1,0 +1,41 @@
+"""From θ to the parameters that are reported."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from swle_core.arrays import Array
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """The reported parameters: shift + matrix · comparable(θ).
+
+    `comparable` is θ with the `logged` ones (a constant φ, and the shapes) exponentiated, which is
+    the scale that the Wald tests compare on.
+    Tests on a whole block stay in these coordinates, where no covariate's unit or origin matters.
+    """
+
+    names: tuple[str, ...]
+    n_mean: int
+    matrix: Array
+    shift: Array
+    logged: Array
+
+    def comparable(self, theta: Array) -> Array:
+        return np.exp(theta, out=np.array(theta), where=self.logged)
+
+    def slopes(self, theta: Array) -> Array:
+        """The derivative of `comparable`, which is diagonal."""
+        return np.exp(theta, out=np.ones_like(theta), where=self.logged)
+
+    def report(self, theta: Array) -> Array:
+        return self.shift + self.comparable(theta) @ self.matrix.T
+
+    def gradient(self, theta: Array) -> Array:
+        """∂report/∂θ."""
+        return self.matrix * self.slopes(theta)
+
+    def standard_errors(self, theta: Array, covariance: Array) -> Array:
+        gradient = self.gradient(theta)
+        return np.sqrt(np.sum(gradient @ covariance * gradient, axis=1))

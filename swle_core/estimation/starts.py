@@ -1,0 +1,80 @@
+"""Where the search for the MLE begins. A family with shapes may have several maxima."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from swle_core.arrays import Array, spaced_ranks
+from swle_core.estimation.sample import Sample
+from swle_core.estimation.solver import Solution, solve
+from swle_core.estimation.weights import FLAT
+
+_TRIAL_ROWS = 1_500
+_CLOSE = 2.0  # a trial this far behind the best in log-likelihood may yet win on all the claims
+
+
+def least_squares(sample: Sample) -> tuple[Array, Array]:
+    """The coefficients and residuals on the position scale."""
+    model = sample.predictors
+    place = sample.family.position(sample.y) - model.offset
+    beta = np.linalg.lstsq(model.x @ model.x.T, model.x @ place, rcond=1e-10)[0]
+    return beta, place - beta @ model.x
+
+
+def starting_point(sample: Sample, shapes: tuple[float, ...] = ()) -> Array:
+    """Least squares on the position scale, which the family then turns into μ and φ."""
+    model, family = sample.predictors, sample.family
+    if model.link.power == 0 or family.floor < 0:
+        beta = least_squares(sample)[0]
+        shape = family.at_position(beta @ model.x + model.offset)
+        mu, phi = family.start(sample.y, shape)
+        beta[0] += family.position(mu[0]) - family.position(shape[0])
+    else:
+        mu, phi = family.start(sample.y, np.ones(sample.y.size))
+        beta = np.zeros(model.n_mean)
+        beta[0] = model.link(mu[0]) - np.min(model.offset)
+    alpha = np.zeros(model.first_shape - model.n_mean)
+    alpha[: int(family.has_phi)] = np.log(max(phi, 1e-300))
+    return np.concatenate([beta, alpha, shapes])
+
+
+def maximise(sample: Sample) -> Solution:
+    """The highest sound maximum that the family's starts lead to, or else the highest failure."""
+    model = sample.predictors
+    with np.errstate(all="ignore"):
+        if not model.box:
+            return solve(sample, FLAT, starting_point(sample))
+        found = [solve(sample, FLAT, start) for start in _promising_starts(sample)]
+    best = max(found, key=lambda solution: (solution.failure is None, solution.height))
+    shapes = model.family.tidy(best.theta[model.first_shape :])
+    return replace(best, theta=np.append(best.theta[: model.first_shape], shapes))
+
+
+def _promising_starts(sample: Sample) -> list[Array]:
+    """Every start is tried on a thinned sample whose only covariate is the least-squares fit."""
+    model = sample.predictors
+    beta, residuals = least_squares(sample)
+    starts = sample.family.shape_starts(residuals)
+    if sample.y.size <= _TRIAL_ROWS and model.z is None and model.n_mean <= 4:
+        return [starting_point(sample, shapes) for shapes in starts]
+    length = float(np.linalg.norm(beta[1:]))
+    to_full = np.zeros((model.n_mean, 1 + (length > 1e-6)))
+    to_full[0, 0], to_full[1:, 1:] = 1.0, beta[1:, None] / max(length, 1e-6)
+    ranks, sizes = spaced_ranks(sample.y.size, _TRIAL_ROWS)
+    thin = sample.take(np.lexsort((sample.most, sample.y, residuals.round(9)))[ranks])
+    reduced = replace(thin.predictors, x=to_full.T @ thin.predictors.x, z=None)
+    thin = replace(thin, predictors=reduced, frequency=thin.frequency * sizes)
+    trials = [solve(thin, FLAT, starting_point(thin, shapes)) for shapes in starts]
+    trials.sort(key=lambda trial: (trial.failure is not None, -trial.height))
+    chosen = trials[:1]
+    for trial in trials[1:]:
+        distinct = abs(trial.height - chosen[-1].height) > 1e-3
+        if distinct and not trial.failure and trial.height > chosen[0].height - _CLOSE:
+            chosen.append(trial)
+
+    def widened(theta: Array) -> Array:
+        beta, alpha, shapes = np.split(theta, [reduced.n_mean, reduced.first_shape])
+        rest = np.zeros(model.first_shape - model.n_mean - alpha.size)
+        return np.concatenate([to_full @ beta, alpha, rest, shapes])
+
+    return [widened(trial.theta) for trial in chosen]

@@ -1,0 +1,153 @@
+"""The generalised beta of the second kind, and the families inside it.
+
+log loss = log θ + w/γ, where w = log(G_τ / G_α) for independent Gamma variables, so that
+
+    log f(w) = τ·w − (τ + α)·log(1 + eʷ) − log B(τ, α)
+
+U is w standardised. The distribution then has a limit as either shape runs to 0 or infinity.
+"""
+
+import numpy as np
+from scipy.special import betainc, expit
+
+from swle_core.arrays import Array, Pair, Values
+from swle_core.families import jets
+from swle_core.families.base import HEAVY, Shape
+from swle_core.families.location_scale import LogLocationScale
+from swle_core.families.noise import LogDensity
+
+_BOX = np.log(0.05), np.log(1_000.0)
+
+
+class GB2(LogLocationScale):
+    name = "gb2"
+    label = "GB2"
+    tail = HEAVY
+    use = "The most flexible single curve: each tail has its own shape. Needs many claims."
+    formula = "f(x) ∝ x^(γτ−1) / (1 + (x/θ)^γ)^(α+τ)"
+    shape_names: tuple[str, ...] = ("alpha", "tau")
+
+    def powers(self, *shapes: Values) -> Pair:
+        """(α, τ)."""
+        return jets.exp(shapes[0]), jets.exp(shapes[1])
+
+    def raw_moments(self, alpha: Values, tau: Values) -> Pair:
+        """w = mean + unit·U."""
+        unit = jets.sqrt(jets.trigamma(tau) + jets.trigamma(alpha)) if self.has_phi else 1.0
+        return jets.digamma(tau) - jets.digamma(alpha), unit
+
+    def density(self, *shapes: Values) -> LogDensity:
+        alpha, tau = self.powers(*shapes)
+        mean, unit = self.raw_moments(alpha, tau)
+        both = alpha + tau
+        constant = jets.gammaln(both) - jets.gammaln(alpha) - jets.gammaln(tau) + jets.log(unit)
+
+        def log_density(z: Values) -> Values:
+            w = unit * z + mean
+            return tau * w - both * jets.softplus(w) + constant
+
+        return log_density
+
+    def log_tail(self, z: Array, shapes: tuple[float, ...], *, upper: bool) -> Array:
+        alpha, tau = self.powers(*shapes)
+        mean, unit = self.raw_moments(alpha, tau)
+        w = unit * z + mean
+        if tau == 1:
+            beyond = -alpha * jets.softplus(w)
+            return np.asarray(beyond if upper else np.log(-np.expm1(beyond)))
+        # The incomplete beta function keeps its digits only at the smaller of x and 1 − x.
+        x, right = expit(-np.abs(w)), w > 0
+        outer = betainc(np.where(right, alpha, tau), np.where(right, tau, alpha), x)
+        found = np.where(
+            right == upper, np.log(outer), np.where(outer < 0.999, np.log1p(-outer), np.nan)
+        )
+        return np.where(
+            (np.abs(w) < 600) & ((outer > 1e-280) | (right != upper)) | np.isinf(w), found, np.nan
+        )
+
+    def draw_noise(self, rng: np.random.Generator, size: int, shapes: tuple[float, ...]) -> Array:
+        alpha, tau = self.powers(*shapes)
+        mean, unit = self.raw_moments(alpha, tau)
+        # G_a = G_(a+1)·V^(1/a), which does not underflow when a is small
+        top, bottom = (
+            np.log(rng.gamma(a + 1, size=size)) - rng.exponential(size=size) / a
+            for a in (tau, alpha)
+        )
+        return np.asarray((top - bottom - mean) / unit)
+
+    def box(self, residual_sd: float) -> tuple[Shape, ...]:
+        return tuple(Shape(name, *_BOX) for name in self.shape_names)
+
+    def shape_starts(self, residuals: Array) -> list[tuple[float, ...]]:
+        return [(0.0, 0.0), (-1.0, -0.5), (1.0, 2.5)]
+
+    def limit(self, low: Array, high: Array) -> str | None:
+        ends = {
+            (1, 1): "the lognormal",
+            (1, 0): "the transformed Gamma",
+            (0, 1): "the inverse transformed Gamma",
+            (1, -1): "a power function with an upper end",
+            (-1, 1): "the single-parameter Pareto",
+            (-1, -1): "the log-Laplace (double Pareto)",
+        }
+        alpha, tau = high.astype(int) - low
+        return ends.get((alpha, tau), "the log-Laplace (double Pareto)")
+
+    def textbook(self, mu: float, phi: float, shapes: tuple[float, ...]) -> dict[str, float]:
+        alpha, tau = self.powers(*shapes)
+        mean, unit = self.raw_moments(alpha, tau)
+        gamma = unit / np.sqrt(phi)
+        every = {"α": alpha, "θ": np.exp(mu - mean / gamma), "γ": gamma, "τ": tau}
+        return {name: value for name, value in every.items() if name in self.formula}
+
+    def tail_index(self, phi: Values, shapes: tuple[float, ...]) -> Values:
+        alpha, tau = self.powers(*shapes)
+        return alpha * self.raw_moments(alpha, tau)[1] / np.sqrt(phi)
+
+
+class Burr(GB2):
+    name = "burr"
+    label = "Burr"
+    use = "A power tail whose weight is set apart from the body. A good first heavy curve."
+    formula = "S(x) = (1 + (x/θ)^γ)^(−α)"
+    shape_names = ("alpha",)
+
+    def powers(self, *shapes: Values) -> Pair:
+        return jets.exp(shapes[0]), 1.0
+
+    def shape_starts(self, residuals: Array) -> list[tuple[float, ...]]:
+        return [(0.0,), (-1.2,)]
+
+    def limit(self, low: Array, high: Array) -> str | None:
+        return "the Weibull" if high[0] else "the single-parameter Pareto"
+
+
+class LogLogistic(GB2):
+    name = "loglogistic"
+    label = "Log-logistic"
+    use = "Like the lognormal in the body, with a power tail at each end."
+    formula = "S(x) = 1 / (1 + (x/θ)^γ)"
+    shape_names = ()
+
+    def powers(self, *shapes: Values) -> Pair:
+        return 1.0, 1.0
+
+    def shape_starts(self, residuals: Array) -> list[tuple[float, ...]]:
+        return [()]
+
+
+class Pareto(Burr):
+    name = "pareto"
+    label = "Pareto"
+    use = "The Lomax curve of reinsurance: the smaller a claim, the more common."
+    formula = "S(x) = (θ / (x + θ))^α"
+    has_phi = takes_dispersion = False
+
+    def noise_variance(self, shapes: tuple[float, ...]) -> float:
+        return float(sum(map(jets.trigamma, self.powers(*shapes))))
+
+    def shape_starts(self, residuals: Array) -> list[tuple[float, ...]]:
+        return [(0.5,)]
+
+    def limit(self, low: Array, high: Array) -> str | None:
+        return "the exponential" if high[0] else "a Pareto whose α is held at 0.05"

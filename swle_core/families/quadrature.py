@@ -1,0 +1,149 @@
+"""The primitive by Gauss-Legendre quadrature, for a weight exp(b·z − a·z²/2) on a noise.
+
+All rows share one set of panels, so their whole panels are a matrix product. The pieces from a
+row's bounds to the nearest edges, and any tail beyond the panels, have nodes of their own.
+"""
+
+from itertools import product
+from typing import Literal
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from swle_core.arrays import Array
+from swle_core.families.noise import Noise
+
+Want = Literal["mass", "covariance", "slope"]
+
+_ORDER = 20
+_NODES, _WEIGHTS = legendre.leggauss(_ORDER)
+_NODES, _WEIGHTS = (_NODES + 1) / 2, _WEIGHTS / 2  # on (0, 1)
+_LAST_TERMS = np.linalg.inv(legendre.legvander(2 * _NODES - 1, _ORDER - 1))[-2:]
+_OUTWARDS = np.geomspace(0.1, 3_000, 56)
+_AROUND = np.array([-9.0, -6, -3, 0, 3, 6, 9])
+_NEGLIGIBLE = 34.0  # a fall in the log integrand beyond which nothing is left
+_STEEPEST = 42.0  # the most that the log integrand may change within a panel
+_MOST_PANELS = 300
+
+
+def integrate(noise: Noise, want: Want, b: Array, a: Array, lower: Array, upper: Array) -> Array:
+    """Lines × rows: K; then, unless only the mass is wanted, m and the upper triangle of C."""
+    edges = _panels(noise, b, a, upper)
+    step = max(64, 400_000 // (_ORDER * (edges.size + noise.size**2 // 4)))
+    chunks = (slice(i, i + step) for i in range(0, b.size, step))
+    return np.hstack([_sum(noise, want, edges, b[c], a[c], lower[c], upper[c]) for c in chunks])
+
+
+def _panels(noise: Noise, b: Array, a: Array, upper: Array) -> Array:
+    """Edges that span the mass of the most extreme weights, and resolve it."""
+    b, a = np.array(list(product({b.min(), b.max()}, {a.min(), a.max()}))).T[..., None]
+    marks = noise.landmarks
+    unit = (marks[-1] - marks[0]) / 2
+    parts = [marks[0] - unit * _OUTWARDS, marks, marks[-1] + unit * _OUTWARDS]
+    if weighted := a.min() > 0:
+        parts.append((b / a + _AROUND / np.sqrt(a)).ravel())
+    else:  # the weight may outgrow the density, and the mass then lies at the upper bounds
+        b, a = np.append(b, 0.0)[:, None], np.append(a, 0.0)[:, None]
+    z = np.unique(np.concatenate(parts))
+    if not weighted and upper.max() < np.inf:
+        z = z[: np.searchsorted(z, max(upper.max(), marks[-1])) + 1]
+    height = noise.log_density(z) + z * (b - 0.5 * a * z)
+    matters = np.flatnonzero((height > height.max(axis=1)[:, None] - _NEGLIGIBLE).any(axis=0))
+    if matters.size == 0:
+        return marks
+    ends = z[max(matters[0] - 1, 0)], z[min(matters[-1] + 1, z.size - 1)]
+    starts = np.concatenate(
+        [marks[0] - unit * 3.0 ** np.arange(7), marks[-1] + unit * 3.0 ** np.arange(7), marks[::2]]
+    )
+    edges = np.unique(np.clip([*ends, *starts], *ends))
+    done, left, width = [edges[-1:]], edges[:-1], np.diff(edges)
+    while left.size and left.size + sum(map(len, done)) < _MOST_PANELS:
+        z = left[:, None] + width[:, None] * _NODES
+        g = noise.log_density(z.ravel()).reshape(z.shape)
+        change = np.ptp(g + z * (b[..., None] - 0.5 * a[..., None] * z), axis=2).max(axis=0)
+        split = (change > _STEEPEST) | (np.abs(g @ _LAST_TERMS.T).sum(axis=1) > 2e-7)
+        done.append(left[~split])
+        left, width = left[split], width[split] / 2
+        left, width = np.append(left, left + width), np.append(width, width)
+    return np.sort(np.concatenate([*done, left]))
+
+
+def _sum(
+    noise: Noise, want: Want, edges: Array, b: Array, a: Array, lower: Array, upper: Array
+) -> Array:
+    width = np.diff(edges)[:, None]
+    shared = (edges[:-1, None] + width * _NODES).ravel()
+    powers = np.array([shared, -0.5 * shared**2, noise.log_density(shared)])
+    terms = np.column_stack([b, a, np.ones(b.size)]) @ powers
+    whole = (edges[:-1] >= lower[:, None]) & (edges[1:] <= upper[:, None])
+    terms.reshape(b.size, -1, _ORDER)[~whole] = -np.inf
+    top = terms.max(axis=1)
+
+    rows, start, length = _pieces(noise, edges, b, a, lower, upper, top)
+    own = start[:, None] + length[:, None] * _NODES
+    z = np.append(shared, own)
+    g, u, h = (
+        noise.score(z, slope=want == "slope")
+        if want != "mass"
+        else (noise.log_density(z), None, None)
+    )
+    own_terms = g[shared.size :].reshape(own.shape) + own * (
+        b[rows, None] - 0.5 * a[rows, None] * own
+    )
+    np.maximum.at(top, rows, own_terms.max(axis=1))
+    terms -= top[:, None]
+    np.exp(np.maximum(terms, -700.0, out=terms), out=terms)
+    own_terms = np.exp(own_terms - top[rows, None]) * (np.abs(length)[:, None] * _WEIGHTS)
+
+    lines = np.ones((1, z.size))
+    if u is not None:
+        i, j = np.triu_indices(len(u))
+        lines = np.vstack([lines, u, u[i] * u[j] if h is None else u[i] * u[j] + h[i, j]])
+    sums = terms @ (lines[:, : shared.size] * (width * _WEIGHTS).ravel()).T
+    pieces = lines[:, shared.size :].reshape(len(lines), *own.shape)
+    np.add.at(sums, rows, np.einsum("lrn,rn->rl", pieces, own_terms))
+    out = sums.T / sums[:, 0]
+    out[0] = np.log(sums[:, 0]) + top
+    if u is not None:
+        out[1 + len(u) :] -= out[1 + i] * out[1 + j]
+    return np.asarray(out)
+
+
+def _pieces(
+    noise: Noise, edges: Array, b: Array, a: Array, lower: Array, upper: Array, top: Array
+) -> tuple[Array, Array, Array]:
+    """What the whole panels leave of each interval: its row, one end, and its signed length."""
+
+    def height(z: Array, rows: Array) -> Array:
+        return np.asarray(noise.log_density(z) + z * (b[rows] - 0.5 * a[rows] * z))
+
+    bounds = np.concatenate([[-np.inf], edges, [np.inf]])
+    after = bounds[np.searchsorted(bounds, lower, side="left")]
+    before = bounds[np.searchsorted(bounds, upper, side="right") - 1]
+    # Four pieces at most: up to the first edge, from the last one, and the two outer tails
+    starts = [
+        lower,
+        np.maximum(before, after),
+        np.full(b.size, -np.inf),
+        np.full(b.size, edges[-1]),
+    ]
+    ends = [np.minimum(after, upper), upper, np.full(b.size, edges[0]), np.full(b.size, np.inf)]
+    present = np.less(starts, ends)
+    present[2] = np.isneginf(lower) & (upper >= edges[0])
+    present[3] = np.isposinf(upper) & (lower <= edges[-1])
+    rows = np.nonzero(present)[1]
+    start, end = np.array(starts)[present], np.array(ends)[present]
+
+    # Beyond the panels the integrand only falls, so a piece runs outwards until nothing is left.
+    leftwards = end <= edges[0]
+    start, length = np.where(leftwards, end, start), np.where(leftwards, start - end, end - start)
+    keep = np.ones(rows.size, dtype=bool)
+    if (outer := np.flatnonzero(leftwards | (start >= edges[-1]))).size:
+        origin, sign = start[outer], np.sign(length[outer])
+        here = height(origin, rows[outer])
+        keep[outer] = ~(here < top[rows[outer]] - _NEGLIGIBLE + 3)
+        nudge = 1e-6 * (edges[-1] - edges[0])
+        fall = (here - height(origin + sign * nudge, rows[outer])) / nudge
+        reach = _NEGLIGIBLE / np.maximum(fall, 1e-12)
+        length[outer] = sign * np.minimum(np.abs(length[outer]), reach)
+    return rows[keep], start[keep], length[keep]

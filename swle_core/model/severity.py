@@ -1,0 +1,94 @@
+"""All that one fit says about losses: the family, with any Pareto tail and flat amounts."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from swle_core.arrays import Array
+from swle_core.data.claims import Claims, Variables
+from swle_core.distributions.base import Distribution
+from swle_core.distributions.predictors import Predictors
+from swle_core.distributions.regression import Regression
+from swle_core.distributions.wrappers import FlatAmounts, ParetoTail
+from swle_core.estimation.influence import row_moves
+from swle_core.model.build import Model
+from swle_core.model.fits import Fit
+from swle_core.model.shares import Shares
+
+
+@dataclass(frozen=True)
+class Severity:
+    """Its parameters are the fit's, then the tail's, then the flat amounts' log odds."""
+
+    model: Model
+    fit: Fit
+
+    def _smooth(self, predictors: Predictors) -> Distribution:
+        tail = self.model.tail
+        body = Regression.checked(self.model.scale, predictors, self.fit.theta)
+        return body if tail is None else ParetoTail(body, tail.threshold, tail.excess)
+
+    @cached_property
+    def smooth(self) -> Distribution:
+        """Each claim's distribution apart from the flat amounts."""
+        return self._smooth(self.model.predictors)
+
+    @cached_property
+    def shares(self) -> Shares | None:
+        flat = self.model.settings.flat_amounts
+        return Shares.fit(self.model.claims, self.smooth) if flat else None
+
+    @property
+    def claims(self) -> Distribution:
+        """Each claim's distribution."""
+        return self.smooth if self.shares is None else self.shares.fitted
+
+    def of(self, variables: Variables, size: int) -> Distribution:
+        """The distribution of other risks."""
+        smooth = self._smooth(self.model.predictors_for(variables, size))
+        if self.shares is None:
+            return smooth
+        return FlatAmounts(smooth, self.shares.fitted.amounts, self.shares.fitted.log_odds)
+
+    @property
+    def size(self) -> int:
+        tail = 0 if self.model.tail is None else len(self.model.tail.covariance)
+        return self.fit.theta.size + tail + len(self.model.settings.flat_amounts)
+
+    @cached_property
+    def covariance(self) -> Array:
+        """The likelihood separates into the parts, so their own errors are independent."""
+        own = self.fit.covariance
+        if self.model.tail is not None:
+            own = block_diag(own, self.model.tail.covariance)
+        if self.shares is None:
+            return own
+        passed_on = np.vstack([np.eye(len(own)), self.shares.response])
+        return np.asarray(
+            passed_on @ own @ passed_on.T + block_diag(0 * own, self.shares.covariance)
+        )
+
+    def moves(self, *, observed: bool) -> Array:
+        """How far each claim moves each parameter: parameters × claims."""
+        model, fit = self.model, self.fit
+        assert fit.weight is not None
+        parts = [(model.rows, row_moves(model.sample, fit.theta, fit.weight, observed=observed))]
+        if model.tail is None and self.shares is None:
+            return parts[0][1]
+        if model.tail is not None:
+            parts.append((model.tail.rows, model.tail.moves))
+        lines = []
+        for rows, part in parts:
+            lines.append(np.zeros((len(part), len(model.claims))))
+            lines[-1][:, rows] = part
+        if self.shares is not None:
+            lines.append(self.shares.response @ np.vstack(lines) + self.shares.moves)
+        return np.vstack(lines)
+
+    def log_likelihoods(self, claims: Claims | None = None) -> Array:
+        """Of the model's own claims or of others, on the currency scale, each under its cover."""
+        risks = self.claims if claims is None else self.of(claims.variables, len(claims))
+        seen = (claims or self.model.claims).seen
+        return risks.log_likelihood(seen.least, seen.most, seen.lower, seen.upper)

@@ -1,0 +1,97 @@
+"""The standard fit (MLE) of a model, with whatever must be settled together with it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from swle_core.arrays import Array
+from swle_core.data.claims import Claims
+from swle_core.distributions.regression import Regression
+from swle_core.errors import FitError, SwleError
+from swle_core.estimation.influence import row_moves
+from swle_core.estimation.solver import solve
+from swle_core.estimation.starts import least_squares, maximise
+from swle_core.estimation.weights import FLAT
+from swle_core.model.build import Model, build_model
+from swle_core.model.failures import no_mle
+from swle_core.model.fits import Fit, finish
+from swle_core.model.parts import Tail, tail_claims
+from swle_core.model.severity import Severity
+from swle_core.words import amount
+
+
+def fit_standard(model: Model) -> tuple[Model, Fit]:
+    """The model comes back with its tail, and with only the components that the claims support."""
+    with np.errstate(all="ignore"):
+        if (threshold := model.settings.pareto_tail) is not None:
+            model = replace(model, tail=fit_tail(model.claims, threshold))
+        model, fit = _fit_family(model)
+        for _ in range(50):
+            if (frequency := _frequencies(model, fit)) is None:
+                break
+            model = replace(model, sample=replace(model.sample, frequency=frequency))
+            fit = finish(model, "MLE", 1.0, FLAT, solution := solve(model.sample, FLAT, fit.theta))
+            if not fit.converged:
+                raise no_mle(model, solution)
+    return model, fit
+
+
+def _fit_family(model: Model) -> tuple[Model, Fit]:
+    if not least_squares(model.sample)[1].var() > 1e-13:
+        raise FitError(
+            "The covariates determine the losses exactly, so the dispersion is 0. "
+            "Remove any covariate that was derived from the loss."
+        )
+    best: tuple[Model, Fit, float] | None = None
+    asked = model.family.components
+    # A mixture grows for as long as each new component is sound and adds to the likelihood.
+    for trial in [model] if asked is None else map(model.sized, range(1, asked + 1)):
+        fit = finish(trial, "MLE", 1.0, FLAT, solution := maximise(trial.sample))
+        if fit.converged and (best is None or solution.height > best[2] + 1e-3):
+            best = trial, fit, solution.height
+        elif best is not None:
+            break
+    if best is None:
+        raise no_mle(trial, solution)
+    return best[:2]
+
+
+def fit_tail(every: Claims, threshold: float) -> Tail:
+    rows, claims = tail_claims(every, threshold)
+    try:
+        own, fit = _fit_family(build_model(claims))
+    except SwleError:
+        raise FitError(
+            f"The {rows.size:,} claims above {amount(threshold)} do not determine a Pareto tail. "
+            "Try a lower threshold, or a heavy-tailed family without one."
+        ) from None
+    excess = Regression(own.scale, own.predictors.take(slice(1)), fit.theta)
+    moves = row_moves(own.sample, fit.theta, FLAT, observed=True)
+    return Tail(threshold, excess, fit.covariance, rows, moves)
+
+
+def _frequencies(model: Model, fit: Fit) -> Array | None:
+    """How many of the family's claims each row stands for, if that differs from what was fitted.
+
+    A censored claim may be on a flat amount, and so counts for less than one. Where a Pareto tail
+    is truncated above, it also stands for the larger ones that the file lacks.
+    """
+    sample, threshold = model.sample, model.settings.pareto_tail
+    seen = model.claims.seen.take(model.rows[sample.censored])
+    flat = np.array(model.settings.flat_amounts)[:, None]
+    hidden = (seen.upper > (threshold or np.inf)) & (seen.upper < np.inf)
+    hidden &= sample.most[sample.censored] == np.inf
+    if not (hidden.any() or np.any((flat >= seen.least) & (flat < seen.most))):
+        return None
+    severity, frequency = Severity(model, fit), np.ones(sample.y.size)
+    if severity.shares is not None:
+        frequency = 1 - severity.shares.after.sum(axis=0)[model.rows]
+    if hidden.any():
+        rows = sample.censored[hidden]
+        risks, start = (
+            severity.smooth.take(model.rows[rows]),
+            np.minimum(seen.least, threshold or 0),
+        )
+        whole, shown = (risks.log_mass(start[hidden], end) for end in (np.inf, seen.upper[hidden]))
+        frequency[rows] *= np.exp(whole - shown)
+    return None if np.abs(frequency - sample.frequency).max() < 1e-7 else frequency

@@ -1,0 +1,33 @@
+"""One risk's curve as the textbooks write it, so that it can be typed into another system."""
+
+import numpy as np
+import pandas as pd
+
+from swle_core.arrays import Array
+from swle_core.distributions.base import Distribution
+from swle_core.model.build import Model
+from swle_core.pricing.risks import Risks
+from swle_core.words import exact
+
+
+def curve_table(risk: Risks) -> pd.DataFrame:
+    """The parameters and the tail index, with standard errors. A shape on its bound has none."""
+
+    def figures(losses: Distribution) -> Array:
+        return np.array([*losses.textbook().values(), losses.tail_index[0]])
+
+    with np.errstate(all="ignore"):
+        found = risk.each(figures)
+        errors = found.errors(risk.covariance)
+    index = pd.Index([*risk.losses.textbook(), "tail index"], name="parameter")
+    return pd.DataFrame({"estimate": found.value, "error": errors}, index)
+
+
+def curve_formula(model: Model) -> str:
+    text = model.family.formula
+    if model.tail is not None:
+        u = exact(model.tail.threshold)
+        text += f"; above u = {u}, S(x) = S(u)·(tail θ / (x − u + tail θ))^(tail α)"
+    if model.settings.flat_amounts:
+        text += "; the flat amounts take their shares first"
+    return text

@@ -1,0 +1,1 @@
+"""Choosing a model: remedies, rival families and comparisons."""

@@ -1,0 +1,125 @@
+"""The small experiments behind the Learn page. All claims here are simulated."""
+
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+from scipy.special import gammaincinv
+
+from swle_core.analysis import analyze
+from swle_core.arrays import Array
+from swle_core.distributions.quantiles import draw_between
+from swle_core.distributions.regression import simulated
+from swle_core.families import FAMILIES
+from swle_core.result import Analysis
+from swle_core.selection.comparison import ordinary_analysis
+from swle_core.settings import Settings
+
+TRUE_MEAN = 1_000.0
+DRAG_POSITIONS = (100, 500, 1_000, 1_500, 2_000, 2_500, 3_000, 4_000, 5_000, 7_000, 10_000)
+DELTAS = (0.9, 0.7, 0.5, 0.3, 0.1, 0.03, 0.01, 0.001)
+QUIZ_ANSWERS = {
+    "clean": "The model is right: these claims are lognormal.",
+    "outliers": "The model is right for all but five claims, which were multiplied by 200.",
+    "family": "The model is wrong throughout: these claims are Gamma, not lognormal.",
+    "dispersion": "The model is wrong throughout: the spread of the claims grows with x.",
+}
+# The families that a weight leaves in the same family, each with a location and a φ
+WEIGHTED_FAMILIES = {
+    "lognormal": (7.0, 0.5),
+    "gamma": (np.log(TRUE_MEAN), 0.5),
+    "inverse_gaussian": (np.log(TRUE_MEAN), 0.0005),
+    "inverse_gamma": (np.log(3 * TRUE_MEAN), 0.25),
+    "normal": (TRUE_MEAN, 250.0**2),
+}
+_QUIZ_ORDER = (
+    "outliers",
+    "family",
+    "clean",
+    "dispersion",
+    "clean",
+    "outliers",
+    "dispersion",
+    "family",
+)
+_SHAPE = 2.0
+
+
+def _ideal_claims(size: int) -> Array:
+    """Evenly spaced Gamma quantiles: a sample without sampling noise."""
+    return gammaincinv(_SHAPE, (np.arange(size) + 0.5) / size) * TRUE_MEAN / _SHAPE
+
+
+def _means(result: Analysis) -> Array:
+    return np.exp(result.params["Intercept"].to_numpy())
+
+
+@lru_cache(maxsize=32)
+def dragged_claim(delta: float) -> pd.DataFrame:
+    """The fitted mean of 100 claims as one of them moves, under the clean claims' weight."""
+    losses = _ideal_claims(99)
+    clean = analyze(pd.DataFrame({"loss": losses}), "loss", "gamma", deltas=(delta,))
+    weight = clean.fit(delta).weight
+    assert weight is not None
+    hyperparameters = [(clean.model.scale.tau_to_user(weight.tau)[0], 1.0)]
+    rows = []
+    for position in DRAG_POSITIONS:
+        claims = pd.DataFrame({"loss": np.append(losses, position)})
+        fitted = analyze(claims, "loss", "gamma", weights=hyperparameters)
+        rows.append((*_means(fitted), np.exp(hyperparameters[0][0] * position)))
+    return pd.DataFrame(rows, pd.Index(DRAG_POSITIONS, name="claim"), ["MLE", "SWLE", "weight"])
+
+
+def weighted_density(family: str, delta: float) -> Analysis:
+    """2,000 claims from the family, fitted with one weight."""
+    location, phi = WEIGHTED_FAMILIES[family]
+    risks = simulated(FAMILIES[family], np.full(2_000, location), phi)
+    losses = risks.draw(np.random.default_rng(0))
+    return analyze(pd.DataFrame({"loss": losses}), "loss", family, deltas=(delta,))
+
+
+def robustness_price(contamination: float) -> pd.DataFrame:
+    """By δ: the efficiency on clean claims, and the bias when a share is ten times too large."""
+    size, wild = 2_000, round(2_000 * contamination)
+    losses = np.append(_ideal_claims(size - wild), 10 * _ideal_claims(wild))
+    spoilt = analyze(pd.DataFrame({"loss": losses}), "loss", "gamma", deltas=DELTAS)
+    clean = analyze(pd.DataFrame({"loss": _ideal_claims(size)}), "loss", "gamma", deltas=DELTAS)
+    return pd.DataFrame(
+        {"efficiency": clean.efficiency["Intercept"], "bias": _means(spoilt) / TRUE_MEAN - 1}
+    )
+
+
+def ignored_cover(deductible: float, limit: float) -> pd.DataFrame:
+    """The mean loss of two groups of risks: true, from our fit and from the ordinary GLM."""
+    groups = pd.DataFrame({"risk": ["Standard", "High"]})
+    true = TRUE_MEAN * np.array([1.0, 2.0])
+    rng = np.random.default_rng(0)
+    risks = simulated(FAMILIES["gamma"], np.log(np.repeat(true, 2_000)), 1 / _SHAPE)
+    losses = draw_between(risks, rng, deductible, np.inf)
+    claims = pd.DataFrame({"loss": np.minimum(losses, limit), "risk": groups["risk"].repeat(2_000)})
+    settings = Settings(
+        "loss", "gamma", covariates=("risk",), deductible=deductible, limit=limit, deltas=(1,)
+    )
+    columns = {
+        "Truth": true,
+        "Allowing for cover": analyze(claims, settings=settings).predict(groups).to_numpy(),
+        "Ordinary GLM": ordinary_analysis(claims, settings).predict(groups).to_numpy(),
+    }
+    return pd.DataFrame(columns, pd.Index(groups["risk"]))
+
+
+def quiz_case(number: int, size: int) -> tuple[Analysis, str]:
+    """A lognormal fit to claims with a hidden story, and that story's key in `QUIZ_ANSWERS`."""
+    story = _QUIZ_ORDER[(number - 1) % len(_QUIZ_ORDER)]
+    rng = np.random.default_rng(number)
+    x = rng.standard_normal(size)
+    spread = 0.7 * np.exp(0.3 * x * (story == "dispersion"))
+    noise = (
+        rng.gamma(2.0, 0.5, size)
+        if story == "family"
+        else np.exp(spread * rng.standard_normal(size))
+    )
+    losses = TRUE_MEAN * np.exp(0.4 * x) * noise
+    if story == "outliers":
+        losses[:5] *= 200
+    return analyze(pd.DataFrame({"loss": losses, "x": x}), "loss", covariates=["x"]), story

@@ -1,0 +1,179 @@
+"""The dashboard in Chromium, against a real server."""
+
+import json
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+import swle_core as swle
+from browser import CHROMIUM, Visitor, chromium, server
+from support import (
+    CLASSIC,
+    COVERED,
+    HOSTILE,
+    REAL_FILES,
+    REFERENCE,
+    hostile_portfolio,
+    portfolio,
+    shared,
+)
+from swle_core.families import FAMILIES
+
+pytestmark = [
+    pytest.mark.skipif(CHROMIUM is None, reason="no Chromium on PATH or in SWLE_CHROMIUM"),
+    pytest.mark.xdist_group("browser"),
+]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as launched:
+        yield launched
+
+
+@pytest.fixture(scope="module")
+def address():
+    with server() as (found, _):
+        yield found
+
+
+@pytest.fixture
+def visitor(browser, address):
+    person = Visitor(browser, address)
+    yield person
+    assert person.outside_requests == []
+    person.page.context.close()
+
+
+def test_a_deep_link_is_the_servers_first_request(browser):
+    with server() as (address, _):
+        visitor = Visitor(browser, address)
+        visitor.open("diagnostics")
+        assert "Which estimates drift?" in visitor.text
+        assert "not found" not in visitor.page.inner_text("body")
+        assert visitor.outside_requests == []
+        visitor.page.context.close()
+
+
+def test_upload_map_and_find_the_three_kinds_of_chart(visitor):
+    file, page = REFERENCE / "lognormal_covered.csv", visitor.page
+    visitor.open("data")
+    visitor.upload(file)
+    for name in ("x1", "x2"):
+        visitor.choose("covariates", name)
+    visitor.go("Model")
+    assert page.locator(".st-key-covariates").inner_text().split()[1:3] == ["x1", "x2"]
+    assert page.locator(".st-key-chart_weights .scatterlayer .trace").count() == 2 + 5
+    visitor.go("Diagnostics")
+    assert page.locator(".st-key-chart_drift .subplot").count() == 4
+    statistic = swle.analyze(swle.read_table(file), **COVERED).pairwise()[0].iloc[1, 0]
+    assert f"{statistic:.2f}" in page.locator(".st-key-chart_wald_all .heatmaplayer").text_content()
+
+
+def test_from_upload_to_verdict_remedy_price_report_and_back(visitor, browser, address, tmp_path):
+    claims, _ = swle.load_example("motor")
+    claims.to_csv(file := tmp_path / "motor.csv", index=False)
+    visitor.open("data")
+    visitor.upload(file)
+    for name in ("car_age", "fuel", "brand", "region"):
+        visitor.choose("covariates", name)
+    visitor.go("Model")
+    visitor.choose("family", "Light tails · Gamma")
+    visitor.go("Overview")
+    assert "wrong one" in visitor.text
+    visitor.click("Let the dispersion vary")
+    assert "No evidence against the Gamma" in visitor.text
+    visitor.go("Pricing")
+    prices = visitor.page.get_by_test_id("stAlert").first.inner_text()
+    assert f"{(claims['loss'] - claims['deductible']).sum() / 1e6:.2f} million" in prices
+    visitor.go("Report")
+    settings = tmp_path / "settings.json"
+    settings.write_bytes(visitor.download("Download the settings").read_bytes())
+    assert json.loads(settings.read_bytes())["analysis"]["dispersion"] == ["car_age", "fuel"]
+    assert visitor.download("Download the workbook").read_bytes().startswith(b"PK")
+    (report := tmp_path / "report.html").write_bytes(
+        visitor.download("Download the report").read_bytes()
+    )
+
+    reader = Visitor(browser, report.as_uri(), offline=True)
+    reader.page.goto(report.as_uri())
+    assert "No evidence against" in reader.page.inner_text("h1")
+    assert (
+        reader.page.locator("figure:has(.main-svg)").count()
+        == reader.page.locator("figure").count()
+        >= 5
+    )
+    assert reader.outside_requests == []
+    reader.page.context.close()
+
+    other = Visitor(browser, address)
+    other.open("data")
+    assert "motor.csv" not in other.text
+    other.upload(file)
+    other.go("Report")
+    other.upload(settings, "settings_file")
+    other.go("Pricing")
+    assert other.page.get_by_test_id("stAlert").first.inner_text() == prices
+    other.page.context.close()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads the server's memory from /proc")
+def test_memory_is_released_when_a_visitor_leaves(browser, tmp_path):
+    portfolio(n=600_000).to_parquet(file := tmp_path / "claims.parquet")
+    with server("--server.disconnectedSessionTTL", "1") as (address, process):
+
+        def memory():
+            return int(Path(f"/proc/{process.pid}/statm").read_text().split()[1])
+
+        visitor = Visitor(browser, address)
+        visitor.open("data")
+        before = memory()
+        visitor.upload(file)
+        visitor.go("Overview")
+        goal = (before + memory()) / 2
+        visitor.page.context.close()
+        deadline = time.monotonic() + 60
+        while memory() > goal and time.monotonic() < deadline:
+            time.sleep(0.5)
+        assert memory() <= goal
+
+
+def test_users_text_stays_text(visitor, tmp_path):
+    claims = hostile_portfolio()
+    for i, name in enumerate(HOSTILE):  # one claim to each level, so that a warning lists them
+        claims.loc[claims[HOSTILE[0]] == name, HOSTILE[0]] = "plain"
+        claims.loc[i, HOSTILE[0]] = name
+    claims.to_csv(file := tmp_path / "_a_ $x$ [b](c).csv", index=False)
+    visitor.open("data")
+    visitor.upload(file)
+    visitor.choose("covariates", HOSTILE[0])
+    assert all(name in visitor.text for name in (*HOSTILE, file.name))
+    for title in ("Overview", "Model", "Diagnostics", "Claims", "Pricing", "Report"):
+        visitor.go(title)
+        live = visitor.page.locator(".katex, [data-testid=stMain] img, a[href*=':9/']")
+        assert live.count() == 0
+    visitor.go("Diagnostics")
+    assert "<b>x</b>[$1k-$5k]" in visitor.page.locator(".st-key-chart_drift").text_content()
+
+
+@pytest.mark.parametrize("name", REAL_FILES)
+def test_real_files_under_every_family(visitor, name):
+    file, mapping = shared(f"data/{name}"), REAL_FILES[name]
+    visitor.open("data")
+    visitor.upload(file)
+    if isinstance(threshold := mapping.get("deductible"), int):
+        visitor.choose("deductible", "(one amount for all rows)")
+        visitor.type("deductible_amount", str(threshold))
+    visitor.go("Model")
+    for family in CLASSIC:
+        if family != "lognormal":
+            visitor.choose("family", f"{FAMILIES[family].tail} · {FAMILIES[family].label}")
+        try:
+            expected = swle.analyze(
+                swle.read_table(file), family=family, **mapping
+            ).verdict.headline
+        except swle.FitError as error:
+            expected = str(error)
+        assert expected in visitor.text

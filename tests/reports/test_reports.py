@@ -1,0 +1,183 @@
+"""The report, the workbook, CSV downloads and the settings file."""
+
+import io
+import json
+from html.parser import HTMLParser
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from pytest import approx
+
+import swle_core as swle
+from support import COVERED, HOSTILE, REFERENCE, ROOT, hostile_portfolio, portfolio
+from swle_core.charts import drift, losses, residuals, style
+from swle_core.reports import spreadsheets
+from swle_core.reports.contents import Contents
+from swle_core.reports.document import html_report
+
+VERSION_1 = ROOT / "tests" / "fixtures" / "settings-v1.json"
+
+
+class Page(HTMLParser):
+    def __init__(self, html):
+        super().__init__()
+        self.tags, self.links, self.text = [], [], ""
+        self.feed(html)
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.append(tag)
+        self.links += [value for name, value in attrs if name in ("src", "href")]
+
+    def handle_data(self, data):
+        self.text += "" if self.cdata_elem else data
+
+
+@pytest.fixture(scope="module")
+def hostile():
+    result = swle.analyze(hostile_portfolio(), "loss", covariates=[HOSTILE[0], "x"], tail_scan=True)
+    return Contents(result, 0.1, "<i>file</i>.csv", with_claims=True)
+
+
+def test_the_report_is_self_contained_and_users_text_stays_text(hostile):
+    page = Page(html_report(hostile))
+    assert page.links == []
+    assert not {"b", "img"} & set(page.tags)
+    assert all(name in page.text for name in (*HOSTILE, "<i>file</i>.csv"))
+
+
+def test_the_report_leads_with_the_conclusion_and_holds_no_claims_unless_asked(claims):
+    claims.loc[5, ["loss", "limit"]] = [87_654_321, np.nan]
+    result = swle.analyze(claims, **COVERED)
+    plain, full = (html_report(Contents(result, 0.5, with_claims=on)) for on in (False, True))
+    assert ("87,654,321" in plain, "87654321" in plain, "87,654,321" in full) == (
+        False,
+        False,
+        True,
+    )
+    text = Page(plain).text
+    order = [
+        result.verdict.headline,
+        "effect in money",
+        "Limitations",
+        "Reconciliation",
+        "Layer cost",
+        "Fung",
+        result.model.claims.fingerprint,
+    ]
+    assert [text.index(part) for part in order] == sorted(text.index(part) for part in order)
+
+
+def test_the_fingerprint_follows_the_values_and_not_the_format(claims, result):
+    def fingerprint(table):
+        return swle.analyze(table, **COVERED).model.claims.fingerprint
+
+    assert fingerprint(swle.read_table(claims.to_parquet())) == result.model.claims.fingerprint
+    claims.loc[3, "x1"] += 0.001
+    assert fingerprint(claims) != result.model.claims.fingerprint
+
+
+def test_the_workbook_has_numbers_and_no_formulas(hostile):
+    book = openpyxl.load_workbook(io.BytesIO(spreadsheets.workbook(hostile)))
+    cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
+    assert not [cell for cell in cells if cell.data_type == "f" or cell.hyperlink]
+    assert set(HOSTILE[1:]) <= {cell.value for cell in cells}
+    assert [cell.value for cell in book["Estimates"]["B"][4:]] == approx(
+        hostile.result.params.loc[1.0].tolist()
+    )
+    assert book["Claims, MLE"].max_row == 4 + 600
+
+
+def test_csv_downloads_hold_no_formulas():
+    table = pd.DataFrame({"=head": ["=1+1", "@x", "-5", "-a", "fine"], "n": [-1.5] * 5})
+    lines = spreadsheets.to_csv(table).decode("utf-8-sig").split()
+    assert lines == ["'=head,n", "'=1+1,-1.5", "'@x,-1.5", "-5,-1.5", "'-a,-1.5", "fine,-1.5"]
+
+
+def test_chart_labels_are_escaped(hostile):
+    result = hostile.result
+    for figure in (
+        drift.residual_panels(result.grid, result.mle),
+        residuals.residual_plot(result, 1, HOSTILE[0]),
+    ):
+        labels = str([a.text for a in figure.layout.annotations]) + str(
+            figure.layout.xaxis.ticktext
+        )
+        assert "&lt;b&gt;x" in labels
+        assert "<b>x</b>[" not in labels
+        assert "$" not in labels
+
+
+def test_charts_stay_small_and_keep_the_tails():
+    result = swle.analyze(portfolio(n=50_000), "loss", covariates=["x"], deltas=[0.1])
+    extreme = result.quantile_residuals().max()
+    qq, scatter = residuals.qq_plot(result, 1), residuals.residual_plot(result, 1)
+    assert max(qq.data[-1].y) == max(scatter.data[0].y) == extreme
+    pull = residuals.influence_plot(result.influence(), style.GREY)
+    assert (
+        max(len(f.to_json()) for f in (qq, scatter, pull, losses.weight_functions(result.grid)))
+        < 100_000
+    )
+
+
+def test_forty_panels_keep_their_size():
+    claims = portfolio(n=3000).assign(level=lambda t: "L" + (t.index % 39).astype(str))
+    result = swle.analyze(claims, "loss", covariates=["level"], deltas=[0.1])
+    layout = drift.residual_panels(result.grid, result.mle).layout
+    assert len(layout.annotations) == 40
+    assert np.diff(layout.yaxis40.domain)[0] * layout.height > 130
+
+
+def test_settings_survive_the_file():
+    settings = swle.Settings(
+        "Schäden",
+        "gamma",
+        bands=(0, 5, np.inf),
+        deductible=250,
+        splines={"x": 4},
+        merge={"g": ("a",)},
+        interactions=(("x", "g"),),
+        weights=((-0.001, 1),),
+        bootstrap=9,
+    )
+    loaded = swle.load_settings(swle.save_settings(settings, {"decimal": ","}).encode())
+    assert (loaded.settings, loaded.reading) == (settings, {"decimal": ","})
+
+
+def test_a_version_1_file_still_gives_its_analysis():
+    """The fixture is never regenerated. Its result is the reference's for this file."""
+    saved = swle.load_settings(VERSION_1)
+    result = swle.analyze(
+        swle.read_table(REFERENCE / "gamma_covered.csv", **saved.reading), settings=saved.settings
+    )
+    expected = json.loads((REFERENCE / "expected.json").read_text())["gamma_covered.csv"]
+    assert result.params.to_numpy() == approx(np.array(expected["estimates"])[[0, 2, 3]], rel=1e-6)
+    assert result.tail_scan is not None
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("{", "", "not valid JSON"),
+        ("swle-settings", "other", "not a SWLE Studio settings file"),
+        ('"version": 1', '"version": 99', "newer.*Upgrade"),
+        ('"analysis"', '"other"', "damaged"),
+        ('"alpha": 0.99', '"alpha": [1]', "damaged: alpha"),
+        ('"alpha"', '"alfa"', "no option 'alfa'"),
+        ('"decimal"', '"source"', "damaged"),
+        ('"x2"', '"x3"', "no column 'x3'"),
+    ],
+)
+def test_unusable_settings_are_explained(claims, old, new, message):
+    content = VERSION_1.read_text().replace(old, new, 1).encode()
+    with pytest.raises(swle.DataError, match=message):
+        swle.analyze(claims, settings=swle.load_settings(content).settings)
+
+
+def test_the_influence_plot_keeps_the_extreme_losses_that_the_fit_lets_go():
+    claims = portfolio(n=5000)
+    table = swle.analyze(claims, "loss").influence(0.001)
+    drawn = np.concatenate([trace.x for trace in residuals.influence_plot(table, "#000000").data])
+    assert drawn.size < 500
+    assert (drawn.min(), drawn.max()) == (claims["loss"].min(), claims["loss"].max())

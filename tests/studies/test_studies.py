@@ -1,0 +1,116 @@
+"""Small seeded runs of the studies, resuming, the Dask backend, and the lessons."""
+
+import json
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import swle_core as swle
+from support import REFERENCE
+from swle_core.cli import main
+from swle_core.studies import lessons, run_study
+
+
+@pytest.mark.parametrize(
+    ("study", "case", "size"),
+    [
+        (1, "gamma fitted to gamma", 250),
+        (1, "normal fitted to inverse_gaussian", 2500),
+        (1, "inverse_gaussian fitted to normal", 250),
+        (2, "contaminated normal", 5000),
+        (3, "case II", 5000),
+    ],
+)
+def test_a_small_run_agrees_with_the_paper(study, case, size):
+    """docs/validation.md lists the cells that differ: power at n = 250 depends on the weights."""
+    table = run_study(study, 40, [size], case=case).dropna(subset="paper")
+    assert len(table) >= 3
+    assert table.loc[~table["measure"].str.startswith("SD"), "z"].abs().max() < 4
+
+
+def test_the_overall_test_holds_its_level_with_many_covariates():
+    table = run_study(
+        "levels", 400, [250], case="inverse_gaussian, 10 covariates, complete"
+    ).set_index("measure")["ours"]
+    assert table["overall test rejects"] == approx(0.05, abs=3 * np.sqrt(0.05 * 0.95 / 400))
+    assert table["meta test rejects"] > 0.15
+
+
+def test_an_interrupted_run_resumes(tmp_path):
+    def interrupt(done, total):
+        if done == 20:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        run_study(2, 30, [200], folder=tmp_path, progress=interrupt)
+    (file,) = tmp_path.rglob("*.jsonl")
+    file.write_text(file.read_text(encoding="utf-8")[:-25], encoding="utf-8")  # cut off mid-line
+    steps = []
+    resumed = run_study(2, 30, [200], folder=tmp_path, progress=lambda done, _: steps.append(done))
+    assert steps == [29, 30]
+    assert resumed.equals(run_study(2, 30, [200]))
+    assert not resumed["ours"].equals(run_study(2, 30, [200], seed=1, folder=tmp_path)["ours"])
+
+
+def test_a_dask_cluster_gives_the_same_results(tmp_path, capsys):
+    from distributed import LocalCluster
+
+    def outputs(folder, *flags):
+        study = [
+            "study",
+            "2",
+            "--replications",
+            "20",
+            "--sizes",
+            "200",
+            "--folder",
+            str(tmp_path / folder),
+        ]
+        fit = [
+            "fit",
+            str(REFERENCE / "gamma_covered.csv"),
+            "--loss",
+            "loss",
+            "--limit",
+            "limit",
+            "--bootstrap",
+            "20",
+        ]
+        found = []
+        for command in (study, fit):
+            assert main([*command, "--json", *flags]) == 0
+            found.append(json.loads(capsys.readouterr().out))
+        return found
+
+    with LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+    ) as cluster:
+        remote = outputs("remote", "--scheduler", cluster.scheduler_address)
+        assert cluster.scheduler.n_tasks >= 2
+    assert remote == outputs("local")
+
+
+def test_an_unknown_study_is_named():
+    with pytest.raises(swle.DataError, match="no study '7'"):
+        run_study(7)
+
+
+def test_the_mle_follows_the_dragged_claim_and_the_swle_lets_go():
+    table = lessons.dragged_claim(0.1)
+    assert np.diff(table["MLE"]) == approx(np.diff(table.index) / 100)
+    assert table["SWLE"].iloc[-1] == approx(1000, rel=0.01)
+    assert table["SWLE"].max() > table["SWLE"].iloc[-1]
+
+
+def test_robustness_trades_efficiency_for_bias():
+    table = lessons.robustness_price(0.02)
+    assert table.loc[1.0].tolist() == approx([1, 9 * 0.02], abs=0.003)
+    assert table["efficiency"].is_monotonic_decreasing
+    assert table["bias"].iloc[-1] < 0.02
+
+
+def test_ignoring_cover_flattens_the_tariff():
+    table = lessons.ignored_cover(500, 3000)
+    assert table["Allowing for cover"].tolist() == approx([1000, 2000], rel=0.06)
+    assert table["Ordinary GLM"].iloc[1] / table["Ordinary GLM"].iloc[0] < 1.7
