@@ -6,13 +6,15 @@ from parts import analysis, show
 from parts.help import HELP
 from swle_core import words
 from swle_core.charts import residuals, style
-from swle_core.diagnostics.influence import claims_overview
+from swle_core.data.guess import identifier_columns
+from swle_core.diagnostics.influence import claims_overview, with_columns
 from swle_core.reports import spreadsheets
 
 LISTED = 1_000
 
 shown = analysis.page("Claims")
 result, delta = shown.result, analysis.chosen_delta(shown.result)
+source, names = shown.inputs.dataset.table, result.model.parameters
 label = words.fit_label(delta)
 standard = shown.memo.get(("influence", 1.0), result.influence)
 robust = shown.memo.get(("influence", delta), lambda: result.influence(delta))
@@ -43,25 +45,31 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         "Lowest weight": "weight",
         "Largest loss": "loss",
     }
-    orders |= {f"Moves {name} most": f"moves {name}" for name in result.parameters}
+    orders |= {f"Moves {names.label(name)} most": f"moves {name}" for name in result.parameters}
     order = orders[
         st.selectbox(
             "List first", list(orders), key="claim_order", width=300, persist_state="session"
         )
     ]
-    st.download_button(
-        "Download all claims",
-        lambda: spreadsheets.claims_csv(result, delta),
-        "claims.csv",
-        "text/csv",
-        icon=":material/download:",
-        on_click="ignore",
+    columns = st.multiselect(
+        "Columns that identify a claim",
+        [str(name) for name in source.columns],
+        shown.inputs.dataset.memo.get("identifiers", lambda: identifier_columns(source)),
+        placeholder="None",
+        select_all=False,
+        width=330,
+    )
+    show.download(
+        "Download all claims", lambda: spreadsheets.claims_csv(result, delta, columns), "claims.csv"
     )
 first = (
     table["weight"].nsmallest(LISTED) if order == "weight" else table[order].abs().nlargest(LISTED)
 )
 number = st.column_config.NumberColumn
-formats = {name: number(format="%.3g") for name in table.columns if name.startswith("moves")}
+formats = {
+    f"moves {name}": number(f"moves {names.label(name)}", format="%.3g")
+    for name in result.parameters
+}
 formats |= {
     name: number(format="%.3f", help=HELP[name.split()[0]])
     for name in ("weight", "pull on MLE", "pull on robust fit")
@@ -70,8 +78,14 @@ formats |= {
     "row": number("row in file", format="%d", pinned=True),
     "loss": number(format="localized", width=120),
 }
+listed = table.loc[first.index]
+if result.verdict.rows:
+    listed.insert(1, "outlier", listed.index.isin(result.verdict.rows))
 st.dataframe(
-    table.loc[first.index].reset_index(), hide_index=True, column_config=formats, height=460
+    with_columns(listed, result.model.claims, columns).reset_index(),
+    hide_index=True,
+    column_config=formats,
+    height=460,
 )
 st.caption(
     f"The first {len(first):,} of {len(table):,} claims in this order; click a heading to sort "

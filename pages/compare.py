@@ -1,69 +1,102 @@
-"""Compare: the loss families, the variants tried so far and the ordinary GLM."""
+"""Compare: the current model, those pinned and those that the search tried."""
 
-from dataclasses import replace
 from functools import partial
 
 import streamlit as st
 
-from parts import analysis, show, state
-from swle_core.charts import residuals
-from swle_core.families import LOSS_FAMILIES
-from swle_core.reports import exhibits, findings
-from swle_core.selection import comparison
+import swle_core as swle
+from parts import advice, analysis, show, state
+from parts.help import HELP
+from swle_core import words
+from swle_core.charts import money
+from swle_core.reports import exhibits, price_exhibits
+from swle_core.selection import candidates, comparison
 
-AT_ONCE = 30_000  # claims × parameters / 10: beyond this, the fits wait for a click
+DRAWN = 4
 
 shown = analysis.page("Compare")
 result, dataset, space = shown.result, shown.inputs.dataset, state.workspace()
-current = comparison.family_settings(shown.inputs.settings, result.settings.family)
-limit = comparison.comparison_limit(result)
-candidates = comparison.candidates(current, dataset.tried, LOSS_FAMILIES)
-
-quick = result.audit.rows_used * max(len(result.parameters), 10) / 10 <= AT_ONCE
-if not (quick or "compare" in shown.memo.values):
-    st.info(f"Comparing takes {len(candidates)} more fits of {result.audit.rows_used:,} claims.")
+current = shown.memo.get("candidate", lambda: candidates.assess(result.pricer()))
+pinned = any(candidates.same_model(pin, result.settings) for pin in dataset.pins)
+lead = st.container()
+with st.container(horizontal=True, vertical_alignment="center"):
+    searching = advice.find_button(primary=not current.passes)
     st.button(
-        "Fit the other models",
-        type="primary",
-        on_click=shown.memo.values.setdefault,
-        args=("compare",),
+        "Unpin this model" if pinned else "Pin this model",
+        icon=":material/keep:",
+        help="A pinned model stays on this page while you try others.",
+        on_click=dataset.toggle_pin,
+        args=(result.settings,),
     )
-    st.stop()
+    advice.undo()
+if searching:
+    advice.run_search()
 
-variants = []
-with analysis.progress_bar("Fitting models") as progress:
-    for done, settings in enumerate(candidates):
-        progress(done, len(candidates) + 1)
-        fit = partial(comparison.fit_variant, dataset.table, settings, limit)
-        found = dataset.memo.get(
-            (repr(settings), limit),
-            partial(comparison.summarise, result, limit) if settings == current else fit,
-        )
-        variants.append(replace(found, settings=settings))
-    progress(len(candidates), len(candidates) + 1)
-    variants = comparison.with_distinct_names(variants, current)
-    ordinary = shown.memo.get(
-        "ordinary", partial(comparison.ordinary_variant, dataset.table, current, limit)
+others = [
+    shown.memo.get(("pin", repr(pin)), partial(comparison.try_beside, result, pin))
+    for pin in dataset.pins
+]
+if dataset.search and comparison.comparable(dataset.search.best, result):
+    others += dataset.search.candidates
+ranked = candidates.merge_ranked([current, *others])
+table = candidates.ranking(ranked, result.settings)
+names = dict(zip(table.index, ranked, strict=True))
+own = next(name for name, candidate in names.items() if candidate is current)
+lead.info(show.literal(comparison.lead_sentence(table, own)))
+
+fitted = [name for name, candidate in names.items() if candidate.curve is not None]
+drawn = list(dict.fromkeys([own, *fitted]))[:DRAWN]
+if len(fitted) > DRAWN:
+    drawn = st.multiselect(
+        "Models drawn", fitted, drawn, max_selections=6, wrap=True, select_all=False
     )
-
-table = comparison.variants_table([*variants, ordinary])
-st.info(show.literal(findings.comparison_sentence(table, variants[0].name)))
-st.subheader("Q-Q plots of the quantile residuals")
+observed = shown.memo.get("exceedance", lambda: candidates.observed_exceedance(result.model.claims))
 show.chart(
-    residuals.qq_overlay({v.name: v.qq for v in (*variants, ordinary) if v.qq is not None}), "qq"
+    money.exceedance(
+        observed, {name: names[name].curve for name in drawn}, result.decision.ceiling
+    ),
+    "exceedance",
 )
-st.caption("The closer to the line, the better the fit. Click a name in the legend to hide it.")
-st.subheader("Fit and prices")
-show.exhibit(exhibits.compared_models(table, limit))
-show.warnings([f"{name}: {problem}" for name, problem in table["problem"].dropna().items()])
-show.warnings([f"{variants[0].name}: {warning}" for warning in result.diagnosis.fit_warnings])
-
-others = {v.name: v.settings for v in variants[1:] if v.qq is not None}
-if others:
+st.caption(
+    "The observed survival curve, and each model's under the same deductibles and limits. Models "
+    "that agree up to the ceiling can part beyond it."
+)
+show.exhibit(exhibits.ranked_models(table.rename(index={own: f"{own} (current)"})))
+if len(problems := table["problem"].dropna()):
+    with st.expander(f"Notes on {words.count(len(problems), 'model')}"):
+        st.markdown(show.bullets([f"{name}: {problem}" for name, problem in problems.items()]))
+if choices := [name for name in fitted if name != own]:
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        best = table.loc[list(others), "aic"].idxmin()
-        name = st.selectbox("Switch to", list(others), list(others).index(best), width=420)
-        st.button(
-            "Use this model",
-            on_click=lambda: setattr(space, "inputs", state.Inputs(dataset, others[name])),
-        )
+        chosen = names[st.selectbox("Switch to", choices, width=480)].settings
+        st.button("Use this model", on_click=space.change, kwargs=candidates.model_options(chosen))
+
+
+def held_out() -> None:
+    with analysis.progress_bar("Folds") as progress:
+        found = shown.memo.get("folds", lambda: result.cross_validate(progress=progress))
+    first, second = st.columns(2)
+    first.metric("Held-out log-likelihood", f"{found.log_likelihood:,.1f}", help=HELP["held_out"])
+    second.metric("Gini index", f"{found.gini:z.3f}", help=HELP["gini"])
+    show.exhibit(price_exhibits.layers(found.layers, result.settings.tolerance))
+    if len(found.lift) > 1:
+        show.chart(money.lift(found.lift), "lift")
+    st.caption(
+        f"Each of {found.claims:,} claims is priced by a fit to the other {found.folds - 1} folds."
+    )
+
+
+def ordinary() -> None:
+    text = shown.memo.get("ordinary", lambda: comparison.ordinary_sentence(dataset.table, result))
+    show.sentence(text)
+
+
+for key, title, view in (
+    ("held_out", "Cross-validate the current model", held_out),
+    ("ordinary", "An ordinary GLM, which ignores deductibles and limits", ordinary),
+):
+    if (group := st.expander(title, key=f"{key}_{shown.number}", on_change="rerun")).open:
+        with group:
+            try:
+                view()
+            except swle.SwleError as error:
+                show.error(error)

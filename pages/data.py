@@ -35,6 +35,12 @@ with st.container():
     mapping.covariates(space)
 mapping.observation_scheme(space)
 analysis.problems(space)
+if result:
+    st.page_link(
+        "overview.py",
+        label="The columns are right: see the result",
+        icon=":material/arrow_forward:",
+    )
 
 if claims is not None:
     audit = claims.audit
@@ -42,13 +48,10 @@ if claims is not None:
     show.warnings(result.diagnosis.data_warnings if result else audit.notices)
     show.exhibit(exhibits.reconciliation(audit))
     if audit.excluded:
-        st.download_button(
+        show.download(
             "Download the excluded rows",
             lambda: spreadsheets.to_csv(audit.excluded_rows()),
             "excluded-rows.csv",
-            "text/csv",
-            icon=":material/download:",
-            on_click="ignore",
         )
 if result:
     left, right = st.columns(2, gap="large")

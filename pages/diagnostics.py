@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from parts import analysis, fit_panels, show
+from parts import advice, analysis, fit_panels, show
 from parts.help import HELP
 from swle_core import words
 from swle_core.charts import losses, residuals
@@ -97,4 +97,5 @@ show.tabs(
 )
 if result.remedies:
     st.subheader("What these patterns suggest")
-    analysis.remedies(result)
+    advice.remedies(shown)
+advice.undo()

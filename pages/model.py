@@ -13,7 +13,7 @@ shown = None if space.failure else space.shown
 st.title("Model")
 with st.container():
     if shown:
-        analysis.verdict(shown.result, brief=True)
+        analysis.decision(shown.result)
     analysis.problems(space)
 model_controls.essentials(space)
 tail_controls.tail_and_flat_amounts(space)
@@ -62,6 +62,6 @@ if effects := result.model.design.effects:
     else:
         show.chart(prices.curves(tables, name, "Relativity", name in result.settings.log), "effect")
     st.caption(
-        "Mean loss relative to the base risk, with 95% intervals."
+        "Mean loss relative to the base risk, with 95% intervals. A robust fit's is of ordinary claims."
         + (" Under the MLE." if by else "")
     )

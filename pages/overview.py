@@ -1,65 +1,85 @@
-"""Overview: the verdict, what it means in money, and what to do next."""
+"""Overview: the decision, the money and the next step; then the three questions behind them."""
 
 import streamlit as st
 
-from parts import analysis, show
+from parts import advice, analysis, price_controls, show
 from parts.help import HELP
 from swle_core import words
-from swle_core.charts import drift
-from swle_core.reports import exhibits, findings
+from swle_core.charts import drift, money
+from swle_core.reports import findings, price_exhibits
 
-shown = analysis.page("Can this model be trusted?")
-result, delta = shown.result, analysis.chosen_delta(shown.result)
-if shown.inputs.dataset.example:
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.caption("These are simulated example claims.", width="content")
-        st.page_link("data.py", label="Upload your own", icon=":material/upload:")
-analysis.verdict(result)
+TONES = {"good": ("green", "check_circle"), "mixed": ("orange", "info"), "bad": ("red", "cancel")}
 
-recommended = result.verdict.delta
-first, second, third, fourth = st.columns(4)
-first.metric("Family", result.model.family.label, border=True)
-second.metric(
-    "Claims used", f"{result.audit.rows_used:,} of {result.audit.rows_read:,}", border=True
-)
-third.metric(
-    "Overall p-value",
-    show.literal(words.p_value(result.overall_p_value)),
-    help=HELP["overall"],
-    border=True,
-)
-fourth.metric(
-    "Recommended fit",
-    words.fit_label(recommended) if recommended else "None",
-    help=HELP["recommended"],
-    border=True,
-)
-show.caption(result.cautions.overall)
-show.warnings(result.diagnosis.fit_warnings)
+shown = analysis.page("Can you price with this model?")
+result, layers = shown.result, shown.result.layers()
+usable = result.decision.kind != "not_ready"
+analysis.decision(result)
 
-left, right = st.columns(2, gap="large")
+left, right = st.columns([3, 2], gap="large")
 with left:
-    st.subheader("Standard against robust estimates")
-    show.chart(drift.estimate_shifts(result, delta), "shifts")
-    st.caption("With 95% intervals. A large model shows the 12 that move most.")
+    if len(layers):
+        show.chart(money.layers(layers, 320), "layers")
+        st.caption(
+            "How much more or less the claims cost than the model expects. Whiskers show what "
+            "chance explains, and ✕ marks a miss.",
+            help=HELP["layers"],
+        )
 with right:
-    st.subheader("What to do next")
-    st.markdown(show.bullets(findings.next_steps(result, with_remedy=False)))
-    analysis.remedies(result)
-    with st.container(horizontal=True):
-        st.page_link("diagnostics.py", label="See the evidence", icon=":material/troubleshoot:")
-        if recommended is None:
-            st.page_link("compare.py", label="Compare families", icon=":material/compare_arrows:")
-        else:
+    st.subheader("Next step")
+    show.sentence(findings.next_step(result))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        searching = advice.find_button(primary=not usable)
+        if result.verdict.rows:
             st.page_link("claims.py", label="Review claims", icon=":material/manage_search:")
+        if usable:
             st.page_link("pricing.py", label="Price", icon=":material/payments:")
-    st.subheader("The effect in money")
+            st.page_link("report.py", label="Report", icon=":material/description:")
+    if searching:
+        advice.run_search()
+    if shown.search:
+        show.caption(shown.search.text)
+    advice.undo()
+    advice.remedies(shown)
+    if shown.inputs.dataset.example:
+        st.page_link(
+            "data.py", label="These claims are simulated. Upload your own", icon=":material/upload:"
+        )
+
+if usable:
+    terms = price_controls.current_terms(shown)
     st.markdown(
-        show.bullets(shown.memo.get(("money", delta), lambda: findings.money_effect(result, delta)))
+        show.bullets(
+            shown.memo.get(("price", terms.cap), lambda: findings.price_sentences(result, terms))
+        )
     )
 
-st.subheader("Estimates")
-show.exhibit(exhibits.estimates(result.grid))
-if result.diagnosis.data_warnings:
-    st.subheader("About the data")
-    show.warnings(result.diagnosis.data_warnings)
+
+def question(number: int, answer: findings.Answer) -> None:
+    st.subheader(f"{number}. {answer.question}")
+    colour, icon = TONES[answer.tone]
+    st.badge(answer.short, color=colour, icon=f":material/{icon}:")  # type: ignore[arg-type]
+    st.markdown(show.bullets(answer.details))
+
+
+data, cost, extremes = shown.memo.get("answers", lambda: findings.answers(result))
+question(1, data)
+if notices := result.diagnosis.data_warnings:
+    with st.expander(f"{words.count(len(notices), 'notice')} about the data"):
+        st.markdown(show.bullets(notices))
+question(2, cost)
+with st.expander("The check by layer and by segment"):
+    for item in (
+        price_exhibits.layers(layers, result.settings.tolerance),
+        price_exhibits.segments(result),
+    ):
+        if len(item.text):
+            show.exhibit(item)
+question(3, extremes)
+show.caption(result.cautions.overall)
+show.warnings(result.diagnosis.fit_warnings)
+evidence = st.expander("Standard against robust estimates", key="shifts", on_change="rerun")
+if evidence.open:
+    with evidence:
+        show.chart(drift.estimate_shifts(result, analysis.chosen_delta(result)), "shifts")
+        st.caption("With 95% intervals. A large model shows the 12 that move most.")
+st.page_link("diagnostics.py", label="See the evidence", icon=":material/troubleshoot:")

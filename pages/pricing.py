@@ -1,89 +1,44 @@
-"""Pricing: actual against expected first, then relativities, limits, deductibles and layers."""
+"""Pricing: the figure to adopt; then limits and layers, relativities, the balance and exports."""
 
 import streamlit as st
 
-from parts import analysis, price_controls, show
-from swle_core.charts import prices
-from swle_core.reports import exhibits, findings
-
-DECILE = "(tenths of the expected payment)"
+from parts import analysis, price_controls, price_panels, show
+from parts.help import HELP
+from swle_core import words
+from swle_core.reports import findings
 
 shown = analysis.page("Pricing")
-result, memo, delta = shown.result, shown.memo, analysis.chosen_delta(shown.result)
-factors = list(result.model.design.effects)
-st.info(
-    show.literal(" ".join(memo.get(("money", delta), lambda: findings.money_effect(result, delta))))
+result, terms = shown.result, price_controls.current_terms(shown)
+if result.decision.kind == "not_ready":
+    analysis.decision(result)
+    st.page_link("overview.py", label="Find a model first", icon=":material/travel_explore:")
+
+price = shown.memo.get(("recommended", terms.cap), lambda: result.recommended_price(terms.cap))
+first, second, third = st.columns(3)
+first.metric(
+    "Expected payment per claim", words.amount(price["estimate"]), help=HELP["price"], border=True
 )
-show.warnings([*findings.untested(result), *result.diagnosis.fit_warnings])
-analysis.choose_delta(result)
-unloaded = (
-    f"Robust figures carry no loading. {findings.balance_sentence(result, delta)}"
-    if delta != 1
-    else None
+second.metric(
+    "95% interval", f"{words.amount(price['lower'])} to {words.amount(price['upper'])}", border=True
 )
-
-
-def balance() -> None:
-    show.chart(findings.money_chart(result, delta), "money")
-    show.exhibit(
-        memo.get(("balance", delta, None), lambda: exhibits.actual_vs_expected(result, delta))
-    )
-    chosen = st.selectbox(
-        "Split by", [DECILE, *factors], key="balance_by", width=320, persist_state="session"
-    )
-    by = "decile" if chosen == DECILE else chosen
-    split = memo.get(("balance", delta, by), lambda: exhibits.actual_vs_expected(result, delta, by))
-    title = "Tenth of the expected payment" if chosen == DECILE else by
-    show.chart(prices.intervals(split.by_delta, title, "Actual ÷ expected"), "split")
-    show.exhibit(split)
-
-
-def relativities() -> None:
-    if not factors:
-        st.info("The model has no rating factors. Add covariates on the Model page.")
-        return
-    found = memo.get(("relativities", delta), lambda: exhibits.relativities(result, delta))
-    factor = st.selectbox(
-        "Rating factor", factors, key="factor", width=320, persist_state="session"
-    )
-    show.chart(
-        prices.intervals(
-            {d: t.loc[factor] for d, t in found.by_delta.items()}, factor, "Relativity"
-        ),
-        "relativities",
-    )
-    show.exhibit(found)
-
-
-def cover() -> None:
-    profile, terms = price_controls.profile(shown), price_controls.terms(shown)
-    means, factors_up, ratios, layer, measures = memo.get(
-        ("prices", delta, terms, repr(profile)),
-        lambda: exhibits.price_list(result, delta, terms, profile),
-    )
-    show.caption(unloaded)
-    for item, axis in ((factors_up, "Limit"), (ratios, "Deductible")):
-        st.subheader(item.title)
-        left, right = st.columns(2, gap="large")
-        with left:
-            show.chart(
-                prices.curves(item.by_delta, axis, item.title.removesuffix("s")).update_yaxes(
-                    tickformat=".0%" if item is ratios else ""
-                ),
-                item.title,
-            )
-        with right:
-            show.exhibit(item)
-    for item in (means, layer, measures):
-        st.subheader(item.title)
-        show.exhibit(item)
-
+third.metric(
+    "Observed",
+    words.amount(price["observed"]),
+    help="The average payment on these claims.",
+    border=True,
+)
+sentences = shown.memo.get(("price", terms.cap), lambda: findings.price_sentences(result, terms))
+show.sentence(" ".join(sentences))
+if result.decision.kind == "qualified":
+    with st.expander(show.literal(result.decision.headline), icon=":material/info:"):
+        st.markdown(show.bullets([*result.decision.reasons, *result.diagnosis.fit_warnings]))
 
 show.tabs(
     "pricing_tab",
     {
-        "Actual against expected": balance,
-        "Relativities": relativities,
-        "Limits, deductibles and layers": cover,
+        "Limits, deductibles and layers": lambda: price_panels.cover(shown),
+        "Relativities": lambda: price_panels.relativities(shown),
+        "Actual against expected": lambda: price_panels.balance(shown),
+        "Rating table and scoring": lambda: price_panels.exports(shown),
     },
 )

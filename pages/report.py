@@ -11,7 +11,7 @@ from swle_core.reports.contents import Contents
 
 shown = analysis.page("Report")
 result, dataset = shown.result, shown.inputs.dataset
-analysis.verdict(result, brief=True)
+analysis.decision(result)
 with st.container(horizontal=True, vertical_alignment="bottom", gap="large"):
     delta = analysis.choose_delta(result)
     with_claims = st.toggle(
@@ -40,29 +40,18 @@ downloads: tuple[tuple[str, str, Callable[[], str | bytes], str], ...] = (
     (
         "Settings",
         "Your choices, without any claims. A refresh clears the session, so keep these.",
-        lambda: save_settings(result.settings, dataset.reading),
+        lambda: save_settings(result.settings, dataset.reading, contents.terms),
         "swle-settings.json",
     ),
 )
 for place, (title, about, make, name) in zip(st.columns(3, border=True), downloads, strict=True):
-    place.markdown(f"**{title}**  \n{about}")
-    place.download_button(
-        f"Download the {title.lower()}",
-        make,
-        name,
-        type="primary" if title == "Report" else "secondary",
-        icon=":material/download:",
-        on_click="ignore",
-    )
+    with place:
+        st.markdown(f"**{title}**  \n{about}")
+        show.download(f"Download the {title.lower()}", make, name, primary=title == "Report")
 upload.restore_settings(state.workspace())
 
 st.subheader("What the first page says")
-show.sentence(result.verdict.text)
-left, right = st.columns(2, gap="large")
-with left:
-    st.markdown("**The effect in money**")
-    st.markdown(show.bullets(shown.memo.get(("money", delta), lambda: contents.money)))
-    show.chart(findings.money_chart(result, delta), "money")
-with right:
-    st.markdown("**Limitations**")
-    st.markdown(show.bullets(contents.limitations))
+st.markdown(show.bullets(shown.memo.get(("price", contents.quoted.cap), lambda: contents.price)))
+for answer in shown.memo.get("answers", lambda: findings.answers(result)):
+    st.markdown(f"**{answer.question}** {answer.short}.\n{show.bullets(answer.details)}")
+st.markdown(f"**Limits of this figure**\n{show.bullets(contents.limitations)}")

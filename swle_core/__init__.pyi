@@ -7,6 +7,7 @@ from .errors import SwleError as SwleError
 from .reading.table import read_table as read_table
 from .result import Analysis as Analysis
 from .selection.comparison import compare_families as compare_families
+from .selection.search import find_model as find_model
 from .settings import Settings as Settings
 from .settings_file import load_settings as load_settings
 from .settings_file import save_settings as save_settings

@@ -38,9 +38,9 @@ def analyze(
     >>> analyze(claims, loss="loss", covariates=["business"], limit="limit").verdict.kind
     'outliers'
     """
-    named = {"loss": loss, "family": family, "covariates": covariates}
-    options |= {name: value for name, value in named.items() if value is not None}
-    model = build_model(read_claims(claims, Settings.of(settings, **options)))
+    model = build_model(
+        read_claims(claims, chosen_settings(settings, loss, family, covariates, options))
+    )
     result = complete(*fit_standard(model))
     result.add_tests(jobs=jobs, progress=progress)
     return result
@@ -54,3 +54,14 @@ def complete(model: Model, mle: Fit) -> Analysis:
         fits = fit_grid(model, mle, anchor, calibration)
     quantile = None if np.ndim(calibration.quantile) else calibration.quantile
     return Analysis(Diagnosis(model, fits, anchor, quantile))
+
+
+def chosen_settings(
+    settings: Settings | None,
+    loss: str | None,
+    family: str | None,
+    covariates: Sequence[str] | None,
+    options: dict[str, Any],
+) -> Settings:
+    named = {"loss": loss, "family": family, "covariates": covariates}
+    return Settings.of(settings, **options, **{k: v for k, v in named.items() if v is not None})

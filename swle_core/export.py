@@ -3,7 +3,7 @@
 import math
 import textwrap
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,19 @@ from swle_core.diagnostics.fit_checks import infinite_moments
 from swle_core.diagnostics.fit_set import FitSet
 from swle_core.diagnostics.wald import Residuals
 from swle_core.pricing.curve import curve_formula
+from swle_core.pricing.decision import Decision
+from swle_core.pricing.money_check import MoneyCheck
 from swle_core.selection.remedies import Remedy
+
+
+@dataclass(frozen=True)
+class Findings:
+    diagnosis: Diagnosis
+    decision: Decision
+    check: MoneyCheck
+    curve: pd.DataFrame
+    remedies: Sequence[Remedy]
+    open_claims: pd.DataFrame | None
 
 
 def plain(value: Any) -> Any:
@@ -29,7 +41,8 @@ def plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def to_dict(result: Diagnosis, curve: pd.DataFrame, remedies: Sequence[Remedy]) -> dict[str, Any]:
+def to_dict(found: Findings) -> dict[str, Any]:
+    result, curve, remedies = found.diagnosis, found.curve, found.remedies
     grid, audit, verdict, cautions = (
         result.grid,
         result.model.claims.audit,
@@ -78,10 +91,16 @@ def to_dict(result: Diagnosis, curve: pd.DataFrame, remedies: Sequence[Remedy]) 
             "headline": verdict.headline,
             "text": verdict.text,
             "drifting": verdict.drifting,
+            "end": verdict.end,
+            "rows": verdict.rows,
             "remedies": [
                 {"label": r.label, "reason": r.reason, "changes": r.changes} for r in remedies
             ],
         },
+        "decision": asdict(found.decision),
+        "layers": found.check.layers.to_dict("records"),
+        "segments": found.check.segments.reset_index().to_dict("records"),
+        "open_claims": None if found.open_claims is None else found.open_claims["mean"].to_dict(),
         "warnings": result.warnings,
     }
     if scan := result.tail_scan:
@@ -131,7 +150,8 @@ def _residuals(fits: FitSet, residuals: Residuals) -> dict[str, Any]:
     }
 
 
-def summary(result: Diagnosis, curve: pd.DataFrame, remedies: Sequence[Remedy]) -> str:
+def summary(found: Findings) -> str:
+    result, curve, remedies = found.diagnosis, found.curve, found.remedies
     grid, audit = result.grid, result.model.claims.audit
     verdict, meta, cautions = result.verdict, grid.meta_test, result.cautions
     cells = grid.params.map("{:.5g}".format) + grid.bse.map(" ({:.3g})".format)
@@ -150,6 +170,8 @@ def summary(result: Diagnosis, curve: pd.DataFrame, remedies: Sequence[Remedy]) 
     if result.tail_scan:
         tests.append(f"Tail scan: {result.tail_scan.text} {cautions.tail_scan or ''}")
     sections = [
+        _wrap(f"{found.decision.headline}.", *(f"- {reason}" for reason in found.decision.reasons)),
+        _layers(found.check),
         _wrap(f"Verdict: {verdict.kind}. {verdict.headline}.", verdict.text),
         _wrap(
             f"{result.model.family.label} model, {result.covariance_kind} covariance. "
@@ -169,6 +191,20 @@ def summary(result: Diagnosis, curve: pd.DataFrame, remedies: Sequence[Remedy]) 
         _wrap(*(f"Warning: {warning}" for warning in result.warnings)),
     ]
     return "\n\n".join(filter(None, sections))
+
+
+def _layers(check: MoneyCheck) -> str:
+    table = check.layers
+    if table.empty:
+        return ""
+    text = table[["bottom", "top", "claims", "actual", "expected"]].map(words.amount)
+    text["ratio"] = table["ratio"].map("{:.3f}".format)
+    text["checked to"] = (table["upper"] - table["ratio"]).map(
+        lambda half: f"±{words.percent(half)}"
+    )
+    text[""] = np.where(table["miss"], "miss", "")
+    ceiling = f"Prices that depend on losses above {words.amount(check.ceiling)} are extrapolation."
+    return f"Cost by layer (MLE)\n{text.to_string(index=False)}\n{ceiling}"
 
 
 def _wrap(*paragraphs: str) -> str:

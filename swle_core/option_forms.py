@@ -58,10 +58,10 @@ def _deltas(value: object) -> tuple[float, ...]:
     return tuple(sorted(deltas, reverse=True))
 
 
-def _alpha(value: object) -> float:
-    if not 0 < (alpha := _number(value)) < 1:
+def _share(value: object) -> float:
+    if not 0 < (share := _number(value)) < 1:
         raise ValueError
-    return alpha
+    return share
 
 
 def _bands(value: object) -> tuple[float, ...]:
@@ -104,7 +104,7 @@ FORMS: dict[str, _Form] = {
     **dict.fromkeys(("censored", "loss_upper", "offset"), _COLUMN),
     **dict.fromkeys(("deductible", "limit", "truncated_above", "censored_below"), _AMOUNT),
     **dict.fromkeys(("covariates", "categorical", "log", "dispersion"), _COLUMNS),
-    **dict.fromkeys(("min_level_count", "seed"), (_whole, "a whole number from 0")),
+    **dict.fromkeys(("min_level_count", "seed", "searched"), (_whole, "a whole number from 0")),
     **dict.fromkeys(("two_sided", "tail_scan"), (_switch, "true or false")),
     "bootstrap": (lambda value: _whole(value, 0, 100_000), "a whole number from 0 to 100,000"),
     "bands": (_bands, "at least two band edges"),
@@ -120,5 +120,6 @@ FORMS: dict[str, _Form] = {
     "components": (_optional(_whole), "a whole number"),
     "pareto_tail": (_optional(_positive), "the amount at which the tail starts"),
     "flat_amounts": (_flat_amounts, f"a list of at most {MAX_FLAT_AMOUNTS} amounts above 0"),
-    "alpha": (_alpha, "a number between 0 and 1, such as 0.99"),
+    "tolerance": (_share, "a share between 0 and 1, such as 0.05"),
+    "alpha": (_share, "a number between 0 and 1, such as 0.99"),
 }

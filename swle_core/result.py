@@ -10,16 +10,23 @@ import pandas as pd
 from swle_core import export
 from swle_core.data.audit import Audit
 from swle_core.diagnostics.bootstrap import Bootstrap
+from swle_core.diagnostics.cautions import Cautions
 from swle_core.diagnostics.diagnosis import Diagnosis
 from swle_core.diagnostics.influence import influence_table
 from swle_core.diagnostics.tail_scan import TailScan
+from swle_core.diagnostics.verdict import middle_fit
 from swle_core.diagnostics.wald import Residuals, Wald
 from swle_core.model.fits import Fit
 from swle_core.parallel import Progress
 from swle_core.pricing import relativities, tables
 from swle_core.pricing.balance import Balance, grouping
 from swle_core.pricing.curve import curve_table
+from swle_core.pricing.decision import Decision, decide
+from swle_core.pricing.extremes import with_and_without
+from swle_core.pricing.open_claims import open_claim_means
 from swle_core.pricing.pricer import Pricer, Profile
+from swle_core.pricing.recommended import recommended_price
+from swle_core.selection.cross_validation import CrossValidation, cross_validate
 from swle_core.selection.remedies import Remedy, suggest_remedies
 from swle_core.settings import Settings
 
@@ -29,7 +36,8 @@ class Analysis:
 
     Prices are per ground-up loss, in currency, for the fit at `delta`. They describe the
     portfolio, or one risk if a `profile` is given; what a profile leaves out is taken from the base
-    risk. Their tables hold `estimate` and its 95% interval, `lower` to `upper`.
+    risk. Their tables hold `estimate` with its 95% interval, the `observed` figure with its own, and
+    whether it is `extrapolated`. `per="payment"` averages over the file's claims, net of deductibles.
     """
 
     def __init__(self, diagnosis: Diagnosis) -> None:
@@ -39,9 +47,17 @@ class Analysis:
         self.deltas = [fit.delta for fit in self.fits]
         self.parameters = self.grid.parameters
         self.overall_p_value, self.verdict = diagnosis.overall_p_value, diagnosis.verdict
-        self.tail_quantile, self.cautions = diagnosis.tail_quantile, diagnosis.cautions
+        self.tail_quantile = diagnosis.tail_quantile
+        # Set by a search: its ranking, and the standard fits of the next best models
+        self.models_tried: pd.DataFrame | None = None
+        self.rivals: tuple[Analysis, ...] = ()
+        self._prices: dict[float | None, pd.Series] = {}
         self.covariance_kind = diagnosis.covariance_kind
-        self._pricers = {fit: Pricer(found) for fit, found in diagnosis.severities.items()}
+        standard = Pricer(diagnosis.severity())
+        self._pricers = {
+            fit: Pricer(found, standard) for fit, found in diagnosis.severities.items()
+        }
+        self._pricers[self.mle] = standard
 
     # The fits
 
@@ -95,14 +111,18 @@ class Analysis:
         """The δ to show beside the MLE: the recommended one, or else the one nearest 0.1."""
         if self.verdict.delta is not None and self.verdict.delta != 1:
             return self.verdict.delta
-        robust = [fit.delta for fit in self.converged[1:]]
-        return min(robust, key=lambda delta: abs(np.log(delta / 0.1)), default=1.0)
+        return middle_fit(self.grid).delta
 
     def curve(self, delta: float = 1.0, profile: Profile = None) -> pd.DataFrame:
         """The base risk's or the profile's parameters as the textbooks write them."""
-        return curve_table(self.pricer(delta).risks(profile or {}))
+        return curve_table(self.pricer(delta).one_risk(profile or {}))
 
     # The tests
+
+    @property
+    def cautions(self) -> Cautions:
+        """What must be said beside each p-value."""
+        return self.diagnosis.cautions
 
     @property
     def meta_test(self) -> Wald:
@@ -154,12 +174,54 @@ class Analysis:
         """Each claim's weight and its move of each estimate, the most influential first."""
         return influence_table(self.diagnosis.severity(delta))
 
+    # The money check and the decision
+
+    def layers(self, delta: float = 1.0) -> pd.DataFrame:
+        """Actual against expected cost in each layer up to the ceiling, with its 99% interval."""
+        return self.pricer(delta).check.layers.copy()
+
+    def segments(self, delta: float = 1.0) -> pd.DataFrame:
+        """The same check by each covariate and by deductible."""
+        return self.pricer(delta).check.segments.copy()
+
+    @cached_property
+    def decision(self) -> Decision:
+        return decide(self.diagnosis, self.pricer(), lambda: self.open_claims)
+
+    @cached_property
+    def open_claims(self) -> pd.DataFrame:
+        """The mean loss with open claims as censored (which the result uses), final and left out."""
+        return open_claim_means(self.pricer())
+
+    def extreme_claims(self) -> pd.DataFrame:
+        """The average payment with and without the claims that the verdict names."""
+        return with_and_without(self.pricer(), self.pricer(self.robust_delta), self.verdict.rows)
+
     @cached_property
     def remedies(self) -> list[Remedy]:
-        """What to try when the model is rejected, the most promising first."""
-        return suggest_remedies(self.diagnosis)
+        """What to try when the model is rejected or misses, the most promising first."""
+        return suggest_remedies(self.diagnosis, self.pricer().check)
+
+    def cross_validate(
+        self, folds: int = 5, *, jobs: int | None = None, progress: Progress | None = None
+    ) -> CrossValidation:
+        """The MLE's likelihood, layers, lift and Gini index on held-out claims, dealt by `seed`."""
+        return cross_validate(self.pricer().check, folds, self.settings.seed, jobs, progress)
+
+    def follow_search(self, table: pd.DataFrame, rivals: Sequence["Analysis"]) -> None:
+        self.models_tried, self.rivals = table, tuple(rivals)
+        self.diagnosis.settings = Settings.of(self.settings, searched=len(table))
 
     # The prices
+
+    def recommended_price(self, cap: float | None = None) -> pd.Series:
+        """The MLE's expected payment per claim, under each claim's own deductible and limit.
+
+        Each loss is capped at `cap`. By default it is not, unless the tail is too heavy for that.
+        """
+        if cap not in self._prices:
+            self._prices[cap] = recommended_price(self.pricer(), cap)
+        return self._prices[cap].copy()
 
     def pricer(self, delta: float = 1.0) -> Pricer:
         return self._pricers[self.fit(delta)]
@@ -173,7 +235,7 @@ class Analysis:
         """E[min(loss, limit)]. An infinite limit gives the mean, which may be infinite."""
         pricer = self.pricer(delta)
         return tables.limited_mean(
-            pricer.every_claim if profile is None else pricer.risks(profile), limit
+            pricer.every_loss if profile is None else pricer.one_risk(profile), limit
         )
 
     def predict(self, frame: pd.DataFrame, delta: float = 1.0, limit: float = np.inf) -> pd.Series:
@@ -184,18 +246,28 @@ class Analysis:
         self, frame: pd.DataFrame, delta: float = 1.0, limit: float = np.inf
     ) -> pd.DataFrame:
         """`predict`, with a confidence interval for each expected loss."""
-        return tables.expected_losses(self.pricer(delta).new_risks(frame), limit, frame.index)
+        pricer = self.pricer(delta)
+        return tables.expected_losses(pricer.per_loss(pricer.new_risks(frame)), limit, frame.index)
 
     def limited_means(
-        self, limits: Sequence[float], delta: float = 1.0, profile: Profile = None
+        self,
+        limits: Sequence[float],
+        delta: float = 1.0,
+        profile: Profile = None,
+        per: str = "loss",
     ) -> pd.DataFrame:
-        return tables.limited_means(self.pricer(delta).risks(profile), limits)
+        return tables.limited_means(self.pricer(delta).basis(profile, per), limits)
 
     def increased_limit_factors(
-        self, limits: Sequence[float], base: float, delta: float = 1.0, profile: Profile = None
+        self,
+        limits: Sequence[float],
+        base: float,
+        delta: float = 1.0,
+        profile: Profile = None,
+        per: str = "loss",
     ) -> pd.DataFrame:
         """E[min(loss, limit)] ÷ E[min(loss, base)]."""
-        return tables.increased_limit_factors(self.pricer(delta).risks(profile), limits, base)
+        return tables.increased_limit_factors(self.pricer(delta).basis(profile, per), limits, base)
 
     def loss_elimination_ratios(
         self,
@@ -205,19 +277,26 @@ class Analysis:
         limit: float = np.inf,
     ) -> pd.DataFrame:
         """E[min(loss, deductible)] ÷ E[min(loss, limit)]."""
-        return tables.loss_elimination_ratios(self.pricer(delta).risks(profile), deductibles, limit)
+        return tables.loss_elimination_ratios(
+            self.pricer(delta).ground_up(profile), deductibles, limit
+        )
 
     def layer_cost(
-        self, attachment: float, width: float, delta: float = 1.0, profile: Profile = None
+        self,
+        attachment: float,
+        width: float,
+        delta: float = 1.0,
+        profile: Profile = None,
+        per: str = "loss",
     ) -> pd.Series:
         """The expected cost of `width` in excess of `attachment`."""
-        return tables.layer(self.pricer(delta).risks(profile), attachment, width)
+        return tables.layer(self.pricer(delta).basis(profile, per), attachment, width)
 
     def risk_measures(
         self, levels: Sequence[float] = (0.95, 0.99), delta: float = 1.0, profile: Profile = None
     ) -> pd.DataFrame:
         """VaR and TVaR of a single loss."""
-        return tables.risk_measures(self.pricer(delta).risks(profile), levels)
+        return tables.risk_measures(self.pricer(delta).ground_up(profile), levels)
 
     def relativities(self, delta: float = 1.0) -> pd.DataFrame:
         """Each level's mean loss relative to the base risk's, with its number of claims."""
@@ -228,11 +307,11 @@ class Analysis:
         return relativities.effect_curve(self.pricer(delta), covariate, by)
 
     def actual_vs_expected(self, delta: float = 1.0, by: str | None = None) -> pd.DataFrame:
-        """Payments under each claim's own cover: in total, by "decile" or by a covariate.
+        """Payments under each claim's own cover: in total, by "decile", "deductible", "limit" or any column.
 
         Deciles are those of the MLE's expected payment, so that every δ has the same groups.
         """
-        return self.balance(delta).table(*grouping(self.model, by, self.balance(1.0).expected))
+        return self.balance(delta).table(grouping(self.model, by, self.balance(1.0).expected))
 
     def balance(self, delta: float = 1.0) -> Balance:
         """Each claim's actual and expected payment."""
@@ -240,12 +319,24 @@ class Analysis:
 
     # Output
 
+    @property
+    def _findings(self) -> export.Findings:
+        still_open = self.open_claims if self.model.claims.seen.still_open.any() else None
+        return export.Findings(
+            self.diagnosis,
+            self.decision,
+            self.pricer().check,
+            self.curve(),
+            self.remedies,
+            still_open,
+        )
+
     def to_dict(self) -> dict[str, Any]:
         """Plain data that is valid strict JSON: whatever is not finite is None."""
-        return export.to_dict(self.diagnosis, self.curve(), self.remedies)
+        return export.to_dict(self._findings)
 
     def summary(self) -> str:
-        return export.summary(self.diagnosis, self.curve(), self.remedies)
+        return export.summary(self._findings)
 
     def __repr__(self) -> str:
-        return f"<Analysis of {self.audit.rows_used:,} claims: {self.verdict.headline}>"
+        return f"<Analysis of {self.audit.rows_used:,} claims: {self.decision.headline}>"

@@ -74,6 +74,9 @@ class Settings:
     components: int | None = None
     pareto_tail: float | None = None
     flat_amounts: tuple[float, ...] = ()
+    # The money check
+    tolerance: float = 0.05
+    searched: int = 0  # the number of models among which a search chose this one
 
     def __post_init__(self) -> None:
         if self.deltas is DEFAULT_DELTAS and self.family in CHOICES["family"]:

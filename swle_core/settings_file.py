@@ -1,6 +1,7 @@
 """The settings file: versioned JSON from which an analysis can be repeated. It holds no claims."""
 
 import json
+import math
 import os
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import Any
 
 from swle_core.errors import DataError
 from swle_core.export import plain
+from swle_core.pricing.terms import Terms
 from swle_core.settings import Settings
 from swle_core.version import __version__
 
@@ -29,9 +31,12 @@ class SavedSettings:
 
     settings: Settings
     reading: dict[str, Any] = field(default_factory=dict)
+    terms: Terms | None = None  # the amounts at which prices are quoted
 
 
-def save_settings(settings: Settings, reading: dict[str, Any] | None = None) -> str:
+def save_settings(
+    settings: Settings, reading: dict[str, Any] | None = None, terms: Terms | None = None
+) -> str:
     """The text of a settings file. Every option is written, so later defaults cannot change it."""
     options = plain({name: _spell_infinity(value) for name, value in asdict(settings).items()})
     content = {
@@ -40,6 +45,7 @@ def save_settings(settings: Settings, reading: dict[str, Any] | None = None) -> 
         "written_by": f"swle-studio {__version__}",
         "reading": {name: value for name, value in (reading or {}).items() if value is not None},
         "analysis": options,
+        "pricing": terms and {k: "inf" if v == math.inf else v for k, v in asdict(terms).items()},
     }
     return json.dumps(content, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
 
@@ -76,6 +82,11 @@ def load_settings(source: str | os.PathLike[str] | bytes) -> SavedSettings:
     if not sound or any(type(v) is not READING_OPTIONS.get(name) for name, v in reading.items()):
         raise DataError(f"The settings file is damaged: a section is missing or wrong. {again}")
     try:
-        return SavedSettings(Settings.of(**dict(options or {})), reading)
+        terms = None if content.get("pricing") is None else Terms(**content["pricing"])
+        return SavedSettings(Settings.of(**dict(options or {})), reading, terms)
     except DataError as error:
         raise DataError(f"The settings file is damaged: {error}") from None
+    except TypeError:
+        raise DataError(
+            f"The settings file is damaged: its pricing terms are wrong. {again}"
+        ) from None

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 
 def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+    return f"{number:,} {noun}{'' if number == 1 else 'es' if noun.endswith('s') else 's'}"
 
 
 def listing(items: Iterable[object], most: int = 6) -> str:
@@ -59,3 +59,12 @@ def fit_label(delta: float) -> str:
 def exact(value: float) -> str:
     """An amount to the cent: '1,128.12'."""
     return f"{value:,.2f}".removesuffix(".00") if abs(value) >= 1 else amount(value)
+
+
+def percent(share: float, decimals: int | None = None, sign: str = "") -> str:
+    """Whole percentages, with a decimal for a small one. Nothing prints as -0%."""
+    if not math.isfinite(share):
+        return amount(share)
+    if decimals is None:
+        decimals = int(abs(share) < 0.095 and round(1000 * share) % 10 != 0)
+    return f"{share:{sign}z,.{decimals}%}"

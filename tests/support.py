@@ -1,5 +1,6 @@
 """Paths, and SciPy's own distributions as the outside view of each family."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -171,3 +172,14 @@ HOSTILE = ["<b>x</b>", "$1k-$5k", "![a](http://127.0.0.1:9/b)", "=1+1", "</scrip
 def hostile_portfolio():
     """Markup, maths and formulas as a column's name and as its levels."""
     return portfolio().assign(**{HOSTILE[0]: np.resize([*HOSTILE, "plain", "plain"], 600)})
+
+
+def ideal_losses(size, noise=stats.norm):
+    """exp(7 + Z) at evenly spaced quantiles, the largest first: a sample without sampling noise."""
+    return pd.DataFrame({"loss": np.exp(7 + noise.isf((np.arange(size) + 0.5) / size))})
+
+
+def numbers_in(sentence):
+    found = re.findall(r"(?<![\w.])(-?\d[\d,]*(?:\.\d+)?)( million| billion)?", sentence)
+    sizes = {"": 1, " million": 1e6, " billion": 1e9}
+    return [float(digits.replace(",", "")) * sizes[word] for digits, word in found]

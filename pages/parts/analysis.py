@@ -11,14 +11,11 @@ from parts.help import HELP
 from parts.state import Shown, Workspace
 from swle_core import words
 from swle_core.parallel import Progress
-from swle_core.selection.comparison import describe
+from swle_core.selection.candidates import describe
 
-_LOOKS = {
-    "consistent": (st.success, "green", "check_circle", "Fits"),
-    "outliers": (st.warning, "orange", "scatter_plot", "Outliers"),
-    "inconclusive": (st.warning, "orange", "help", "Inconclusive"),
-    "misspecified": (st.error, "red", "cancel", "Wrong model"),
-}
+_GOOD, _MIXED = (st.success, "green", "check_circle"), (st.warning, "orange", "info")
+_BAD = st.error, "red", "cancel"
+_LOOKS = {"ready": _GOOD, "qualified": _MIXED, "not_ready": _BAD, "consistent": _GOOD}
 
 
 @contextmanager
@@ -47,7 +44,7 @@ def refresh(space: Workspace) -> None:
                 space.failure = inputs, error.with_traceback(None)
             else:
                 space.shown, space.failure = Shown(inputs, result), None
-                inputs.dataset.remember(inputs.settings)
+                space.last_change = None
 
 
 def status(space: Workspace) -> None:
@@ -57,8 +54,10 @@ def status(space: Workspace) -> None:
     if space.failure or space.shown is None:
         st.badge("No fit", color="red", icon=":material/error:")
     else:
-        _, colour, icon, label = _LOOKS[space.shown.result.verdict.kind]
-        st.badge(label, color=colour, icon=f":material/{icon}:")  # type: ignore[arg-type]
+        with st.spinner("Checking…"):
+            found = space.shown.result.decision
+        _, colour, icon = _LOOKS[found.kind]
+        st.badge(found.label, color=colour, icon=f":material/{icon}:", help=f"{found.headline}.")  # type: ignore[arg-type]
 
 
 def problems(space: Workspace) -> None:
@@ -101,28 +100,17 @@ def page(title: str) -> Shown:
     return space.shown
 
 
-def verdict(result: swle.Analysis, *, brief: bool = False) -> None:
-    alert, _, icon, _ = _LOOKS[result.verdict.kind]
-    body = f"**{show.literal(result.verdict.headline)}.**"
-    alert(
-        body if brief else f"{body}\n\n{show.literal(result.verdict.text)}",
-        icon=f":material/{icon}:",
-    )
+def _alert(kind: str, headline: str, text: str) -> None:
+    alert, _, icon = _LOOKS.get(kind, _MIXED)
+    alert(f"**{show.literal(headline)}.** {show.literal(text)}", icon=f":material/{icon}:")
 
 
-def remedies(result: swle.Analysis) -> None:
-    space = state.workspace()
-    for number, remedy in enumerate(result.remedies[:3]):
-        st.button(
-            show.literal(remedy.label),
-            key=f"remedy_{number}",
-            type="primary" if number == 0 and result.verdict.delta is None else "secondary",
-            icon=":material/build:",
-            on_click=space.change,
-            kwargs=remedy.changes,
-            disabled=space.failure is not None,
-        )
-        show.caption(remedy.reason)
+def decision(result: swle.Analysis) -> None:
+    _alert(result.decision.kind, result.decision.headline, result.decision.reasons[0])
+
+
+def verdict(result: swle.Analysis) -> None:
+    _alert(result.verdict.kind, result.verdict.headline, result.verdict.text)
 
 
 def chosen_delta(result: swle.Analysis) -> float:

@@ -60,7 +60,12 @@ def heatmaps(fits: FitSet, key: str, first: str | None = None) -> None:
         names = fits.parameters
         index = names.index(first) if first in names else len(names) - 1
         name = st.selectbox(
-            "One parameter", names, index, key=f"{key}_parameter", persist_state="session"
+            "One parameter",
+            names,
+            index,
+            fits.model.parameters.label,
+            key=f"{key}_parameter",
+            persist_state="session",
         )
         show.chart(drift.wald_heatmap(fits, name, form), f"{key}_one")
     st.caption(

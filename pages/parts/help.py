@@ -53,13 +53,19 @@ HELP = {
     "honest under a wrong model, and open claims require it.",
     "delta": "The robust fit that is shown beside the MLE, on every page.",
     "benchmark": "The fit from which the others' shifts are measured.",
-    "overall": "The chance of fits this far apart if the model were right. Below 0.05, the model "
-    "is rejected.",
-    "recommended": "The first fit that agrees with all stronger ones.",
     "bootstrap": "Simulates from the fitted model to give the meta test a p-value that holds in "
     "small samples.",
     "tail_scan": "Five fits that each concentrate on a range of losses, from small to large.",
     "pull": "How far the claim moves all the estimates together, in standard errors.",
     "weight": "From 1 (full weight) down to 0 (ignored).",
-    "aic": "Lower is better. A difference of 10 or more is decisive.",
+    "layers": "Every loss is cut into layers, and each claim counts under its own deductible and "
+    "limit. The top of the last layer is the ceiling: above it there are too few claims to check.",
+    "tolerance": "A layer or a segment misses if it is off by more than this share, and by more "
+    "than chance explains.",
+    "price": "The standard fit's average over the claims in the file, each under its own deductible "
+    "and limit.",
+    "terms_cap": "Leave it empty for no cap, or for the largest claim if the tail is too heavy for "
+    "that. Enter inf for none at all.",
+    "held_out": "Higher is better. It compares only between models of the same claims.",
+    "gini": "How well the model tells dear claims from cheap ones. 0 is no better than chance.",
 }

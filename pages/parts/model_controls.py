@@ -100,7 +100,7 @@ def structure(space: Workspace) -> None:
 
 def weights(space: Workspace) -> None:
     settings = space.settings
-    with st.expander("Weight shape, calibration and covariance"):
+    with st.expander("Weights, covariance and tolerance"):
         first, second, third = st.columns(3)
         with first:
             controls.choice(
@@ -134,6 +134,14 @@ def weights(space: Workspace) -> None:
                 options=["automatic", "model", "empirical"],
                 format_func=str.title,
             )
+            controls.option(
+                st.number_input,
+                "Tolerance of the money check",
+                "tolerance",
+                settings.tolerance,
+                step=0.01,
+                format="%.3g",
+            )
     controls.in_use(
         {
             "pareto_tail": "a Pareto tail",
@@ -148,5 +156,6 @@ def weights(space: Workspace) -> None:
             "calibration": "row-average calibration",
             "weights": "hyperparameters in place of the δ grid",
             "covariance": "a chosen covariance",
+            "tolerance": "a chosen tolerance",
         }
     )

@@ -6,19 +6,18 @@ from typing import Any
 import streamlit as st
 
 from parts import controls, show
+from parts.help import HELP
 from parts.state import Shown
 from swle_core.data.terms import Factor
-from swle_core.errors import DataError
 from swle_core.pricing.pricer import Profile
 from swle_core.pricing.profiles import base_profile
-from swle_core.pricing.tables import checked_amounts, checked_levels
-from swle_core.reports.exhibits import Terms
+from swle_core.pricing.terms import Terms
 
 
 def current_terms(shown: Shown) -> Terms:
     dataset = shown.inputs.dataset
     return dataset.terms.get(shown.result.settings.loss) or shown.memo.get(
-        "terms", lambda: Terms.suited_to(shown.result)
+        "terms", lambda: Terms.suited_to(shown.result.pricer())
     )
 
 
@@ -27,21 +26,20 @@ def terms(shown: Shown) -> Terms:
 
     def field(place: Any, label: str, name: str) -> None:
         value = getattr(chosen, name)
-        several = isinstance(value, tuple)
 
         def store(text: str) -> None:
-            numbers = checked_amounts(
-                label.lower(), controls.parse_numbers(text, amounts=True), True
-            )
-            if name != "width" and float("inf") in numbers:
-                raise DataError(f"{label} must be finite. The unlimited mean is always shown.")
-            if name == "levels":
-                checked_levels(numbers)
-            new: Any = tuple(sorted(set(numbers)))[:12] if several else numbers[0]
+            new: Any = controls.parse_numbers(text, amounts=True) or None
             shown.inputs.dataset.terms[shown.result.settings.loss] = replace(chosen, **{name: new})
 
-        text = controls.join_numbers(value if several else [value])
-        controls.bound(place.text_input, label, f"terms_{name}", text, store)
+        numbers = value if isinstance(value, tuple) else [] if value is None else [value]
+        controls.bound(
+            place.text_input,
+            label,
+            f"terms_{name}",
+            controls.join_numbers(numbers),
+            store,
+            help=HELP.get(f"terms_{name}"),
+        )
 
     first, second, third = st.columns([3, 2, 2])
     field(first, "Limits", "limits")
@@ -50,24 +48,20 @@ def terms(shown: Shown) -> Terms:
     field(second, "VaR levels", "levels")
     field(third, "Layer attachment", "attachment")
     field(third, "Layer width", "width")
+    field(first, "Cap on each loss, in the figure to adopt", "cap")
     return chosen
+
+
+def wants_one_risk(shown: Shown) -> bool:
+    options = ["The portfolio", "One risk"]
+    return bool(base_profile(shown.result.model)) and options[1] == st.radio(
+        "Price for", options, horizontal=True, key="price_for", persist_state="session"
+    )
 
 
 def profile(shown: Shown) -> Profile:
     model = shown.result.model
     base = base_profile(model)
-    if (
-        not base
-        or st.radio(
-            "Price for",
-            ["The portfolio", "One risk"],
-            horizontal=True,
-            key="price_for",
-            persist_state="session",
-        )
-        != "One risk"
-    ):
-        return None
     values = {}
     with st.container(horizontal=True):
         for name, default in base.items():

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from typing import Literal
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -71,7 +72,7 @@ def table(text: pd.DataFrame) -> None:
         letters = max(len(name), *map(len, flat.iloc[:, i]))
         config[f"c{i}"] = st.column_config.TextColumn(
             name,
-            width=min(28 + round(6.4 * letters), 420),
+            width=min(28 + round(6.4 * letters), 560),
             alignment="left" if i < text.index.nlevels else "right",
         )
     st.dataframe(
@@ -93,3 +94,11 @@ def preview(rows: pd.DataFrame) -> None:
     cells = rows.astype("string")
     cells.attrs = {}
     st.dataframe(cells, hide_index=True, placeholder="")
+
+
+def download(
+    label: str, make: Callable[[], str | bytes], name: str, *, primary: bool = False
+) -> None:
+    """The file is made only when it is asked for."""
+    kind: Literal["primary", "secondary"] = "primary" if primary else "secondary"
+    st.download_button(label, make, name, type=kind, icon=":material/download:", on_click="ignore")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
+from itertools import count
 from typing import Any, TypeVar
 
 import pandas as pd
@@ -11,12 +12,13 @@ import swle_core as swle
 from swle_core.data.claims import with_table_names
 from swle_core.data.examples import EXAMPLES
 from swle_core.data.guess import guess_columns
-from swle_core.reports.exhibits import Terms
+from swle_core.pricing.terms import Terms
+from swle_core.selection.candidates import same_model
+from swle_core.selection.search import Search
 
 T = TypeVar("T")
 
 FIRST_EXAMPLE = "outliers"
-_KEPT_VARIANTS = 12
 _KEPT_VALUES = 60
 
 
@@ -44,12 +46,14 @@ class Dataset:
     example: str | None = None
     content: bytes = b""
     reading: dict[str, Any] = field(default_factory=dict)
-    tried: list[swle.Settings] = field(default_factory=list)
+    pins: list[swle.Settings] = field(default_factory=list)
+    search: Search | None = None  # the last one
     terms: dict[str, Terms] = field(default_factory=dict)  # by loss column
     memo: Memo = field(default_factory=Memo)
 
-    def remember(self, settings: swle.Settings) -> None:
-        self.tried = [*(s for s in self.tried if s != settings), settings][-_KEPT_VARIANTS:]
+    def toggle_pin(self, settings: swle.Settings) -> None:
+        others = [pin for pin in self.pins if not same_model(pin, settings)]
+        self.pins = others if len(others) < len(self.pins) else [*others, settings]
 
 
 @dataclass(frozen=True)
@@ -64,7 +68,16 @@ class Shown:
 
     inputs: Inputs
     result: swle.Analysis
+    search: Search | None = None  # if one gave this result
     memo: Memo = field(default_factory=Memo)
+    number: int = field(default_factory=count().__next__)  # for widgets that must go when it does
+
+
+@dataclass(frozen=True)
+class Change:
+    name: str
+    before: Shown
+    after: Shown
 
 
 @dataclass
@@ -83,6 +96,7 @@ class Workspace:
     shown: Shown | None = None
     failure: tuple[Inputs, swle.SwleError] | None = None
     unread: Unread | None = None
+    last_change: Change | None = None  # by a remedy or a search
     refusal: str | None = None  # why the last choice was not taken
     delta: float | None = None  # the robust fit that the visitor chose to look at
 
@@ -100,6 +114,17 @@ class Workspace:
             self.inputs = Inputs(self.dataset, self.settings.revised(bootstrap=0, **options))
         except swle.DataError as error:
             self.refusal = str(error)
+
+    def adopt(self, result: swle.Analysis, name: str, search: Search | None = None) -> None:
+        """Take an analysis that is already made, in a way that can be undone."""
+        before, self.inputs = self.shown, Inputs(self.dataset, result.settings)
+        self.shown, self.failure = Shown(self.inputs, result, search), None
+        self.last_change = Change(name, before, self.shown) if before else None
+        self.dataset.search = search or self.dataset.search
+
+    def undo(self) -> None:
+        if change := self.last_change:
+            self.shown, self.inputs, self.last_change = change.before, change.before.inputs, None
 
     def use_example(self, name: str) -> None:
         self.inputs, self.unread, self.delta = _example(name), None, None
@@ -126,6 +151,8 @@ class Workspace:
                 table = swle.read_table(dataset.content, **saved.reading)
                 dataset = Dataset(dataset.name, table, None, dataset.content, saved.reading)
             self.inputs = Inputs(dataset, with_table_names(dataset.table, saved.settings))
+            if saved.terms:
+                dataset.terms[self.settings.loss] = saved.terms
         except swle.DataError as error:
             self.refusal = f"The settings were not loaded. {error}"
 

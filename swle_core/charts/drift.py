@@ -81,7 +81,9 @@ def residual_panels(
             "nticks": 5,
             "title": {"text": "Shift, in SEs" * (column == 0)},
         }
-        title = f"<b>{style.literal(name, 26)}</b>" + (" ◆ drifts" if drifts.any() else "")
+        title = f"<b>{style.literal(fits.model.parameters.label(name), 26)}</b>" + (
+            " ◆ drifts" if drifts.any() else ""
+        )
         anchor = {"x": left, "y": top, "xanchor": "left", "yanchor": "bottom", "showarrow": False}
         layout["annotations"].append({"text": title, "xref": "paper", "yref": "paper", **anchor})
     return style.figure(traces, height + 90, **layout)
@@ -135,7 +137,7 @@ def wald_heatmap(fits: FitSet, parameter: str | None = None, form: str = "wald")
 def estimate_shifts(result: Analysis, delta: float, most: int = 12) -> go.Figure:
     """The MLE and a robust fit with their 95% intervals, in the MLE's standard errors."""
     origin, unit = result.params.loc[1.0], result.bse.loc[1.0]
-    shift = ((result.params.loc[delta] - origin) / unit)[unit > 0]
+    shift = ((result.params.loc[delta] - origin) / unit).iloc[: result.model.predictors.first_shape]
     names = [name for name in result.parameters if name in shift.abs().nlargest(most).index]
     traces = []
     for k, chosen in enumerate(dict.fromkeys((1.0, delta))):
@@ -164,6 +166,7 @@ def estimate_shifts(result: Analysis, delta: float, most: int = 12) -> go.Figure
             "title": {"text": "Distance from the MLE, in its standard errors"},
             "zeroline": False,
         },
-        yaxis=style.category_axis(names) | {"range": [len(names) - 0.4, -0.6]},
+        yaxis=style.category_axis(map(result.model.parameters.label, names))
+        | {"range": [len(names) - 0.4, -0.6]},
         shapes=[style.rule(x=0)],
     )

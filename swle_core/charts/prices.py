@@ -7,9 +7,18 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from swle_core import words
+from swle_core.arrays import Array
 from swle_core.charts import style
 
 Tables = Mapping[float, pd.DataFrame]
+
+
+def _observed(x: Array, table: pd.DataFrame) -> list[style.Trace]:
+    if "observed" not in table or table["observed"].isna().all():
+        return []
+    value, lower, upper = (table[name] for name in ("observed", "observed_lower", "observed_upper"))
+    bars = style.error_bars(value, lower, upper, style.ALARM)
+    return [style.dots(x, value, "Observed", style.ALARM, "x", size=8, error_y=bars)]
 
 
 def intervals(tables: Tables, x_title: str, y_title: str, reference: float = 1.0) -> go.Figure:
@@ -29,7 +38,9 @@ def intervals(tables: Tables, x_title: str, y_title: str, reference: float = 1.0
                 hovertemplate="%{y:.3f}",
             )
         )
-    labels = next(iter(tables.values())).index
+    first = next(iter(tables.values()))
+    labels = first.index
+    traces += _observed(np.arange(len(first)) + 0.1 * (len(tables) + 1), first)
     return style.figure(
         traces,
         340,
@@ -40,14 +51,22 @@ def intervals(tables: Tables, x_title: str, y_title: str, reference: float = 1.0
     )
 
 
-def curves(tables: Tables, x_title: str, y_title: str, log: bool = True) -> go.Figure:
+def curves(
+    tables: Tables, x_title: str, y_title: str, log: bool = True, ceiling: float = np.inf
+) -> go.Figure:
     """A figure along an amount or a covariate, with its 95% band."""
     traces = []
     for k, (delta, table) in enumerate(tables.items()):
         traces += _curve(table, words.fit_label(delta), style.delta_colour(delta), k)
-    x = next(iter(tables.values())).index.to_numpy(dtype=float)
+    first = next(iter(tables.values()))
+    x = first.index.to_numpy(dtype=float)
+    traces += _observed(x, first)
+    # A figure is extrapolation from some amount on, or everywhere.
+    marked = x[first["extrapolated"].to_numpy(dtype=bool)] if "observed" in first else x[:0]
+    start = x.min() if marked.size == x.size else ceiling
+    shapes = style.unchecked(start, x.max()) if marked.size else []
     axis = style.money_axis(style.literal(x_title), x, log)
-    return style.figure(traces, 340, xaxis=axis, yaxis={"title": {"text": y_title}})
+    return style.figure(traces, 340, xaxis=axis, yaxis={"title": {"text": y_title}}, shapes=shapes)
 
 
 def split_effect(table: pd.DataFrame, covariate: str, by: str) -> go.Figure:
@@ -76,26 +95,3 @@ def _curve(table: pd.DataFrame, name: str, colour: str, number: int) -> list[sty
         style.band(x[known], lower[known], upper[known], colour, showlegend=False),
         style.line(x, table["estimate"], name, colour, style.DASHES[number % len(style.DASHES)]),
     ]
-
-
-def bars(values: Mapping[str, float], colours: list[str], title: str) -> go.Figure:
-    """A few amounts side by side, each labelled with its value."""
-    amounts = np.array(list(values.values()))
-    trace = {
-        "type": "bar",
-        "orientation": "h",
-        "y": np.arange(len(values)),
-        "x": np.where(np.isfinite(amounts), amounts, 0.0),
-        "text": [words.amount(value) for value in amounts],
-        "textposition": "outside",
-        "cliponaxis": False,
-        "marker": {"color": colours},
-        "hoverinfo": "skip",
-    }
-    return style.figure(
-        [trace],
-        90 + 44 * len(values),
-        xaxis={"title": {"text": title}},
-        yaxis=style.category_axis(values) | {"autorange": "reversed"},
-        margin={"l": 10, "r": 90, "t": 6, "b": 10},
-    )

@@ -1,18 +1,16 @@
 """Quantile residuals: Q-Q plots, and plots against the fitted value or a covariate."""
 
-from collections.abc import Mapping
-
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
 from swle_core.arrays import Array
 from swle_core.charts import style
+from swle_core.data.groups import quantile_groups
 from swle_core.data.terms import Factor
 from swle_core.diagnostics.quantile_residuals import (
     DECILE,
     qq_points,
-    quantile_groups,
     residual_bands,
 )
 from swle_core.result import Analysis
@@ -20,37 +18,23 @@ from swle_core.result import Analysis
 _SHOWN, _EXTREMES = 500, 60
 
 
-def qq_overlay(curves: Mapping[str, pd.DataFrame], colour: str | None = None) -> go.Figure:
-    """Several models' Q-Q points over the envelope of the first."""
-    first = next(iter(curves.values()))
-    x = first["expected"].to_numpy()
+def qq_plot(result: Analysis, delta: float) -> go.Figure:
+    points = qq_points(result.quantile_residuals(delta).to_numpy())
+    x, observed, lower, upper = (points[name].to_numpy() for name in points)
     traces = [
-        style.band(
-            x, first["lower"].to_numpy(), first["upper"].to_numpy(), style.GREY, "95% envelope"
-        ),
+        style.band(x, lower, upper, style.GREY, "95% envelope"),
         style.line(x[[0, -1]], x[[0, -1]], "", style.GREY, width=1, showlegend=False),
+        style.dots(x, observed, result.fit(delta).label, style.delta_colour(delta), size=5),
     ]
-    for k, (name, points) in enumerate(curves.items()):
-        look = colour or style.SERIES[k % len(style.SERIES)], style.SYMBOLS[k % len(style.SYMBOLS)]
-        traces.append(
-            style.dots(points["expected"], points["observed"], style.literal(name), *look, size=5)
-        )
     # One wild point must not flatten the rest; zooming out shows it.
-    observed = np.concatenate([points["observed"] for points in curves.values()])
     ends = [max(min(observed.min(), x[0]), -12) - 0.5, min(max(observed.max(), x[-1]), 12) + 0.5]
     beyond = int(np.sum(np.abs(observed) > 12.5))
     title = "Quantile residual" + (f" ({beyond} off the scale)" if beyond else "")
     return style.figure(
         traces,
-        380 if len(curves) == 1 else 480,
         xaxis={"title": {"text": "Expected under the model"}, "zeroline": False},
         yaxis={"title": {"text": title}, "range": ends, "zeroline": False},
     )
-
-
-def qq_plot(result: Analysis, delta: float) -> go.Figure:
-    points = qq_points(result.quantile_residuals(delta).to_numpy())
-    return qq_overlay({result.fit(delta).label: points}, style.delta_colour(delta))
 
 
 def residual_plot(result: Analysis, delta: float, covariate: str | None = None) -> go.Figure:

@@ -48,9 +48,9 @@ def literal(text: object, most: int = 60) -> str:
 
 def short_amount(value: float) -> str:
     for size, suffix in ((1e12, "tn"), (1e9, "bn"), (1e6, "m"), (1e3, "k")):
-        if abs(value) >= size:
+        if abs(value) >= 0.9995 * size:
             return f"{value / size:.3g}{suffix}"
-    return f"{value:.3g}"
+    return f"{value:.0f}" if abs(value) >= 100 else f"{value:.3g}"
 
 
 def money_axis(title: str, values: Array, log: bool = True) -> dict[str, Any]:
@@ -68,6 +68,28 @@ def money_axis(title: str, values: Array, log: bool = True) -> dict[str, Any]:
         "tickvals": ticks,
         "ticktext": labels,
     }
+
+
+def amounts_axis(title: str, top: float) -> dict[str, Any]:
+    """From 0, with ticks such as 2.5m."""
+    top = top if 0 < top < np.inf else 1.0
+    unit = 10 ** np.floor(np.log10(top / 2.5))
+    step = unit * next(size for size in (1, 2, 5, 10) if top / (size * unit) <= 6)
+    ticks = np.arange(0, top, step)
+    labels = {"tickvals": ticks, "ticktext": [short_amount(tick) for tick in ticks]}
+    return {"title": {"text": title}, "range": [0, top], **labels}
+
+
+def unchecked(start: float, end: float) -> list[dict[str, Any]]:
+    """Shading over the amounts at which a figure is extrapolation, if there are any."""
+    label = {
+        "text": "extrapolation",
+        "textposition": "top right",
+        "font": {"size": 11, "color": GREY},
+    }
+    area = {"type": "rect", "x0": start, "x1": end, "y0": 0, "y1": 1, "yref": "paper"}
+    look = {"fillcolor": faint(GREY, 0.13), "line": {"width": 0}, "layer": "below", "label": label}
+    return [area | look] if start < end else []
 
 
 def category_axis(labels: Iterable[object], title: str = "") -> dict[str, Any]:

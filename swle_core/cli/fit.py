@@ -1,115 +1,37 @@
-"""`swle fit`. Each option of `analyze` has a flag of the same name."""
+"""`swle fit` and `swle find`."""
 
 import argparse
 import json
-from contextlib import suppress
-from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
+from swle_core import words
 from swle_core.analysis import analyze
-from swle_core.cli.shared import add_worker_arguments, workers, write_file
-from swle_core.data.columns import fold
+from swle_core.cli import flags
+from swle_core.cli.shared import check_outputs, workers, write_file
 from swle_core.errors import DataError
-from swle_core.option_forms import SPLINE_DF
+from swle_core.export import plain
+from swle_core.pricing.terms import Terms
 from swle_core.reading.table import read_table
 from swle_core.reading.text import SEPARATORS
 from swle_core.result import Analysis
-from swle_core.settings import CHOICES, Settings
+from swle_core.selection.search import Search, find_model
 from swle_core.settings_file import READING_OPTIONS, load_settings, save_settings
-from swle_core.words import quoted
-
-_AMOUNTS = ("deductible", "limit", "truncated_above", "censored_below")
-_OUTPUTS = {
-    "report": "the HTML report",
-    "workbook": "an Excel workbook of all tables",
-    "save_settings": "a settings file",
-    "claims": "each claim's weight, influence and quantile residual, as CSV",
-    "excluded": "the excluded rows, as CSV",
-}
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", help="text, a workbook or Parquet")
-    parser.add_argument(
-        "--settings", metavar="FILE", help="start from a settings file; flags override it"
-    )
-    columns: dict[str, Any] = {"nargs": "*", "metavar": "COL"}
-    amount: dict[str, Any] = {"metavar": "COL|NUMBER"}
-    switch: dict[str, Any] = {"action": argparse.BooleanOptionalAction}
-
-    def choices(name: str) -> list[str]:
-        return list(filter(None, CHOICES[name]))
-
-    add = parser.add_argument_group("claims").add_argument
-    add("--loss", metavar="COL")
-    add("--deductible", **amount)
-    add("--limit", **amount)
-    add("--amounts", choices=choices("amounts"), help="what the loss column holds")
-    add("--limit-caps", choices=choices("limit_caps"), help="default: what the loss column holds")
-    add("--censored", metavar="COL", help="flags the claims that are still open")
-    add("--truncated-above", **amount, help="larger losses are absent from the file")
-    add("--censored-below", **amount, help="smaller losses are known only to be smaller")
-    add("--bands", nargs="+", type=float, metavar="EDGE", help="losses are known only by band")
-    add("--loss-upper", metavar="COL", help="each loss lies between --loss and this")
-
-    add = parser.add_argument_group("model").add_argument
-    add("--family", metavar="F", help=", ".join(choices("family")))
-    add("--components", type=int, metavar="N", help="of a mixture")
-    add("--pareto-tail", type=float, metavar="AMOUNT", help="fit a Pareto tail above this loss")
-    add("--flat-amounts", nargs="*", type=float, metavar="AMOUNT", help="standard settlements")
-    add("--link", help="log, identity or canonical")
-    add("--covariates", **columns)
-    add("--categorical", **columns, help="numbers to treat as categories")
-    add("--log", **columns, help="covariates, or the offset, to take the log of")
-    add("--base-levels", nargs="+", metavar="COL=LEVEL")
-    add("--min-level-count", type=int, metavar="N", help="group the levels with fewer claims")
-    add("--merge", nargs="+", metavar="COL=LEVEL", help="merge these levels into the base level")
-    add("--splines", nargs="+", metavar="COL[=DF]")
-    add("--interaction", dest="interactions", nargs=2, action="append", metavar="COL")
-    add("--dispersion", **columns, help="covariates of the dispersion")
-    add("--offset", metavar="COL")
-
-    add = parser.add_argument_group("weights and tests").add_argument
-    add("--deltas", nargs="+", type=float, metavar="D")
-    add("--alpha", type=float)
-    add("--two-sided", **switch, help="Gamma weights that lighten tiny losses too")
-    add("--centre", choices=choices("centre"))
-    add("--calibration", choices=choices("calibration"))
-    add(
-        "--weight",
-        dest="weights",
-        action="append",
-        type=lambda text: text.split(","),
-        metavar="THETA,PHI",
-        help="a weight by its hyperparameters, as in --weight=-0.001,1; repeat for more",
-    )
-    add("--covariance", choices=choices("covariance"))
-    add("--tail-scan", **switch)
-    add("--bootstrap", type=int, metavar="N", help="replications for the meta test")
-    add("--seed", type=int)
-
-    add = parser.add_argument_group("reading (detected unless given)").add_argument
-    for name, kind in READING_OPTIONS.items():
-        add(f"--{name.replace('_', '-')}", type=kind)
-
-    add = parser.add_argument_group("output").add_argument
-    add("--json", action="store_true", help="print the result as JSON")
-    for name, content in _OUTPUTS.items():
-        add(f"--{name.replace('_', '-')}", metavar="FILE", help=f"write {content}")
-    add("--price-delta", type=float, metavar="D", help="the robust fit shown beside the MLE")
-    add("--include-claims", action="store_true", help="put claim rows in the report and workbook")
-    add_worker_arguments(parser)
-    parser.set_defaults(run=run)
+def add_arguments(parser: argparse.ArgumentParser, *, search: bool = False) -> None:
+    flags.add_arguments(parser)
+    parser.set_defaults(run=run, search=search)
 
 
 def run(options: argparse.Namespace) -> None:
     given = {name: value for name, value in vars(options).items() if value is not None}
-    for name in _OUTPUTS.keys() & given.keys():
-        if Path(given[name]).resolve() == Path(options.file).resolve():
-            raise DataError(f"'{given[name]}' is the claims file. Choose another name to write to.")
+    outputs = {
+        f"--{name.replace('_', '-')}": given[name] for name in flags.OUTPUTS if name in given
+    }
+    check_outputs(outputs, {"the claims file": options.file})
+    outputs.pop("--save-settings", None)  # which may bring its own settings file up to date
+    check_outputs(outputs, {"the settings file": options.settings})
     saved = load_settings(options.settings) if options.settings else None
     reading = (saved.reading if saved else {}) | {
         k: given[k] for k in READING_OPTIONS if k in given
@@ -120,60 +42,66 @@ def run(options: argparse.Namespace) -> None:
     table = read_table(options.file, **reading)
     if saved is None and options.loss is None:
         raise DataError(
-            f"Name the loss column with --loss. The file has {quoted(table.columns, 25)}."
+            f"Name the loss column with --loss. The file has {words.quoted(table.columns, 25)}."
         )
-    chosen = _analysis_options(given, table)
+    chosen = flags.analysis_options(given, table)
+    chosen["settings"] = saved.settings if saved else None
     with workers(options) as progress:
-        result = analyze(
-            table,
-            settings=saved.settings if saved else None,
-            jobs=options.jobs,
-            progress=progress,
-            **chosen,
-        )
+        chosen |= {"jobs": options.jobs, "progress": progress}
+        search = find_model(table, **chosen) if options.search else None
+        result = search.best if search else analyze(table, **chosen)
+    terms = saved.terms if saved else None
     if options.save_settings:
-        write_file(options.save_settings, save_settings(result.settings, reading))
-    if options.report or options.workbook or options.claims or options.excluded:
-        _write_outputs(result, options, reading)
-    print(json.dumps(result.to_dict(), allow_nan=False) if options.json else result.summary())
+        write_file(options.save_settings, save_settings(result.settings, reading, terms))
+    if outputs:
+        _write_outputs(result, options, reading, terms)
+    if options.json:
+        print(json.dumps(result.to_dict() | _search_data(search), allow_nan=False))
+    else:
+        print(_ranking(search) + result.summary())
 
 
-def _analysis_options(given: dict[str, Any], table: pd.DataFrame) -> dict[str, Any]:
-    chosen = {item.name: given[item.name] for item in fields(Settings) if item.name in given}
-    names = set(map(fold, table.columns))
-    for role in _AMOUNTS:
-        if role in chosen and fold(chosen[role]) not in names:
-            with suppress(ValueError):  # not a number either: analyze names the missing column
-                chosen[role] = float(chosen[role])
-
-    def split(text: str) -> tuple[str, str]:
-        """Columns and levels may both hold '=', so cut where the left side is a column."""
-        cuts = [i for i, letter in enumerate(text + "=") if letter == "="]
-        cut = next((i for i in cuts if fold(text[:i]) in names), cuts[0])
-        return text[:cut], text[cut + 1 :]
-
-    if "base_levels" in chosen:
-        chosen["base_levels"] = dict(map(split, chosen["base_levels"]))
-    if "splines" in chosen:
-        chosen["splines"] = {name: df or SPLINE_DF for name, df in map(split, chosen["splines"])}
-    if "merge" in chosen:
-        pairs = list(map(split, chosen["merge"]))
-        chosen["merge"] = {name: [level for n, level in pairs if n == name] for name, _ in pairs}
-    return chosen
+def _search_data(search: Search | None) -> dict[str, Any]:
+    if search is None:
+        return {}
+    models = search.table.reset_index().to_dict("records")
+    return {"search": plain({"passed": search.passed, "text": search.text, "models": models})}
 
 
-def _write_outputs(result: Analysis, options: argparse.Namespace, reading: dict[str, Any]) -> None:
+def _ranking(search: Search | None) -> str:
+    if search is None:
+        return ""
+    from swle_core.reports.exhibits import ranked_models
+
+    lines = ranked_models(search.table).text.assign(model=search.table.index)
+    text = lines.iloc[:, :-1].to_string(index=False).splitlines()
+    problems = (f"{name}: {problem}" for name, problem in search.table["problem"].dropna().items())
+    rows = (f"{line}  {name}" for line, name in zip(text, ["model", *lines["model"]], strict=True))
+    return "\n".join([search.text, "", *rows, *problems, "", ""])
+
+
+def _write_outputs(
+    result: Analysis, options: argparse.Namespace, reading: dict[str, Any], terms: Terms | None
+) -> None:
     # Plotly and Jinja take a while to import, and a plain fit needs neither.
+    from swle_core.pricing.rating import rating_table
     from swle_core.reports import spreadsheets
     from swle_core.reports.contents import Contents
     from swle_core.reports.document import html_report
 
     delta = result.fit(options.price_delta or result.robust_delta).delta
-    contents = Contents(result, delta, Path(options.file).name, options.include_claims, reading)
+    contents = Contents(
+        result, delta, Path(options.file).name, options.include_claims, reading, terms
+    )
     if options.report:
         write_file(options.report, html_report(contents))
     if options.workbook:
         write_file(options.workbook, spreadsheets.workbook(contents))
+    if options.rating_table:
+        write_file(
+            options.rating_table,
+            spreadsheets.to_csv(rating_table(result.pricer(), contents.quoted)),
+        )
     if options.claims:
         write_file(options.claims, spreadsheets.claims_csv(result, delta))
     if options.excluded:

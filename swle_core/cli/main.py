@@ -1,4 +1,4 @@
-"""Sends `swle` to the dashboard, and `swle fit` and `swle study` to their own modules."""
+"""Sends `swle` to the dashboard, and its commands to their own modules."""
 
 import argparse
 import io
@@ -28,8 +28,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         "and passes any flags to Streamlit, as in: swle --server.port 8600",
     )
     parser.add_argument("--version", action="version", version=f"SWLE Studio {__version__}")
-    commands = parser.add_subparsers(required=True, metavar="{fit,study}")
+    commands = parser.add_subparsers(required=True, metavar="{fit,find,study}")
     fit.add_arguments(commands.add_parser("fit", help="analyse a claims file"))
+    fit.add_arguments(commands.add_parser("find", help="find a model that prices it"), search=True)
     study.add_arguments(commands.add_parser("study", help="run a simulation study"))
     options = parser.parse_args(arguments)
     try:

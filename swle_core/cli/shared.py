@@ -1,7 +1,7 @@
 """What `swle fit` and `swle study` both need: workers, a progress bar and output files."""
 
 import argparse
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -27,6 +27,7 @@ def workers(options: argparse.Namespace) -> Iterator[Progress]:
     def progress(done: int, total: int) -> None:
         if not bars:
             bars.append(tqdm(total=total, initial=done, unit="run", mininterval=0.5))
+        bars[0].total = total  # a search learns its length as it goes
         bars[0].update(done - bars[0].n)
 
     try:
@@ -35,6 +36,26 @@ def workers(options: argparse.Namespace) -> Iterator[Progress]:
     finally:
         for bar in bars:
             bar.close()
+
+
+def check_outputs(outputs: Mapping[str, str], inputs: Mapping[str, str | None]) -> None:
+    """Refuse, before any work, a path that cannot be written or that names a file already in use."""
+    taken = {_identity(Path(path)): what for what, path in inputs.items() if path}
+    for flag, name in outputs.items():
+        path = Path(name)
+        if path.is_dir() or not path.resolve().parent.is_dir():
+            cause = "it is a folder" if path.is_dir() else "its folder does not exist"
+            raise DataError(f"Cannot write '{name}': {cause}. Choose another path for {flag}.")
+        if what := taken.get(key := _identity(path)):
+            raise DataError(f"'{name}' is {what}. Choose another name for {flag}.")
+        taken[key] = f"also the file of {flag}"
+
+
+def _identity(path: Path) -> tuple[object, ...]:
+    """The same for every name of a file: links, and other spellings on a disk that ignores case."""
+    if path.exists():
+        return path.stat().st_dev, path.stat().st_ino
+    return (str(path.resolve()).casefold(),)
 
 
 def write_file(path: str, content: str | bytes) -> None:

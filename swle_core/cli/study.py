@@ -3,7 +3,7 @@
 import argparse
 import json
 
-from swle_core.cli.shared import add_worker_arguments, workers, write_file
+from swle_core.cli.shared import add_worker_arguments, check_outputs, workers, write_file
 from swle_core.export import plain
 from swle_core.studies import STUDIES, run_study
 
@@ -25,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
+    check_outputs({"--csv": options.csv} if options.csv else {}, {})
     with workers(options) as progress:
         table = run_study(
             options.study,

@@ -1,5 +1,7 @@
 """The reconciliation: rows read = rows used + rows excluded, in counts and in money."""
 
+from copy import copy
+
 import numpy as np
 import pandas as pd
 
@@ -7,23 +9,33 @@ from swle_core.arrays import Array
 from swle_core.reading.source import file_rows
 from swle_core.words import count, listing
 
+MUCH = 0.05  # of the money, or of the rows if their amounts are unknown
 
-def describe_rows(found: Array) -> str:
-    """'3 rows (rows 4, 9 and 12)'."""
+
+def describe_rows(found: Array, counted: bool = True) -> str:
+    """'3 rows (rows 4, 9 and 12)', or just the part in brackets."""
     shown = listing(found) if found.size <= 5 else ", ".join(map(str, found[:3])) + ", …"
-    return f"{count(found.size, 'row')} ({'row' if found.size == 1 else 'rows'} {shown})"
+    text = f"({'row' if found.size == 1 else 'rows'} {shown})"
+    return f"{count(found.size, 'row')} {text}" if counted else text
 
 
 class Audit:
     """Collects exclusions and notices while the claims are read. A row keeps its first reason."""
 
     def __init__(self, table: pd.DataFrame, recorded: Array) -> None:
-        self._table = table
+        self.source = table
         self._money = np.where(np.isfinite(recorded), recorded, 0.0)
+        self._unknown = ~np.isfinite(recorded)
         self._reasons: list[str] = []
         self._codes = np.zeros(len(table), dtype=np.int16)
         self.rows = file_rows(table)
         self.notices: list[str] = []
+
+    def without_table(self) -> "Audit":
+        """For workers, which need the claims but no other column of the file."""
+        light = copy(self)
+        light.source = pd.DataFrame()
+        return light
 
     def exclude(self, rows: Array, reason: str, advice: str = "") -> None:
         rows = rows & self.used
@@ -52,6 +64,23 @@ class Audit:
     def excluded(self) -> dict[str, int]:
         return dict(zip(self._reasons, np.bincount(self._codes)[1:].tolist(), strict=True))
 
+    @property
+    def amount_excluded(self) -> float:
+        """Negative amounts count by their size, so that they cannot hide positive ones."""
+        return float(np.abs(self._money[~self.used]).sum())
+
+    @property
+    def share_excluded(self) -> float:
+        return self.amount_excluded / (float(np.abs(self._money).sum()) or 1.0)
+
+    @property
+    def much_excluded(self) -> bool:
+        return self.share_excluded > MUCH or self.rows_without_amount > MUCH * self.rows_read
+
+    @property
+    def rows_without_amount(self) -> int:
+        return int(np.count_nonzero(self._unknown))
+
     def table(self) -> pd.DataFrame:
         """Rows and recorded money: used, excluded by reason, and read."""
         rows, money = np.bincount(self._codes), np.bincount(self._codes, self._money)
@@ -64,7 +93,7 @@ class Audit:
     def excluded_rows(self) -> pd.DataFrame:
         """The excluded rows as they were read, with their row in the file and the reason."""
         out = ~self.used
-        rows = self._table[out].reset_index(drop=True)
+        rows = self.source[out].reset_index(drop=True)
         added = {
             "row in file": self.rows[out],
             "reason excluded": np.array(["", *self._reasons])[self._codes[out]],

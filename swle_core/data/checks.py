@@ -65,6 +65,22 @@ def check_levels(claims: Claims, design: Design) -> None:
                 )
 
 
+def check_spread_levels(claims: Claims, design: Design) -> None:
+    """One loss has no spread, and pulls a dispersion of its own to 0."""
+    for factor in design.factors:
+        if factor.column in claims.settings.dispersion:
+            sized = claims.exact | (claims.seen.most < claims.seen.upper)
+            sizes = np.bincount(factor.codes(claims.variables)[sized], minlength=len(factor.levels))
+            if levels := tuple(factor.levels[i] for i in np.flatnonzero(sizes < 2)):
+                raise NotEstimableError(
+                    f"In '{factor.column}', the level {quoted(levels)} has only one claim of known "
+                    "size, so its dispersion is not estimable. Merge it with the base level, or "
+                    "group rare levels.",
+                    factor.column,
+                    levels,
+                )
+
+
 def design_warnings(claims: Claims, design: Design) -> list[str]:
     warnings = []
     if dropped := [*design.mean.dropped, *design.dispersion.dropped]:
@@ -96,13 +112,16 @@ def design_warnings(claims: Claims, design: Design) -> list[str]:
     return warnings
 
 
-def flat_candidates(claims: Claims) -> dict[float, float]:
-    """Standard settlements, commonest first: amounts with 2.5% of the claims, if they matter."""
+def flat_candidates(claims: Claims, together: float = 0.2) -> dict[float, float]:
+    """Standard settlements, commonest first: the amounts with 2.5% of the claims each.
+
+    There are none unless one has 7%, or all have the share `together`.
+    """
     amounts, counts = np.unique(claims.loss[claims.exact].round(9), return_counts=True)
     spikes = np.flatnonzero((counts >= max(5, 0.025 * len(claims))) & (amounts > 0))
     spikes = spikes[np.argsort(-counts[spikes], kind="stable")]
     shares = counts[spikes] / len(claims)
-    if not (shares.max(initial=0.0) >= 0.07 or shares.sum() >= 0.2):
+    if not (shares.max(initial=0.0) >= 0.07 or shares.sum() >= together):
         return {}
     return dict(zip(amounts[spikes].tolist(), shares.tolist(), strict=True))
 

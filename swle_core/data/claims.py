@@ -43,14 +43,23 @@ class Claims:
     cap: Array
     seen: Observations
     variables: Variables
-    rows: Array  # in the file
+    places: Array  # in the table
 
     def __len__(self) -> int:
         return self.recorded.size
 
+    @property
+    def rows(self) -> Array:
+        """In the file."""
+        return np.asarray(self.audit.rows[self.places])
+
+    def column(self, name: str) -> pd.Series:
+        """Any column of the table, for these claims."""
+        return get_column(self.audit.source, name).iloc[self.places]
+
     def take(self, rows: Array) -> "Claims":
         """Some of the claims. The audit stays that of the whole file."""
-        lines = {n: getattr(self, n)[rows] for n in ("recorded", "deductible", "cap", "rows")}
+        lines = {n: getattr(self, n)[rows] for n in ("recorded", "deductible", "cap", "places")}
         variables = {name: values[rows] for name, values in self.variables.items()}
         return replace(self, seen=self.seen.take(rows), variables=variables, **lines)
 
@@ -109,7 +118,14 @@ def read_claims(table: pd.DataFrame, settings: Settings) -> Claims:
             f"{reasons}. Check the column mapping and what the amounts mean."
         )
     every = Claims(
-        settings, audit, losses.values, cover.deductible, cover.cap, seen, variables, audit.rows
+        settings,
+        audit,
+        losses.values,
+        cover.deductible,
+        cover.cap,
+        seen,
+        variables,
+        np.arange(len(table)),
     )
     return every.take(np.flatnonzero(audit.used))
 

@@ -44,6 +44,29 @@ def _outliers(rng: np.random.Generator, n: int = 2_000) -> pd.DataFrame:
     return pd.DataFrame({"loss": loss.round(2), "limit": limit, "business": business})
 
 
+def _property(rng: np.random.Generator, n: int = 4_000) -> pd.DataFrame:
+    """Most fires stay in one room, and one in eight spreads, with a Pareto tail of index 1.9."""
+    use = rng.choice(["Dwelling", "Shop", "Warehouse"], n, p=[0.6, 0.25, 0.15])
+    sprinklers = rng.choice(["No", "Yes"], n, p=[0.7, 0.3])
+    effect = np.select([use == "Shop", use == "Warehouse"], [0.3, 0.7], 0.0) - 0.35 * (
+        sprinklers == "Yes"
+    )
+    spreads = rng.random(n) < 0.125
+    size = np.where(spreads, 40_000 * rng.pareto(1.9, n) + 5_000, rng.lognormal(8.0, 0.7, n))
+    loss = (size * np.exp(effect)).round(2)
+    references = [f"F{number:05}" for number in range(1, n + 1)]
+    table = pd.DataFrame(
+        {
+            "claim_ref": references,
+            "loss": loss,
+            "deductible": rng.choice([0, 500, 1_000], n),
+            "use": use,
+            "sprinklers": sprinklers,
+        }
+    )
+    return table[loss > table["deductible"]].reset_index(drop=True)
+
+
 def simulate_motor(
     rng: np.random.Generator,
     n: int = 6_000,
@@ -109,11 +132,18 @@ EXAMPLES = {
         Settings("loss", "gamma", deductible="deductible", limit="limit", covariates=MOTOR_FACTORS),
         simulate_motor,
     ),
+    "property": Example(
+        "Property fires with a heavy tail",
+        "About 3,900 claims, of which one in eight is a fire that spread. The lognormal model "
+        "underprices them, and Find a model mends that.",
+        Settings("loss", deductible="deductible", covariates=("use", "sprinklers")),
+        _property,
+    ),
 }
 
 
 def load_example(name: str) -> tuple[pd.DataFrame, Settings]:
-    """A simulated portfolio ("outliers", "clean" or "motor"), with settings that suit it."""
+    """A simulated portfolio ("outliers", "clean", "motor" or "property"), with settings that suit it."""
     if name not in EXAMPLES:
         raise DataError(f"There is no example '{name}'. Choose from {quoted(EXAMPLES)}.")
     table = EXAMPLES[name].simulate(np.random.default_rng(0))

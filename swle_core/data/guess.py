@@ -49,3 +49,16 @@ def guess_columns(table: pd.DataFrame) -> dict[str, str]:
     if "loss" not in found and (rest := [n for n in rest if not looks_like_identifier(n)]):
         found["loss"] = max(rest, key=lambda name: get_column(sample, name).nunique())
     return found
+
+
+def identifier_columns(table: pd.DataFrame, most: int = 3) -> list[str]:
+    """Columns that say which claim a row is: by their names, or as text that never repeats."""
+    sample = table.head(2_000)
+    found = []
+    for position, name in enumerate(map(str, table.columns)):
+        column = sample.iloc[:, position].astype("string")
+        named = looks_like_identifier(name) or re.search(r"\bref(erence)?$|^policy$", _words(name))
+        varied = column.nunique() > 0.2 * len(column)
+        if (named and varied) or (column.is_unique and not is_numeric(sample.iloc[:, position])):
+            found.append(name)
+    return found[:most]

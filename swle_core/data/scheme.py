@@ -45,9 +45,24 @@ class Observations:
         """Every interval in which a row would have been censored, or None if there is no telling."""
         if self.ranges == "irregular":
             return None
-        top = np.minimum(self.top, self._valued_at()) if self.still_open.any() else self.top
+        top = self.censoring_points
         bands = (tuple(np.clip(end, self.lower, top) for end in band) for band in self.bands)
         return tuple((a, b) for a, b in ((top, self.upper), *bands) if np.any(a < b))
+
+    @cached_property
+    def censoring_points(self) -> Array:
+        """From where each loss would have been censored: by its limit, or by still being open."""
+        return np.minimum(self.top, self._valued_at()) if self.still_open.any() else self.top
+
+    @property
+    def closed_most(self) -> Array:
+        """What `most` would be if each open claim were closed as it stands."""
+        most = self.least
+        for start, end in self.bands:
+            most = np.where(
+                (self.least >= start) & (self.least < end), np.minimum(end, self.upper), most
+            )
+        return most
 
     def _valued_at(self) -> Array:
         """The amount at which each claim is, or would have been, still open.

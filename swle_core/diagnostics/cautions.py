@@ -20,10 +20,12 @@ class Cautions:
     scan_meta: str = "These χ² p-values tend to be too small in modest samples."
 
 
-def cautions_for(model: Model) -> Cautions:
+def cautions_for(model: Model, searched: int) -> Cautions:
     settings, claims = model.settings, len(model.claims)
     modest = claims < _MODEST
     overall = {
+        f"This model was chosen among {searched} on the same claims, so its p-value and its money "
+        "check flatter it. Cross-validation is the fairer test.": searched > 0,
         "With so few claims for this model, the overall p-value is only a rough guide.": (
             claims < max(_FEWEST_MEASURED, _CROWDED * len(model.parameters.names))
         ),

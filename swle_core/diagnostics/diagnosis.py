@@ -41,7 +41,7 @@ class Diagnosis:
         with np.errstate(all="ignore"):
             self.overall_p_value = self.grid.agreement(fits[0])
             self.fit_warnings = fit_warnings(list(self.severities.values()), anchor)
-            self.verdict: Verdict = judge(self.grid, self.overall_p_value)
+            self.verdict: Verdict = judge(self.grid, self.overall_p_value, self.quantile_residuals)
         self.design_warnings = design_warnings(model.claims, model.design)
         notices, spikes = model.claims.audit.notices, spike_warnings(model.claims)
         self.data_warnings = [*notices, *self.design_warnings, *spikes]
@@ -75,7 +75,7 @@ class Diagnosis:
 
     @property
     def cautions(self) -> Cautions:
-        return cautions_for(self.model)
+        return cautions_for(self.model, self.settings.searched)
 
     @cached_property
     def log_likelihood(self) -> float:
@@ -93,7 +93,9 @@ class Diagnosis:
 
     def scan_tails(self) -> TailScan:
         with np.errstate(all="ignore"):
-            return self.tail_scan or TailScan(self.model, self.grid.anchor)
+            return self.tail_scan or TailScan(
+                self.model, self.grid.anchor, self.quantile_residuals()
+            )
 
     def add_tests(
         self, jobs: int | None, progress: Progress | None, options: dict[str, Any]

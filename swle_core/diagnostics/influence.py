@@ -1,9 +1,12 @@
 """Each claim's weight, and how far it moves each estimate."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
 from swle_core.arrays import Array
+from swle_core.data.claims import Claims
 from swle_core.estimation.score import row_scores
 from swle_core.model.fits import is_empirical
 from swle_core.model.severity import Severity
@@ -53,3 +56,18 @@ def claims_overview(standard: pd.DataFrame, robust: pd.DataFrame) -> pd.DataFram
     table = standard.assign(weight=robust["weight"]).rename(columns={"pull": "pull on MLE"})
     table.insert(len(CLAIM_COLUMNS), "pull on robust fit", robust["pull"])
     return table
+
+
+def with_columns(table: pd.DataFrame, claims: Claims, names: Sequence[str]) -> pd.DataFrame:
+    """A table by row in the file, with these columns of the file in front."""
+    rows = pd.Index(claims.rows)
+    if not rows.is_unique:
+        return table
+    own = claims.take(rows.get_indexer(table.index))
+    added = {
+        f"{name} (file)" if name in (*table.columns, "row") else name: own.column(name)
+        .astype("string")
+        .to_numpy()
+        for name in names
+    }
+    return pd.concat([pd.DataFrame(added, table.index), table], axis=1)

@@ -73,10 +73,3 @@ def residual_bands(residuals: Array, groups: Array) -> pd.DataFrame:
     grouped = pd.Series(residuals).groupby(groups)
     table = grouped.quantile([0.1, 0.5, 0.9]).unstack()
     return table.set_axis(["low", "median", "high"], axis=1).assign(claims=grouped.size())
-
-
-def quantile_groups(values: Array, count: int) -> Array:
-    """Group numbers from 0, of about equal size. Equal values stay together."""
-    edges = np.unique(np.quantile(values, np.arange(1, count) / count, method="lower"))
-    groups = np.searchsorted(edges + 1e-9 * np.abs(edges), values)
-    return (np.cumsum(np.bincount(groups) > 0) - 1)[groups]

@@ -4,7 +4,8 @@ import numpy as np
 
 from swle_core.arrays import Array
 from swle_core.diagnostics.wald import Comparison
-from swle_core.distributions.quantiles import quantile_with_slopes
+from swle_core.distributions.base import Distribution
+from swle_core.distributions.quantiles import quantile_and_rate
 from swle_core.estimation.parameters import Parameters
 from swle_core.model.build import Model
 
@@ -25,9 +26,19 @@ def readable(model: Model, thetas: Array, covariance: Array, at: Array) -> Compa
         np.full(rows.size, 1 / rows.size),
     )
 
+    def quantile(risks: Distribution, tail: float) -> tuple[float, Array]:
+        loss, rate = quantile_and_rate(risks, share, tail, bounds)
+
+        def beyond(moved: Distribution) -> Array:
+            return np.exp(
+                moved.log_mass(np.maximum(loss, bounds[0]), bounds[1]) - moved.log_mass(*bounds)
+            )
+
+        return loss, risks.derivative(beyond, beyond(risks)) @ share * rate
+
     def figures(theta: Array) -> tuple[Array, Array]:
         risks = model.body(theta).take(rows)
-        found = [quantile_with_slopes(risks, share, tail, bounds) for tail in _QUANTILES.values()]
+        found = [quantile(risks, tail) for tail in _QUANTILES.values()]
         values = np.append(own.report(theta)[slopes], [np.log(q) for q, _ in found])
         return values, np.vstack([own.matrix[slopes], *(line / q for q, line in found)])
 

@@ -4,7 +4,9 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
+from swle_core.arrays import Array
 from swle_core.diagnostics.fit_set import FitSet
 from swle_core.diagnostics.wald import LEVEL, simes
 from swle_core.errors import FitError
@@ -24,8 +26,9 @@ class TailScan(FitSet):
     m and s are the mean and standard deviation of the log losses (of y, for the normal family).
     """
 
-    def __init__(self, model: Model, anchor: Anchor) -> None:
-        family = model.family
+    def __init__(self, model: Model, anchor: Anchor, residuals: Array) -> None:
+        """`residuals` are the MLE's quantile residuals."""
+        family, self._residuals = model.family, residuals
         position = family.position(anchor.ordinary(model.sample.y))
         mean, sd = position.mean(), position.std(ddof=1)
         centres = family.at_position(mean + (np.arange(5) - _MIDDLE) * sd / 2)
@@ -59,21 +62,31 @@ class TailScan(FitSet):
 
     @cached_property
     def tails(self) -> dict[str, str]:
-        """'heavier' or 'lighter' for each tail in which φ differs from the middle fit's."""
+        """'heavier' or 'lighter' than the MLE's, for each tail that the scan singles out.
+
+        The fits say only that a tail departs, since a spike can pull their dispersions either way.
+        The outermost 1% of the residuals say in which direction, and count alone when they are
+        far off.
+        """
         found: dict[str, str] = {}
         if not self.p_value < LEVEL:
             return found
-        scores = self.score_tests(self.benchmark)
-        for side, fits in (("left", self.fits[:_MIDDLE]), ("right", self.fits[_MIDDLE + 1 :])):
-            tests = {
-                fit: scores.dispersion_test(self.testable.index(fit)).p_value
+        scores, size = self.score_tests(self.benchmark), self._residuals.size
+        few = max(5, size // 100)
+        expected = -ndtri((np.arange(few) + 0.625) / (size + 0.25)).mean()
+        for side, sign, fits in (
+            ("left", -1, self.fits[:_MIDDLE]),
+            ("right", 1, self.fits[_MIDDLE + 1 :]),
+        ):
+            tests = [
+                scores.dispersion_test(self.testable.index(fit)).p_value
                 for fit in fits
-                if fit.converged
-            }
-            if simes(list(tests.values())) < LEVEL:
-                clearest = min(tests, key=tests.__getitem__)
-                spreads = [self.model.dispersion(fit.theta) for fit in (clearest, self.benchmark)]
-                found[side] = "heavier" if spreads[0] > spreads[1] else "lighter"
+                if fit.testable
+            ]
+            excess = np.sort(sign * self._residuals)[-few:].mean() - expected
+            z = excess * expected * np.sqrt(few / 2)  # that mean has an SD near √(2/few) / expected
+            if abs(z) > (1 if simes(tests) < LEVEL else 3):
+                found[side] = "heavier" if z > 0 else "lighter"
         return found
 
     @property

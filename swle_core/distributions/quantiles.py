@@ -78,19 +78,14 @@ def draw_between(
     return loss
 
 
-def quantile_with_slopes(
+def quantile_and_rate(
     risks: Distribution, share: Array, tail: float, given: Pair = EVERYWHERE
-) -> tuple[float, Array]:
-    """`mixture_quantile` and its gradient: the change in P(beyond), over the density there."""
+) -> tuple[float, float]:
+    """`mixture_quantile`, and how far it moves for a unit of probability added beyond it."""
     start = max(float(np.median(risks.centre)), float(np.min(given[0])))
     loss = mixture_quantile(risks, *given, share, tail, start)
-    for atom in risks.atoms:  # there the quantile stays put
+    for atom in risks.atoms:  # there it stays put
         if np.isclose(loss, atom, rtol=1e-7):
-            return float(atom), 0 * risks.derivative(lambda _: share, share)[:, 0]
-
-    def beyond(moved: Distribution) -> Array:
-        return np.exp(moved.log_mass(np.maximum(loss, given[0]), given[1]) - moved.log_mass(*given))
-
+            return float(atom), 0.0
     density = np.exp(risks.log_density(loss) - risks.log_mass(*given))
-    density = np.where((loss > given[0]) & (loss < given[1]), density, 0.0)
-    return loss, risks.derivative(beyond, beyond(risks)) @ share / (share @ density)
+    return loss, 1 / (share @ np.where((loss > given[0]) & (loss < given[1]), density, 0.0))

@@ -11,7 +11,7 @@ over the intervals in which the row could have been censored. The exact region i
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from swle_core.estimation.score import row_gradients, score
 from swle_core.estimation.weights import FLAT, Weight
 from swle_core.families.base import NO_TILT, Law, Moments
 
+_HIGH_LEVERAGE = 0.09
 _OUT_OF_REACH = -45.0  # the log chance of a censoring interval that changes no digit
 
 
@@ -75,6 +76,12 @@ def empirical_products(
             meat += stacked @ stacked.T
         slopes = np.array([score(sample, theta, w).information for theta, w in fits])
     by_fit = meat.reshape(count, size, count, size).swapaxes(1, 2)
+    # The fit follows a claim that has a coefficient nearly to itself, so its score shows only
+    # 1 − leverage of its variance. The model supplies the rest.
+    leverage = sample.leverage
+    if (rows := np.flatnonzero(leverage > _HIGH_LEVERAGE)).size:
+        hidden = replace(sample.take(rows), frequency=leverage[rows])
+        by_fit = by_fit + model_products(hidden, thetas[0], [w.take(rows) for w in weights]).meat
     return Products(slopes, by_fit, sample.predictors.free(thetas[0]))
 
 

@@ -1,5 +1,6 @@
 """From θ to the parameters that are reported."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,6 +29,29 @@ class Parameters:
     def slopes(self, theta: Array) -> Array:
         """The derivative of `comparable`, which is diagonal."""
         return np.exp(theta, out=np.ones_like(theta), where=self.logged)
+
+    def label(self, name: str) -> str:
+        """For a table or a chart."""
+        known = {
+            "Intercept": "overall level",
+            "phi": "spread (φ)",
+            "log_phi:Intercept": "spread (log φ)",
+        }
+        return known.get(name) or re.sub(r"^log_phi:", "spread by ", name)
+
+    def plain_name(self, name: str) -> str:
+        """For a sentence."""
+        if name.startswith("log_phi:"):
+            rest = name.removeprefix("log_phi:")
+            return "the spread" + f" by {self.plain_name(rest).removeprefix('the effect of ')}" * (
+                rest != "Intercept"
+            )
+        if name in ("Intercept", "phi"):
+            return {"Intercept": "the overall level", "phi": "the spread"}[name]
+        if name in self.names[1 : self.n_mean] or "[" in name:
+            name = re.sub(r"\[spline (\d+)\]", r" (curve point \1)", name)
+            return "the effect of " + re.sub(r"\[(.*?)\]", r" \1", name).replace(":", " with ")
+        return f"the {name}"
 
     def report(self, theta: Array) -> Array:
         return self.shift + self.comparable(theta) @ self.matrix.T

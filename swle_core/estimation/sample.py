@@ -42,6 +42,12 @@ class Sample:
         return np.flatnonzero(self.least < self.most)
 
     @cached_property
+    def leverage(self) -> Array:
+        """That of least squares on the location's design."""
+        x = self.predictors.x
+        return np.asarray(np.einsum("in,in->n", x, np.linalg.pinv(x @ x.T) @ x))
+
+    @cached_property
     def blocks(self) -> tuple[tuple[Array | slice, "Sample"], ...]:
         """Truncated rows are kept apart from the rest, so that one formula serves a whole block."""
         size = self.family.block

@@ -154,6 +154,11 @@ class Family(ABC):
     link_scale = ""
     endless_phi = "the dispersion φ runs to infinity"
 
+    @property
+    def size(self) -> int:
+        """The number of parameters when there are no covariates."""
+        return 1 + self.has_phi + len(self.shape_names)
+
     @abstractmethod
     def law(self, link: Link, location: Array, log_phi: Values, shapes: Array) -> Law: ...
 

@@ -21,7 +21,7 @@ class LogLocationScale(OnLogs):
     """U has variance 1 if the family has φ, which is then the variance of the log loss."""
 
     links = (IDENTITY,)
-    reported = "The coefficients give the mean of the log loss, and any phi is its variance."
+    reported = "The coefficients give the mean of the log loss, and any φ is its variance."
     deltas = (1.0, 0.5, 0.1, 0.03, 0.01)  # a heavy tail needs a far stronger weight for each δ
     closed_form, precision = False, 1e-10
     block = 60_000
@@ -125,9 +125,11 @@ class NoiseLaw(Law):
         root_a = self.sigma * np.sqrt(tau[1])
         lower, upper = self.standardised(lower), self.standardised(upper)
         kinds = np.isfinite(lower) + np.int8(2) * np.isfinite(upper)
-        size = self.noise.size
-        out = np.empty((1 if want == "mass" else 1 + size * (size + 3) // 2, b.size))
+        size, plain = self.noise.size, not (np.any(tau[0]) or np.any(tau[1]))
+        out = np.zeros((1 if want == "mass" else 1 + size * (size + 3) // 2, b.size))
         for kind in np.flatnonzero(np.bincount(kinds)):
+            if kind == 0 and plain and want != "covariance":
+                continue  # a density integrates to 1 whatever its parameters
             rows = np.flatnonzero(kinds == kind)
             # An interval goes by its log width, so that no node of a table is an empty one.
             end = np.log(upper[rows] - lower[rows]) if kind == 3 else upper[rows]

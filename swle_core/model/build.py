@@ -74,8 +74,9 @@ def build_model(claims: Claims) -> Model:
     rows, body = body_claims(claims)
     if body is not claims:
         checks.check_losses(body)
-    checks.check_size(body, len(x) + len(z) - 1 + family.has_phi + len(family.shape_names))
+    checks.check_size(body, len(x) + len(z) - 2 + family.size)
     checks.check_levels(body, design)
+    checks.check_spread_levels(body, design)
     scale = Scale.near(family, body.loss)
     offset = design.offsets(claims.variables)
     predictors = _predictors(claims.settings, family, scale, x, z, offset)

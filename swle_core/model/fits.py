@@ -46,14 +46,14 @@ def is_empirical(model: Model) -> bool:
     return not model.claims.seen.stated or model.settings.covariance == "empirical"
 
 
-def calibrate(model: Model, anchor: Anchor) -> Calibration:
+def calibrate(model: Model, anchor: Anchor, *, two_sided: bool = False) -> Calibration:
     settings = model.settings
     return Calibration(
         model.sample,
         model.body(anchor.theta),
         settings.alpha,
         model.family.weight_centre(anchor.ordinary(model.sample.y)),
-        two_sided=settings.two_sided,
+        two_sided=two_sided or settings.two_sided,
         per_claim=settings.centre == "claim",
         row_average=settings.calibration == "row_average",
     )

@@ -20,12 +20,15 @@ from swle_core.model.severity import Severity
 from swle_core.words import amount
 
 
-def fit_standard(model: Model) -> tuple[Model, Fit]:
-    """The model comes back with its tail, and with only the components that the claims support."""
+def fit_standard(model: Model, known: Array | None = None) -> tuple[Model, Fit]:
+    """The model comes back with its tail, and with only the components that the claims support.
+
+    An estimate that is `known` from before spares the search among starts.
+    """
     with np.errstate(all="ignore"):
         if (threshold := model.settings.pareto_tail) is not None:
             model = replace(model, tail=fit_tail(model.claims, threshold))
-        model, fit = _fit_family(model)
+        model, fit = _fit_family(model, known)
         for _ in range(50):
             if (frequency := _frequencies(model, fit)) is None:
                 break
@@ -36,24 +39,25 @@ def fit_standard(model: Model) -> tuple[Model, Fit]:
     return model, fit
 
 
-def _fit_family(model: Model) -> tuple[Model, Fit]:
+def _fit_family(model: Model, known: Array | None = None) -> tuple[Model, Fit]:
     if not least_squares(model.sample)[1].var() > 1e-13:
         raise FitError(
             "The covariates determine the losses exactly, so the dispersion is 0. "
             "Remove any covariate that was derived from the loss."
         )
-    best: tuple[Model, Fit, float] | None = None
-    asked = model.family.components
-    # A mixture grows for as long as each new component is sound and adds to the likelihood.
-    for trial in [model] if asked is None else map(model.sized, range(1, asked + 1)):
-        fit = finish(trial, "MLE", 1.0, FLAT, solution := maximise(trial.sample))
-        if fit.converged and (best is None or solution.height > best[2] + 1e-3):
-            best = trial, fit, solution.height
+    solution = maximise(model.sample) if known is None else solve(model.sample, FLAT, known)
+    fit = finish(model, "MLE", 1.0, FLAT, solution)
+    best = (model, fit) if fit.converged else None
+    # A mixture with too many components grows from one, for as long as each new one is sound.
+    for components in range(1, (model.family.components or 0) * (best is None)):
+        smaller = model.sized(components)
+        if (fit := finish(smaller, "MLE", 1.0, FLAT, maximise(smaller.sample))).converged:
+            best = smaller, fit
         elif best is not None:
             break
     if best is None:
-        raise no_mle(trial, solution)
-    return best[:2]
+        raise no_mle(model, solution)
+    return best
 
 
 def fit_tail(every: Claims, threshold: float) -> Tail:

@@ -6,16 +6,13 @@ import numpy as np
 import pandas as pd
 
 from swle_core.arrays import Array, group_sums
-from swle_core.data.terms import Factor
-from swle_core.diagnostics.quantile_residuals import quantile_groups
+from swle_core.data.groups import Groups, group_by, of_numbers
 from swle_core.diagnostics.wald import Z95
 from swle_core.distributions.base import Distribution
-from swle_core.errors import DataError
 from swle_core.model.build import Model
 from swle_core.model.severity import Severity
 from swle_core.pricing.estimate import Estimate
 from swle_core.pricing.risks import Risks
-from swle_core.words import quantity, quoted
 
 
 class Balance:
@@ -57,13 +54,13 @@ class Balance:
         moves = severity.moves(observed=True)
         return each(self._actual, self.actual), each(self._expected, self.expected), moves
 
-    def table(self, groups: Array, labels: pd.Index) -> pd.DataFrame:
+    def table(self, grouped: Groups) -> pd.DataFrame:
         """The interval of actual ÷ expected allows for both coming from the same claims.
 
         Each claim moves the ratio directly and through the estimates; the variance is the sum of
         the squared moves.
         """
-        size = len(labels)
+        groups, labels, size = grouped.codes, grouped.labels, len(grouped.labels)
         each_actual, each_expected, moves = self._uncertainty
         actual, expected = group_sums(groups, np.array([self.actual, self.expected]), size)
         with np.errstate(all="ignore"):
@@ -89,20 +86,11 @@ class Balance:
         return pd.DataFrame(columns, labels)
 
 
-def grouping(model: Model, by: str | None, expected: Array) -> tuple[Array, pd.Index]:
-    """All claims as one, a covariate's levels or fifths, or tenths of the expected payment."""
-    variables = model.claims.variables
+def grouping(model: Model, by: str | None, expected: Array) -> Groups:
+    """All claims as one, by any column or their cover, or in tenths of the expected payment."""
     if by is None:
-        return np.zeros(expected.size, dtype=int), pd.Index(["All claims"], name="group")
-    if isinstance(term := model.design.effects.get(by), Factor):
-        return term.codes(variables), pd.Index(term.levels, name=by)
-    if term is None and by != "decile":
-        choices = quoted(["decile", *model.design.effects], 12)
-        raise DataError(f"Claims cannot be grouped by '{by}'. Choose from {choices}.")
-    values = np.minimum(expected, 1e300) if term is None else np.asarray(variables[by])
-    groups = quantile_groups(values, 10 if term is None else 5)
-    if term is None:
-        return groups, pd.Index([str(i + 1) for i in range(groups.max() + 1)], name="decile")
-    ends = pd.Series(values).groupby(groups).agg(["min", "max"]).to_numpy()
-    labels = [" to ".join(dict.fromkeys(map(quantity, pair))) for pair in ends]
-    return groups, pd.Index(labels, name=by)
+        return Groups(np.zeros(expected.size, dtype=int), pd.Index(["All claims"], name="group"))
+    if by != "decile" or by in model.design.effects:
+        return group_by(model.claims, model.design, by)
+    found = of_numbers(expected, by, 10)
+    return Groups(found.codes, pd.Index([str(i + 1) for i in range(len(found.labels))], name=by))

@@ -14,7 +14,10 @@ Range = Literal["positive", "share", "any"]
 
 @dataclass(frozen=True)
 class Estimate:
-    """`gradient` is parameters × figures. `unbounded` marks those that may well be infinite."""
+    """`gradient` is parameters × figures. `unbounded` marks those that may well be infinite.
+
+    Any further lines of `gradient` belong to independent errors with a variance of 1.
+    """
 
     value: Array
     gradient: Array
@@ -27,7 +30,10 @@ class Estimate:
         return Estimate(ratio, gradient, self.unbounded)
 
     def errors(self, covariance: Array) -> Array:
-        return np.sqrt(np.abs(np.sum(self.gradient * (covariance @ self.gradient), axis=0)))
+        own, further = np.split(self.gradient, [len(covariance)])
+        return np.sqrt(
+            np.abs(np.sum(own * (covariance @ own), axis=0)) + np.sum(further**2, axis=0)
+        )
 
     def interval(self, covariance: Array, within: Range = "positive") -> dict[str, Array]:
         """The 95% delta-method interval, on a scale that keeps it within the figure's range."""
@@ -44,11 +50,3 @@ class Estimate:
         lower, upper = np.where(half == 0, value, ends)
         upper = np.where(self.unbounded | np.isposinf(value), np.inf, upper)
         return {"estimate": value, "lower": lower, "upper": upper}
-
-
-def join(estimates: list[Estimate]) -> Estimate:
-    return Estimate(
-        np.hstack([e.value for e in estimates]),
-        np.hstack([e.gradient for e in estimates]),
-        np.hstack([np.broadcast_to(e.unbounded, e.value.shape) for e in estimates]),
-    )

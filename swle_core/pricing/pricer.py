@@ -1,6 +1,7 @@
 """The sets of risks that one fit prices, each worked out once."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -10,6 +11,9 @@ import pandas as pd
 from swle_core.errors import DataError
 from swle_core.model.severity import Severity
 from swle_core.pricing.balance import Balance
+from swle_core.pricing.bases import Basis, PerLoss, PerPayment
+from swle_core.pricing.money_check import MoneyCheck
+from swle_core.pricing.observed import Observed, observe
 from swle_core.pricing.profiles import profile_frame
 from swle_core.pricing.risks import Risks
 
@@ -17,21 +21,53 @@ Profile = Mapping[str, Any] | None
 
 
 class Pricer:
-    def __init__(self, severity: Severity) -> None:
-        self.severity = severity
+    """`standard` is the MLE's pricer, which supplies the observed figures of every other."""
+
+    def __init__(self, severity: Severity, standard: "Pricer | None" = None) -> None:
+        self.severity, self._standard = severity, standard
+        self.claims = severity.model.claims
+
+    @property
+    def standard(self) -> "Pricer":
+        return self._standard or self
 
     @cached_property
     def balance(self) -> Balance:
         return Balance(self.severity)
 
     @cached_property
-    def every_claim(self) -> Risks:
-        size = len(self.severity.model.claims)
-        return Risks(self.severity.claims, self.severity.covariance, np.full(size, 1 / size))
+    def check(self) -> MoneyCheck:
+        return MoneyCheck(self.severity.claims, self.claims, self.severity.model.design)
+
+    @cached_property
+    def every_loss(self) -> Risks:
+        seen = self.claims.seen.lower, self.claims.seen.upper
+        return Risks.behind(self.severity.claims, self.severity.covariance, seen)
 
     @cached_property
     def portfolio(self) -> Risks:
-        return self.every_claim.merged()
+        return self.every_loss.merged()
+
+    @cached_property
+    def observed(self) -> Observed | str:
+        """Or why there are no observed figures."""
+        if self._standard:
+            return self._standard.observed
+        return observe(self.claims, self.every_loss, self.portfolio)
+
+    @cached_property
+    def lowest_deductible(self) -> float:
+        """0 if some claims could have been seen however small."""
+        return float(np.nan_to_num(self.claims.seen.lower.min(), neginf=0.0))
+
+    @cached_property
+    def _per_payment(self) -> PerPayment:
+        every = Risks.equal(self.severity.claims, self.severity.covariance)
+        return PerPayment(every, self.claims, self.check.ceiling)
+
+    @cached_property
+    def own_cover(self) -> PerPayment:
+        return replace(self._per_payment, cap=self.claims.cap)
 
     def new_risks(self, frame: pd.DataFrame) -> Risks:
         if not isinstance(frame, pd.DataFrame) or len(frame) == 0:
@@ -39,9 +75,26 @@ class Pricer:
                 "The risks must be a DataFrame with one row per risk, and at least one."
             )
         risks = self.severity.of(self.severity.model.design.read(frame), len(frame))
-        return Risks(risks, self.severity.covariance, np.full(len(frame), 1 / len(frame)))
+        return Risks.equal(risks, self.severity.covariance)
 
-    def risks(self, profile: Profile) -> Risks:
-        if profile is None:
-            return self.portfolio
+    def one_risk(self, profile: Mapping[str, Any]) -> Risks:
         return self.new_risks(profile_frame(self.severity.model, profile))
+
+    def per_loss(self, risks: Risks, shown: Observed | str | None = None) -> PerLoss:
+        unseen = self.lowest_deductible != 0 or bool(self.claims.seen.upper.max() < np.inf)
+        return PerLoss(risks, self.check.ceiling, unseen, None if isinstance(shown, str) else shown)
+
+    def basis(self, profile: Profile, per: str = "loss") -> Basis:
+        if per not in ("loss", "payment"):
+            raise DataError(f"per cannot be {per!r}. Choose 'loss' or 'payment'.")
+        if per == "payment" and profile is not None:
+            raise DataError(
+                "Figures per payment use each claim's own deductible, so they describe the "
+                "portfolio. Leave out the profile, or price a layer above that risk's deductible."
+            )
+        return self._per_payment if per == "payment" else self.ground_up(profile)
+
+    def ground_up(self, profile: Profile) -> PerLoss:
+        if profile is not None:
+            return self.per_loss(self.one_risk(profile))
+        return self.per_loss(self.portfolio, self.observed)

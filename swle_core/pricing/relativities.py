@@ -9,52 +9,97 @@ import pandas as pd
 from swle_core.arrays import Array
 from swle_core.data.columns import Levels
 from swle_core.data.terms import Factor
+from swle_core.diagnostics.wald import Z95
 from swle_core.errors import DataError
 from swle_core.model.build import Model
 from swle_core.pricing.estimate import Estimate, Range
 from swle_core.pricing.pricer import Pricer
-from swle_core.pricing.profiles import profile_frame
+from swle_core.pricing.profiles import base_profile, profile_frame
 from swle_core.words import quantity, quoted
 
+_FEWEST = 5  # claims that an observed interval needs
 
-def effect(pricer: Pricer, values: Mapping[str, Any], rows: int) -> pd.DataFrame:
+
+def effect(
+    pricer: Pricer, values: Mapping[str, Any], rows: int, limit: float = np.inf
+) -> pd.DataFrame:
     """The ratio of each risk's mean loss to the base risk's.
 
-    Where a mean is infinite, it is the ratio of geometric means instead.
+    Where a mean is infinite, it is the ratio of geometric means instead. A robust fit's mean leaves
+    out what the extreme claims cost.
     """
     model = pricer.severity.model
     frame = pd.concat([profile_frame(model, {}), profile_frame(model, values, rows)])
     risks = pricer.new_risks(frame)
-    found, basis = risks.layer(-np.inf, np.inf), "mean"
+    found, basis = risks.layer(-np.inf, limit), "mean"
     if not np.isfinite(found.value).all():
         found, basis = risks.each(lambda losses: losses.centre), "geometric mean"
     ratio = Estimate(found.value[1:], found.gradient[:, 1:])
     ratio /= Estimate(found.value[:1], found.gradient[:, :1])
     within: Range = "positive" if model.family.positive_losses else "any"
-    return pd.DataFrame(ratio.interval(risks.covariance, within)).assign(basis=basis)
+    basis += " of ordinary claims" * (pricer.severity.fit.delta != 1)
+    # With one shape for all risks, the ratio is the same at every quantile that the claims cover.
+    varies = bool(model.settings.dispersion or model.tail or model.settings.flat_amounts)
+    found_at = pd.DataFrame(ratio.interval(risks.covariance, within))
+    return found_at.assign(basis=basis, extrapolated=varies and basis.startswith("mean"))
+
+
+def point_label(point: str | float) -> str:
+    return point if isinstance(point, str) else quantity(point)
 
 
 def rating_points(model: Model, name: str) -> tuple[list[Any], Array]:
-    """A category's levels, or five quantiles of a number, with the claims at or nearest each."""
+    """A category's levels, or five quantiles of a number, and which each claim is at or nearest."""
     term, values = model.design.effects[name], model.claims.variables[name]
     if isinstance(term, Factor):
-        return list(term.levels), np.bincount(term.codes(model.claims.variables))
+        return list(term.levels), term.codes(model.claims.variables)
     assert not isinstance(values, Levels)
     points = np.unique(np.quantile(values, [0.05, 0.25, 0.5, 0.75, 0.95], method="lower"))
     if points.size == 1:
         points = np.unique([values.min(), points[0], values.max()])
     nearest = np.searchsorted((points[1:] + points[:-1]) / 2, values)
-    return points.tolist(), np.bincount(nearest, minlength=points.size)
+    return points.tolist(), nearest
+
+
+def _observed(standard: Pricer, name: str, points: list[Any], codes: Array) -> dict[str, Array]:
+    """The MLE's relativities, times actual ÷ expected in each group over that in the base group.
+
+    That allows for each claim's cover and its other covariates. With neither, it is the plain ratio
+    of the groups' mean losses.
+    """
+    fitted = effect(standard, {name: points}, len(points))["estimate"].to_numpy()
+    base_value = base_profile(standard.severity.model)[name]
+    base = points.index(base_value) if base_value in points else 0
+    balance = standard.balance
+    sizes, actual, expected = (
+        np.bincount(codes, line, len(points)) for line in (None, balance.actual, balance.expected)
+    )
+    with np.errstate(all="ignore"):
+        ratio = np.where(np.isfinite(expected), actual / expected, np.nan)
+        squares = np.bincount(
+            codes, (balance.actual - ratio[codes] * balance.expected) ** 2, len(points)
+        )
+        variance = np.where(sizes >= _FEWEST, squares / actual**2, np.nan)
+        half = Z95 * np.sqrt(variance + variance[base]) * (np.arange(len(points)) != base)
+        value = fitted * ratio / ratio[base]
+        return {
+            "observed": value,
+            "observed_lower": value / np.exp(half),
+            "observed_upper": value * np.exp(half),
+        }
 
 
 def relativities(pricer: Pricer) -> pd.DataFrame:
     model, parts = pricer.severity.model, []
     for name in model.design.effects:
-        points, claims = rating_points(model, name)
-        labels = [point if isinstance(point, str) else quantity(point) for point in points]
+        points, codes = rating_points(model, name)
+        labels = list(map(point_label, points))
         table = effect(pricer, {name: points}, len(points))
-        parts.append(table.assign(factor=name, level=labels, claims=claims))
+        observed = _observed(pricer.standard, name, points, codes)
+        claims = np.bincount(codes, minlength=len(points))
+        parts.append(table.assign(factor=name, level=labels, claims=claims, **observed))
     columns = ["factor", "level", "claims", "estimate", "lower", "upper", "basis"]
+    columns += ["observed", "observed_lower", "observed_upper", "extrapolated"]
     table = pd.concat(parts)[columns] if parts else pd.DataFrame(columns=columns)
     return table.set_index(["factor", "level"])
 
@@ -75,7 +120,7 @@ def effect_curve(pricer: Pricer, name: str, by: str | None) -> pd.DataFrame:
     others = rating_points(model, by)[0]
     return pd.concat(
         effect(pricer, {name: points, by: other}, len(points)).assign(
-            value=points, by=other if isinstance(other, str) else quantity(other)
+            value=points, by=point_label(other)
         )
         for other in (others if isinstance(effects[by], Factor) else others[::2])
     )

@@ -4,24 +4,49 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from swle_core.arrays import Array, Values
+from swle_core.arrays import Array, Pair, Values
 from swle_core.diagnostics.wald import Z95
-from swle_core.distributions.base import Distribution, Figure
+from swle_core.distributions.base import EVERYWHERE, Distribution, Figure
 from swle_core.pricing.estimate import Estimate
 
 
 @dataclass(frozen=True)
 class Risks:
-    """`share` is each risk's part in an average."""
+    """`share` is each risk's part in an average.
+
+    Where it is estimated, `share_slopes` is the gradient of its log, and `share_noise` its standard
+    deviation from the chance of which losses passed their deductibles.
+    """
 
     losses: Distribution
     covariance: Array
     share: Array
+    share_slopes: Array | None = None
+    share_noise: Array | None = None
+
+    @classmethod
+    def equal(cls, losses: Distribution, covariance: Array) -> "Risks":
+        return cls(losses, covariance, np.full(losses.size, 1 / losses.size))
+
+    @classmethod
+    def behind(cls, losses: Distribution, covariance: Array, seen: Pair) -> "Risks":
+        """The ground-up losses behind claims that were seen: each stands for 1 / P(seen) of them."""
+        log_seen = losses.log_mass(*seen)
+        if not log_seen.any():
+            return cls.equal(losses, covariance)
+        share = np.exp(log_seen.min() - log_seen)
+        share /= share.sum()
+        slopes = -losses.derivative(lambda moved: moved.log_mass(*seen), log_seen)
+        return cls(losses, covariance, share, slopes, share * np.sqrt(np.abs(np.expm1(log_seen))))
 
     def merged(self) -> "Risks":
         """Near-identical risks as one. Averages then keep about five digits."""
-        cells = self.losses.cells(weights=self.share)
-        return replace(self, losses=self.losses.merged(cells), share=cells.share)
+        cells = self.losses.cells(weights=self.share + 1e-300)
+        slopes, noise = self.share_slopes, self.share_noise
+        if cells.index is not None and slopes is not None and noise is not None:
+            slopes = np.array([cells.mean(line) for line in slopes])
+            noise = np.sqrt(np.bincount(cells.index, noise**2))
+        return Risks(self.losses.merged(cells), self.covariance, cells.share, slopes, noise)
 
     def each(self, figure: Figure, value: Array | None = None) -> Estimate:
         """A figure for each risk, differentiated forwards from `value` if that is known."""
@@ -30,13 +55,20 @@ class Risks:
 
     def average(self, each: Estimate) -> Estimate:
         with np.errstate(invalid="ignore"):
-            gradient = each.gradient @ self.share[:, None]
-        return Estimate(np.array([each.value @ self.share]), gradient, np.any(each.unbounded))
+            value, gradient = each.value @ self.share, each.gradient @ self.share
+            if self.share_slopes is not None:
+                apart = each.value - value
+                gradient += self.share_slopes @ (self.share * apart)
+                gradient = np.append(gradient, self.share_noise * apart)
+        return Estimate(np.array([value]), gradient[:, None], np.any(each.unbounded))
 
-    def layer(self, start: float, end: float) -> Estimate:
+    def layer(self, start: Values, end: Values, given: Pair = EVERYWHERE) -> Estimate:
         """Each risk's expected cost of a ground-up layer."""
-        found = self.each(lambda losses: losses.layer_cost(start, end))
-        return replace(found, unbounded=self._may_have_no_mean()) if end == np.inf else found
+        found = self.each(lambda losses: losses.layer_cost(start, end, given))
+        endless = np.minimum(end, given[1]) == np.inf
+        return (
+            replace(found, unbounded=endless & self._may_have_no_mean()) if endless.any() else found
+        )
 
     def _may_have_no_mean(self) -> Values:
         if np.isinf(self.losses.tail_index).all():

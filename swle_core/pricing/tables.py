@@ -7,10 +7,21 @@ import numpy as np
 import pandas as pd
 
 from swle_core.arrays import Array
-from swle_core.distributions.quantiles import quantile_with_slopes
+from swle_core.distributions.quantiles import quantile_and_rate
 from swle_core.errors import DataError
-from swle_core.pricing.estimate import Estimate, Range, join
+from swle_core.pricing.bases import Basis, PerLoss
+from swle_core.pricing.estimate import Estimate, Range
 from swle_core.pricing.risks import Risks
+
+COLUMNS = [
+    "estimate",
+    "lower",
+    "upper",
+    "observed",
+    "observed_lower",
+    "observed_upper",
+    "extrapolated",
+]
 
 
 def checked_amounts(name: str, values: Sequence[float] | float, positive: bool) -> list[float]:
@@ -30,16 +41,6 @@ def checked_levels(levels: Sequence[float]) -> list[float]:
     return checked
 
 
-def _limited(risks: Risks, name: str, limits: Sequence[float] | float) -> Estimate:
-    amounts = checked_amounts(name, limits, risks.losses.positive)
-    return join([risks.average(risks.layer(-np.inf, limit)) for limit in amounts])
-
-
-def _frame(risks: Risks, found: Estimate, index: pd.Index, within: Range) -> pd.DataFrame:
-    within = within if risks.losses.positive else "any"
-    return pd.DataFrame(found.interval(risks.covariance, within), index)
-
-
 def survival(risks: Risks, amounts: Sequence[float] | float) -> Array:
     checked = np.array(checked_amounts("amount", amounts, risks.losses.positive))
     if checked.shape not in ((1,), (risks.losses.size,)):
@@ -55,50 +56,110 @@ def limited_mean(risks: Risks, limit: float) -> float:
     return float(risks.losses.layer_cost(-np.inf, end) @ risks.share)
 
 
-def expected_losses(risks: Risks, limit: float, index: pd.Index) -> pd.DataFrame:
+def expected_losses(basis: PerLoss, limit: float, index: pd.Index) -> pd.DataFrame:
+    risks = basis.risks
     (end,) = checked_amounts("limit", limit, risks.losses.positive)
-    return _frame(risks, risks.layer(-np.inf, end), index, "positive")
+    found = risks.layer(-np.inf, end).interval(risks.covariance, _range(basis, "positive"))
+    return pd.DataFrame(found, index).assign(extrapolated=basis.extrapolated(end))
 
 
-def limited_means(risks: Risks, limits: Sequence[float]) -> pd.DataFrame:
-    found = _limited(risks, "limit", limits)
-    return _frame(risks, found, pd.Index(limits, name="limit"), "positive")
+def _range(basis: Basis, within: Range) -> Range:
+    return within if basis.risks.losses.positive else "any"
 
 
-def increased_limit_factors(risks: Risks, limits: Sequence[float], base: float) -> pd.DataFrame:
-    found = _limited(risks, "limit", limits) / _limited(risks, "base limit", base)
-    return _frame(risks, found, pd.Index(limits, name="limit"), "positive")
+def _row(
+    basis: Basis,
+    fitted: Estimate,
+    observed: Estimate | None,
+    end: float,
+    within: Range = "positive",
+) -> list[float]:
+    """A line of COLUMNS, for a figure that depends on losses up to `end`."""
+    within = _range(basis, within)
+    values = list(fitted.interval(basis.risks.covariance, within).values())
+    values += (
+        observed.interval(np.empty((0, 0)), within).values()
+        if observed
+        else [np.array([np.nan])] * 3
+    )
+    return [*(float(value[0]) for value in values), basis.extrapolated(end)]
+
+
+def _ratios(basis: Basis, ends: list[float], base: float, within: Range) -> list[list[float]]:
+    whole, seen = basis.fitted(-np.inf, base), basis.observed(-np.inf, base)
+    rows = []
+    for end in ends:
+        part = basis.observed(-np.inf, end)
+        row = _row(
+            basis,
+            basis.fitted(-np.inf, end) / whole,
+            part and seen and part / seen,
+            max(end, base),
+            within,
+        )
+        rows.append([row[0], 0.0, *row[2:]] if np.any(whole.unbounded) else row)
+    return rows
+
+
+def _amounts(basis: Basis, name: str, values: Sequence[float] | float) -> list[float]:
+    return checked_amounts(name, values, basis.risks.losses.positive)
+
+
+def limited_means(basis: Basis, limits: Sequence[float]) -> pd.DataFrame:
+    rows = [
+        _row(basis, basis.fitted(-np.inf, end), basis.observed(-np.inf, end), end)
+        for end in _amounts(basis, "limit", limits)
+    ]
+    return pd.DataFrame(rows, pd.Index(limits, name="limit"), COLUMNS)
+
+
+def increased_limit_factors(basis: Basis, limits: Sequence[float], base: float) -> pd.DataFrame:
+    ends, (base,) = _amounts(basis, "limit", limits), _amounts(basis, "base limit", base)
+    return pd.DataFrame(
+        _ratios(basis, ends, base, "positive"), pd.Index(limits, name="limit"), COLUMNS
+    )
 
 
 def loss_elimination_ratios(
-    risks: Risks, deductibles: Sequence[float], limit: float
+    basis: Basis, deductibles: Sequence[float], limit: float
 ) -> pd.DataFrame:
-    whole = _limited(risks, "limit", limit)
-    capped = np.minimum(checked_amounts("deductible", deductibles, True), limit).tolist()
-    found = _limited(risks, "deductible", capped) / whole
-    table = _frame(risks, found, pd.Index(deductibles, name="deductible"), "share")
-    return table.assign(lower=0.0) if np.any(whole.unbounded) else table
+    (limit,) = _amounts(basis, "limit", limit)
+    ends = np.minimum(checked_amounts("deductible", deductibles, True), limit).tolist()
+    return pd.DataFrame(
+        _ratios(basis, ends, limit, "share"), pd.Index(deductibles, name="deductible"), COLUMNS
+    )
 
 
-def layer(risks: Risks, attachment: float, width: float) -> pd.Series:
-    start = checked_amounts("attachment", attachment, risks.losses.positive)[0]
-    found = risks.average(risks.layer(start, start + checked_amounts("width", width, True)[0]))
-    return pd.DataFrame(found.interval(risks.covariance)).iloc[0].rename("layer cost")
+def layer(basis: Basis, attachment: float, width: float) -> pd.Series:
+    start = _amounts(basis, "attachment", attachment)[0]
+    end = start + checked_amounts("width", width, True)[0]
+    row = _row(basis, basis.fitted(start, end), basis.observed(start, end), end)
+    return pd.Series(row, COLUMNS, float, "layer cost")
 
 
-def risk_measures(risks: Risks, levels: Sequence[float]) -> pd.DataFrame:
+def risk_measures(basis: PerLoss, levels: Sequence[float]) -> pd.DataFrame:
     """VaR and TVaR of one loss drawn from the risks."""
     levels = checked_levels(levels)
-    found = join([measure for level in levels for measure in _tail_measures(risks, 1 - level)])
+    rows = [row for level in levels for row in _tail_measures(basis, 1 - level)]
     index = pd.MultiIndex.from_product([levels, ["VaR", "TVaR"]], names=["level", "measure"])
-    return _frame(risks, found, index, "positive")
+    return pd.DataFrame(rows, index, COLUMNS)
 
 
-def _tail_measures(risks: Risks, tail: float) -> tuple[Estimate, Estimate]:
-    var, slopes = quantile_with_slopes(risks.losses, risks.share, tail)
-    # TVaR = VaR + E[(loss − VaR)⁺] / tail is stationary in VaR, so only the excess varies.
-    excess = risks.average(risks.layer(var, np.inf))
-    return (
-        Estimate(np.array([var]), slopes[:, None]),
-        replace(excess, value=var + excess.value / tail, gradient=excess.gradient / tail),
-    )
+def _tail_measures(basis: PerLoss, tail: float) -> tuple[list[float], list[float]]:
+    risks = basis.risks
+    var, rate = quantile_and_rate(risks.losses, risks.share, tail)
+    beyond = risks.average(risks.each(lambda losses: losses.survival(var)))
+    first = _row(basis, Estimate(np.array([var]), beyond.gradient * rate), None, var)
+
+    def mean_beyond(point: float, excess: Estimate | None) -> Estimate | None:
+        """TVaR = VaR + E[(loss − VaR)⁺] / tail is stationary in VaR, so only the excess varies."""
+        return excess and replace(
+            excess, value=point + excess.value / tail, gradient=excess.gradient / tail
+        )
+
+    fitted, observed = mean_beyond(var, basis.fitted(var, np.inf)), None
+    if seen := basis.shown and basis.shown.quantile(tail):
+        first[3:6] = seen
+        observed = mean_beyond(seen[0], basis.observed(seen[0], np.inf))
+    assert fitted is not None
+    return first, _row(basis, fitted, observed, np.inf)

@@ -4,8 +4,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from swle_core.reports import exhibits, findings
-from swle_core.reports.exhibits import Exhibit, Terms
+from swle_core.data.groups import COVER
+from swle_core.pricing.terms import Terms
+from swle_core.reports import exhibits, findings, price_exhibits
+from swle_core.reports.exhibits import Exhibit
 from swle_core.result import Analysis
 from swle_core.version import __version__
 
@@ -21,9 +23,13 @@ class Contents:
     reading: dict[str, Any] = field(default_factory=dict)
     terms: Terms | None = None
 
+    @cached_property
+    def quoted(self) -> Terms:
+        return self.terms or Terms.suited_to(self.result.pricer())
+
     @property
-    def money(self) -> list[str]:
-        return findings.money_effect(self.result, self.delta)
+    def price(self) -> list[str]:
+        return findings.price_sentences(self.result, self.quoted)
 
     @property
     def limitations(self) -> list[str]:
@@ -39,7 +45,7 @@ class Contents:
 
     @cached_property
     def sections(self) -> dict[str, list[Exhibit]]:
-        result, delta = self.result, self.delta
+        result, delta, settings = self.result, self.delta, self.result.settings
         diagnostics = [exhibits.meta_tests(result.grid, result.cautions.meta)]
         if scan := result.tail_scan:
             diagnostics.append(exhibits.estimates(scan, "Tail scan estimates"))
@@ -47,20 +53,35 @@ class Contents:
                 exhibits.meta_tests(scan, result.cautions.scan_meta, "Tail scan meta tests")
             )
         factors = list(result.model.design.effects)
-        balance = [
-            exhibits.actual_vs_expected(result, delta, by) for by in (None, "decile", *factors)
+        cover = [role for role in COVER if isinstance(getattr(settings, role), str)]
+        splits = (
+            price_exhibits.actual_vs_expected(result, delta, by)
+            for by in ("decile", *factors, *cover)
+        )
+        checks = [
+            price_exhibits.layers(result.layers(), settings.tolerance),
+            price_exhibits.segments(result),
         ]
+        pricing = [price_exhibits.relativities(result, delta)] if factors else []
+        for per in price_exhibits.bases(result):
+            pricing += price_exhibits.price_list(result, delta, self.quoted, per=per).values()
+        if result.model.claims.seen.still_open.any():
+            pricing.append(price_exhibits.open_claims(result))
         return {
             "data": [exhibits.reconciliation(result.audit)],
+            "checks": [item for item in checks if len(item.text)],
+            "models": []
+            if result.models_tried is None
+            else [exhibits.ranked_models(result.models_tried)],
+            "pricing": pricing,
             "estimates": [
                 exhibits.curve(result),
                 exhibits.estimates(result.grid),
                 exhibits.efficiency(result),
             ],
             "diagnostics": diagnostics,
-            "pricing": [
-                *(exhibit for i, exhibit in enumerate(balance) if i == 0 or len(exhibit.text) > 1),
-                *([exhibits.relativities(result, delta)] if factors else []),
-                *exhibits.price_list(result, delta, self.terms or Terms.suited_to(result)),
+            "balance": [
+                price_exhibits.actual_vs_expected(result, delta),
+                *(item for item in splits if len(item.text) > 1),
             ],
         }

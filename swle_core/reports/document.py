@@ -10,13 +10,15 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from swle_core import words
-from swle_core.charts import drift, losses, residuals, style
-from swle_core.reports import exhibits, findings
+from swle_core.charts import drift, losses, money, residuals, style
+from swle_core.data.guess import identifier_columns
+from swle_core.diagnostics.influence import with_columns
+from swle_core.reports import exhibits, findings, price_exhibits
 from swle_core.reports.contents import Contents
 from swle_core.result import Analysis
+from swle_core.selection.candidates import describe
 from swle_core.settings_file import save_settings
 
-_WIDTH = 680  # pixels: the printable width of A4
 _PANELS = 12  # residual panels that fit on a page
 _CLAIMS = 25
 
@@ -30,7 +32,7 @@ def html_report(contents: Contents) -> str:
     grid, scan = result.grid, result.tail_scan
     pages = [slice(i, i + _PANELS) for i in range(0, len(grid.readable.parameters.names), _PANELS)]
     charts = {
-        "money": [findings.money_chart(result, delta)],
+        "money": [money.layers(result.layers(), 215)] if len(result.layers()) else [],
         "weights": [losses.weight_functions(grid).update_layout(height=300)],
         "panels": [drift.residual_panels(grid, result.mle, page, 3) for page in pages],
         "heatmap": [drift.wald_heatmap(grid)],
@@ -40,6 +42,7 @@ def html_report(contents: Contents) -> str:
     claims = None
     if contents.with_claims:
         table = result.influence().head(_CLAIMS)[["loss", "known as", "pull"]]
+        table = with_columns(table, result.model.claims, identifier_columns(result.audit.source))
         claims = exhibits.formatted(
             "The claims that move the MLE most",
             table,
@@ -51,21 +54,31 @@ def html_report(contents: Contents) -> str:
         words=words,
         today=date.today().isoformat(),
         disagreement=findings.disagreement(grid),
-        steps=findings.next_steps(result),
+        answers=findings.answers(result),
+        next_step=findings.next_step(result),
+        tests=findings.tests_explained(result),
+        name=describe(result.settings),
+        price_notes=[
+            price_exhibits.observed_note(result),
+            findings.few_carry_the_weight(result) or "",
+        ],
         model=_model_facts(result),
         charts={key: Markup("").join(map(_embed, figures)) for key, figures in charts.items()},
         claims=claims,
-        settings=save_settings(result.settings, contents.reading),
+        settings=save_settings(result.settings, contents.reading, contents.terms),
         plotly=Markup(get_plotlyjs()),
     )
 
 
 def _embed(figure: go.Figure) -> Markup:
-    figure.update_layout(
-        template="plotly_white", width=_WIDTH, font={"size": 11, "family": "sans-serif"}
+    figure.update_layout(template="plotly_white", font={"size": 11, "family": "sans-serif"})
+    config = style.CONFIG | {"staticPlot": True, "displayModeBar": False, "responsive": True}
+    chart = figure.to_html(
+        full_html=False,
+        include_plotlyjs=False,
+        config=config,
+        default_height=f"{figure.layout.height}px",
     )
-    config = style.CONFIG | {"staticPlot": True, "displayModeBar": False, "responsive": False}
-    chart = figure.to_html(full_html=False, include_plotlyjs=False, config=config)
     return Markup(f"<figure>{chart}</figure>")  # labels are escaped where the chart is made
 
 

@@ -11,21 +11,19 @@ from swle_core.data.audit import Audit
 from swle_core.diagnostics.fit_checks import infinite_moments
 from swle_core.diagnostics.fit_set import FitSet
 from swle_core.pricing.curve import curve_formula
-from swle_core.pricing.pricer import Profile
 from swle_core.pricing.profiles import base_profile
+from swle_core.pricing.relativities import point_label
 from swle_core.result import Analysis
 
 Format = Callable[[float], str]
 Tables = dict[float, pd.DataFrame]
-
-_DECILES = "By the MLE's expected payment, smallest first. Claims with equal ones stay together."
 
 
 def _finite(pattern: str) -> Format:
     return lambda value: format(value, pattern) if np.isfinite(value) else words.amount(value)
 
 
-ratio, share, signed_share, whole = map(_finite, (".3f", ".1%", "+.1%", ",.0f"))
+ratio, share, signed_share, whole = map(_finite, (".3f", "z.1%", "+z.1%", ",.0f"))
 
 
 @dataclass(frozen=True)
@@ -47,38 +45,13 @@ def formatted(
     return Exhibit(title, table, text, note)
 
 
-def _with_interval(table: pd.DataFrame, column: str, form: Format) -> list[str]:
-    return [
-        f"{form(value)} ({form(lower)} to {form(upper)})" if lower < upper else form(value)
-        for value, lower, upper in table[[column, "lower", "upper"]].to_numpy(dtype=float)
-    ]
-
-
-def _for_both(
-    title: str, delta: float, table_at: Callable[[float], pd.DataFrame], form: Format, note: str
-) -> Exhibit:
-    """The MLE's figures beside the chosen δ's, each with its 95% interval."""
-    tables = {chosen: table_at(chosen) for chosen in dict.fromkeys((1.0, delta))}
-    numbers = tables[1.0].filter(["claims"])
-    text = numbers.map(whole)
-    for chosen, table in tables.items():
-        label = words.fit_label(chosen)
-        numbers[[label, f"{label}, lower", f"{label}, upper"]] = table[
-            ["estimate", "lower", "upper"]
-        ]
-        text[f"{label} (95% interval)"] = _with_interval(table, "estimate", form)
-    if text.index.name in ("limit", "deductible"):
-        labels = [words.amount(value) if value < np.inf else "none" for value in text.index]
-        text.index = pd.Index(labels, name=text.index.name)
-    return Exhibit(title, numbers, text, note, tables)
-
-
 def reconciliation(audit: Audit) -> Exhibit:
     note = "Amounts are as recorded in the loss column."
     return formatted("Reconciliation", audit.table(), {"rows": whole, "amount": words.amount}, note)
 
 
 def _by_parameter(fits: FitSet, table: pd.DataFrame) -> pd.DataFrame:
+    table = table.rename(columns=fits.model.parameters.label)
     return table.set_axis([fit.label for fit in fits.fits]).T.rename_axis("parameter")
 
 
@@ -117,10 +90,7 @@ def curve(result: Analysis) -> Exhibit:
         for column in ("estimate", "error")
     )
     risk = words.listing(
-        (
-            f"{name} = {value if isinstance(value, str) else words.quantity(value)}"
-            for name, value in base_profile(result.model).items()
-        ),
+        (f"{name} = {point_label(value)}" for name, value in base_profile(result.model).items()),
         12,
     )
     note = f"{curve_formula(result.model)}. " + f"For the base risk: {risk}. " * bool(risk)
@@ -138,130 +108,33 @@ def efficiency(result: Analysis) -> Exhibit:
 
 
 def meta_tests(fits: FitSet, note: str, title: str = "Meta tests") -> Exhibit:
-    table = fits.meta_tests().rename(columns={"statistic": "χ²", "p_value": "p-value"})
+    table = fits.meta_tests().rename(
+        index=fits.model.parameters.label, columns={"statistic": "χ²", "p_value": "p-value"}
+    )
     return formatted(
         title, table, {"χ²": _finite(",.2f"), "df": whole, "p-value": words.p_value}, note
     )
 
 
-def compared_models(table: pd.DataFrame, limit: float) -> Exhibit:
-    columns: dict[str, tuple[str, Format]] = {
-        "p_value": ("p-value", words.p_value),
-        "claims": ("claims", whole),
-        "aic": ("AIC", whole),
-        "bic": ("BIC", whole),
-        "limited_mean": (f"mean to {words.amount(limit)}", words.amount),
-        "mean": ("mean", words.amount),
-        "actual_to_expected": ("A ÷ E", ratio),
-    }
-    numbers = table[["verdict", *columns]].rename(columns={k: v[0] for k, v in columns.items()})
-    note = (
-        "Lower AIC and BIC are better; they compare only between models of the same claims. "
-        "Means are per ground-up loss under the MLE, and A ÷ E is actual over expected payments. "
-        "The ordinary GLM is statsmodels' fit that ignores deductibles and limits, scored here "
-        "under the true cover."
-    )
-    return formatted("Models compared", numbers, dict(columns.values()), note)
-
-
-def actual_vs_expected(result: Analysis, delta: float, by: str | None = None) -> Exhibit:
-    tables = {d: result.actual_vs_expected(d, by) for d in dict.fromkeys((1.0, delta))}
-    numbers = pd.concat({words.fit_label(d): t for d, t in tables.items()}, names=["fit"])
-    if by is None:
-        numbers = numbers.droplevel(1)
-        text = numbers[["actual", "expected", "shortfall"]].map(words.amount)
-        text["actual ÷ expected (95% interval)"] = _with_interval(numbers, "ratio", ratio)
-        text["loading"] = numbers["loading"].map(signed_share)
-        note = "The loading is what must be added to the expected payments to restore balance."
-        return Exhibit("Actual against expected", numbers, text, note, tables)
-    text = tables[1.0][["claims"]].map(whole).assign(actual=tables[1.0]["actual"].map(words.amount))
-    for chosen, table in tables.items():
-        text[f"A ÷ E, {words.fit_label(chosen)} (95% interval)"] = _with_interval(
-            table, "ratio", ratio
+def ranked_models(table: pd.DataFrame, title: str = "Models tried") -> Exhibit:
+    def check(row: pd.Series) -> str:
+        if np.isnan(row["bic"]):
+            return "no fit"
+        missed = {"layer": row["layers_missed"], "segment": row["segments_missed"]}
+        parts = [words.count(int(number), noun) for noun, number in missed.items() if number]
+        return (
+            "passes"
+            if row["passes"]
+            else f"misses {words.listing(parts)}"
+            if parts
+            else "see its note"
         )
-    note = _DECILES if by == "decile" else ""
-    return Exhibit(f"Actual against expected by {by}", numbers, text, note, tables)
 
-
-def relativities(result: Analysis, delta: float) -> Exhibit:
-    exhibit = _for_both("Relativities", delta, result.relativities, ratio, "")
+    text = pd.DataFrame({"money check": table.apply(check, axis=1)})
+    text["parameters"] = table["parameters"].map(whole)
+    text["BIC above the first"] = (table["bic"] - table["bic"].iloc[0]).map(_finite("z,.1f"))
     note = (
-        "Mean loss relative to the base risk, which has each category's base level and each "
-        "number's median. A number is shown at five points, with the claims nearest to each."
+        "Models that pass the money check come first. Among them the lowest BIC is best: it weighs "
+        "the fit against the number of parameters, and a gap of 10 is decisive."
     )
-    if any((table["basis"] != "mean").any() for table in exhibit.by_delta.values()):
-        note += " Where the mean is infinite, geometric means are compared instead."
-    return Exhibit(exhibit.title, exhibit.numbers, exhibit.text, note, exhibit.by_delta)
-
-
-@dataclass(frozen=True)
-class Terms:
-    """The amounts at which prices are quoted."""
-
-    limits: tuple[float, ...]
-    base: float
-    deductibles: tuple[float, ...]
-    attachment: float
-    width: float
-    levels: tuple[float, ...] = (0.95, 0.99)
-
-    @classmethod
-    def suited_to(cls, result: Analysis) -> "Terms":
-        """Round amounts that span the claims."""
-
-        def at(*shares: float) -> tuple[float, ...]:
-            points = np.quantile(np.abs(result.model.claims.loss), shares)
-            return tuple(sorted({float(f"{point:.1g}") for point in points}))
-
-        limits = at(0.5, 0.75, 0.9, 0.95, 0.99, 0.999)
-        (base,), (top,) = at(0.9), at(0.99)
-        return cls(limits, base, at(0.05, 0.1, 0.25, 0.5), base, max(top - base, base))
-
-
-def price_list(
-    result: Analysis, delta: float, terms: Terms, profile: Profile = None
-) -> list[Exhibit]:
-    """Limited means, limit factors, elimination ratios, the layer and the risk measures."""
-
-    def layer(d: float) -> pd.DataFrame:
-        label = f"{words.amount(terms.width)} in excess of {words.amount(terms.attachment)}"
-        cost = result.layer_cost(terms.attachment, terms.width, d, profile)
-        return pd.DataFrame([cost], pd.Index([label], name="layer"))
-
-    def measures(d: float) -> pd.DataFrame:
-        table = result.risk_measures(terms.levels, d, profile)
-        labels = [f"{measure} {100 * level:g}%" for level, measure in table.index]
-        return table.set_axis(pd.Index(labels, name="measure"))
-
-    unlimited = np.isfinite(
-        [result.layer_cost(0, np.inf, d, profile)["estimate"] for d in (1, delta)]
-    )
-    top = np.inf if unlimited.all() else max(terms.limits)
-    up_to = "" if top == np.inf else f", up to {words.amount(top)} since the mean is infinite"
-    return [
-        _for_both(
-            "Limited expected values",
-            delta,
-            lambda d: result.limited_means([*terms.limits, np.inf], d, profile),
-            words.amount,
-            "The average ground-up loss when capped at each limit.",
-        ),
-        _for_both(
-            "Increased limit factors",
-            delta,
-            lambda d: result.increased_limit_factors(terms.limits, terms.base, d, profile),
-            ratio,
-            f"Relative to a base limit of {words.amount(terms.base)}.",
-        ),
-        _for_both(
-            "Loss elimination ratios",
-            delta,
-            lambda d: result.loss_elimination_ratios(terms.deductibles, d, profile, top),
-            share,
-            f"The share of the ground-up cost that each deductible removes{up_to}.",
-        ),
-        _for_both(
-            "Layer cost", delta, layer, words.amount, "The expected cost per ground-up loss."
-        ),
-        _for_both("VaR and TVaR", delta, measures, words.amount, "Of a single ground-up loss."),
-    ]
+    return Exhibit(title, table, text, note)

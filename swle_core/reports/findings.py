@@ -1,89 +1,205 @@
 """What an analysis means in money, and what limits it, in sentences for a manager."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+
 import numpy as np
-import pandas as pd
-import plotly.graph_objects as go
 
-from swle_core.charts import prices, style
 from swle_core.diagnostics.fit_set import FitSet
+from swle_core.diagnostics.verdict import LABELS
+from swle_core.diagnostics.wald import LEVEL
+from swle_core.pricing.terms import Terms
 from swle_core.result import Analysis
-from swle_core.words import count, fit_label, rounded
+from swle_core.words import amount, count, listing, p_equals, percent, rounded
+
+_FEW_CARRY = 0.05  # the share of the claims that carry half the weight, below which it is said
 
 
-def balance_sentence(result: Analysis, delta: float) -> str:
-    """How one fit's expected payments compare with what was paid, and the loading needed."""
-    total = result.actual_vs_expected(delta).iloc[0]
-    name = "The standard fit (MLE)" if delta == 1 else f"The robust fit ({fit_label(delta)})"
-    if not np.isfinite(total["expected"]):
-        return f"{name} has an infinite mean, so it cannot price a claim that has no limit."
-    text = f"{name} expects {rounded(total['expected'])}"
-    if abs(total["loading"]) < 0.0005:
-        return f"{text}, which is in balance."
-    gap = "short" if total["shortfall"] > 0 else "too much"
-    return (
-        f"{text}, which is {rounded(abs(total['shortfall']))} {gap}; a loading of "
-        f"{total['loading']:+,.1%} would restore balance "
-        f"(95% interval {total['lower'] - 1:+,.1%} to {total['upper'] - 1:+,.1%})."
+@dataclass(frozen=True)
+class Answer:
+    """`tone` is good, mixed or bad."""
+
+    question: str
+    short: str
+    tone: str
+    details: tuple[str, ...]
+
+
+def answers(result: Analysis) -> tuple[Answer, Answer, Answer]:
+    return data_answer(result), money_answer(result), extremes_answer(result)
+
+
+def data_answer(result: Analysis) -> Answer:
+    audit, settings = result.audit, result.settings
+    roles = {
+        "the loss": settings.loss,
+        "the deductible": settings.deductible,
+        "the limit": settings.limit,
+        "the open-claim flag": settings.censored,
+    }
+    mapped = [
+        f"'{value}' as {role}" if isinstance(value, str) else f"{amount(value)} as {role}"
+        for role, value in roles.items()
+        if value is not None
+    ]
+    factors = (
+        f" The rating factors are {listing(settings.covariates, 12)}."
+        if settings.covariates
+        else " There are no rating factors."
     )
-
-
-def money_effect(result: Analysis, delta: float) -> list[str]:
-    balance = result.balance()
-    paid = (
-        f"Under their own deductibles and limits, the {result.audit.rows_used:,} claims cost "
-        f"{rounded(balance.actual.sum())}."
-    )
-    if balance.estimated.size:
-        paid += (
-            f" For {count(balance.estimated.size, 'claim')} with no exact amount, that is the "
-            "fit's own estimate given what is known."
+    columns = f"It takes {listing(mapped)}.{factors}"
+    question, used = "Is the data complete?", rounded(audit.table()["amount"].iloc[0])
+    if not audit.excluded:
+        return Answer(
+            question,
+            "Yes",
+            "good",
+            (f"All {audit.rows_read:,} rows are used, with {used} recorded. {columns}",),
         )
-    return [paid, *(balance_sentence(result, chosen) for chosen in dict.fromkeys((1.0, delta)))]
+    reasons = listing((f"{reason} ({rows:,})" for reason, rows in audit.excluded.items()), 3)
+    return Answer(
+        question,
+        *(("No", "mixed") if audit.much_excluded else ("Nearly", "good")),
+        (
+            f"{audit.rows_used:,} of {audit.rows_read:,} rows are used, with {used} recorded. {columns}",
+            f"{rounded(audit.amount_excluded)} is left out, which is {percent(audit.share_excluded)} "
+            f"of the money: {reasons}.",
+        ),
+    )
 
 
-def money_chart(result: Analysis, delta: float) -> go.Figure:
-    deltas = list(dict.fromkeys((1.0, delta)))
-    values = {"Actual": result.balance().actual.sum()}
-    values |= {f"Expected, {fit_label(d)}": result.balance(d).expected.sum() for d in deltas}
-    return prices.bars(values, ["#3f5f85", *map(style.delta_colour, deltas)], "Total payments")
+def money_answer(result: Analysis) -> Answer:
+    decision, check = result.decision, result.pricer().check
+    short = ("Yes", "good") if decision.kind != "not_ready" else ("No", "bad")
+    if decision.kind == "not_ready" and (
+        check.cuts.size == 0 or result.verdict.kind == "inconclusive"
+    ):
+        short = "Not known", "mixed"
+    return Answer("Does the model reproduce what the claims cost?", *short, decision.reasons)
 
 
-def next_steps(result: Analysis, *, with_remedy: bool = True) -> list[str]:
-    kind, steps = result.verdict.kind, []
-    if kind == "consistent":
-        steps.append("Price with the standard fit (MLE), after checking actual against expected.")
-    elif kind == "outliers":
-        steps.append("Review the most influential claims. They may be errors, or real and rare.")
-        steps.append("Correct the errors, and add a loading to the robust price for the rest.")
-        if result.remedies:
-            steps.append("A missing term can look like outliers, and the residuals point to one.")
-    else:
-        steps.append("Improve the model, or compare other families, before relying on its prices.")
-    return steps + [f"{r.label}. {r.reason}" for r in result.remedies[:1] if with_remedy]
+def extremes_answer(result: Analysis) -> Answer:
+    verdict, details = result.verdict, [result.verdict.text]
+    short = {
+        "consistent": ("No", "good"),
+        "outliers": ("Yes", "mixed"),
+        "misspecified": ("The misfit is wider than a few claims", "mixed"),
+        "inconclusive": ("Not known", "mixed"),
+    }[verdict.kind]
+    if verdict.end in ("large", "both"):
+        details.append(with_and_without(result))
+    return Answer("Do extreme claims distort it?", *short, tuple(details))
 
 
-def untested(result: Analysis) -> list[str]:
-    text = "The model has not passed its test, so its prices are indicative only."
-    return [text] if result.verdict.delta is None else []
+def with_and_without(result: Analysis) -> str:
+    every, ordinary = (row for _, row in result.extreme_claims().iterrows())
+    return (
+        f"With the extreme claims, the average payment is {amount(every['actual'])}. Without them it "
+        f"is {amount(ordinary['actual'])}, and the robust fit expects {amount(ordinary['expected'])}. "
+        "A robust fit alone would leave them unpaid."
+    )
+
+
+def price_sentences(result: Analysis, terms: Terms) -> list[str]:
+    """The figure to adopt with its range, then what it rests on."""
+    price, ready = result.recommended_price(terms.cap), result.decision.kind != "not_ready"
+    capped = f", with each loss capped at {amount(price['cap'])}" * bool(price["cap"] < np.inf)
+    observed = f"The claims themselves average {amount(price['observed'])}."
+    if np.isnan(price["observed"]):
+        observed = "Some claims have no final or exact amount, so there is no observed average."
+    found = [
+        f"{'Adopt' if ready else 'Do not adopt yet: the model expects'} {amount(price['estimate'])} a claim "
+        f"(95% interval {amount(price['lower'])} to {amount(price['upper'])}), on this book's own "
+        f"deductibles and limits{capped}. {observed}"
+    ]
+    if (beyond := price["estimate"] - price["checked"]) > 0.0005 * price["estimate"]:
+        text = (
+            f"Of that, {amount(beyond)} comes from losses above {amount(result.decision.ceiling)}, "
+            "where there are too few claims to check the model. That part is extrapolation."
+        )
+        if others := [other.recommended_price(price["cap"])["estimate"] for other in result.rivals]:
+            ends = [price["estimate"], *others]
+            text += f" The {len(ends)} best models give {amount(min(ends))} to {amount(max(ends))} a claim in all."
+        found.append(text)
+    return found
+
+
+def few_carry_the_weight(result: Analysis) -> str | None:
+    share = np.sort(result.pricer().every_loss.share)[::-1]
+    half = int(np.searchsorted(np.cumsum(share), 0.5)) + 1
+    if half >= _FEW_CARRY * share.size:
+        return None
+    return (
+        f"Half the weight of the figures per ground-up loss rests on {count(half, 'claim')} that "
+        "seldom pass their deductibles. The figures per payment need no such weights."
+    )
+
+
+def next_step(result: Analysis) -> str:
+    if result.decision.kind == "not_ready":
+        if result.verdict.kind == "inconclusive":
+            return "Add values of δ below 1, so that the model can be tested."
+        if result.settings.searched:
+            return "No model tried reproduces the cost. Check the columns, or model parts of the book apart."
+        return "Find a model that reproduces the cost before pricing."
+    if result.verdict.kind == "outliers":
+        return f"Review the {count(len(result.verdict.rows), 'claim')} named, then price."
+    return (
+        "Price with this model"
+        + ", and state its reservations" * (result.decision.kind == "qualified")
+        + "."
+    )
+
+
+def changes(before: Analysis, after: Analysis) -> list[str]:
+    """What moving from one model to another would change."""
+    cap = min(result.recommended_price()["cap"] for result in (before, after))
+    capped = f", up to {amount(cap)} a loss" * bool(cap < np.inf)
+    figures: dict[str, Callable[[Analysis], str]] = {
+        "Decision": lambda result: result.decision.label,
+        "Verdict": lambda result: LABELS[result.verdict.kind],
+        "Layers that miss": lambda result: str(result.layers()["miss"].sum()),
+        f"Payment per claim{capped}": lambda result: amount(
+            result.recommended_price(cap)["estimate"]
+        ),
+    }
+    pairs = {name: (figure(before), figure(after)) for name, figure in figures.items()}
+    return [
+        f"{name}: {old}, as now" if old == new else f"{name}: {old} → {new}"
+        for name, (old, new) in pairs.items()
+    ]
 
 
 def limitations(result: Analysis) -> list[str]:
-    audit, found = result.audit, untested(result)
-    if left_out := audit.rows_read - audit.rows_used:
-        money = audit.table()["amount"].iloc[1:-1].sum()
-        found.append(
-            f"{left_out:,} of the {audit.rows_read:,} rows, with a recorded amount of "
-            f"{rounded(money)}, could not be used. The data section gives the reasons."
-        )
     return [
-        *found,
         *result.diagnosis.fit_warnings,
         *filter(None, [result.cautions.overall]),
-        "A robust fit describes ordinary claims and can underprice large ones. "
-        "It is not a price without its loading.",
-        "The figures cover the size of claims only: not their frequency, inflation or expenses. "
-        "The intervals assume independent claims and, for prices, that the model is right.",
+        "The figures cover the size of claims only: not their frequency or expenses. "
+        "The intervals assume independent claims, and that the model is right.",
     ]
+
+
+def tests_explained(result: Analysis) -> str:
+    """Why the statistical tests may seem to say otherwise than the decision."""
+    overall, meta, usable = (
+        result.overall_p_value,
+        result.meta_test.p_value,
+        result.decision.kind != "not_ready",
+    )
+    text = f"The overall test gives {p_equals(overall)}."
+    if overall < LEVEL and usable:
+        text += (
+            " It shows that a misfit exists, not that it matters: the decision rests on the money, "
+            "which the model reproduces."
+        )
+    elif overall >= LEVEL and not usable:
+        text += " It looks only at the shape of the curve, and passing it does not show that the costs are right."
+    if meta < LEVEL <= overall:
+        text += (
+            f" The meta test below gives {p_equals(meta)}. That is no contradiction: it rejects true "
+            "models far too often, and decides nothing."
+        )
+    return text
 
 
 def disagreement(fits: FitSet, parameter: str | None = None) -> str:
@@ -91,20 +207,8 @@ def disagreement(fits: FitSet, parameter: str | None = None) -> str:
     if not (pairs := fits.forms_disagree(parameter)):
         return ""
     return (
-        f"The Wald form and the score form disagree about {parameter or 'all the parameters'}, for {count(pairs, 'pair')} with the first fit. "
-        "Trust the score form, which decides the verdict: the Wald form rejects true models too "
-        "often where the estimates are far from linear in the data."
+        f"The Wald form and the score form disagree about {fits.model.parameters.plain_name(parameter) if parameter else 'all the parameters'}, for "
+        f"{count(pairs, 'pair')} with the first fit. Trust the score form, which decides the "
+        "verdict: the Wald form rejects true models too often where the estimates are far from "
+        "linear in the data."
     )
-
-
-def comparison_sentence(table: pd.DataFrame, current: str) -> str:
-    """Which model has the lowest AIC, among those fitted to the same number of claims."""
-    peers = table[table["claims"] == table.loc[current, "claims"]]
-    best = peers["aic"].idxmin()
-    lead = f"The current model, {current}, has the lowest AIC"
-    if best != current:
-        gap = peers.loc[current, "aic"] - peers.loc[best, "aic"]
-        lead = f"{best} has the lowest AIC, {gap:,.1f} below the current model's"
-    if (verdict := peers.loc[best, "verdict"]) == "consistent":
-        return f"{lead}, and passes its own test."
-    return f"{lead}. Its own verdict is '{verdict}', so the best of these is not a clean fit."

@@ -3,17 +3,25 @@
 import io
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from numbers import Real
 
 import pandas as pd
 
 from swle_core import words
+from swle_core.data.guess import identifier_columns
+from swle_core.diagnostics.influence import with_columns
+from swle_core.pricing.rating import rating_table
 from swle_core.reports import exhibits
 from swle_core.reports.contents import Contents
 from swle_core.reports.exhibits import Exhibit
 from swle_core.result import Analysis
 
+RATING_NOTE = (
+    "Base × relativity × limit factor × deductible factor is a cost per ground-up loss. Each factor is "
+    "exact as the only change from the base risk at the base limit, and a product of several is an "
+    "approximation. The curve is exact."
+)
 _SHEET_ROWS = 1_000_000
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _NUMBER = re.compile(r"[-+]?[\d.,]+(?:[eE][-+]?\d+)?")
@@ -34,8 +42,11 @@ def to_csv(table: pd.DataFrame) -> bytes:
     return str(safe.to_csv(index=False)).encode("utf-8-sig")
 
 
-def claims_csv(result: Analysis, delta: float) -> bytes:
-    """Each claim's weight, influence and quantile residual, under the MLE and a robust fit."""
+def claims_csv(result: Analysis, delta: float, columns: Sequence[str] | None = None) -> bytes:
+    """Each claim's weight, influence and quantile residual, under the MLE and a robust fit.
+
+    `columns` of the file come first: by default, those that seem to identify a claim.
+    """
     tables = [
         result.influence(chosen).assign(residual=result.quantile_residuals(chosen))
         for chosen in dict.fromkeys((1.0, delta))
@@ -45,7 +56,14 @@ def claims_csv(result: Analysis, delta: float) -> bytes:
         parts.append(
             table.drop(columns=parts[0].columns).add_suffix(f", {words.fit_label(chosen)}")
         )
-    return to_csv(pd.concat(parts, axis=1).reset_index())
+    return to_csv(_identified(result, pd.concat(parts, axis=1), columns).reset_index())
+
+
+def _identified(
+    result: Analysis, table: pd.DataFrame, columns: Sequence[str] | None = None
+) -> pd.DataFrame:
+    names = identifier_columns(result.audit.source) if columns is None else columns
+    return with_columns(table, result.model.claims, names)
 
 
 def workbook(contents: Contents) -> bytes:
@@ -74,7 +92,9 @@ def workbook(contents: Contents) -> bytes:
                 sheet.write_string(3, column, str(name), header)
             for row, cells in enumerate(table.itertuples(index=False), 4):
                 for column, cell in enumerate(cells):
-                    if isinstance(cell, Real) and math.isfinite(cell):
+                    if isinstance(cell, bool):
+                        sheet.write_boolean(row, column, cell)
+                    elif isinstance(cell, Real) and math.isfinite(cell):
                         sheet.write_number(
                             row, column, cell, money if abs(float(cell)) >= 10_000 else None
                         )
@@ -87,14 +107,19 @@ def workbook(contents: Contents) -> bytes:
 
 def _sheets(contents: Contents) -> Iterable[Exhibit]:
     result = contents.result
-    lines = [("Verdict", result.verdict.headline), ("Explanation", result.verdict.text)]
-    lines += [("In money", sentence) for sentence in contents.money]
+    lines = [("Decision", result.decision.headline)]
+    lines += [("Reason", sentence) for sentence in result.decision.reasons]
+    lines += [("Price", sentence) for sentence in contents.price]
+    lines += [("Verdict", result.verdict.headline), ("Explanation", result.verdict.text)]
     lines += [("Limitation", sentence) for sentence in contents.limitations]
     lines += [("Notice", sentence) for sentence in result.diagnosis.data_warnings]
     rows = [*lines, ("Overall p-value", result.overall_p_value), *contents.provenance.items()]
     yield exhibits.formatted("Summary", pd.DataFrame(rows, columns=["item", "finding"]), {})
     for section in contents.sections.values():
         yield from section
+    yield exhibits.formatted(
+        "Rating table", rating_table(result.pricer(), contents.quoted), {}, RATING_NOTE
+    )
     labels = pd.Index([fit.label for fit in result.fits], name="fit")
     for name, part in (("Wald statistics", 0), ("Wald p-values", 1)):
         tables = {
@@ -117,7 +142,9 @@ def _sheets(contents: Contents) -> Iterable[Exhibit]:
     if contents.with_claims:
         for delta in dict.fromkeys((1.0, contents.delta)):
             yield exhibits.formatted(
-                f"Claims, {words.fit_label(delta)}", result.influence(delta), {}
+                f"Claims, {words.fit_label(delta)}",
+                _identified(result, result.influence(delta)),
+                {},
             )
         yield exhibits.formatted("Excluded rows", result.audit.excluded_rows(), {})
 

@@ -1,7 +1,6 @@
-"""Families and model variants side by side."""
+"""Models side by side, and the ordinary GLM that ignores deductibles and limits."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,158 +8,138 @@ import pandas as pd
 from swle_core.analysis import analyze
 from swle_core.data.claims import read_claims
 from swle_core.diagnostics.diagnosis import Diagnosis
-from swle_core.diagnostics.quantile_residuals import qq_points
 from swle_core.errors import SwleError
-from swle_core.families import FAMILIES, LOSS_FAMILIES
+from swle_core.families import LOSS_FAMILIES
 from swle_core.model.anchor import Anchor
 from swle_core.model.build import build_model
 from swle_core.model.ordinary import ORDINARY_FAMILIES, fit_ordinary
 from swle_core.result import Analysis
-from swle_core.settings import OBSERVATION_OPTIONS, REGRESSION_OPTIONS, Settings
-from swle_core.words import amount, count, listing
+from swle_core.selection.candidates import Candidate, describe, model_options, try_model
+from swle_core.settings import Settings
+from swle_core.words import amount, percent
 
 COLUMNS = ["verdict", "p_value", "parameters", "claims", "aic", "bic", "limited_mean"]
-COLUMNS += ["mean", "actual_to_expected", "problem"]
+COLUMNS += ["mean", "actual_to_expected", "problem", "decision"]
 ORDINARY = "Ordinary GLM"
 
-
-@dataclass(frozen=True)
-class Variant:
-    """What a comparison needs of one model. It is small, so a session can keep many."""
-
-    name: str
-    settings: Settings
-    figures: dict[str, object] = field(default_factory=dict)
-    qq: pd.DataFrame | None = None
+Figures = dict[str, Any]
 
 
-def describe(settings: Settings, beside: Settings | None = None) -> str:
-    """A short name for a model: its family, what was added, and how it differs from `beside`."""
-    beside = beside or settings
-    family = settings.chosen_family()
-    parts = [family.label + (f" of {family.components}" if family.components else "")]
-    if settings.link_function() is not FAMILIES[settings.family].links[0]:
-        parts.append(f"{settings.link} link")
-    if settings.pareto_tail is not None:
-        parts.append(f"Pareto tail above {amount(settings.pareto_tail)}")
-    if settings.flat_amounts:
-        parts.append(count(len(settings.flat_amounts), "flat amount"))
-    extras = {
-        "φ by": settings.dispersion,
-        "spline on": tuple(settings.splines),
-        "with": tuple(f"{a} × {b}" for a, b in settings.interactions),
-        "plus": tuple(c for c in settings.covariates if c not in beside.covariates),
-        "without": tuple(c for c in beside.covariates if c not in settings.covariates),
-        "log of": tuple(c for c in settings.log if c not in beside.log),
-        "levels of": tuple(c for c in settings.categorical if c not in beside.categorical),
-    }
-    return ", ".join(
-        parts + [f"{lead} {listing(names, 3)}" for lead, names in extras.items() if names]
-    )
-
-
-def comparison_limit(result: Analysis) -> float:
-    """A round amount near the 99th percentile of the losses, at which prices are compared."""
-    return float(f"{np.quantile(result.model.claims.loss, 0.99):.1g}")
-
-
-def summarise(result: Analysis, limit: float) -> Variant:
-    balance = result.balance()
-    expected = balance.expected.sum()
-    figures = {
+def _figures(result: Analysis) -> Figures:
+    return {
         "verdict": result.verdict.kind,
         "p_value": result.overall_p_value,
         "parameters": result.diagnosis.severity().size,
         "claims": result.audit.rows_used,
         "aic": result.aic,
         "bic": result.bic,
+    }
+
+
+def _family_row(claims: pd.DataFrame, settings: Settings, limit: float) -> Figures:
+    result = analyze(claims, settings=settings)
+    actual, expected = result.balance().actual.sum(), result.balance().expected.sum()
+    return _figures(result) | {
         "limited_mean": result.limited_mean(limit),
         "mean": result.limited_mean(np.inf),
-        "actual_to_expected": balance.actual.sum() / expected if expected < np.inf else np.nan,
+        "actual_to_expected": actual / expected if expected < np.inf else np.nan,
+        "decision": result.decision.kind,
     }
-    qq = qq_points(result.quantile_residuals().to_numpy(), 200)
-    return Variant(describe(result.settings), result.settings, dict(figures), qq)
-
-
-def candidates(
-    current: Settings, tried: Sequence[Settings], families: Sequence[str]
-) -> list[Settings]:
-    """The current model, its regression under each family, then the other models tried.
-
-    Only models of the same observations are kept, since only their likelihoods compare.
-    """
-    found = [family_settings(current, name) for name in dict.fromkeys([current.family, *families])]
-    for settings in reversed(tried):
-        if any(getattr(settings, name) != getattr(current, name) for name in OBSERVATION_OPTIONS):
-            continue
-        regression = {name: getattr(settings, name) for name in REGRESSION_OPTIONS}
-        if (
-            variant := replace(family_settings(current, settings.family), **regression)
-        ) not in found:
-            found.append(variant)
-    return found
-
-
-def with_distinct_names(variants: Sequence[Variant], current: Settings) -> list[Variant]:
-    named: dict[str, Variant] = {}
-    for number, variant in enumerate(variants, 1):
-        name = describe(variant.settings, current)
-        name = f"{name} (variant {number})" if name in named else name
-        named[name] = replace(variant, name=name)
-    return list(named.values())
-
-
-def family_settings(settings: Settings, family: str) -> Settings:
-    """The same regression under another family, without the slow extra tests."""
-    return settings.revised(family=family, tail_scan=False, bootstrap=0)
-
-
-def fit_variant(claims: pd.DataFrame, settings: Settings, limit: float) -> Variant:
-    """A model that fails says why, so that it does not stop the rest."""
-    try:
-        return summarise(analyze(claims, settings=settings), limit)
-    except SwleError as error:
-        return Variant(describe(settings), settings, {"verdict": "no fit", "problem": str(error)})
 
 
 def ordinary_analysis(claims: pd.DataFrame, settings: Settings) -> Analysis:
-    """The GLM that ignores deductibles and limits, ready to be priced under the true cover."""
+    """statsmodels' GLM of the recorded losses, as a fit of our model."""
     family = settings.family if settings.family in ORDINARY_FAMILIES else "gamma"
-    plain = replace(
-        family_settings(settings, family),
-        link=None,
-        dispersion=(),
-        weights=(),
-        pareto_tail=None,
-        flat_amounts=(),
-    )
-    model = build_model(read_claims(claims, plain))
+    plain = {"link": None, "dispersion": (), "weights": (), "pareto_tail": None, "flat_amounts": ()}
+    model = build_model(read_claims(claims, Settings.of(settings.revised(family=family), **plain)))
     with np.errstate(all="ignore"):
         fit = fit_ordinary(model)
         return Analysis(Diagnosis(model, [fit], Anchor(fit.theta), None))
 
 
-def ordinary_variant(claims: pd.DataFrame, settings: Settings, limit: float) -> Variant:
+def ordinary_row(claims: pd.DataFrame, settings: Settings, limit: float) -> tuple[str, Figures]:
+    """Its users take its fitted means as the recorded losses, so those are what is judged."""
     try:
-        found = summarise(ordinary_analysis(claims, settings), limit)
+        result = ordinary_analysis(claims, settings)
     except SwleError as error:
-        return Variant(ORDINARY, settings, {"verdict": "no fit", "problem": str(error)})
-    figures = found.figures | {"verdict": "not tested"}
+        return ORDINARY, {"verdict": "no fit", "problem": str(error)}
+    risks, own = result.diagnosis.severity().claims, result.model.claims
+    means = risks.layer_cost(-np.inf, np.inf)
+    figures = _figures(result) | {
+        "verdict": "not tested",
+        "mean": means.mean(),
+        "limited_mean": risks.layer_cost(-np.inf, limit).mean(),
+        "actual_to_expected": (own.loss - own.deductible).sum() / (means - own.deductible).sum(),
+    }
     if settings.flat_amounts:  # a density and a point mass have no common scale
         figures |= {"aic": np.nan, "bic": np.nan}
-    return replace(found, name=f"{ORDINARY} ({found.name})", figures=figures)
-
-
-def variants_table(variants: Sequence[Variant]) -> pd.DataFrame:
-    index = pd.Index([variant.name for variant in variants], name="model")
-    return pd.DataFrame([variant.figures for variant in variants], index, COLUMNS)
+    return f"{ORDINARY} ({describe(result.settings)})", figures
 
 
 def compare_families(claims: pd.DataFrame, settings: Settings, limit: float) -> pd.DataFrame:
-    """The loss families and the ordinary GLM: verdict, AIC and BIC, and the MLE's prices.
+    """The loss families and the ordinary GLM: verdict, decision, AIC and BIC, and the MLE's prices.
 
     Likelihoods are on the currency scale and under each claim's true cover, for the ordinary GLM
     too, so all rows can be compared. `limited_mean` is E[min(loss, limit)].
     """
-    found = [fit_variant(claims, family_settings(settings, name), limit) for name in LOSS_FAMILIES]
-    return variants_table([*found, ordinary_variant(claims, settings, limit)])
+    rows: dict[str, Figures] = {}
+    for name in LOSS_FAMILIES:
+        own = settings.revised(family=name, tail_scan=False, bootstrap=0)
+        try:
+            rows[describe(own)] = _family_row(claims, own, limit)
+        except SwleError as error:
+            rows[describe(own)] = {"verdict": "no fit", "problem": str(error)}
+    rows.update([ordinary_row(claims, settings, limit)])
+    return pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="model"), COLUMNS)
+
+
+def comparable(first: Analysis, second: Analysis) -> bool:
+    """Likelihoods compare only on the same observations, and checks at the same tolerance."""
+    one, other = first.model.claims, second.model.claims
+    lines = [
+        (getattr(one.seen, name), getattr(other.seen, name))
+        for name in ("least", "most", "lower", "upper")
+    ]
+    options = [
+        (getattr(one.settings, name), getattr(other.settings, name))
+        for name in ("flat_amounts", "tolerance")
+    ]
+    return all(np.array_equal(a, b) for a, b in lines + options)
+
+
+def try_beside(result: Analysis, other: Settings) -> Candidate:
+    """Another model, on the observations of this result."""
+    settings = other
+    try:
+        settings = result.settings.revised(**model_options(other))
+        claims = read_claims(result.audit.source, settings)
+    except SwleError as error:
+        return Candidate(settings, str(error))
+    if not np.array_equal(claims.places, result.model.claims.places):
+        return Candidate(
+            settings, "It can use other rows than the current model, so the two do not compare."
+        )
+    return try_model(claims, claims.settings)
+
+
+def lead_sentence(table: pd.DataFrame, current: str) -> str:
+    best, own = table.iloc[0], table.loc[current]
+    state = "passes the money check" if own["passes"] else "misses the money check"
+    if len(table) == 1:
+        return f"The current model {state}. Find a model, or pin this one and try another."
+    if best.name == current:
+        return f"The current model, {current}, ranks first of {len(table)} and {state}."
+    return f"{best.name} ranks first, and {'passes' if best['passes'] else 'misses'} the money check. The current model {state}, and its BIC is {abs(own['bic'] - best['bic']):,.1f} {'higher' if own['bic'] > best['bic'] else 'lower'}."
+
+
+def ordinary_sentence(claims: pd.DataFrame, result: Analysis) -> str:
+    name, figures = ordinary_row(claims, result.settings, np.inf)
+    if "problem" in figures:
+        return str(figures["problem"])
+    return (
+        f"{name} takes the recorded losses as they stand, and puts the mean loss at "
+        f"{amount(figures['mean'])}. On this same cover, the claims cost "
+        f"{percent(figures['actual_to_expected'], 1)} of what its means expect. Allowing for what the "
+        f"deductibles and limits cut off, the current model's mean ground-up loss is "
+        f"{amount(result.limited_mean(np.inf))}."
+    )

@@ -1,24 +1,22 @@
-"""What to try next, read from the pattern in the quantile residuals."""
+"""What to try next, read from the verdict and from the money check."""
 
 from dataclasses import dataclass
-from itertools import combinations
 from typing import Any
 
 import numpy as np
-from scipy.special import chdtrc, ndtr
+from scipy.special import ndtr
 
-from swle_core.arrays import Array
-from swle_core.data.terms import Factor
+from swle_core.data.checks import flat_candidates
 from swle_core.diagnostics.diagnosis import Diagnosis
-from swle_core.diagnostics.quantile_residuals import quantile_groups
+from swle_core.diagnostics.rivals import rival_gains, with_parameters
+from swle_core.diagnostics.thresholds import round_threshold
 from swle_core.families import FAMILIES
-from swle_core.model.build import Model
-from swle_core.option_forms import SPLINE_DF
-from swle_core.selection.screen import screen_families
-from swle_core.words import count, listing
+from swle_core.pricing.money_check import MoneyCheck
+from swle_core.words import amount, count, exact, listing
 
-_CLEAR = 0.002  # several patterns are looked for at once, so each must be well beyond chance
+_CLEAR = 0.002
 _FEW = 0.02
+_FOR_A_TAIL = 300  # claims
 
 
 @dataclass(frozen=True)
@@ -31,118 +29,83 @@ class Remedy:
     evidence: float
 
 
-def suggest_remedies(diagnosis: Diagnosis) -> list[Remedy]:
+def suggest_remedies(diagnosis: Diagnosis, check: MoneyCheck) -> list[Remedy]:
     """The most promising first. Another family is no remedy when this one fits the body."""
-    model, verdict = diagnosis.model, diagnosis.verdict
-    if not verdict.rejected:
+    verdict, model = diagnosis.verdict, diagnosis.model
+    if not verdict.rejected and (check.passed or verdict.kind == "inconclusive"):
         return []
-    residuals, mle = diagnosis.quantile_residuals(verdict.delta or 1.0), diagnosis.grid.anchor.theta
-    misfit = (
-        [] if verdict.kind == "outliers" else [_family(model, mle), _two_sided(model, residuals)]
-    )
-    residuals = np.clip(residuals, -3.5, 3.5)  # so that one wild claim is not a pattern
-    variables = model.claims.variables
-    groups = {
-        name: e.codes(variables)
-        if isinstance(e, Factor)
-        else quantile_groups(e.values(variables), 6)
-        for name, e in model.design.effects.items()
-    }
-    found = [
-        _dispersion(model, residuals, groups) if model.family.takes_dispersion else None,
-        _spline(model, residuals, groups),
-        _interaction(model, residuals, groups),
-        *misfit,
+    found: list[Remedy | None] = [
+        Remedy(term.label, term.reason, term.changes, term.evidence)
+        for term in verdict.missing
+        if term.kind != "dispersion" or model.family.takes_dispersion
     ]
+    found += [_flat_amounts(diagnosis), _two_sided(diagnosis), _tail(diagnosis, check)]
+    if verdict.kind != "outliers":
+        found.append(_family(diagnosis))
     return sorted(filter(None, found), key=lambda remedy: -remedy.evidence)
 
 
-def _evidence(values: Array, groups: Array) -> float:
-    """The analysis-of-variance χ² less its df, or 0 if the groups do not clearly differ."""
-    sizes = np.bincount(groups)
-    sums = np.bincount(groups, values - values.mean())[sizes > 0]
-    statistic, df = float(np.sum(sums**2 / sizes[sizes > 0]) / values.var()), sums.size - 1
-    return statistic - df if df and chdtrc(df, statistic) < _CLEAR else 0.0
-
-
-def _dispersion(model: Model, residuals: Array, groups: dict[str, Array]) -> Remedy | None:
-    used = model.settings.dispersion
-    scores = {}
-    for name, group in groups.items():
-        centre = np.bincount(group, residuals) / np.bincount(group)
-        if name not in used and (score := _evidence(np.abs(residuals - centre[group]), group)):
-            scores[name] = score
-    if not scores:
+def _flat_amounts(diagnosis: Diagnosis) -> Remedy | None:
+    model = diagnosis.model
+    found = flat_candidates(model.claims)
+    if model.settings.flat_amounts or not (found and model.family.positive_losses):
         return None
     return Remedy(
-        f"Let the dispersion vary with {listing(scores)}",
-        f"The spread of the residuals changes with {listing(scores)}.",
-        {"dispersion": [*used, *scores]},
-        sum(scores.values()),
+        "Set the flat amounts apart",
+        f"{sum(found.values()):.0%} of the claims sit on {listing(map(exact, found))}.",
+        {"flat_amounts": list(found)},
+        np.inf,
     )
 
 
-def _spline(model: Model, residuals: Array, groups: dict[str, Array]) -> Remedy | None:
-    settings = model.settings
-    scores = {
-        name: score
-        for name in settings.covariates
-        if not isinstance(model.design.effects[name], Factor)
-        and name not in settings.splines
-        and groups[name].max() >= SPLINE_DF
-        and (score := _evidence(residuals, groups[name]))
-    }
-    if not scores:
+def _two_sided(diagnosis: Diagnosis) -> Remedy | None:
+    if not diagnosis.settings.one_sided:
         return None
-    return Remedy(
-        f"Fit a curve for {listing(scores)}",
-        f"The residuals bend along {listing(scores)}, so a straight line misses the effect.",
-        {"splines": {**settings.splines, **dict.fromkeys(scores, SPLINE_DF)}},
-        sum(scores.values()),
-    )
-
-
-def _interaction(model: Model, residuals: Array, groups: dict[str, Array]) -> Remedy | None:
-    settings = model.settings
-    scores = {}
-    for a, b in combinations(settings.covariates[:12], 2):
-        if {(a, b), (b, a)} & set(settings.interactions):
-            continue
-        first, second = groups[a], groups[b]
-        if (first.max() + 1) * (second.max() + 1) > 60:
-            continue
-        left = residuals
-        for group in (first, second):  # what either does alone is not an interaction
-            left = left - (np.bincount(group, left) / np.bincount(group))[group]
-        scores[a, b] = _evidence(left, first * (second.max() + 1) + second)
-    if not any(scores.values()):
-        return None
-    a, b = max(scores, key=scores.__getitem__)
-    return Remedy(
-        f"Add the interaction of {a} and {b}",
-        f"The effect of {a} differs with {b}.",
-        {"interactions": [*settings.interactions, (a, b)]},
-        scores[a, b],
-    )
-
-
-def _two_sided(model: Model, residuals: Array) -> Remedy | None:
-    if not model.settings.one_sided:
-        return None
+    residuals = diagnosis.quantile_residuals()
     tiny = residuals[ndtr(residuals) * residuals.size < _CLEAR]
-    if not 0 < tiny.size <= max(1, _FEW * residuals.size):
+    named = diagnosis.verdict.end in ("small", "both")
+    if not (named or 0 < tiny.size <= max(1, _FEW * residuals.size)):
         return None
     return Remedy(
         "Give very small claims less weight too",
-        f"The model cannot explain {count(tiny.size, 'very small claim')}, and the standard "
-        "weight discounts only large ones.",
+        "The model cannot explain its smallest claims, and these weights discount only large ones.",
         {"two_sided": True},
         float(np.sum(tiny**2 - 1)),
     )
 
 
-def _family(model: Model, mle: Array) -> Remedy | None:
-    gains = screen_families(model, mle)
+def _tail(diagnosis: Diagnosis, check: MoneyCheck) -> Remedy | None:
+    model, top = diagnosis.model, check.layers.iloc[2:]
+    short = top[top["miss"] & (top["ratio"] > 1)]
+    wanted = diagnosis.verdict.end in ("large", "both") or len(short) > 0
+    possible = model.family.positive_losses and len(model.claims) >= _FOR_A_TAIL
+    if model.tail or not (wanted and possible):
+        return None
+    threshold = round_threshold(model.claims, max(0.05, 40 / len(model.claims)))
+    above = int(np.count_nonzero(model.claims.loss > threshold))
+    z = 2.58 * (short["ratio"] - 1) / (short["upper"] - short["ratio"])
+    remedy = Remedy(
+        f"Add a Pareto tail above {amount(threshold)}",
+        f"The {count(above, 'claim')} above it get a curve of their own, so that their cost falls "
+        "on the layers that bear it.",
+        {"pareto_tail": threshold},
+        float(np.log1p(z**2).sum()),
+    )
+    return (
+        remedy
+        if np.count_nonzero(model.claims.exact & (model.claims.loss > threshold)) >= 15
+        else None
+    )
+
+
+def _family(diagnosis: Diagnosis) -> Remedy | None:
+    model = diagnosis.model
+    penalty = np.log(len(model.claims)) / 2
+    gains = rival_gains(model, diagnosis.grid.anchor.theta, with_parameters(3))
+    gains = {
+        name: gain - penalty * (FAMILIES[name].size - model.family.size)
+        for name, gain in gains.items()
+    }
     best = max(gains, key=gains.__getitem__, default=None)
     if best is None or not gains[best] > 1:
         return None

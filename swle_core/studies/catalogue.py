@@ -12,7 +12,7 @@ import pandas as pd
 from swle_core.errors import DataError
 from swle_core.families import FAMILIES, LOSS_FAMILIES
 from swle_core.parallel import Progress
-from swle_core.studies import published, trials
+from swle_core.studies import published, stories, trials
 from swle_core.studies.portfolios import Portfolio
 from swle_core.studies.runner import Cell, run_cells
 from swle_core.words import quoted
@@ -63,8 +63,7 @@ def _levels(n: int) -> Iterator[Cell]:
     for name, (family, options) in _AWKWARD.items():
         yield Cell(name, n, trials.overall, (Portfolio(family, n, **options),))
     for family, covered in product(LOSS_FAMILIES, (False, True)):
-        extra = len(FAMILIES[family].shape_names) + FAMILIES[family].has_phi - 1
-        if family not in _CLASSIC and n >= 250 * (extra > 0):  # further shapes need more claims
+        if family not in _CLASSIC and (n >= 250 or FAMILIES[family].size == 2):
             name = f"{family}, 1 covariates, {'covered' if covered else 'complete'}"
             yield Cell(name, n, trials.overall, (Portfolio(family, n, covered=covered),))
 
@@ -89,11 +88,30 @@ def _bootstrap(n: int) -> Iterator[Cell]:
         yield Cell(name, n, trials.level, (Portfolio(family, n, covered=covered), "bootstrap"))
 
 
+def _verdicts(n: int) -> Iterator[Cell]:
+    for family, story in product(stories.PAIR, stories.STORIES):
+        yield Cell(f"{family}, {story}", n, stories.verdict, (family, story, n))
+
+
+def _prices(n: int) -> Iterator[Cell]:
+    for family in stories.PRICED:
+        yield Cell(f"prices, {family}", n, stories.prices, (family, n))
+    for family, factors in product(stories.PRICED, (1, 6)):
+        yield Cell(
+            f"decision, {family}, {2 * factors} covariates",
+            n,
+            stories.decision,
+            (family, factors, n),
+        )
+
+
 STUDIES = {
     "1": Study("Three families, each fitted to each", (250, 1_000, 2_500), _families),
     "2": Study("A normal model with heavy-tailed contamination", (5_000,), _contamination),
     "3": Study("A Gamma model with cover and varying dispersion", (5_000,), _dispersion),
     "levels": Study("Level and coverage under true models", (100, 500), _levels),
+    "verdicts": Study("The verdict on claims with a known story", (1_000, 10_000), _verdicts),
+    "prices": Study("Coverage of prices, and the decision, under true models", (2_000,), _prices),
     "crowded": Study("Level with other numbers of claims per parameter", (150, 400), _crowded),
     "options": Study("Level and coverage with each advanced option", (250, 1_000), _options),
     "bootstrap": Study("Level of the bootstrap meta test", (250,), _bootstrap),

@@ -94,18 +94,6 @@ def test_a_likelihood_flattened_by_wild_claims_names_them():
         swle.analyze(claims, "loss", "inverse_gaussian", ["x", "group"])
 
 
-def test_a_token_payment_under_the_gamma_is_offered_two_sided_weights():
-    claims = portfolio("gamma", 300)
-    clean = swle.analyze(claims, "loss", "gamma", ["x", "group"])
-    claims = with_loss(claims, [0.01])
-    result = swle.analyze(claims, settings=clean.settings)
-    assert "very small claims" in result.verdict.text
-    assert result.remedies[0].changes == {"two_sided": True}
-    mended = swle.analyze(claims, settings=clean.settings, two_sided=True)
-    assert mended.verdict.kind == "outliers"
-    assert recovers(mended, clean, mended.verdict.delta)
-
-
 @pytest.mark.parametrize("family", CLASSIC)
 @pytest.mark.parametrize("name", ["us_indemnity.csv", "fremtpl2_sev.csv", "us_autobi.csv"])
 def test_real_heavy_tails_are_not_taken_for_wild_claims(name, family):

@@ -1,5 +1,7 @@
 """Pareto tails and flat amounts, against SciPy and against the truth under every kind of cover."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -81,10 +83,7 @@ def test_prices_agree_with_integration(delta):
 
     def layer(start, end):
         cuts = [start, *(cut for cut in (*FLAT, U) if start < cut < end), end]
-        return sum(
-            integrate.quad(lambda y: survival(p, y), *ends)[0]
-            for ends in zip(cuts, cuts[1:], strict=False)
-        )
+        return sum(integrate.quad(lambda y: survival(p, y), *ends)[0] for ends in pairwise(cuts))
 
     amounts = np.array([100, 500, 1199, 1200, U, 50_000])
     found = result.survival(pd.DataFrame({"x": [0.3] * 6}), amounts, delta)

@@ -28,10 +28,15 @@ OPTIONS = {
 }
 
 
-def layer(law, start, end):
+def layer(law, start, end, weights=None):
     """∫ S over the layer, averaged over the risks."""
     return integrate.quad(
-        lambda y: np.mean(law.sf(y)), start, end, epsabs=0, epsrel=1e-9, limit=300
+        lambda y: np.average(law.sf(y), weights=weights),
+        start,
+        end,
+        epsabs=0,
+        epsrel=1e-9,
+        limit=300,
     )[0]
 
 
@@ -41,8 +46,9 @@ def test_prices_agree_with_integration(family, delta):
     claims = portfolio(family, 200, covered=True)
     result = swle.analyze(claims, family=family, **OPTIONS)
     law = fitted_laws(result, claims, delta)
-    mean = law.mean().mean()
-    limited = {limit: mean - layer(law, limit, np.inf) for limit in (500, 2000, 9000)}
+    behind = 1 / np.where(claims["deductible"] > 0, law.sf(claims["deductible"]), 1)
+    mean = np.average(law.mean(), weights=behind)
+    limited = {limit: mean - layer(law, limit, np.inf, behind) for limit in (500, 2000, 9000)}
     assert result.limited_mean(2000, delta) == approx(limited[2000])
     assert result.limited_mean(np.inf, delta) == approx(mean)
     assert result.predict(claims, delta).to_numpy() == approx(law.mean())
@@ -58,9 +64,11 @@ def test_prices_agree_with_integration(family, delta):
     assert first(result.loss_elimination_ratios([500], delta, limit=2000)) == approx(
         limited[500] / limited[2000]
     )
-    assert result.layer_cost(2000, 3000, delta)["estimate"] == approx(layer(law, 2000, 5000))
-    var = optimize.brentq(lambda y: law.sf(y).mean() - 0.01, 1, 1e6)
-    expected = [var, var + layer(law, var, np.inf) / 0.01]
+    assert result.layer_cost(2000, 3000, delta)["estimate"] == approx(
+        layer(law, 2000, 5000, behind)
+    )
+    var = optimize.brentq(lambda y: np.average(law.sf(y), weights=behind) - 0.01, 1, 1e6)
+    expected = [var, var + layer(law, var, np.inf, behind) / 0.01]
     assert result.risk_measures([0.99], delta)["estimate"].tolist() == approx(expected)
     one = fitted_laws(result, pd.DataFrame({"x": [1.0], "group": ["B"]}), delta)
     assert result.limited_mean(2000, delta, {"x": 1, "group": "B"}) == approx(
@@ -182,7 +190,8 @@ def test_predictions_for_one_row_and_for_unseen_levels():
     result = swle.analyze(claims, **OPTIONS, **extras)
     batch = result.predict(claims, 0.1)
     assert result.predict(claims.iloc[[7]], 0.1).to_dict() == approx({7: batch[7]})
-    assert batch.mean() == approx(result.limited_mean(np.inf, 0.1))
+    behind = 1 / result.survival(claims, claims["deductible"], 0.1)
+    assert np.average(batch, weights=behind) == approx(result.limited_mean(np.inf, 0.1))
     with pytest.raises(swle.DataError, match="'group' has the level 'C', which the model has not"):
         result.predict(pd.DataFrame({"x": [0], "group": ["C"]}))
     with pytest.raises(swle.DataError, match="'x' is not a number in row 1"):

@@ -4,6 +4,7 @@ import io
 import zipfile
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 import xlwt
@@ -288,3 +289,12 @@ def test_size_limits(tmp_path):
 )
 def test_columns_are_guessed_from_their_names(names, guess):
     assert guess_columns(pd.DataFrame([range(len(names))], columns=names)) == guess
+
+
+def test_a_stored_number_with_three_decimals_is_never_taken_for_thousands():
+    """Beside text with a decimal comma, the text 1.234 would be read as 1,234."""
+    book = openpyxl.Workbook()
+    for row in (["loss"], [1.234], ["2,5"], ["3,75"], [12.345]):
+        book.active.append(row)
+    book.save(buffer := io.BytesIO())
+    assert swle.read_table(buffer.getvalue())["loss"].tolist() == [1.234, 2.5, 3.75, 12.345]

@@ -1,0 +1,115 @@
+"""Claims in groups: by a covariate, by their cover or by any column. Small groups are merged."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from swle_core.arrays import Array
+from swle_core.data.claims import Claims
+from swle_core.data.columns import BLANK, Levels, read_covariate
+from swle_core.data.design import Design
+from swle_core.data.terms import OTHER, Factor
+from swle_core.words import quantity
+
+_FEWEST = 30  # claims in a group, or a tenth of a small book
+_DISTINCT = 8  # a number with no more values than this has a group for each
+COVER = ("deductible", "limit")
+
+
+@dataclass(frozen=True)
+class Groups:
+    codes: Array
+    labels: pd.Index
+
+    def sums(self, values: Array) -> Array:
+        return np.bincount(self.codes, values, len(self.labels))
+
+    @property
+    def sizes(self) -> Array:
+        return np.bincount(self.codes, minlength=len(self.labels))
+
+    def crossed(self, other: "Groups") -> "Groups":
+        names = [f"{a} with {other.labels.name} {b}" for a in self.labels for b in other.labels]
+        return of_levels(self.codes * len(other.labels) + other.codes, names, self.labels.name)
+
+
+def quantile_groups(values: Array, count: int) -> Array:
+    """Group numbers from 0, of about equal size. Equal values stay together."""
+    edges = np.unique(np.quantile(values, np.arange(1, count) / count, method="lower"))
+    groups = np.zeros(values.size, dtype=np.intp)
+    for edge in edges:
+        groups += values > edge + 1e-9 * abs(edge)
+    return np.asarray((np.cumsum(np.bincount(groups) > 0) - 1)[groups])
+
+
+def _fewest(claims: int) -> float:
+    return min(_FEWEST, claims / 10)
+
+
+def of_levels(codes: Array, labels: list[str], name: object) -> Groups:
+    """The smallest levels become one group, until every group is large enough."""
+    sizes = np.bincount(codes, minlength=len(labels))
+    order, fewest = np.argsort(sizes, kind="stable"), _fewest(codes.size)
+    small = int(np.sum(sizes < fewest))
+    small += 0 < sizes[order[:small]].sum() < fewest
+    kept = np.sort(order[small:])
+    kept = kept[np.array(labels)[kept] != OTHER] if sizes[order[:small]].any() else kept
+    recode = np.full(len(labels), kept.size)
+    recode[kept] = np.arange(kept.size)
+    names = [labels[i] for i in kept] + [OTHER] * bool(sizes[kept].sum() < codes.size)
+    return Groups(recode[codes], pd.Index(names, name=name))
+
+
+def of_numbers(values: Array, name: str, count: int = 5) -> Groups:
+    """Each value if there are few, or else `count` ranges. A small group joins its neighbour."""
+    if (blank := np.isnan(values)).any():
+        rest = (
+            of_numbers(values[~blank], name, count)
+            if not blank.all()
+            else Groups(np.empty(0, int), pd.Index([]))
+        )
+        codes = np.full(values.size, len(rest.labels))
+        codes[~blank] = rest.codes
+        return of_levels(codes, [*rest.labels, BLANK], name)
+    distinct = pd.unique(values[:2_000])
+    distinct = pd.unique(values) if distinct.size <= _DISTINCT else distinct
+    if distinct.size <= _DISTINCT:
+        codes = np.searchsorted(np.sort(distinct), values)
+    else:
+        codes = quantile_groups(np.minimum(values, 1e300), count)
+    sizes = np.bincount(codes).tolist()
+    while len(sizes) > 1 and min(sizes) < _fewest(values.size):
+        i = int(np.argmin(sizes))
+        i -= i == len(sizes) - 1 or (i > 0 and sizes[i - 1] < sizes[i + 1])
+        sizes[i : i + 2], codes = [sizes[i] + sizes[i + 1]], codes - (codes > i)
+    low, high = np.full(len(sizes), np.inf), np.full(len(sizes), -np.inf)
+    np.minimum.at(low, codes, values)
+    np.maximum.at(high, codes, values)
+    labels = [_range(*ends) for ends in zip(low, high, strict=True)]
+    return Groups(codes, pd.Index(labels, name=name))
+
+
+def _range(low: float, high: float) -> str:
+    if high == np.inf:
+        return "none" if low == np.inf else f"{quantity(low)} or more"
+    return " to ".join(dict.fromkeys(map(quantity, (low, high))))
+
+
+def group_by(claims: Claims, design: Design, by: str) -> Groups:
+    """A covariate comes before the cover, and that before another column of the same name."""
+    if isinstance(term := design.effects.get(by), Factor):
+        return of_levels(term.codes(claims.variables), list(term.levels), by)
+    if term is not None:
+        return of_numbers(np.asarray(claims.variables[by]), by)
+    if by in COVER and getattr(claims.settings, by) is not None:
+        on_top = by == "limit" and claims.settings.caps == "payment"
+        amounts = (
+            claims.deductible if by == "deductible" else claims.cap - claims.deductible * on_top
+        )
+        return of_numbers(amounts.round(6), by)
+    column = claims.column(by)
+    found = read_covariate(column, False, len(column))
+    if isinstance(found, Levels):
+        return of_levels(found.codes, list(found.labels), column.name)
+    return of_numbers(found.values, str(column.name))

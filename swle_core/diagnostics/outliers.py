@@ -1,0 +1,125 @@
+"""Is the misfit confined to the extreme claims, and which are they?"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from swle_core.arrays import Array
+from swle_core.data.claims import Claims
+from swle_core.diagnostics.overall import overall_p_value
+from swle_core.diagnostics.rivals import rival_gains, with_parameters
+from swle_core.diagnostics.wald import LEVEL
+from swle_core.distributions.base import Distribution
+from swle_core.distributions.quantiles import upper_quantiles
+from swle_core.errors import SwleError
+from swle_core.families import FAMILIES
+from swle_core.model.anchor import Anchor
+from swle_core.model.build import Model, build_model
+from swle_core.model.parts import body_claims
+from swle_core.model.standard import fit_standard
+
+_TRIMMED = 0.01  # at each end
+_KEPT = 0.93
+_LEVEL = 0.01
+_BEATEN = 2.0  # in log-likelihood
+# An end has outliers if its k outermost claims are 20 times as many as expected that far out. Claims
+# are named for as long as they lie 4 times as thick as expected.
+_CLEAR, _NAMED = 0.05, 0.25
+
+
+@dataclass(frozen=True)
+class Outliers:
+    """Positions among the model's claims, the most extreme first."""
+
+    small: Array
+    large: Array
+
+    @property
+    def end(self) -> str | None:
+        ends = {(True, True): "both", (True, False): "small", (False, True): "large"}
+        return ends.get((self.small.size > 0, self.large.size > 0))
+
+
+def body_misfit(model: Model, robust: Array) -> str | None:
+    """Why the ordinary claims do not follow the model either, or None if they do.
+
+    They are the claims between their own 1% and 99% quantiles, taken as a truncated sample.
+    """
+    claims = body_claims(model.claims)[1]
+    kept = _trimmed(claims, model.body(robust))
+    if len(kept) < _KEPT * len(claims):
+        share = 1 - len(kept) / len(claims)
+        return f"{share:.0%} of the claims lie where the model puts only 2%"
+    try:
+        body, mle = fit_standard(build_model(kept))
+    except SwleError:
+        return "the model has no fit once the extreme claims are set aside"
+    if not overall_p_value(body, mle) >= _LEVEL:
+        return "the test still fails once the extreme claims are set aside"
+    gains = rival_gains(body, mle.theta, with_parameters(2))
+    if (best := max(gains, key=gains.__getitem__, default=None)) and gains[best] > _BEATEN:
+        return f"the {FAMILIES[best].label} family fits the ordinary claims better"
+    return None
+
+
+def _trimmed(claims: Claims, risks: Distribution) -> Claims:
+    seen = claims.seen
+    cells = risks.cells(seen.lower, seen.upper)  # any bounds serve, so near-exact ones will do
+    bounds = cells.mean(seen.lower), cells.mean(seen.upper)
+    low, high = (
+        cells.spread(upper_quantiles(risks.merged(cells), *bounds, tail))
+        for tail in (1 - _TRIMMED, _TRIMMED)
+    )
+    # A bound inside an interval of censoring cannot be applied, and moves out to its end.
+    for start, end in seen.scheme or ():
+        low = np.where((start < low) & (low < end), start, low)
+        high = np.where((start < high) & (high < end), end, high)
+    middle = np.where(seen.most < seen.upper, claims.loss, seen.least)
+    rows = np.flatnonzero(
+        (middle >= low) & (middle <= high) | (seen.least < low) & (seen.most >= high)
+    )
+    low, high = (
+        np.minimum(low, seen.least),
+        np.where(seen.most < seen.upper, np.maximum(high, seen.most), high),
+    )
+    high = np.where((seen.least < seen.most) & (seen.most == seen.upper), seen.upper, high)
+    seen = replace(seen, top=seen.censoring_points, still_open=np.zeros(len(claims), dtype=bool))
+    return replace(_plain(claims), seen=seen.truncated(low, high)).take(rows)
+
+
+def find_outliers(model: Model, robust: Array) -> Outliers:
+    """The claims at each end that are far more than a robust fit expects."""
+    seen, risks = body_claims(model.claims)[1].seen, model.body(robust)
+    total = risks.log_mass(seen.lower, seen.upper)
+    ends = []
+    for bounds in ((seen.lower, seen.most), (seen.least, seen.upper)):
+        chance = np.exp(risks.log_mass(*bounds) - total)
+        chance[(seen.least == seen.most) & (bounds[0] == bounds[1])] = 1.0  # on a truncation point
+        order = np.argsort(chance, kind="stable")[: np.count_nonzero(chance < _TRIMMED)]
+        ends.append((order, chance[order] * chance.size / np.arange(1, order.size + 1)))
+    # If neither end is clear, the one with the greater excess is named.
+    least = [ratios.min(initial=1.0) for _, ratios in ends]
+    found = []
+    for (order, ratios), lowest in zip(ends, least, strict=True):
+        excess = np.arange(1, order.size + 1) * (1 - ratios / max(_NAMED, lowest))
+        named = lowest < 1 and lowest <= max(_CLEAR, min(least))
+        found.append(model.rows[order[: 1 + np.argmax(excess) if named else 0]])
+    return Outliers(*found)
+
+
+def wild_claims_explain(model: Model, anchor: Anchor) -> bool:
+    """Does the model pass its test once the wild claims alone are set aside?"""
+    if anchor.kept is None:
+        return False
+    try:
+        tame = build_model(_plain(body_claims(model.claims)[1]).take(np.flatnonzero(anchor.kept)))
+        return overall_p_value(*fit_standard(tame)) >= LEVEL
+    except SwleError:
+        return False
+
+
+def _plain(body: Claims) -> Claims:
+    """Without the options that a part of the claims may be unable to take."""
+    return replace(
+        body, settings=replace(body.settings, pareto_tail=None, flat_amounts=(), base_levels={})
+    )

@@ -1,0 +1,123 @@
+"""Terms that the regression lacks, read from the pattern in the quantile residuals.
+
+Weights on the loss cannot see a wrong mean structure, so these are looked for directly.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+from scipy.special import chdtrc
+
+from swle_core.arrays import Array
+from swle_core.data.groups import quantile_groups
+from swle_core.data.terms import Factor
+from swle_core.model.build import Model
+from swle_core.option_forms import SPLINE_DF
+from swle_core.words import listing
+
+_EACH, _IN_ALL = 0.002, 0.01  # the chance of a false pattern in one test, and in all of them
+_FEWEST = 5  # claims in a group whose spread is measured
+
+
+@dataclass(frozen=True)
+class MissingTerm:
+    """`changes` are options for `analyze`, and `evidence` is a χ² less its df."""
+
+    kind: str  # curve, interaction or dispersion
+    columns: tuple[str, ...]
+    changes: dict[str, Any]
+    evidence: float
+
+    @property
+    def label(self) -> str:
+        return {
+            "curve": "Fit a curve for {}",
+            "interaction": "Add the interaction of {}",
+            "dispersion": "Let the dispersion vary with {}",
+        }[self.kind].format(listing(self.columns))
+
+    @property
+    def reason(self) -> str:
+        names = listing(self.columns)
+        return {
+            "curve": f"The residuals bend along {names}, so a straight line misses the effect.",
+            "interaction": f"The effect of {self.columns[0]} differs with {self.columns[-1]}.",
+            "dispersion": f"The spread of the residuals changes with {names}.",
+        }[self.kind]
+
+
+def missing_terms(model: Model, residuals: Array) -> list[MissingTerm]:
+    """At most one of each kind, the clearest first."""
+    settings = model.settings
+    tests = list(_tests(model, np.clip(residuals, -3.5, 3.5)))  # one wild claim is no pattern
+    level = min(_EACH, _IN_ALL / max(len(tests), 1))
+    clear: dict[str, dict[tuple[str, ...], float]] = {}
+    for kind, columns, (statistic, df) in tests:
+        if df > 0 and chdtrc(df, statistic) < level:
+            clear.setdefault(kind, {})[columns] = statistic - df
+    found = []
+    for kind, scores in clear.items():
+        names, evidence = tuple(columns[0] for columns in scores), sum(scores.values())
+        changes: dict[str, Any] = {"dispersion": [*settings.dispersion, *names]}
+        if kind == "curve":
+            changes = {"splines": {**settings.splines, **dict.fromkeys(names, SPLINE_DF)}}
+        elif kind == "interaction":
+            names = max(scores, key=scores.__getitem__)
+            changes, evidence = {"interactions": [*settings.interactions, names]}, scores[names]
+        found.append(MissingTerm(kind, names, changes, evidence))
+    return sorted(found, key=lambda term: -term.evidence)
+
+
+def _tests(
+    model: Model, residuals: Array
+) -> Iterator[tuple[str, tuple[str, ...], tuple[float, int]]]:
+    settings, variables, groups = model.settings, model.claims.variables, {}
+    for name, effect in model.design.effects.items():
+        is_factor = isinstance(effect, Factor)
+        groups[name] = group = (
+            effect.codes(variables)
+            if isinstance(effect, Factor)
+            else quantile_groups(effect.values(variables), 6)
+        )
+        sizes = np.bincount(group)
+        if name not in settings.dispersion:
+            spread = np.abs(
+                residuals - (np.bincount(group, residuals) / np.maximum(sizes, 1))[group]
+            )
+            spread /= np.sqrt(1 - 1 / np.maximum(sizes, 2))[group]
+            enough = slice(None) if sizes.min() >= _FEWEST else sizes[group] >= _FEWEST
+            yield "dispersion", (name,), _between(spread[enough], group[enough])
+        straight = name in settings.covariates and not is_factor and name not in settings.splines
+        if straight and group.max() >= SPLINE_DF - 1:
+            yield "curve", (name,), _between(residuals, group)
+    for a, b in combinations(settings.covariates[:12], 2):
+        known = {(a, b), (b, a)} & set(settings.interactions)
+        if not known and (groups[a].max() + 1) * (groups[b].max() + 1) <= 60:
+            yield "interaction", (a, b), _crossed(residuals, groups[a], groups[b])
+
+
+def _between(values: Array, groups: Array) -> tuple[float, int]:
+    """The analysis-of-variance χ² between the groups, and its df."""
+    if values.size < 2:
+        return 0.0, 0
+    sizes = np.bincount(groups)
+    sums = np.bincount(groups, values - values.mean())[sizes > 0]
+    return float(np.sum(sums**2 / sizes[sizes > 0]) / values.var()), sums.size - 1
+
+
+def _crossed(values: Array, first: Array, second: Array) -> tuple[float, int]:
+    """The χ² between the cells of two groupings, less what either explains alone."""
+    rows, columns = first.max() + 1, second.max() + 1
+    cells = first * columns + second
+    sizes = np.bincount(cells)
+    held = np.flatnonzero(sizes)
+    root = np.sqrt(sizes[held])
+    means = np.bincount(cells, values)[held] / root
+    alone = (
+        np.hstack([np.eye(rows)[held // columns], np.eye(columns)[held % columns]]) * root[:, None]
+    )
+    fitted, _, rank, _ = np.linalg.lstsq(alone, means)
+    return float(np.sum((means - alone @ fitted) ** 2) / values.var()), held.size - int(rank)

@@ -1,0 +1,87 @@
+"""Whose losses a price describes, and what the claims themselves show of it.
+
+Every price is made of the costs of layers. A basis gives the fitted cost of a layer, the observed
+one, and whether it depends on losses that the claims do not cover.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from swle_core.arrays import Values
+from swle_core.data.claims import Claims
+from swle_core.pricing.estimate import Estimate
+from swle_core.pricing.observed import Observed
+from swle_core.pricing.risks import Risks
+
+
+class Basis(Protocol):
+    @property
+    def risks(self) -> Risks: ...
+
+    def fitted(self, start: float, end: float) -> Estimate: ...
+
+    def observed(self, start: float, end: float) -> Estimate | None: ...
+
+    def extrapolated(self, end: float) -> bool: ...
+
+
+@dataclass(frozen=True)
+class PerLoss:
+    """Per ground-up loss. If small losses are `unseen`, every figure depends on how many there are."""
+
+    risks: Risks
+    ceiling: float
+    unseen: bool
+    shown: Observed | None = None
+
+    def fitted(self, start: float, end: float) -> Estimate:
+        return self.risks.average(self.risks.layer(start, end))
+
+    def observed(self, start: float, end: float) -> Estimate | None:
+        return self.shown.layer(start, end) if self.shown else None
+
+    def extrapolated(self, end: float) -> bool:
+        return self.unseen or not end <= self.ceiling
+
+
+@dataclass(frozen=True)
+class PerPayment:
+    """Per claim in the file, net of its own deductible, and with each loss capped at `cap`."""
+
+    every: Risks
+    claims: Claims
+    ceiling: float
+    cap: Values = np.inf
+
+    @cached_property
+    def _merged(self) -> tuple[Risks, list[Values]]:
+        bounds = self.claims.seen.lower, self.claims.seen.upper, self.cap
+        cells = self.every.losses.cells(*bounds)
+        risks = Risks(self.every.losses.merged(cells), self.every.covariance, cells.share)
+        return risks, [cells.mean(bound) for bound in bounds]
+
+    @property
+    def risks(self) -> Risks:
+        return self._merged[0]
+
+    def fitted(self, start: float, end: float) -> Estimate:
+        risks, (lower, upper, cap) = self._merged
+        top = np.minimum(end, cap)
+        return risks.average(
+            risks.layer(np.minimum(np.maximum(start, lower), top), top, (lower, upper))
+        )
+
+    def observed(self, start: float, end: float) -> Estimate | None:
+        """The plain average, if every claim's cost in the layer is known."""
+        seen, top = self.claims.seen, np.minimum(end, self.cap)
+        origin = np.minimum(np.maximum(start, seen.lower), top)
+        if np.any(np.maximum(seen.least, origin) < np.minimum(seen.most, top)):
+            return None
+        cost = np.clip(seen.least, origin, top) - np.where(np.isfinite(origin), origin, 0.0)
+        return Estimate(np.array([cost.mean()]), (cost - cost.mean())[:, None] / cost.size)
+
+    def extrapolated(self, end: float) -> bool:
+        return not min(end, np.max(self.cap)) <= self.ceiling

@@ -1,0 +1,223 @@
+"""The money check: does the model reproduce what the claims cost, layer by layer and by segment?
+
+A claim with deductible d and cap c costs min(loss, c) − d, of which a layer (a, b] takes the part
+between max(a, d) and min(b, c). The model expects ∫ S(y) dy / S(d) over that range.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy.special import gammaincinv
+
+from swle_core.arrays import Array, Pair, pick_pair
+from swle_core.data.claims import Claims
+from swle_core.data.design import Design
+from swle_core.data.groups import Groups, group_by
+from swle_core.distributions.base import Distribution
+
+_QUANTILES = (0.5, 0.8, 0.95, 0.99, 0.998)
+_FEWEST_ABOVE, _MOST_ABOVE = 10, 15
+Z99 = 2.58
+_SEGMENT_LEVEL = 0.01  # for all the segments together
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
+
+
+def layer_cuts(claims: Claims) -> Array:
+    """The edges of the layers, from the lowest deductible to the ceiling; empty if there are none."""
+    losses, bottom = np.sort(claims.loss), claims.seen.lower.min()
+
+    def above(cut: float) -> int:
+        return int(losses.size - np.searchsorted(losses, cut, side="right"))
+
+    cuts = [cut for cut in np.quantile(losses, _QUANTILES) if above(cut) >= _FEWEST_ABOVE]
+    if above(cuts[-1] if cuts else -np.inf) > _MOST_ABOVE:
+        cuts.append(losses[-_FEWEST_ABOVE])
+    edges = np.unique([bottom if bottom > -np.inf else losses[0], *cuts])
+    return edges if edges.size > 1 else np.empty(0)
+
+
+@dataclass(frozen=True)
+class Costs:
+    """Each claim's cost in one range of losses. `variance` is that of `actual` under the model."""
+
+    actual: Array
+    expected: Array
+    variance: Array
+
+
+class MoneyCheck:
+    """`widen` multiplies the SDs: √2 allows for a fit to as many other claims."""
+
+    def __init__(
+        self,
+        risks: Distribution,
+        claims: Claims,
+        design: Design,
+        widen: float = 1.0,
+        cuts: Array | None = None,
+    ) -> None:
+        self._risks, self.claims, self._design, self._widen = risks, claims, design, widen
+        self.tolerance, self.cuts = (
+            claims.settings.tolerance,
+            layer_cuts(claims) if cuts is None else cuts,
+        )
+        self.ceiling = float(self.cuts[-1]) if self.cuts.size else float("nan")
+        # An open claim is checked as far as it has been paid, and a closed one as far as it would
+        # have been. In a band, the cost is the model's expectation given the band.
+        self._cap = claims.seen.censoring_points
+
+    @cached_property
+    def _layers(self) -> list[tuple[Array, Array, Array, Array]]:
+        """For each layer, the first two moments of each cost: given what is known, and given T."""
+        risks, seen = self._risks, self.claims.seen
+        total = risks.log_mass(seen.lower, seen.upper)
+        cells = risks.cells()
+        merged, found = risks.merged(cells), []
+        for bottom, top in zip(self.cuts, self.cuts[1:], strict=False):
+            start, end = np.maximum(bottom, seen.lower), np.minimum(top, self._cap)
+            # Claims whose cover spans the layer differ only in their risk.
+            moments = cells.spread(_moments(merged, bottom, top, np.inf)) * (start < end)
+            own = (start > bottom) | (end < top) | (seen.upper < np.inf)
+            if (rows := np.flatnonzero(own & (start < end))).size:
+                moments[:, rows] = _moments(
+                    risks.take(rows), start[rows], end[rows], seen.upper[rows]
+                )
+            model = moments[1:] * np.exp(np.minimum(moments[0] - total, 0.0))
+            cost = np.maximum(np.minimum(seen.least, end) - start, 0.0)
+            known = np.array([cost, cost**2])
+            if (
+                rows := np.flatnonzero(np.maximum(seen.least, start) < np.minimum(seen.most, end))
+            ).size:
+                known[:, rows] = self._within(rows, start[rows], end[rows])
+            found.append((*known, *model))
+        return found
+
+    def _within(self, rows: Array, start: Array, end: Array) -> Array:
+        """The two moments of the cost of claims that are known only to lie in an interval."""
+        risks, (least, most) = (
+            self._risks.take(rows),
+            pick_pair((self.claims.seen.least, self.claims.seen.most), rows),
+        )
+        sure = np.maximum(least - start, 0.0)
+        reach, *moments = _moments(risks, start + sure, np.minimum(end, most), most)
+        first, second = np.exp(reach - risks.log_mass(least, most)) * np.array(moments)
+        return np.array([sure + first, sure**2 + 2 * sure * first + second])
+
+    def costs(self, first: int, last: int) -> Costs:
+        """Over these layers together. A claim that reaches one has filled those below it."""
+        actual, known_square, expected, square = np.zeros((4, len(self.claims)))
+        origin = np.maximum(self.cuts[first], self.claims.seen.lower)
+        for j in range(first, last + 1):
+            known, known_second, mean, second = self._layers[j]
+            filled = np.maximum(self.cuts[j] - origin, 0.0)
+            actual, known_square = actual + known, known_square + known_second + 2 * filled * known
+            expected, square = expected + mean, square + second + 2 * filled * mean
+        return Costs(actual, expected, square - expected**2 - (known_square - actual**2))
+
+    def _sd(self, variance: Array, expected: Array) -> Array:
+        return np.asarray(self._widen * np.sqrt(np.maximum(variance, 1e-12 * expected**2)))
+
+    @cached_property
+    def layers(self) -> pd.DataFrame:
+        """`lower` to `upper` is the 99% interval of actual ÷ expected: how precisely it is checked."""
+        return self.layer_table(self.costs(j, j) for j in range(self.cuts.size - 1))
+
+    def layer_table(self, each: Iterable[Costs]) -> pd.DataFrame:
+        sums = [(c.actual.sum(), c.expected.sum(), c.variance.sum()) for c in each]
+        actual, expected, variance = np.reshape(sums, (-1, 3)).T
+        half = Z99 * self._sd(variance, expected)
+        reaching = [np.count_nonzero(self.claims.loss > bottom) for bottom in self.cuts[:-1]]
+        columns = {
+            "bottom": self.cuts[:-1],
+            "top": self.cuts[1:],
+            "claims": np.array(reaching, int),
+        }
+        table = columns | self._judged(actual, expected, (-half, half))
+        return pd.DataFrame(table, pd.RangeIndex(1, actual.size + 1, name="layer"))
+
+    def _judged(self, actual: Array, expected: Array, chance: Pair) -> dict[str, Array]:
+        """`chance` is how far below and above its expectation a cost may fall by chance."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ratio, lower, upper = ((actual - gap) / expected for gap in (0, chance[1], chance[0]))
+        miss = (np.abs(ratio - 1) > self.tolerance) & ((lower > 1) | (upper < 1))
+        miss |= (expected == 0) & (actual > 0)
+        columns = {"actual": actual, "expected": expected, "ratio": ratio}
+        return columns | {"lower": np.maximum(lower, 0.0), "upper": upper, "miss": miss}
+
+    @cached_property
+    def segment_top(self) -> float:
+        """Segments are checked on the cost up to the 99% cut, or the ceiling if that is lower."""
+        return float(min(self.ceiling, np.quantile(self.claims.loss, 0.99)))
+
+    @cached_property
+    def segment_costs(self) -> Costs:
+        return self.costs(0, max(int(np.searchsorted(self.cuts, self.segment_top)), 1) - 1)
+
+    @cached_property
+    def groupings(self) -> dict[str, Groups]:
+        names = [
+            *self._design.effects,
+            *["deductible"] * (self.claims.settings.deductible is not None),
+        ]
+        found = {name: group_by(self.claims, self._design, name) for name in names}
+        return {name: groups for name, groups in found.items() if len(groups.labels) > 1}
+
+    @cached_property
+    def segments(self) -> pd.DataFrame:
+        """By each covariate and by deductible. The intervals hold together at 99%.
+
+        So far out, the skew of a small group's cost matters, and a Gamma curve stands for it.
+        """
+        groupings = self.groupings if self.cuts.size else {}
+        keys = [(name, label) for name, groups in groupings.items() for label in groups.labels]
+        lines = vars(self.segment_costs).values() if keys else [np.empty(0)] * 3
+        actual, expected, variance = (
+            np.concatenate([[], *(groups.sums(line) for groups in groupings.values())])
+            for line in lines
+        )
+        with np.errstate(all="ignore"):
+            shape, tail = (
+                (expected / self._sd(variance, expected)) ** 2,
+                _SEGMENT_LEVEL / 2 / max(len(keys), 1),
+            )
+            low, high = (expected * (gammaincinv(shape, p) / shape - 1) for p in (tail, 1 - tail))
+        sizes = np.concatenate([np.empty(0, int), *(groups.sizes for groups in groupings.values())])
+        index = pd.MultiIndex.from_tuples(keys, names=["factor", "level"])
+        return pd.DataFrame({"claims": sizes} | self._judged(actual, expected, (low, high)), index)
+
+    @cached_property
+    def total(self) -> pd.Series:
+        """All the layers together."""
+        found = self.costs(0, self.cuts.size - 2)
+        actual, expected, variance = (line.sum(keepdims=True) for line in vars(found).values())
+        half = Z99 * self._sd(variance, expected)
+        return pd.DataFrame(self._judged(actual, expected, (-half, half))).iloc[0]
+
+    @property
+    def passed(self) -> bool:
+        return bool(
+            self.cuts.size and not (self.layers["miss"].any() or self.segments["miss"].any())
+        )
+
+
+def _moments(
+    risks: Distribution, start: Array | float, end: Array | float, upper: Array | float
+) -> Array:
+    """log P(start ≤ loss < upper), and given that, the two moments of min(loss, end) − start.
+
+    The second only sets the precision, so a short rule serves for its 2∫(y − start)·S(y) dy.
+    """
+    with np.errstate(all="ignore"):
+        reach = risks.log_mass(start, upper)
+        mean = risks.layer_cost(start, end, (start, upper))
+        width, second = np.subtract(end, start), np.zeros(risks.size)
+        for node, weight in zip((_NODES + 1) / 2, _WEIGHTS, strict=True):
+            gap = width * node**2  # closer together at the start, where a steep curve has its mass
+            second += (
+                2 * weight * node * width * gap * np.exp(risks.log_mass(start + gap, upper) - reach)
+            )
+    second = np.clip(second, mean**2, mean * width)
+    return np.array([np.maximum(reach, -1e300), *np.nan_to_num([mean, second])])

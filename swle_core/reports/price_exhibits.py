@@ -1,0 +1,223 @@
+"""The tables of money that the pages, the report and the workbook share."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from swle_core import words
+from swle_core.pricing.pricer import Profile
+from swle_core.pricing.terms import Terms
+from swle_core.reports.exhibits import Exhibit, Format, formatted, ratio, share, signed_share, whole
+from swle_core.result import Analysis
+
+Price = Callable[[Analysis, float], pd.DataFrame]
+
+MARK = "†"
+_DECILES = "By the MLE's expected payment, smallest first. Claims with equal ones stay together."
+_OBSERVED = ["observed", "observed_lower", "observed_upper"]
+_FITTED = ["estimate", "lower", "upper"]
+
+
+def _with_interval(table: pd.DataFrame, columns: list[str], form: Format) -> list[str]:
+    return [
+        f"{form(value)} ({form(lower)} to {form(upper)})" if lower < upper else form(value)
+        for value, lower, upper in table[columns].to_numpy(dtype=float)
+    ]
+
+
+def _checked(title: str, table: pd.DataFrame, note: str) -> Exhibit:
+    text = table[["claims"]].map(whole).join(table[["actual", "expected"]].map(words.amount))
+    text["actual ÷ expected"] = table["ratio"].map(ratio)
+    text["checked to"] = (table["upper"] - table["ratio"]).map(
+        lambda half: f"±{words.percent(half)}"
+    )
+    text["result"] = np.where(table["miss"], "miss", "passes")
+    return Exhibit(title, table, text, note)
+
+
+def layers(table: pd.DataFrame, tolerance: float, title: str = "Cost by layer") -> Exhibit:
+    note = (
+        f"A layer misses if it is off by more than both {words.percent(tolerance)} and its "
+        "precision, which is what chance explains 99 times in 100. Passing a layer with few claims "
+        "proves little."
+    )
+    found = _checked(title, table, note)
+    labels = [
+        f"{words.amount(a)} to {words.amount(b)}" for a, b in table[["bottom", "top"]].to_numpy()
+    ]
+    return replace(found, text=found.text.set_axis(pd.Index(labels, name="layer")))
+
+
+def segments(result: Analysis) -> Exhibit:
+    top = words.amount(result.pricer().check.segment_top)
+    note = f"The cost up to {top} a loss. The precision allows for the number of groups."
+    return _checked("Cost by segment", result.segments(), note)
+
+
+def open_claims(result: Analysis) -> Exhibit:
+    table = result.open_claims
+    limit = table["limit"].iloc[0]
+    note = (
+        f"The mean ground-up loss{f' up to {words.amount(limit)}' * bool(limit < np.inf)}. Censored "
+        "means at least as large as recorded, which is right if being open says no more than that. "
+        "If open claims are mostly paid or reserved already, the truth is nearer the other two."
+    )
+    shown = table.drop(columns="limit").assign(used=np.where(table["used"], "in the prices", ""))
+    return formatted(
+        "Open claims, three ways", shown, {"claims": whole, "mean": words.amount}, note
+    )
+
+
+def actual_vs_expected(result: Analysis, delta: float, by: str | None = None) -> Exhibit:
+    tables = {d: result.actual_vs_expected(d, by) for d in dict.fromkeys((1.0, delta))}
+    numbers = pd.concat({words.fit_label(d): t for d, t in tables.items()}, names=["fit"])
+    ends = ["ratio", "lower", "upper"]
+    if by is None:
+        numbers = numbers.droplevel(1)
+        text = numbers[["actual", "expected", "shortfall"]].map(words.amount)
+        text["actual ÷ expected (95% interval)"] = _with_interval(numbers, ends, ratio)
+        text["loading"] = numbers["loading"].map(signed_share)
+        note = (
+            "The loading is the gap in total. Do not add it to prices: a shortfall lies in the high "
+            "layers, so a flat loading overprices the low ones."
+        )
+        return Exhibit("Actual against expected", numbers, text, note, tables)
+    text = tables[1.0][["claims"]].map(whole).assign(actual=tables[1.0]["actual"].map(words.amount))
+    for chosen, table in tables.items():
+        text[f"A ÷ E, {words.fit_label(chosen)} (95% interval)"] = _with_interval(
+            table, ends, ratio
+        )
+    note = _DECILES if by == "decile" else ""
+    return Exhibit(f"Actual against expected by {by}", numbers, text, note, tables)
+
+
+def _priced(
+    title: str, result: Analysis, delta: float, price: Price, form: Format, note: str
+) -> Exhibit:
+    """The MLE's figures beside the observed ones and a robust fit's, each with its 95% interval."""
+    tables = {chosen: price(result, chosen) for chosen in dict.fromkeys((1.0, delta))}
+    first, beyond = tables[1.0], tables[1.0]["extrapolated"].astype(bool)
+    numbers = first.filter(["claims"])
+    text = numbers.map(whole)
+    parts = [(words.fit_label(chosen), table, _FITTED) for chosen, table in tables.items()]
+    if first["observed"].notna().any():
+        parts.insert(1, ("observed", first, _OBSERVED))
+    for label, table, columns in parts:
+        numbers[[label, f"{label}, lower", f"{label}, upper"]] = table[columns]
+        robust = ", ordinary claims" * label.startswith("δ")
+        text[label + robust] = _with_interval(table, columns, form)
+    numbers["extrapolation"] = np.where(beyond, "yes", "no")
+    if beyond.any():
+        text["MLE"] += np.where(beyond, f" {MARK}", "")
+        note += f" {MARK} Extrapolation: {unchecked_range(result)}."
+        if result.rivals:
+            values = pd.concat(
+                [price(other, 1.0)["estimate"] for other in (result, *result.rivals)], axis=1
+            )
+            ends = values.agg(["min", "max"], axis=1).where(beyond)
+            numbers[["other models, lowest", "other models, highest"]] = ends
+            text["across the best models"] = [
+                "" if np.isnan(a) else f"{form(a)} to {form(b)}" for a, b in ends.to_numpy()
+            ]
+    if text.index.name in ("limit", "deductible"):
+        labels = [words.amount(value) if value < np.inf else "none" for value in text.index]
+        text.index = pd.Index(labels, name=text.index.name)
+    return Exhibit(title, numbers, text, f"{note} 95% intervals are in brackets.", tables)
+
+
+def unchecked_range(result: Analysis) -> str:
+    pricer = result.pricer()
+    text = f"it depends on losses above the ceiling of {words.amount(pricer.check.ceiling)}"
+    if pricer.lowest_deductible:
+        text += f", or below the lowest deductible of {words.amount(pricer.lowest_deductible)}"
+    return text
+
+
+def relativities(result: Analysis, delta: float) -> Exhibit:
+    note = (
+        "Mean loss relative to the base risk, which has each category's base level and each "
+        "number's median. A number is shown at five points, with the claims nearest to each. The "
+        "observed figure allows for the cover and the other factors."
+    )
+    found = _priced("Relativities", result, delta, lambda r, d: r.relativities(d), ratio, note)
+    if any(table["basis"].str.startswith("geometric").any() for table in found.by_delta.values()):
+        note = f"{found.note} Where the mean is infinite, geometric means are compared instead."
+        return replace(found, note=note)
+    return found
+
+
+def observed_note(result: Analysis) -> str:
+    """Where the observed figures per ground-up loss come from, or why there are none."""
+    pricer = result.pricer()
+    if isinstance(pricer.observed, str):
+        return f"There are no observed figures per ground-up loss, because {pricer.observed}."
+    text = "Observed figures are product-limit estimates, which allow for deductibles and limits."
+    if pricer.lowest_deductible:
+        text += f" Below {words.amount(pricer.lowest_deductible)} they borrow from the fit."
+    return text
+
+
+def bases(result: Analysis) -> list[str]:
+    """Per payment comes first if no small loss was seen, and is left out if every one was."""
+    if not result.model.claims.deductible.any():
+        return ["loss"]
+    return ["payment", "loss"] if result.pricer().lowest_deductible else ["loss", "payment"]
+
+
+def price_list(
+    result: Analysis, delta: float, terms: Terms, profile: Profile = None, per: str = "loss"
+) -> dict[str, Exhibit]:
+    """Limited means, limit factors and the layer; per loss, elimination ratios and VaR as well."""
+
+    def layer(fitted: Analysis, d: float) -> pd.DataFrame:
+        label = f"{words.amount(terms.width)} in excess of {words.amount(terms.attachment)}"
+        cost = fitted.layer_cost(terms.attachment, terms.width, d, profile, per)
+        return pd.DataFrame([cost], pd.Index([label], name="layer"))
+
+    def measures(fitted: Analysis, d: float) -> pd.DataFrame:
+        table = fitted.risk_measures(terms.levels, d, profile)
+        labels = [f"{measure} {100 * level:g}%" for level, measure in table.index]
+        return table.set_axis(pd.Index(labels, name="measure"))
+
+    unit, suffix = (
+        ("ground-up loss", "")
+        if per == "loss"
+        else ("payment, net of each claim's deductible", " per payment")
+    )
+    prices: dict[str, tuple[str, Price, Format, str]] = {
+        "means": (
+            "Limited expected values",
+            lambda r, d: r.limited_means([*terms.limits, np.inf], d, profile, per),
+            words.amount,
+            f"The average {unit}, with the loss capped at each limit.",
+        ),
+        "factors": (
+            "Increased limit factors",
+            lambda r, d: r.increased_limit_factors(terms.limits, terms.base, d, profile, per),
+            ratio,
+            f"Relative to a base limit of {words.amount(terms.base)}.",
+        ),
+        "layer": ("Layer cost", layer, words.amount, f"The expected cost per {unit}."),
+    }
+    if per == "loss":
+        top = elimination_limit(result, delta, terms)
+        up_to = "" if top == np.inf else f" up to {words.amount(top)}"
+        prices["ratios"] = (
+            "Loss elimination ratios",
+            lambda r, d: r.loss_elimination_ratios(terms.deductibles, d, profile, top),
+            share,
+            f"The share of the ground-up cost{up_to} that each deductible removes.",
+        )
+        prices["measures"] = ("VaR and TVaR", measures, words.amount, "Of a single ground-up loss.")
+    return {
+        key: _priced(title + suffix, result, delta, price, form, note)
+        for key, (title, price, form, note) in prices.items()
+    }
+
+
+def elimination_limit(result: Analysis, delta: float, terms: Terms) -> float:
+    """None, unless the tail is so heavy that the mean is infinite or hardly known."""
+    lightest = min(result.diagnosis.severity(d).claims.tail_index.min() for d in (1, delta))
+    return np.inf if lightest > 2 else max(terms.limits)
