@@ -12,7 +12,7 @@ import psutil
 import swle_core as swle
 from benchmarks.portfolio import motor
 from swle_core.data.examples import MOTOR_FACTORS
-from swle_core.reports.findings import balance_sentence
+from swle_core.words import amount
 from tests.browser import Visitor, chromium, server
 
 PAGES = (
@@ -27,7 +27,7 @@ PAGES = (
     "Data",
 )
 LESSONS = ("1. One claim", "2. Weights", "3. The price", "4. Cover", "5. Quiz", "6. The studies")
-TABS = {"Diagnostics": ("Quantile residuals",), "Pricing": ("Relativities", "Limits, deductibles")}
+TABS = {"Diagnostics": ("Quantile residuals",), "Pricing": ("Relativities", "Actual against")}
 ROWS, VISITORS, GRACE = 100_000, 8, 10
 
 
@@ -93,7 +93,7 @@ def many_visitors(browser: Any, folder: Path) -> None:
             own = swle.analyze(
                 swle.read_table(file), "loss", deductible="deductible", limit="limit"
             )
-            if balance_sentence(own, 1.0) not in visitor.text:
+            if f"{amount(own.recommended_price()['estimate'])} a claim" not in visitor.text:
                 raise SystemExit(f"The visitor with {file.name} does not see their own result.")
         memory("with eight analyses")
         for visitor in visitors:

@@ -7,12 +7,11 @@ import streamlit as st
 import swle_core as swle
 from parts import advice, analysis, show, state
 from parts.help import HELP
-from swle_core import words
 from swle_core.charts import money
 from swle_core.reports import exhibits, price_exhibits
 from swle_core.selection import candidates, comparison
 
-DRAWN = 4
+DRAWN, LISTED = 4, 8
 
 shown = analysis.page("Compare")
 result, dataset, space = shown.result, shown.inputs.dataset, state.workspace()
@@ -61,9 +60,17 @@ st.caption(
     "The observed survival curve, and each model's under the same deductibles and limits. Models "
     "that agree up to the ceiling can part beyond it."
 )
-show.exhibit(exhibits.ranked_models(table.rename(index={own: f"{own} (current)"})))
-if len(problems := table["problem"].dropna()):
-    with st.expander(f"Notes on {words.count(len(problems), 'model')}"):
+listed = exhibits.ranked_models(table.rename(index={own: f"{own} (current)"}))
+first = [
+    *range(min(LISTED, len(table))),
+    *[table.index.get_loc(own)] * (own not in table.index[:LISTED]),
+]
+show.table(listed.text.iloc[first])
+show.caption(listed.note)
+problems = table["problem"].dropna()
+if len(table) > len(first) or len(problems):
+    with st.expander(f"All {len(table)} models, and why some failed"):
+        show.table(listed.text)
         st.markdown(show.bullets([f"{name}: {problem}" for name, problem in problems.items()]))
 if choices := [name for name in fitted if name != own]:
     with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -74,9 +81,9 @@ if choices := [name for name in fitted if name != own]:
 def held_out() -> None:
     with analysis.progress_bar("Folds") as progress:
         found = shown.memo.get("folds", lambda: result.cross_validate(progress=progress))
-    first, second = st.columns(2)
-    first.metric("Held-out log-likelihood", f"{found.log_likelihood:,.1f}", help=HELP["held_out"])
-    second.metric("Gini index", f"{found.gini:z.3f}", help=HELP["gini"])
+    left, right = st.columns(2)
+    left.metric("Held-out log-likelihood", f"{found.log_likelihood:,.1f}", help=HELP["held_out"])
+    right.metric("Gini index", f"{found.gini:z.3f}", help=HELP["gini"])
     show.exhibit(price_exhibits.layers(found.layers, result.settings.tolerance))
     if len(found.lift) > 1:
         show.chart(money.lift(found.lift), "lift")

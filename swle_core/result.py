@@ -217,7 +217,7 @@ class Analysis:
     def recommended_price(self, cap: float | None = None) -> pd.Series:
         """The MLE's expected payment per claim, under each claim's own deductible and limit.
 
-        Each loss is capped at `cap`. By default it is not, unless the tail is too heavy for that.
+        Each loss is capped at `cap`. By default it is not, unless much would be extrapolation.
         """
         if cap not in self._prices:
             self._prices[cap] = recommended_price(self.pricer(), cap)

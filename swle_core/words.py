@@ -1,6 +1,7 @@
 """Numbers and lists as messages and pages print them."""
 
 import math
+import re
 from collections.abc import Iterable
 
 
@@ -40,6 +41,11 @@ def rounded(value: float) -> str:
         if size <= abs(value) < 1e15:
             return f"{value / size:,.2f} {name}"
     return amount(value)
+
+
+def roughly(value: float) -> str:
+    """To two digits: '52 million'."""
+    return re.sub(r"(\.00|(?<=\.\d)0) ", " ", rounded(float(f"{value:.2g}")))
 
 
 def p_value(value: float) -> str:

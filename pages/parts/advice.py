@@ -17,8 +17,6 @@ def find_button(*, primary: bool) -> bool:
         "Find a model",
         type="primary" if primary else "secondary",
         icon=":material/travel_explore:",
-        help="Tries every family, a Pareto tail, flat amounts and the terms that the residuals ask "
-        "for. Your columns and rating factors stay as they are.",
     )
 
 
@@ -28,6 +26,7 @@ def run_search() -> None:
     place = st.empty()
     with place.container(border=True):
         bar, best = st.progress(0.0, "Trying models…"), st.empty()
+        st.caption("Your columns and rating factors stay as they are.")
         st.button("Cancel", key="cancel_search")
 
     def progress(done: int, total: int) -> None:

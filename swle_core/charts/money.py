@@ -23,8 +23,8 @@ def layers(table: pd.DataFrame, height: int = 300) -> go.Figure:
             "y": expected,
             "name": "The model expects",
             "marker": {
-                "color": style.faint(style.GREY, 0.45),
-                "pattern": {"shape": "/", "solidity": 0.15},
+                "color": style.faint(style.GREY, 0.25),
+                "line": {"color": style.GREY, "width": 1.5},
             },
             "error_y": chance | {"width": 4, "thickness": 1.5},
         },
@@ -60,7 +60,7 @@ def _excess(ratio: float) -> str:
     return (
         f"×{words.amount(float(f'{ratio:.2g}'))}"
         if ratio >= 3
-        else style.literal(words.percent(ratio - 1, 0, "+"))
+        else style.literal(words.percent(ratio - 1, 0, "+").replace("+0%", "0%"))
     )
 
 

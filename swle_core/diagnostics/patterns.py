@@ -43,9 +43,9 @@ class MissingTerm:
     def reason(self) -> str:
         names = listing(self.columns)
         return {
-            "curve": f"The residuals bend along {names}, so a straight line misses the effect.",
+            "curve": f"The effect of {names} is curved, and the model takes it as straight.",
             "interaction": f"The effect of {self.columns[0]} differs with {self.columns[-1]}.",
-            "dispersion": f"The spread of the residuals changes with {names}.",
+            "dispersion": f"The spread of the losses changes with {names}.",
         }[self.kind]
 
 

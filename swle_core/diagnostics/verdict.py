@@ -20,7 +20,7 @@ from swle_core.diagnostics.outliers import Outliers, body_misfit, find_outliers,
 from swle_core.diagnostics.patterns import MissingTerm, missing_terms
 from swle_core.diagnostics.wald import LEVEL, Comparison
 from swle_core.model.fits import Fit, calibrate, fit_weight
-from swle_core.words import amount, count, listing, p_equals
+from swle_core.words import count, listing, p_equals, roughly
 
 LABELS = {
     "consistent": "Consistent",
@@ -119,15 +119,15 @@ def _outliers(
     parts = [f"{moved}. The ordinary claims follow the model, as fitted at {chosen.label}."]
     if found.large.size:
         parts.append(
-            f"It cannot explain {count(found.large.size, 'large loss')}, of up to "
-            f"{amount(claims.loss[found.large].max())} {describe_rows(claims.rows[found.large], False)}. "
+            f"It cannot explain {count(found.large.size, 'large loss')}, of up to about "
+            f"{roughly(claims.loss[found.large].max())} {describe_rows(claims.rows[found.large], False)}. "
             "Nothing in the data can tell a real large loss from an error. Correct any errors; "
             "real losses must be paid for, and a Pareto tail can price them."
         )
     if found.small.size:
         parts.append(
             f"It cannot explain {count(found.small.size, 'tiny payment')}, of as little as "
-            f"{amount(claims.loss[found.small].min())} {describe_rows(claims.rows[found.small], False)}. "
+            f"{roughly(claims.loss[found.small].min())} {describe_rows(claims.rows[found.small], False)}. "
             "Such amounts are often fees, token payments or keying errors. They cost next to "
             "nothing, but widen the fitted spread and so its tail: remove them if they are not claims."
             + " These weights discount only large losses, so make them two-sided."

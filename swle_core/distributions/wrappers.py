@@ -66,7 +66,7 @@ def _part_of_mean(
 
 @dataclass(frozen=True)
 class ParetoTail(Wrapper):
-    """Above the threshold u, S(y) = S_body(u) · S_excess(y − u). `excess` is that of one risk."""
+    """Above the threshold u, S(y) = S_body(u) · S_excess(y − u). `excess` is one for all, or for each."""
 
     threshold: float
     excess: Distribution
@@ -79,6 +79,10 @@ class ParetoTail(Wrapper):
     def _tail(self) -> Distribution:
         shared = self.excess.size == 1
         return self.excess.take(np.zeros(self.size, dtype=int)) if shared else self.excess
+
+    def take(self, rows: Array | slice) -> Self:
+        excess = self.excess if self.excess.size == 1 else self.excess.take(rows)
+        return replace(self, body=self.body.take(rows), excess=excess)
 
     @property
     def tail_index(self) -> Array:

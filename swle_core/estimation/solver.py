@@ -19,7 +19,7 @@ Failure = Literal["runaway", "stalled", "weightless", "collapsed"]
 
 _MAX_STEPS = 150
 _SHAPE_STEPS = 80
-_NEARBY_STEPS = 25  # for shapes under a weight: from a nearby fit, a root is found soon or never
+_NEARBY_STEPS = 20  # for shapes under a weight: from a nearby fit, a root is found soon or never
 _MAX_REACH = 2.0  # the most that one step may change any row's log μ or log φ, or a shape
 _DONE = 3e-6  # convergence is quadratic, so a step this short leaves an error near 10⁻¹¹
 
@@ -159,7 +159,7 @@ def _line_search(
     # A step that would leave the box ends on its side.
     room = (np.where(step > 0, box[1], box[0]) - theta) / step
     step = step * min(1.0, (1 + 1e-9) * room[step != 0].min(initial=np.inf))
-    for _ in range(12 if model.box else 25):
+    for _ in range((12 if weight.flat else 6) if model.box else 25):
         trial = np.clip(_advance(theta, step, natural), *box)
         if model.allows(trial):
             there = score(sample, trial, weight, curvature=not natural)

@@ -1,16 +1,39 @@
 """Where the search for the MLE begins. A family with shapes may have several maxima."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from swle_core.arrays import Array, spaced_ranks
+from swle_core.arrays import Array, Values, spaced_ranks
+from swle_core.distributions.predictors import Predictors
 from swle_core.estimation.sample import Sample
 from swle_core.estimation.solver import Solution, solve
 from swle_core.estimation.weights import FLAT
 
 _TRIAL_ROWS = 1_500
 _CLOSE = 2.0  # a trial this far behind the best in log-likelihood may yet win on all the claims
+
+
+@dataclass(frozen=True)
+class Start:
+    """A fit as each claim's own parameters, from which one with other terms can start."""
+
+    location: Array
+    log_phi: Values
+    shapes: Array
+
+    @classmethod
+    def of(cls, model: Predictors, theta: Array) -> "Start":
+        return cls(*model.linear(theta), theta[model.first_shape :])
+
+    def within(self, model: Predictors) -> Array:
+        """The nearest θ of this model. The lines of its designs are orthonormal."""
+        size = self.location.size
+        log_phi = np.broadcast_to(self.log_phi, size)
+        alpha = (
+            [log_phi.mean()] * model.family.has_phi if model.z is None else model.z @ log_phi / size
+        )
+        return np.concatenate([model.x @ self.location / size, alpha, self.shapes])
 
 
 def least_squares(sample: Sample) -> tuple[Array, Array]:

@@ -13,6 +13,7 @@ from swle_core.distributions.predictors import Predictors
 from swle_core.distributions.regression import Regression
 from swle_core.distributions.wrappers import FlatAmounts, ParetoTail
 from swle_core.estimation.influence import row_moves
+from swle_core.estimation.starts import Start
 from swle_core.model.build import Model
 from swle_core.model.fits import Fit
 from swle_core.model.shares import Shares
@@ -44,6 +45,10 @@ class Severity:
     def claims(self) -> Distribution:
         """Each claim's distribution."""
         return self.smooth if self.shares is None else self.shares.fitted
+
+    @property
+    def start(self) -> Start:
+        return Start.of(self.model.predictors, self.fit.theta)
 
     def of(self, variables: Variables, size: int) -> Distribution:
         """The distribution of other risks."""

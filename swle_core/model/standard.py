@@ -10,7 +10,7 @@ from swle_core.distributions.regression import Regression
 from swle_core.errors import FitError, SwleError
 from swle_core.estimation.influence import row_moves
 from swle_core.estimation.solver import solve
-from swle_core.estimation.starts import least_squares, maximise
+from swle_core.estimation.starts import Start, least_squares, maximise
 from swle_core.estimation.weights import FLAT
 from swle_core.model.build import Model, build_model
 from swle_core.model.failures import no_mle
@@ -20,15 +20,15 @@ from swle_core.model.severity import Severity
 from swle_core.words import amount
 
 
-def fit_standard(model: Model, known: Array | None = None) -> tuple[Model, Fit]:
+def fit_standard(model: Model, near: Start | None = None) -> tuple[Model, Fit]:
     """The model comes back with its tail, and with only the components that the claims support.
 
-    An estimate that is `known` from before spares the search among starts.
+    A fit of the same family that is `near` spares the search among starts.
     """
     with np.errstate(all="ignore"):
         if (threshold := model.settings.pareto_tail) is not None:
             model = replace(model, tail=fit_tail(model.claims, threshold))
-        model, fit = _fit_family(model, known)
+        model, fit = _fit_family(model, near)
         for _ in range(50):
             if (frequency := _frequencies(model, fit)) is None:
                 break
@@ -39,14 +39,17 @@ def fit_standard(model: Model, known: Array | None = None) -> tuple[Model, Fit]:
     return model, fit
 
 
-def _fit_family(model: Model, known: Array | None = None) -> tuple[Model, Fit]:
+def _fit_family(model: Model, near: Start | None = None) -> tuple[Model, Fit]:
     if not least_squares(model.sample)[1].var() > 1e-13:
         raise FitError(
             "The covariates determine the losses exactly, so the dispersion is 0. "
             "Remove any covariate that was derived from the loss."
         )
-    solution = maximise(model.sample) if known is None else solve(model.sample, FLAT, known)
-    fit = finish(model, "MLE", 1.0, FLAT, solution)
+    if near is not None and near.shapes.size == len(model.family.shape_names):
+        solution = solve(model.sample, FLAT, near.within(model.predictors))
+        if (fit := finish(model, "MLE", 1.0, FLAT, solution)).converged:
+            return model, fit
+    fit = finish(model, "MLE", 1.0, FLAT, solution := maximise(model.sample))
     best = (model, fit) if fit.converged else None
     # A mixture with too many components grows from one, for as long as each new one is sound.
     for components in range(1, (model.family.components or 0) * (best is None)):

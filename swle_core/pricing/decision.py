@@ -18,7 +18,8 @@ from swle_core.model.severity import Severity
 from swle_core.model.standard import fit_standard
 from swle_core.pricing.money_check import MoneyCheck
 from swle_core.pricing.pricer import Pricer
-from swle_core.words import amount, count, listing, p_equals, percent, rounded
+from swle_core.pricing.recommended import UNCHECKED
+from swle_core.words import amount, count, listing, p_equals, percent, roughly, rounded
 
 LABELS = {"ready": "Ready", "qualified": "Qualified", "not_ready": "Not ready"}
 _HEADLINES = {
@@ -28,7 +29,6 @@ _HEADLINES = {
     "unchecked": "the model could not be checked",
 }
 _ROUGH = 0.15  # the precision of the check on all the layers together
-_BEYOND = 0.2  # of the cost, above the ceiling
 _MOSTLY = 0.5
 _SHOWN = 3
 
@@ -61,7 +61,7 @@ def decide(
             f"With {count(len(pricer.claims), 'claim')}, no layer has enough of them to be checked."
         )
         return decision("not_ready", [few, *_exclusions(pricer)], "unchecked")
-    moves = [_move(pricer, term) for term in diagnosis.verdict.missing]
+    moves = [price_move(pricer, term) for term in diagnosis.verdict.missing]
     faults = [*_misses(check), *(text for size, text in moves if size > check.tolerance)]
     reservations = [*_exclusions(pricer), *_open_claims(pricer, open_claims), *_reach(pricer)]
     if faults:
@@ -77,7 +77,7 @@ def decide(
     )
     if (precision := total["upper"] - total["ratio"]) > _ROUGH:
         reservations.append(
-            f"With {count(len(pricer.claims), 'claim')}, even their total cost is checked only to "
+            f"The {count(len(pricer.claims), 'claim')} are few for so wide a spread: their total cost is checked only to "
             f"±{percent(precision)}."
         )
     return decision("qualified" if reservations else "ready", [*reservations, passed])
@@ -108,12 +108,14 @@ def _misses(check: MoneyCheck) -> Iterator[str]:
             yield f"{count(more, f'more {noun}').capitalize()} {'misses' if more == 1 else 'miss'} as well."
 
 
-def _move(pricer: Pricer, term: MissingTerm) -> tuple[float, str]:
+def price_move(pricer: Pricer, term: MissingTerm) -> tuple[float, str]:
     """The most that adding the term changes a segment's expected cost, and the sentence for it."""
     claims, design = pricer.claims, pricer.severity.model.design
     try:
         mended = replace(claims, settings=claims.settings.revised(**term.changes))
-        after = Pricer(Severity(*fit_standard(build_model(mended)))).check.segment_costs.expected
+        after = Pricer(
+            Severity(*fit_standard(build_model(mended), pricer.severity.start))
+        ).check.segment_costs.expected
     except SwleError:
         return 0.0, f"{term.reason} This model cannot take the term, so its effect is not known."
     groupings = [group_by(claims, design, name) for name in term.columns]
@@ -189,15 +191,13 @@ def _reach(pricer: Pricer) -> Iterator[str]:
     actual = np.maximum(
         np.minimum(claims.seen.least, claims.cap) - np.maximum(check.ceiling, claims.seen.lower), 0
     ).sum()
-    if max(actual, expected) > _BEYOND / (1 - _BEYOND) * check.total["actual"]:
+    if max(actual, expected) > UNCHECKED / (1 - UNCHECKED) * check.total["actual"]:
         model = (
-            "an infinite cost"
-            if expected == np.inf
-            else f"about {rounded(float(f'{expected:.2g}'))}"
+            "sets no upper bound" if expected == np.inf else f"expects about {roughly(expected)}"
         )
         yield (
             f"Much of the cost lies above {amount(check.ceiling)} a loss, where too few claims "
-            f"can check it. They show {rounded(actual)} there, and the model expects {model}."
+            f"can check it. They show {rounded(actual)} there, and the model {model}."
         )
     if (unseen := unseen_share(severity)) > _MOSTLY:
         yield (

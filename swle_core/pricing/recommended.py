@@ -6,23 +6,36 @@ import pandas as pd
 from swle_core.pricing import tables
 from swle_core.pricing.pricer import Pricer
 
-_OPEN_ENDED = 1.5  # upper end ÷ estimate beyond which an unlimited figure is of no use
-
-
-def suited_cap(pricer: Pricer) -> float:
-    """None, unless the tail leaves the figure all but unbounded: then the largest claim, rounded up."""
-    found = tables.limited_means(pricer.own_cover, [np.inf]).iloc[0]
-    if not pricer.severity.claims.positive or found["upper"] < _OPEN_ENDED * found["estimate"]:
-        return np.inf
-    unit = 10 ** np.floor(np.log10(largest := pricer.claims.loss.max()))
-    return float(np.ceil(largest / unit) * unit)
+UNCHECKED = 0.2  # the share of the cost above the ceiling from which it needs a price of its own
 
 
 def recommended_price(pricer: Pricer, cap: float | None) -> pd.Series:
-    """`checked` is the part of it that lies below the ceiling."""
-    cap, basis = suited_cap(pricer) if cap is None else cap, pricer.own_cover
-    found = tables.limited_means(basis, [cap]).iloc[0].astype(float)
-    checked = np.nan
-    if pricer.check.cuts.size:
-        checked = basis.fitted(-np.inf, min(cap, pricer.check.ceiling)).value[0]
-    return pd.concat([found, pd.Series({"cap": cap, "checked": checked})]).rename("per claim")
+    """`checked` is the part of it below the ceiling.
+
+    By default there is no `cap` on each loss. If much of the figure would be extrapolation, or it
+    has no upper end, the cap is the ceiling, rounded down.
+    """
+    basis, ceiling = pricer.own_cover, pricer.check.ceiling
+    found = tables.limited_means(basis, [np.inf if cap is None else cap]).iloc[0].astype(float)
+    checked = (
+        np.nan if np.isnan(ceiling) else basis.fitted(-np.inf, min(found.name, ceiling)).value[0]
+    )
+    if cap is None and ceiling > 0:
+        whole = np.nanmax([found["estimate"], found["observed"]])
+        if checked < (1 - UNCHECKED) * whole or found["upper"] == np.inf:
+            return recommended_price(pricer, round_amount(ceiling, up=False))
+    return pd.concat([found, pd.Series({"cap": found.name, "checked": checked})]).rename(
+        "per claim"
+    )
+
+
+def round_amount(amount: float, *, up: bool) -> float:
+    """To two digits."""
+    unit = 10 ** (np.floor(np.log10(amount)) - 1)
+    return float((np.ceil if up else np.floor)(round(amount / unit, 9)) * unit)
+
+
+def excess_price(pricer: Pricer, cap: float, top: float) -> tuple[float, float]:
+    """What the losses between a cap and `top` add to each claim: fitted, and observed if known."""
+    observed = pricer.own_cover.observed(cap, top)
+    return pricer.own_cover.fitted(cap, top).value[0], observed.value[0] if observed else np.nan

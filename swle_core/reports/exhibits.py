@@ -122,12 +122,14 @@ def ranked_models(table: pd.DataFrame, title: str = "Models tried") -> Exhibit:
             return "no fit"
         missed = {"layer": row["layers_missed"], "segment": row["segments_missed"]}
         parts = [words.count(int(number), noun) for noun, number in missed.items() if number]
+        if not (row["passes"] or parts or np.isfinite(row["holds_to"])):
+            return "not checked"
         return (
             "passes"
             if row["passes"]
             else f"misses {words.listing(parts)}"
             if parts
-            else "see its note"
+            else "a term is missing"
         )
 
     text = pd.DataFrame({"money check": table.apply(check, axis=1)})

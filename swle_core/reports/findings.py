@@ -8,6 +8,7 @@ import numpy as np
 from swle_core.diagnostics.fit_set import FitSet
 from swle_core.diagnostics.verdict import LABELS
 from swle_core.diagnostics.wald import LEVEL
+from swle_core.pricing.recommended import excess_price, round_amount
 from swle_core.pricing.terms import Terms
 from swle_core.result import Analysis
 from swle_core.words import amount, count, listing, p_equals, percent, rounded
@@ -43,7 +44,7 @@ def data_answer(result: Analysis) -> Answer:
         if value is not None
     ]
     factors = (
-        f" The rating factors are {listing(settings.covariates, 12)}."
+        f" It rates by {listing(settings.covariates, 12)}."
         if settings.covariates
         else " There are no rating factors."
     )
@@ -56,7 +57,9 @@ def data_answer(result: Analysis) -> Answer:
             "good",
             (f"All {audit.rows_read:,} rows are used, with {used} recorded. {columns}",),
         )
-    reasons = listing((f"{reason} ({rows:,})" for reason, rows in audit.excluded.items()), 3)
+    reasons = listing(
+        (f"{reason} ({count(rows, 'row')})" for reason, rows in audit.excluded.items()), 3
+    )
     return Answer(
         question,
         *(("No", "mixed") if audit.much_excluded else ("Nearly", "good")),
@@ -75,7 +78,10 @@ def money_answer(result: Analysis) -> Answer:
         check.cuts.size == 0 or result.verdict.kind == "inconclusive"
     ):
         short = "Not known", "mixed"
-    return Answer("Does the model reproduce what the claims cost?", *short, decision.reasons)
+    reasons = decision.reasons
+    if decision.kind != "not_ready":  # the answer comes before its reservations
+        reasons = (reasons[-1], *reasons[:-1])
+    return Answer("Does the model reproduce what the claims cost?", *short, reasons)
 
 
 def extremes_answer(result: Analysis) -> Answer:
@@ -83,9 +89,16 @@ def extremes_answer(result: Analysis) -> Answer:
     short = {
         "consistent": ("No", "good"),
         "outliers": ("Yes", "mixed"),
-        "misspecified": ("The misfit is wider than a few claims", "mixed"),
+        "misspecified": ("Not chiefly", "mixed"),
         "inconclusive": ("Not known", "mixed"),
     }[verdict.kind]
+    if verdict.kind == "misspecified":
+        cause = "it lacks a term" if verdict.missing else "it departs from the ordinary claims too"
+        details = [
+            f"The verdict is 'misspecified': {cause}, so removing a few claims would not mend it."
+            + " That misfit is real, but too small to show in the money check."
+            * (result.decision.kind != "not_ready")
+        ]
     if verdict.end in ("large", "both"):
         details.append(with_and_without(result))
     return Answer("Do extreme claims distort it?", *short, tuple(details))
@@ -107,21 +120,39 @@ def price_sentences(result: Analysis, terms: Terms) -> list[str]:
     observed = f"The claims themselves average {amount(price['observed'])}."
     if np.isnan(price["observed"]):
         observed = "Some claims have no final or exact amount, so there is no observed average."
+    elif ready and abs(price["observed"] / price["estimate"] - 1) > result.settings.tolerance:
+        within = price["observed_lower"] <= price["estimate"] <= price["observed_upper"]
+        observed += " A gap of that size is within chance for such a book." * bool(within)
     found = [
         f"{'Adopt' if ready else 'Do not adopt yet: the model expects'} {amount(price['estimate'])} a claim "
         f"(95% interval {amount(price['lower'])} to {amount(price['upper'])}), on this book's own "
         f"deductibles and limits{capped}. {observed}"
     ]
-    if (beyond := price["estimate"] - price["checked"]) > 0.0005 * price["estimate"]:
-        text = (
-            f"Of that, {amount(beyond)} comes from losses above {amount(result.decision.ceiling)}, "
-            "where there are too few claims to check the model. That part is extrapolation."
+    largest = round_amount(abs(result.model.claims.loss.max()) or 1.0, up=True)
+    top = min(max(largest, price["cap"]), result.model.claims.cap.max())
+    if price["cap"] < top:
+        (own, seen), *others = (
+            excess_price(r.pricer(), price["cap"], top) for r in (result, *result.rivals)
         )
-        if others := [other.recommended_price(price["cap"])["estimate"] for other in result.rivals]:
-            ends = [price["estimate"], *others]
-            text += f" The {len(ends)} best models give {amount(min(ends))} to {amount(max(ends))} a claim in all."
-        found.append(text)
+        found.append(
+            f"Losses above that cap need reinsurance or a load of their own. Up to {amount(top)}, "
+            + f"they add {amount(seen)} a claim in this book, and " * bool(np.isfinite(seen))
+            + f"the model puts them at {amount(own)} a claim, which is extrapolation."
+            + _across([own, *(other[0] for other in others)])
+        )
+    elif (beyond := price["estimate"] - price["checked"]) > 0.0005 * price["estimate"]:
+        prices = [r.recommended_price(price["cap"]) for r in (result, *result.rivals)]
+        found.append(
+            f"Of the figure, {amount(beyond)} comes from losses above {amount(result.decision.ceiling)}, "
+            "where there are too few claims to check the model. That part is extrapolation."
+            + _across([other["estimate"] - other["checked"] for other in prices])
+        )
     return found
+
+
+def _across(figures: list[float]) -> str:
+    text = f" The {len(figures)} best models put it between {amount(min(figures))} and {amount(max(figures))}."
+    return text if len(figures) > 1 else ""
 
 
 def few_carry_the_weight(result: Analysis) -> str | None:
@@ -141,7 +172,7 @@ def next_step(result: Analysis) -> str:
             return "Add values of δ below 1, so that the model can be tested."
         if result.settings.searched:
             return "No model tried reproduces the cost. Check the columns, or model parts of the book apart."
-        return "Find a model that reproduces the cost before pricing."
+        return "Find a model that reproduces the cost. The search tries every family, tail and missing term."
     if result.verdict.kind == "outliers":
         return f"Review the {count(len(result.verdict.rows), 'claim')} named, then price."
     return (
@@ -171,8 +202,10 @@ def changes(before: Analysis, after: Analysis) -> list[str]:
 
 
 def limitations(result: Analysis) -> list[str]:
+    index = result.diagnosis.severity().claims.tail_index.min()
+    heavy = "The fitted tail is so heavy that only cover with a limit can be priced."
     return [
-        *result.diagnosis.fit_warnings,
+        *[heavy] * bool(index <= 1),
         *filter(None, [result.cautions.overall]),
         "The figures cover the size of claims only: not their frequency or expenses. "
         "The intervals assume independent claims, and that the model is right.",

@@ -94,7 +94,13 @@ def actual_vs_expected(result: Analysis, delta: float, by: str | None = None) ->
 
 
 def _priced(
-    title: str, result: Analysis, delta: float, price: Price, form: Format, note: str
+    title: str,
+    result: Analysis,
+    delta: float,
+    price: Price,
+    form: Format,
+    note: str,
+    per: str = "loss",
 ) -> Exhibit:
     """The MLE's figures beside the observed ones and a robust fit's, each with its 95% interval."""
     tables = {chosen: price(result, chosen) for chosen in dict.fromkeys((1.0, delta))}
@@ -111,7 +117,7 @@ def _priced(
     numbers["extrapolation"] = np.where(beyond, "yes", "no")
     if beyond.any():
         text["MLE"] += np.where(beyond, f" {MARK}", "")
-        note += f" {MARK} Extrapolation: {unchecked_range(result)}."
+        note += f" {MARK} Extrapolation: {_unchecked_range(result, per)}."
         if result.rivals:
             values = pd.concat(
                 [price(other, 1.0)["estimate"] for other in (result, *result.rivals)], axis=1
@@ -127,10 +133,10 @@ def _priced(
     return Exhibit(title, numbers, text, f"{note} 95% intervals are in brackets.", tables)
 
 
-def unchecked_range(result: Analysis) -> str:
+def _unchecked_range(result: Analysis, per: str) -> str:
     pricer = result.pricer()
     text = f"it depends on losses above the ceiling of {words.amount(pricer.check.ceiling)}"
-    if pricer.lowest_deductible:
+    if pricer.lowest_deductible and per == "loss":
         text += f", or below the lowest deductible of {words.amount(pricer.lowest_deductible)}"
     return text
 
@@ -212,7 +218,7 @@ def price_list(
         )
         prices["measures"] = ("VaR and TVaR", measures, words.amount, "Of a single ground-up loss.")
     return {
-        key: _priced(title + suffix, result, delta, price, form, note)
+        key: _priced(title + suffix, result, delta, price, form, note, per)
         for key, (title, price, form, note) in prices.items()
     }
 

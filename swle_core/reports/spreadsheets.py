@@ -112,6 +112,7 @@ def _sheets(contents: Contents) -> Iterable[Exhibit]:
     lines += [("Price", sentence) for sentence in contents.price]
     lines += [("Verdict", result.verdict.headline), ("Explanation", result.verdict.text)]
     lines += [("Limitation", sentence) for sentence in contents.limitations]
+    lines += [("About the fit", sentence) for sentence in result.diagnosis.fit_warnings]
     lines += [("Notice", sentence) for sentence in result.diagnosis.data_warnings]
     rows = [*lines, ("Overall p-value", result.overall_p_value), *contents.provenance.items()]
     yield exhibits.formatted("Summary", pd.DataFrame(rows, columns=["item", "finding"]), {})

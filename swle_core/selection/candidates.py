@@ -13,6 +13,7 @@ from swle_core.diagnostics.patterns import MissingTerm, missing_terms
 from swle_core.diagnostics.quantile_residuals import quantile_residuals
 from swle_core.distributions.base import just_above
 from swle_core.errors import SwleError
+from swle_core.estimation.starts import Start
 from swle_core.model.build import build_model
 from swle_core.model.severity import Severity
 from swle_core.model.standard import fit_standard
@@ -27,7 +28,7 @@ _CURVE_POINTS, _CURVE_RISKS = 70, 400
 
 @dataclass(frozen=True)
 class Candidate:
-    """It is small, so that many can be kept. `holds` is the widest run of layers with no miss."""
+    """`holds` is the widest run of layers with no miss."""
 
     settings: Settings
     problem: str | None = None
@@ -40,7 +41,7 @@ class Candidate:
     holds: tuple[float, float] = (np.nan, np.nan)
     missing: tuple[MissingTerm, ...] = ()
     curve: pd.Series | None = None
-    estimate: Array | None = None
+    start: Start | None = None
 
     @property
     def name(self) -> str:
@@ -61,7 +62,7 @@ class Candidate:
 def describe(settings: Settings, beside: Settings | None = None) -> str:
     """A short name for a model: its family, what was added, and how it differs from `beside`."""
     beside, family = beside or settings, settings.chosen_family()
-    parts = [family.label + (f" of {family.components}" if family.components else "")]
+    parts = [family.label + (f" ({family.components} parts)" if family.components else "")]
     if settings.link_function() is not family.links[0]:
         parts.append(f"{settings.link} link")
     if settings.pareto_tail is not None:
@@ -104,11 +105,13 @@ def merge_ranked(candidates: Sequence[Candidate]) -> list[Candidate]:
     return sorted(distinct.values(), key=lambda candidate: candidate.rank)
 
 
-def try_model(claims: Claims, settings: Settings) -> Candidate:
+def try_model(claims: Claims, settings: Settings, near: Start | None = None) -> Candidate:
     """A model that fails says why, so that it stops nothing."""
     try:
         with np.errstate(all="ignore"):
-            severity = Severity(*fit_standard(build_model(replace(claims, settings=settings))))
+            severity = Severity(
+                *fit_standard(build_model(replace(claims, settings=settings)), near)
+            )
             if (kept := severity.model.family.components) != settings.chosen_family().components:
                 return Candidate(
                     settings, f"The claims support only {count(kept or 0, 'component')}."
@@ -134,7 +137,7 @@ def assess(pricer: Pricer) -> Candidate:
         _widest_run(layers),
         tuple(missing_terms(severity.model, quantile_residuals(severity.claims, claims.seen))),
         fitted_exceedance(severity),
-        severity.fit.theta,
+        severity.start,
     )
 
 

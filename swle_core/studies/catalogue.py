@@ -96,6 +96,9 @@ def _verdicts(n: int) -> Iterator[Cell]:
 def _prices(n: int) -> Iterator[Cell]:
     for family in stories.PRICED:
         yield Cell(f"prices, {family}", n, stories.prices, (family, n))
+
+
+def _decisions(n: int) -> Iterator[Cell]:
     for family, factors in product(stories.PRICED, (1, 6)):
         yield Cell(
             f"decision, {family}, {2 * factors} covariates",
@@ -105,13 +108,20 @@ def _prices(n: int) -> Iterator[Cell]:
         )
 
 
+def _searches(n: int) -> Iterator[Cell]:
+    for family in stories.PLAIN:
+        yield Cell(f"search, {family}", n, stories.search, (family, n))
+
+
 STUDIES = {
     "1": Study("Three families, each fitted to each", (250, 1_000, 2_500), _families),
     "2": Study("A normal model with heavy-tailed contamination", (5_000,), _contamination),
     "3": Study("A Gamma model with cover and varying dispersion", (5_000,), _dispersion),
     "levels": Study("Level and coverage under true models", (100, 500), _levels),
     "verdicts": Study("The verdict on claims with a known story", (1_000, 10_000), _verdicts),
-    "prices": Study("Coverage of prices, and the decision, under true models", (2_000,), _prices),
+    "prices": Study("Coverage of prices under mixed cover", (2_000,), _prices),
+    "decisions": Study("The decision under true models", (2_000,), _decisions),
+    "search": Study("The search on plain books", (2_000,), _searches),
     "crowded": Study("Level with other numbers of claims per parameter", (150, 400), _crowded),
     "options": Study("Level and coverage with each advanced option", (250, 1_000), _options),
     "bootstrap": Study("Level of the bootstrap meta test", (250,), _bootstrap),

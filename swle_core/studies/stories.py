@@ -1,4 +1,4 @@
-"""Claims with a known story, for the studies of the verdict and of the prices."""
+"""Claims with a known story, for the studies of the verdict, the prices and the search."""
 
 import numpy as np
 import pandas as pd
@@ -8,6 +8,7 @@ from swle_core.arrays import Array
 from swle_core.distributions.quantiles import draw_between
 from swle_core.distributions.regression import simulated
 from swle_core.families import FAMILIES
+from swle_core.selection.search import find_model
 from swle_core.studies.trials import Record
 
 # Each story, with the verdicts that are right for it
@@ -22,6 +23,7 @@ STORIES = {
     "20% of claims × 10": ("misspecified",),
 }
 PAIR = {"lognormal": 1.0, "gamma": 0.5}  # with φ
+PLAIN = {"lognormal": (1.0,), "gamma": (0.5,), "pareto": (1.0, np.log(2.5))}
 PRICED = {"gamma": (0.5,), "burr": (0.8, 0.0)}  # with φ and any shapes
 
 
@@ -111,3 +113,11 @@ def decision(rng: np.random.Generator, family: str, factors: int, size: int) -> 
         kind.replace("_", " "): float(result.decision.kind == kind)
         for kind in ("not_ready", "ready")
     }
+
+
+def search(rng: np.random.Generator, family: str, size: int) -> Record:
+    """Whether the winner on a plain book has no more parameters than the truth."""
+    x = rng.uniform(-1, 1, size)
+    loss = simulated(FAMILIES[family], 7 + 0.5 * x, *PLAIN[family]).draw(rng)
+    table = find_model(pd.DataFrame({"x": x, "loss": loss}), "loss", covariates=["x"], jobs=1).table
+    return {"winner is no larger": float(table["parameters"].iloc[0] <= 3)}

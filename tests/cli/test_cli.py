@@ -68,6 +68,11 @@ FLAGS = {
     "--calibration row_average": {"calibration": "row_average"},
     "--weight=-0.0004,1": {"weights": [(-0.0004, 1)]},
     "--covariance empirical": {"covariance": "empirical"},
+    "--tolerance 0.001": {"tolerance": 0.001},
+    "--family lognormal_mixture --components 3": {"family": "lognormal_mixture", "components": 3},
+    "--pareto-tail 1800": {"pareto_tail": 1800},
+    "--flat-amounts 777": {"flat_amounts": [777]},
+    "--searched 9": {"searched": 9},
     "--tail-scan": {"tail_scan": True},
     "--bootstrap 9 --seed 3": {"bootstrap": 9, "seed": 3},
 }
@@ -76,6 +81,7 @@ FLAGS = {
 @pytest.mark.parametrize("flag", FLAGS)
 def test_each_flag_changes_the_result_as_its_option_does_and_is_saved(flag, tmp_path, capsys):
     claims = portfolio("gamma", 300, covered=True).round(2)
+    claims.loc[1:8, "loss"] = 777
     claims = claims.assign(
         code=1 + claims.index % 3, flag=claims.index % 9 == 0, top=claims["loss"] + 50
     )
@@ -88,18 +94,27 @@ def test_each_flag_changes_the_result_as_its_option_does_and_is_saved(flag, tmp_
     out = fit(capsys, file, f"--settings {settings} {flag} --save-settings {settings}")
     assert out == swle.analyze(table, settings=base, **FLAGS[flag]).to_dict()
     plain = swle.analyze(table, settings=base).to_dict()
-    assert any(out[key] != plain[key] for key in ("fits", "tests", "tail_scan", "parameters"))
+    assert any(
+        out[key] != plain[key] for key in ("fits", "tests", "tail_scan", "parameters", "decision")
+    )
     assert fit(capsys, file, f"--settings {settings}") == out
 
 
 def test_the_files_that_it_writes(tmp_path, capsys):
-    names = {"report": "r.html", "workbook": "w.xlsx", "claims": "c.csv", "excluded": "e.csv"}
+    names = {
+        "report": "r.html",
+        "workbook": "w.xlsx",
+        "claims": "c.csv",
+        "excluded": "e.csv",
+        "rating-table": "t.csv",
+    }
     flags = " ".join(f"--{flag} {tmp_path / name}" for flag, name in names.items())
     out = fit(capsys, FILE, f"--loss loss --deductible 500 --price-delta 0.01 {flags}")
-    assert "robust fit (δ = 0.01)" in (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert "δ = 0.01, ordinary claims" in (tmp_path / "r.html").read_text(encoding="utf-8")
     assert "Estimates" in pd.ExcelFile(tmp_path / "w.xlsx", "calamine").sheet_names
     used, excluded = pd.read_csv(tmp_path / "c.csv"), pd.read_csv(tmp_path / "e.csv")
     assert sorted([*used["row"], *excluded["row in file"]]) == list(range(2, 402))
+    assert "limit factor" in set(pd.read_csv(tmp_path / "t.csv")["part"])
     assert len(used) == out["data"]["rows_used"]
 
 
@@ -117,6 +132,37 @@ def test_the_files_that_it_writes(tmp_path, capsys):
 def test_bad_input_exits_2_with_a_message(arguments, message, capsys):
     assert main(["fit", *arguments]) == 2
     assert message in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--report hard", "is the claims file"),
+        ("--claims soft", "is the claims file"),
+        ("--save-settings sub/../claims.csv", "is the claims file"),
+        ("--settings s.json --workbook ./s.json", "is the settings file"),
+        ("--report out --workbook ./out", "also the file of --report"),
+        ("--report out --workbook none/w.xlsx", "folder does not exist"),
+        ("--report sub", "is a folder"),
+    ],
+)
+def test_no_output_overwrites_an_input_or_another_output(
+    flags, message, tmp_path, monkeypatch, capsys
+):
+    monkeypatch.chdir(tmp_path)
+    portfolio().to_csv(file := tmp_path / "claims.csv")
+    (tmp_path / "s.json").write_text(swle.save_settings(swle.Settings("loss")))
+    (tmp_path / "sub").mkdir()
+    (tmp_path / "hard").hardlink_to(file)
+    (tmp_path / "soft").symlink_to(file)
+
+    def contents():
+        return {path: path.read_bytes() for path in tmp_path.iterdir() if path.is_file()}
+
+    before = contents()
+    assert main(["fit", "claims.csv", "--loss", "loss", *flags.split()]) == 2
+    assert message in capsys.readouterr().err
+    assert contents() == before
 
 
 def test_the_launcher_does_not_wait_for_the_numerical_libraries():

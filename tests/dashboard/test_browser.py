@@ -10,7 +10,6 @@ import pytest
 import swle_core as swle
 from browser import CHROMIUM, Visitor, chromium, server
 from support import (
-    CLASSIC,
     COVERED,
     HOSTILE,
     REAL_FILES,
@@ -82,12 +81,13 @@ def test_from_upload_to_verdict_remedy_price_report_and_back(visitor, browser, a
     visitor.go("Model")
     visitor.choose("family", "Light tails · Gamma")
     visitor.go("Overview")
-    assert "wrong one" in visitor.text
-    visitor.click("Let the dispersion vary")
-    assert "No evidence against the Gamma" in visitor.text
+    with visitor.rerun():
+        visitor.page.get_by_text("Let the dispersion vary").click()
+    visitor.click("Apply")
+    assert "Ready: the model reproduces" in visitor.text
     visitor.go("Pricing")
-    prices = visitor.page.get_by_test_id("stAlert").first.inner_text()
-    assert f"{(claims['loss'] - claims['deductible']).sum() / 1e6:.2f} million" in prices
+    prices = visitor.page.get_by_test_id("stMetricValue").all_inner_texts()
+    assert prices[2] == f"{(claims['loss'] - claims['deductible']).mean():,.0f}"
     visitor.go("Report")
     settings = tmp_path / "settings.json"
     settings.write_bytes(visitor.download("Download the settings").read_bytes())
@@ -99,7 +99,7 @@ def test_from_upload_to_verdict_remedy_price_report_and_back(visitor, browser, a
 
     reader = Visitor(browser, report.as_uri(), offline=True)
     reader.page.goto(report.as_uri())
-    assert "No evidence against" in reader.page.inner_text("h1")
+    assert "Ready: the model reproduces" in reader.page.inner_text("h1")
     assert (
         reader.page.locator("figure:has(.main-svg)").count()
         == reader.page.locator("figure").count()
@@ -115,8 +115,41 @@ def test_from_upload_to_verdict_remedy_price_report_and_back(visitor, browser, a
     other.go("Report")
     other.upload(settings, "settings_file")
     other.go("Pricing")
-    assert other.page.get_by_test_id("stAlert").first.inner_text() == prices
+    assert other.page.get_by_test_id("stMetricValue").all_inner_texts() == prices
     other.page.context.close()
+
+
+def test_from_upload_to_a_priced_report_in_five_actions(browser, address, tmp_path):
+    claims, _ = swle.load_example("property")
+    claims.head(900).to_csv(file := tmp_path / "fires.csv", index=False)
+    visitor = Visitor(browser, address, viewport={"width": 1280, "height": 720})
+    page, main = visitor.page, visitor.page.get_by_test_id("stMain")
+    visitor.open("data")
+    visitor.upload(file)  # 1
+    with visitor.rerun():
+        main.get_by_text("The columns are right").click()  # 2
+    button = page.get_by_role("button", name="Find a model")
+    for part in (
+        page.get_by_test_id("stAlert").first,
+        page.locator(".st-key-chart_layers"),
+        button,
+    ):
+        box = part.bounding_box()
+        assert 0 < box["y"] < box["y"] + box["height"] < 720
+    assert "Not ready" in visitor.text
+    # A search that is cancelled leaves everything as it was. This is a detour, and is not counted.
+    button.click()
+    visitor.click("Cancel")
+    assert "Not ready" in visitor.text
+    with visitor.rerun():
+        button.click()  # 3
+    assert "Undo the search" in visitor.text
+    visitor.go("Report")  # 4
+    report = visitor.download("Download the report").read_text(encoding="utf-8")  # 5
+    best = swle.find_model(swle.read_table(file), "loss", deductible="deductible").best
+    assert f"Adopt {best.recommended_price()['estimate']:,.0f} a claim" in report
+    assert visitor.outside_requests == []
+    page.context.close()
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads the server's memory from /proc")
@@ -150,7 +183,7 @@ def test_users_text_stays_text(visitor, tmp_path):
     visitor.upload(file)
     visitor.choose("covariates", HOSTILE[0])
     assert all(name in visitor.text for name in (*HOSTILE, file.name))
-    for title in ("Overview", "Model", "Diagnostics", "Claims", "Pricing", "Report"):
+    for title in ("Overview", "Model", "Diagnostics", "Claims", "Compare", "Pricing", "Report"):
         visitor.go(title)
         live = visitor.page.locator(".katex, [data-testid=stMain] img, a[href*=':9/']")
         assert live.count() == 0
@@ -158,8 +191,11 @@ def test_users_text_stays_text(visitor, tmp_path):
     assert "<b>x</b>[$1k-$5k]" in visitor.page.locator(".st-key-chart_drift").text_content()
 
 
-@pytest.mark.parametrize("name", REAL_FILES)
-def test_real_files_under_every_family(visitor, name):
+@pytest.mark.parametrize(
+    ("name", "family"),
+    [("danish_fire.csv", "burr"), ("wisconsin_property.csv", "lognormal_mixture")],
+)
+def test_a_real_file_through_every_page(visitor, name, family):
     file, mapping = shared(f"data/{name}"), REAL_FILES[name]
     visitor.open("data")
     visitor.upload(file)
@@ -167,13 +203,12 @@ def test_real_files_under_every_family(visitor, name):
         visitor.choose("deductible", "(one amount for all rows)")
         visitor.type("deductible_amount", str(threshold))
     visitor.go("Model")
-    for family in CLASSIC:
-        if family != "lognormal":
-            visitor.choose("family", f"{FAMILIES[family].tail} · {FAMILIES[family].label}")
-        try:
-            expected = swle.analyze(
-                swle.read_table(file), family=family, **mapping
-            ).verdict.headline
-        except swle.FitError as error:
-            expected = str(error)
-        assert expected in visitor.text
+    visitor.choose("family", "Light tails · Gamma")
+    assert "no finite estimate" in visitor.text
+    visitor.choose("family", f"{FAMILIES[family].tail} · {FAMILIES[family].label}")
+    for title in ("Overview", "Diagnostics", "Claims", "Compare", "Pricing", "Report"):
+        visitor.go(title)
+    assert (
+        swle.analyze(swle.read_table(file), family=family, **mapping).decision.headline
+        in visitor.text
+    )

@@ -7,6 +7,7 @@ from streamlit.testing.v1 import AppTest
 
 import swle_core as swle
 from support import COVERED, REFERENCE, ROOT, portfolio
+from swle_core.pricing.terms import Terms
 
 PAGES = [
     "overview",
@@ -52,14 +53,30 @@ def charts(app):
     return len(app.get("plotly_chart"))
 
 
+def press(app, label):
+    next(button for button in app.button if label in button.label).click().run()
+    assert not app.exception
+
+
+def unfold(app, key):
+    app.session_state[key] = True
+    assert not app.run().exception
+
+
+def number(app):
+    return app.session_state["workspace"].shown.number
+
+
 def tour(app):
-    for page in PAGES[:-1]:
+    for page in PAGES[:-2]:
         assert charts(go(app, page)) > 0 or "no robust fit" in text(app), page
+    assert "Is the data complete?" in text(go(app, "report"))
     open_tab(app, "diagnostics", "Tail scan")
     assert charts(open_tab(app, "diagnostics", "Quantile residuals")) == 2
-    open_tab(app, "pricing", "Relativities")
-    assert charts(open_tab(app, "pricing", "Limits, deductibles and layers")) == 2
-    assert not app.error
+    for tab in ("Relativities", "Rating table and scoring", "Actual against expected"):
+        open_tab(app, "pricing", tab)
+    assert charts(app) == 1
+    assert all("Not ready" in error.value for error in app.error)
 
 
 def start():
@@ -73,8 +90,9 @@ def app():
 
 def test_the_first_screen_is_an_analysed_example(app):
     assert "simulated" in text(app)
-    assert "A few extreme claims distort" in text(app)
-    assert app.metric[3].value == "δ = 0.5"
+    assert shown(app).decision.headline in text(app)
+    assert shown(app).decision.label in app.sidebar.markdown[-1].value
+    assert "2 large losses" in text(app)
 
 
 def test_every_page_with_each_example_in_one_session(app):
@@ -82,7 +100,7 @@ def test_every_page_with_each_example_in_one_session(app):
         go(app, "data").selectbox(key="example").set_value(example).run()
         tour(app)
         open_tab(app, "diagnostics", "Drift and Wald tests")
-        open_tab(app, "pricing", "Actual against expected")
+        open_tab(app, "pricing", "Limits, deductibles and layers")
 
 
 @pytest.mark.parametrize(
@@ -98,6 +116,7 @@ def test_every_page_with_each_example_in_one_session(app):
             "splines": ["x"],
         },
         {"covariates": [], "weights": [(7, 2), (7, 0.7), (9, 3)], "offset": "x"},
+        {"family": "gb2", "pareto_tail": 2000, "deltas": [0.2]},
         {"interactions": [("group", "x")], "log": ["size"], "covariates": ["size"]},
     ],
     ids=lambda options: "+".join(options),
@@ -159,7 +178,7 @@ def test_each_control_changes_the_result(app, page, widget, key, value):
     upload(app, portfolio(covered=True))
     before = shown(app.multiselect(key="covariates").set_value(["x", "group"]).run())
     getattr(go(app, page), widget)(key=key).set_value(value).run()
-    assert not app.error or "wrong one" in text(app)
+    assert not app.error or "Not ready" in text(app)
     assert not (shown(app).bse.equals(before.bse) and shown(app).params.equals(before.params))
 
 
@@ -198,20 +217,70 @@ def test_a_level_that_cannot_be_estimated_is_merged_in_one_click(app):
     assert shown(app).parameters == ["Intercept", "phi"]
 
 
-def test_a_remedy_is_one_click_and_compare_keeps_the_variants(app):
+def test_a_remedy_shows_its_effect_first_and_can_be_undone(app):
     go(app, "data").selectbox(key="example").set_value("motor").run()
-    go(app, "overview").button(key="remedy_0").click().run()
-    assert shown(app).verdict.kind == "consistent"
-    models = go(app, "compare").dataframe[0].value.iloc[:, 0].tolist()
-    assert {"Gamma", "Gamma, φ by car_age and fuel", "Ordinary GLM (Gamma)"} <= set(models)
+    before = shown(go(app, "overview"))
+    unfold(app, f"remedy_0_{number(app)}")
+    assert "Verdict: Misspecified → Consistent" in text(app)
+    assert shown(app) is before
+    app.session_state[f"remedy_0_{number(app)}"] = True
+    press(app, "Apply")
+    assert shown(app).settings.dispersion == ("car_age", "fuel")
+    assert not [group for group in app.expander if "dispersion vary" in group.label]
+    press(app, "Undo the remedy")
+    assert shown(app) is before
 
 
-def test_a_large_comparison_waits_for_a_click(app):
-    upload(app, portfolio(n=31_000))
-    assert charts(go(app, "compare")) == 0
-    assert charts(app.button[0].click().run()) == 1
-    next(b for b in app.button if "Use this" in b.label).click().run()
-    assert shown(app).settings.family != "lognormal"
+def test_compare_keeps_what_is_pinned_and_what_the_search_tried(app):
+    def models():
+        return go(app, "compare").dataframe[0].value.iloc[:, 0].tolist()
+
+    upload(app, portfolio("gamma", 110))
+    before = shown(go(app, "compare"))
+    press(app, "Pin this model")
+    for family in ("inverse_gamma", "gamma"):
+        go(app, "model").selectbox(key="family").set_value(family).run()
+    assert sorted(models()) == ["Gamma (current)", "Lognormal"]
+    unfold(app, f"held_out_{number(app)}")
+    assert app.metric[0].value == f"{shown(app).cross_validate().log_likelihood:,.1f}"
+    unfold(app, f"ordinary_{number(app)}")
+    assert "takes the recorded losses as they stand" in text(app)
+    press(app, "Find a model")
+    assert len(models()) == 8
+    assert "chosen among 8" in text(go(app, "overview"))
+    press(app, "Undo the search")
+    assert shown(app).settings.searched == 0
+    next(box for box in go(app, "compare").selectbox if box.label == "Switch to").set_value(
+        "Lognormal"
+    ).run()
+    press(app, "Use this model")
+    assert shown(app).params.equals(before.params)
+
+
+def test_a_failed_search_leaves_the_analysis(app, monkeypatch):
+    def fail(*arguments, **options):
+        raise swle.FitError("No model could be fitted.")
+
+    before = shown(app)
+    monkeypatch.setattr(swle, "find_model", fail)
+    press(app, "Find a model")
+    assert "stays as it was" in text(app)
+    assert shown(app) is before
+
+
+def test_the_model_page_proposes_flat_amounts_and_a_threshold(app):
+    upload(app, portfolio("burr", 900).assign(loss=lambda t: t["loss"].where(t.index % 9 > 0, 750)))
+    go(app, "model")
+    for label in ("Use the amounts found", "Start it at"):
+        unfold(app, "tail_group")
+        assert charts(app) >= 4
+        app.session_state["tail_group"] = True
+        press(app, label)
+    assert shown(app).settings.flat_amounts == (750,)
+    assert "tail α" in shown(app).curve().index
+    app.selectbox(key="family").set_value("lognormal_mixture").run()
+    app.segmented_control(key="components").set_value(3).run()
+    assert shown(app).settings.components == 3
 
 
 def test_the_tail_scan_and_the_bootstrap_do_not_refit(app):
@@ -229,11 +298,30 @@ def test_prices_follow_the_terms_and_the_profile(app):
     go(app, "pricing").text_input(key="terms_limits").set_value("25,000 75000").run()
     app.radio(key="price_for").set_value("One risk").run()
     expected = shown(app).limited_mean(25_000, profile={})
-    assert app.dataframe[2].value.iloc[0, 1].startswith(f"{expected:,.0f} (")
-    assert "would restore balance" in text(app)
+    assert app.dataframe[0].value.iloc[0, 1].startswith(f"{expected:,.0f} (")
+    app.text_input(key="terms_cap").set_value("40,000").run()
+    assert app.metric[0].value == f"{shown(app).recommended_price(40_000)['estimate']:,.0f}"
     app.text_input(key="terms_levels").set_value("99").run()
     assert "between 0 and 1" in app.error[0].value
     assert app.text_input(key="terms_levels").value == "0.95, 0.99"
+
+
+def test_saved_terms_come_back_and_a_file_of_risks_is_scored(app):
+    terms = Terms((7000,), 7000, (100,), 500, 900, cap=12_345)
+    saved = swle.save_settings(shown(app).settings, terms=terms).encode()
+    go(app, "report").file_uploader(key="settings_file").set_value(
+        ("s.json", saved, "application/json")
+    ).run()
+    assert "capped at 12,345" in text(app)
+    open_tab(app, "pricing", "Rating table and scoring")
+    app.session_state["pricing_tab"] = "Rating table and scoring"
+    app.file_uploader(key="risks").set_value(
+        ("r.csv", b"ref,business\na,Office\nb,Retail\n", "text/csv")
+    ).run()
+    expected = shown(app).limited_mean(12_345, profile={"business": "Office"})
+    assert float(app.dataframe[0].value["expected payment per claim"][0]) == pytest.approx(
+        expected, abs=0.01
+    )
 
 
 def test_a_configured_login_comes_before_any_page():

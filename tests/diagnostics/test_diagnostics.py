@@ -171,8 +171,12 @@ def test_the_bootstrap_is_seeded_and_agrees_with_chi_squared_where_that_holds(cl
     result = swle.analyze(claims, progress=lambda *step: steps.append(step), **options)
     assert result.bootstrap.p_value == approx(result.meta_test.p_value, abs=4 * np.sqrt(0.25 / 300))
     assert steps[-1] == (300, 300)
-    assert swle.analyze(claims, jobs=2, **options).bootstrap == result.bootstrap
-    assert swle.analyze(claims, seed=1, **options).bootstrap.p_value != result.bootstrap.p_value
+    few = [
+        swle.analyze(claims, **options | {"bootstrap": 40} | more).bootstrap
+        for more in ({}, {"jobs": 2}, {"seed": 1})
+    ]
+    assert few[0] == few[1]
+    assert few[0].p_value != few[2].p_value
 
 
 def test_a_level_that_is_off_is_said_beside_the_p_value():

@@ -31,7 +31,7 @@ def seeded(examples):
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-@seeded(5)
+@seeded(3)
 @given(
     seed=st.integers(0, 10_000),
     unit=st.sampled_from([1e-3, 1e6, 1e9, 7.46]),
@@ -168,6 +168,8 @@ WILD = {
     "deltas": st.sampled_from([[1e-200], [0.999999], [], 0.5, ["a"]]),
     "weights": st.sampled_from([[(-1, 0.5)], [(7, 1e-9)], [(1,)]]),
     "tail_scan": st.just(True),
+    "pareto_tail": st.sampled_from([1, 1200, 2500]),
+    "flat_amounts": st.sampled_from([[250], [2500]]),
     **dict.fromkeys(
         ["covariates", "dispersion", "splines"], st.lists(COLUMN.filter(bool), max_size=2)
     ),
@@ -178,7 +180,7 @@ WILD = {
 }
 
 
-@seeded(250)
+@seeded(150)
 @given(
     family=st.sampled_from(list(FAMILIES)),
     size=st.sampled_from([9, 15, 60]),

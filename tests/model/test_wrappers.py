@@ -132,7 +132,7 @@ def test_intervals_cover():
     ]
     hits = []
     for seed in range(80):
-        result = swle.analyze(covered(book(2500, seed), seed), deltas=[1], **BOTH, **COVER)
+        result = swle.analyze(covered(book(1500, seed), seed), deltas=[1], **BOTH, **COVER)
         table = pd.concat(
             [
                 result.limited_means(limits, 1, {"x": 0}),

@@ -169,7 +169,7 @@ def test_a_heavy_tail_and_unseen_losses_are_reservations():
     above = (claims["loss"] - heavy.ceiling).clip(lower=0).sum()
     assert heavy.kind == "qualified"
     assert numbers_in(heavy.reasons[0]) == approx([heavy.ceiling, above], rel=5e-3)
-    assert "an infinite cost" in heavy.reasons[0]
+    assert "no upper bound" in heavy.reasons[0]
     hidden = decide(ideal_losses(12_000).query("loss > 2500"), deductible=2500).decision
     assert hidden.kind == "qualified"
     assert numbers_in(hidden.reasons[0]) == approx(

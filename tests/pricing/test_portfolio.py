@@ -208,7 +208,8 @@ def test_the_recommended_price_is_the_expected_payment_under_each_claims_cover()
         [cost, cost, 0], rel=1e-5
     )
     heavy = pd.DataFrame({"loss": stats.lomax(0.9).isf((np.arange(500) + 0.5) / 500)})
-    assert fit(heavy, "pareto").recommended_price()["cap"] == 3000 > heavy["loss"].max() > 2000
+    tenth = heavy["loss"].nlargest(10).min()
+    assert fit(heavy, "pareto").recommended_price()["cap"] == np.floor(tenth) < 100
 
 
 def test_the_french_tail_value_at_risk():

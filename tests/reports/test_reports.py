@@ -13,6 +13,7 @@ from pytest import approx
 import swle_core as swle
 from support import COVERED, HOSTILE, REFERENCE, ROOT, hostile_portfolio, portfolio
 from swle_core.charts import drift, losses, residuals, style
+from swle_core.pricing.terms import Terms
 from swle_core.reports import spreadsheets
 from swle_core.reports.contents import Contents
 from swle_core.reports.document import html_report
@@ -58,9 +59,10 @@ def test_the_report_leads_with_the_conclusion_and_holds_no_claims_unless_asked(c
     )
     text = Page(plain).text
     order = [
-        result.verdict.headline,
-        "effect in money",
-        "Limitations",
+        result.decision.headline,
+        "a claim (95% interval",
+        "Is the data complete?",
+        "Limits of this figure",
         "Reconciliation",
         "Layer cost",
         "Fung",
@@ -143,6 +145,21 @@ def test_settings_survive_the_file():
     )
     loaded = swle.load_settings(swle.save_settings(settings, {"decimal": ","}).encode())
     assert (loaded.settings, loaded.reading) == (settings, {"decimal": ","})
+
+
+def test_a_version_2_file_opens_whole():
+    """The fixture is never regenerated."""
+    saved = swle.load_settings(VERSION_1.with_name("settings-v2.json"))
+    assert saved.settings.changes() == {
+        "loss": "loss",
+        "family": "lognormal_mixture",
+        "components": 3,
+        "pareto_tail": 5000,
+        "flat_amounts": (1128.12, 1204),
+        "tolerance": 0.1,
+        "searched": 24,
+    }
+    assert saved.terms == Terms((1000, 5000), 1000, (100,), 5000, np.inf, cap=np.inf)
 
 
 def test_a_version_1_file_still_gives_its_analysis():

@@ -1,0 +1,208 @@
+"""The sentences for a manager, and the tables that go to other systems."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+from scipy import stats
+
+import swle_core as swle
+from support import ideal_losses, mentions, numbers_in, portfolio
+from swle_core.pricing.rating import rating_table, score_risks
+from swle_core.pricing.terms import Terms
+from swle_core.reports import findings, price_exhibits, spreadsheets
+
+TERMS = Terms((2000, 50_000), 2000, (250,), 2000, 3000)
+
+
+def fit(claims, *arguments, **options):
+    return swle.analyze(claims, "loss", *arguments, **{"deltas": [0.5, 0.1]} | options)
+
+
+def shorts(result):
+    return [(answer.short, answer.tone) for answer in findings.answers(result)]
+
+
+def test_a_sound_model():
+    claims = ideal_losses(2000)
+    result = fit(claims)
+    assert shorts(result) == [("Yes", "good"), ("Yes", "good"), ("No", "good")]
+    data = findings.data_answer(result).details
+    assert numbers_in(data[0]) == approx([2000, claims["loss"].sum()], rel=2e-3)
+    assert mentions(data, "'loss' as the loss", "no rating factors")
+    first, second = findings.price_sentences(result, TERMS)
+    mean, ceiling = result.limited_means([np.inf]).iloc[0], result.decision.ceiling
+    assert first.startswith("Adopt ")
+    assert numbers_in(first) == approx(
+        [mean["estimate"], 95, mean["lower"], mean["upper"], claims["loss"].mean()], abs=0.5
+    )
+    assert numbers_in(second) == approx(
+        [result.layer_cost(ceiling, np.inf)["estimate"], ceiling], rel=1e-3
+    )
+    assert findings.next_step(result) == "Price with this model."
+    assert findings.tests_explained(result).startswith("The overall test gives p = ")
+    assert len(findings.limitations(result)) == 1
+    assert findings.few_carry_the_weight(result) is None
+
+
+@pytest.mark.parametrize(("dropped", "short"), [(8, ("Nearly", "good")), (600, ("No", "mixed"))])
+def test_the_money_left_out(dropped, short):
+    claims = portfolio(covered=True, n=2000)
+    claims.loc[: dropped - 1, "x"] = np.nan
+    answer = findings.data_answer(
+        fit(claims, covariates=["x"], deductible="deductible", limit=9000)
+    )
+    out, whole = claims["loss"][:dropped].sum(), claims["loss"].sum()
+    assert (answer.short, answer.tone) == short
+    assert numbers_in(answer.details[0]) == approx(
+        [2000 - dropped, 2000, whole - out, 9000], rel=3e-3
+    )
+    assert numbers_in(answer.details[1]) == approx([out, 100 * out / whole, dropped], rel=0.1)
+    assert numbers_in(answer.details[1])[0] == approx(out, rel=5e-3)
+    assert mentions(
+        answer.details, "'deductible' as the deductible", "9,000 as the limit", "rates by x"
+    )
+
+
+def test_a_model_that_misses_is_not_adopted():
+    result = fit(ideal_losses(5000), "gamma")
+    assert shorts(result)[1:] == [("No", "bad"), ("Not chiefly", "mixed")]
+    assert findings.price_sentences(result, TERMS)[0].startswith("Do not adopt yet")
+    assert findings.money_answer(result).details == result.decision.reasons
+    assert findings.next_step(result).startswith("Find a model")
+    assert "too small to show" not in findings.extremes_answer(result).details[0]
+    assert findings.tests_explained(result) == "The overall test gives p < 0.001."
+    changes = findings.changes(result, better := fit(ideal_losses(5000)))
+    assert changes[:2] == ["Decision: Not ready → Ready", "Verdict: Misspecified → Consistent"]
+    assert numbers_in(changes[2] + changes[3]) == approx(
+        [
+            result.layers()["miss"].sum(),
+            0,
+            result.limited_mean(np.inf),
+            better.limited_mean(np.inf),
+        ],
+        abs=0.5,
+    )
+    assert findings.changes(better, better)[0] == "Decision: Ready, as now"
+
+
+def test_a_rejected_model_that_is_usable_is_explained():
+    result = fit(ideal_losses(5000), "loglogistic", tolerance=0.9)
+    assert shorts(result)[1:] == [("Yes", "good"), ("Not chiefly", "mixed")]
+    assert findings.money_answer(result).details[0].startswith("Up to ")
+    assert "too small to show" in findings.extremes_answer(result).details[0]
+    assert "not that it matters" in findings.tests_explained(result)
+    assert findings.next_step(result).endswith("and state its reservations.")
+
+
+def test_an_untested_model():
+    result = fit(ideal_losses(500), deltas=[1])
+    assert shorts(result)[1:] == [("Not known", "mixed")] * 2
+    assert findings.next_step(result).startswith("Add values of δ")
+
+
+def test_a_meta_test_that_seems_to_contradict_the_overall_one_is_explained():
+    samples = (
+        fit(portfolio("gamma", 200, seed), "gamma", ["x", "group"], deltas=[0.5, 0.1, 0.01])
+        for seed in range(40)
+    )
+    result = next(r for r in samples if r.meta_test.p_value < 0.05 < r.overall_p_value)
+    assert "no contradiction" in findings.tests_explained(result)
+
+
+def test_a_heavy_tail_is_capped_and_its_excess_priced_apart():
+    claims = pd.DataFrame({"loss": stats.lomax(0.9, scale=500).isf((np.arange(3000) + 0.5) / 3000)})
+    result = fit(claims, "pareto")
+    first, second = findings.price_sentences(result, TERMS)
+    cap, top = 290_000, 7_900_000
+    assert (cap < result.decision.ceiling < cap + 1e4, top - 1e5 < claims["loss"].max() < top) == (
+        True,
+        True,
+    )
+    assert numbers_in(first)[-2:] == approx([cap, claims["loss"].clip(upper=cap).mean()], abs=0.5)
+    assert numbers_in(second) == approx(
+        [
+            top,
+            (claims["loss"] - cap).clip(lower=0).mean(),
+            result.layer_cost(cap, top - cap)["estimate"],
+        ],
+        abs=0.5,
+    )
+    assert mentions(findings.limitations(result), "only cover with a limit")
+    assert "capped at 1,000" in findings.price_sentences(result, replace(TERMS, cap=1000))[0]
+
+
+def test_a_few_claims_may_carry_the_weight():
+    claims = pd.concat(
+        [ideal_losses(1000).assign(d=0), ideal_losses(10_000).head(10).assign(d=24_000)]
+    )
+    text = findings.few_carry_the_weight(fit(claims, deductible="d", deltas=[1]))
+    assert numbers_in(text) == [6]
+
+
+def test_extrapolation_is_marked_in_text_and_in_numbers():
+    result = fit(ideal_losses(2000))
+    means = price_exhibits.price_list(result, 0.1, TERMS)["means"]
+    assert [cell.endswith("†") for cell in means.text["MLE"]] == [False, True, True]
+    assert means.numbers["extrapolation"].tolist() == ["no", "yes", "yes"]
+    assert list(means.text) == ["MLE", "observed", "δ = 0.1, ordinary claims"]
+    assert f"ceiling of {result.decision.ceiling:,.0f}" in means.note
+
+
+@pytest.fixture(scope="module")
+def rated():
+    return fit(
+        portfolio(covered=True), covariates=["x", "group"], deductible="deductible", limit="limit"
+    )
+
+
+def test_the_rating_table_multiplies_out(rated):
+    table = (
+        rating_table(rated.pricer(), TERMS).set_index(["part", "level"])["estimate"].sort_index()
+    )
+    base = table["base"].item()
+    assert base == approx(rated.limited_mean(2000, profile={}))
+    assert base * table["relativity", "B"] == approx(
+        rated.limited_mean(2000, profile={"group": "B"})
+    )
+    assert base * table["limit factor", 50_000] == approx(rated.limited_mean(50_000, profile={}))
+    assert base * table["deductible factor", 250] == approx(
+        rated.layer_cost(250, 1750, profile={})["estimate"]
+    )
+    assert table["curve", "σ"] == approx(np.sqrt(rated.params.loc[1.0, "phi"]))
+
+
+def test_a_file_of_risks_is_scored_under_its_own_cover(rated):
+    risks = pd.DataFrame(
+        {"ref": ["=a", "b"], "x": 0.5, "group": "B", "Deductible": [0, 300], "limit": [None, 3000]}
+    )
+    scored, one = score_risks(rated.pricer(), risks, np.inf), {"x": 0.5, "group": "B"}
+    per_loss = [
+        rated.limited_mean(np.inf, profile=one),
+        rated.layer_cost(300, 2700, profile=one)["estimate"],
+    ]
+    assert scored["expected payment per ground-up loss"].tolist() == approx(per_loss)
+    assert scored["expected payment per claim"].tolist() == approx(
+        per_loss / rated.survival(risks, [0, 300]).to_numpy()
+    )
+    assert scored["extrapolated per claim"].tolist() == [True, False]
+    assert b"'=a" in spreadsheets.to_csv(scored)
+    bare = score_risks(rated.pricer(), risks[["x", "group"]], 2000)
+    assert bare["expected payment per claim"].tolist() == approx(
+        [rated.limited_mean(2000, profile=one)] * 2
+    )
+    with pytest.raises(swle.DataError, match=r"row 1.*limit is not a number"):
+        score_risks(rated.pricer(), risks.assign(limit=["", "lots"]), np.inf)
+
+
+def test_the_claims_download_says_which_claim_is_which():
+    claims = portfolio().assign(
+        ClaimNo=lambda t: 1000 + t.index, note=lambda t: "n" + t.index.astype(str)
+    )
+    claims.loc[3, "loss"] = -1
+    lines = spreadsheets.claims_csv(fit(claims), 0.1).decode("utf-8-sig").splitlines()
+    assert lines[0].startswith("row,ClaimNo,note,loss")
+    row, number, note = lines[1].split(",")[:3]
+    assert (int(number) - 1000, note) == (int(row), f"n{row}")
