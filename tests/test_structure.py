@@ -27,7 +27,7 @@ LAYERS = [
     {"model"},
     {"diagnostics"},
     {"pricing"},
-    {"selection.remedies", "selection.screen", "selection.__init__"},
+    {"selection.remedies", "selection.cross_validation", "selection.__init__"},
     {"export"},
     {"result"},
     {"analysis", "settings_file"},
