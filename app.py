@@ -3,6 +3,8 @@
 import asyncio
 import ctypes
 import gc
+import logging
+import secrets
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 from pathlib import Path
@@ -10,9 +12,34 @@ from typing import Any
 
 import pyarrow
 import streamlit as st
+from starlette.datastructures import MutableHeaders
+from starlette.middleware import Middleware
+from starlette.requests import HTTPConnection
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from streamlit import runtime
 
 SWEEP_SECONDS = 5
+COOKIE = "swle_visitor"  # read by pages/parts/returning.py
+
+
+def mark_browsers(inner: ASGIApp) -> ASGIApp:
+    """Give each browser a random cookie with the page, so that a refresh finds its work."""
+
+    async def serve(scope: Scope, receive: Receive, send: Send) -> None:
+        async def marked(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                headers = MutableHeaders(scope=message)
+                if headers.get("content-type", "").startswith("text/html"):
+                    secure = "; Secure" * (scope["scheme"] == "https")
+                    token = f"{COOKIE}={secrets.token_urlsafe(32)}"
+                    headers.append("set-cookie", f"{token}; Path=/; HttpOnly; SameSite=Lax{secure}")
+                    headers["cache-control"] = "no-store"
+            await send(message)
+
+        new = scope["type"] == "http" and COOKIE not in HTTPConnection(scope).cookies
+        await inner(scope, receive, marked if new else send)
+
+    return serve
 
 
 async def release_departed_visitors() -> None:
@@ -20,11 +47,16 @@ async def release_departed_visitors() -> None:
 
     Without this, the last visitor's claims would stay in memory for good.
     """
-    sessions: Any = runtime.get_instance()._session_mgr
+    try:
+        sessions: Any = runtime.get_instance()._session_mgr
+        lock, store = sessions._storage_lock, sessions._session_storage._cache
+    except AttributeError:
+        logging.warning("Departed visitors' claims stay in memory until Streamlit drops them.")
+        return
     while True:
         await asyncio.sleep(SWEEP_SECONDS)
-        with sessions._storage_lock:
-            departed = sessions._session_storage._cache.expire()
+        with lock:
+            departed = store.expire()
         for _, info in departed:  # emptied as well, since Streamlit's loop holds on to the last one
             info.session.shutdown()
             info.session.session_state.clear()
@@ -43,4 +75,8 @@ async def lifespan(_: st.App) -> AsyncIterator[None]:
     sweeper.cancel()
 
 
-app = st.App(Path(__file__).resolve().parent / "pages" / "shell.py", lifespan=lifespan)
+app = st.App(
+    Path(__file__).resolve().parent / "pages" / "shell.py",
+    lifespan=lifespan,
+    middleware=[Middleware(mark_browsers)],
+)

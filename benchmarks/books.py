@@ -26,7 +26,7 @@ def split_search(
     first = np.random.default_rng(seed).permutation(len(table)) < len(table) / 2
     best = swle.find_model(table[first], **options).best
     others = read_claims(table[~first], best.settings)
-    risks = best.diagnosis.severity().of(others.variables, len(others))
+    risks = best.diagnosis.severity().of_claims(others)
     return best, MoneyCheck(risks, others, best.model.design, np.sqrt(2)).layers
 
 
@@ -39,8 +39,9 @@ def main(folder: Path, seed: int) -> None:
         passed.append([count == 0 for count in misses])
         assert best.models_tried is not None
         print(
-            f"{name:24}{time.perf_counter() - start:5.1f} s {len(best.models_tried):3} tried  misses "
-            f"{misses[0]} and {misses[1]}  {best.decision.kind:10}{best.models_tried.index[0]}",
+            f"{name:24}{time.perf_counter() - start:5.1f} s {len(best.models_tried):3} tried  "
+            f"misses {misses[0]} and {misses[1]}  "
+            f"{best.decision.kind:10}{best.models_tried.index[0]}",
             flush=True,
         )
     print("No miss in sample: {}. In the other half: {}.".format(*np.sum(passed, axis=0)))

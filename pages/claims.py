@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from parts import analysis, show
+from parts import analysis, choices, show, state
 from parts.help import HELP
 from swle_core import words
 from swle_core.charts import residuals, style
@@ -20,6 +20,8 @@ standard = shown.memo.get(("influence", 1.0), result.influence)
 robust = shown.memo.get(("influence", delta), lambda: result.influence(delta))
 table = shown.memo.get(("claims", delta), lambda: claims_overview(standard, robust))
 
+space = state.workspace()
+choices.rows_left_out(space)
 top = table.iloc[0]
 st.info(
     f"The claim in row {table.index[0]}, a loss of {words.amount(top['loss'])}, moves the "
@@ -81,14 +83,20 @@ formats |= {
 listed = table.loc[first.index]
 if result.verdict.rows:
     listed.insert(1, "outlier", listed.index.isin(result.verdict.rows))
-st.dataframe(
+ticked = st.dataframe(
     with_columns(listed, result.model.claims, columns).reset_index(),
     hide_index=True,
     column_config=formats,
     height=460,
-)
+    key=f"claims_{shown.number}_{order}_{delta}",
+    on_select="rerun",
+).selection.rows
+if ticked and not space.failure:
+    rows = (*result.settings.drop_rows, *listed.index[ticked].tolist())
+    label = f"Leave out {words.count(len(ticked), 'claim')} and refit"
+    st.button(label, type="primary", on_click=space.change, kwargs={"drop_rows": rows})
 st.caption(
     f"The first {len(first):,} of {len(table):,} claims in this order; click a heading to sort "
-    "them. A 'moves' column is how much the claim raises that estimate of the MLE, to first "
-    "order."
+    "them, or tick some to leave them out. A 'moves' column is how much the claim raises that "
+    "estimate of the MLE, to first order."
 )

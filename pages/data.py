@@ -4,9 +4,9 @@ from contextlib import suppress
 
 import streamlit as st
 
-from parts import analysis, mapping, show, state, upload
+from parts import analysis, choices, mapping, show, state, upload
 from swle_core import words
-from swle_core.charts import losses, residuals
+from swle_core.charts import losses, money, residuals
 from swle_core.data.claims import read_claims
 from swle_core.errors import DataError
 from swle_core.reports import exhibits, spreadsheets
@@ -33,6 +33,8 @@ with st.container():
     mapping.amounts(space)
 with st.container():
     mapping.covariates(space)
+choices.dates(space)
+choices.claims_kept(space)
 mapping.observation_scheme(space)
 analysis.problems(space)
 if result:
@@ -61,3 +63,7 @@ if result:
     with right:
         st.subheader(f"Q-Q plot under the {result.model.family.label} model")
         show.chart(residuals.qq_plot(result, 1.0), "qq")
+    if result.settings.date:
+        st.subheader("The cost by period")
+        show.chart(money.periods(result.by_period()), "periods")
+        show.caption(result.trend_note)

@@ -62,6 +62,6 @@ if effects := result.model.design.effects:
     else:
         show.chart(prices.curves(tables, name, "Relativity", name in result.settings.log), "effect")
     st.caption(
-        "Mean loss relative to the base risk, with 95% intervals. A robust fit's is of ordinary claims."
-        + (" Under the MLE." if by else "")
+        "Mean loss relative to the base risk, with 95% intervals. A robust fit's is of ordinary "
+        "claims." + (" Under the MLE." if by else "")
     )

@@ -29,6 +29,7 @@ third.metric(
 )
 sentences = shown.memo.get(("price", terms.cap), lambda: findings.price_sentences(result, terms))
 show.sentence(" ".join(sentences))
+show.caption(result.trend_note)
 if result.decision.kind == "qualified":
     with st.expander(show.literal(result.decision.headline), icon=":material/info:"):
         st.markdown(show.bullets([*result.decision.reasons, *result.diagnosis.fit_warnings]))

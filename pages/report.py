@@ -39,7 +39,7 @@ downloads: tuple[tuple[str, str, Callable[[], str | bytes], str], ...] = (
     ),
     (
         "Settings",
-        "Your choices, without any claims. A refresh clears the session, so keep these.",
+        "Your choices, without any claims. Keep them to restore this analysis later.",
         lambda: save_settings(result.settings, dataset.reading, contents.terms),
         "swle-settings.json",
     ),

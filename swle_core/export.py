@@ -17,6 +17,7 @@ from swle_core.diagnostics.wald import Residuals
 from swle_core.pricing.curve import curve_formula
 from swle_core.pricing.decision import Decision
 from swle_core.pricing.money_check import MoneyCheck
+from swle_core.pricing.periods import priced_at, trend_note
 from swle_core.selection.remedies import Remedy
 
 
@@ -77,6 +78,7 @@ def to_dict(found: Findings) -> dict[str, Any]:
             "standard_errors": curve["error"].to_dict(),
             "text": infinite_moments(curve.loc["tail index", "estimate"]),
         },
+        "trend_to": priced_at(result.model.claims),
         "tail_quantile": result.tail_quantile,
         "log_likelihood": result.log_likelihood,
         "aic": result.aic,
@@ -171,6 +173,7 @@ def summary(found: Findings) -> str:
         tests.append(f"Tail scan: {result.tail_scan.text} {cautions.tail_scan or ''}")
     sections = [
         _wrap(f"{found.decision.headline}.", *(f"- {reason}" for reason in found.decision.reasons)),
+        _wrap(trend_note(result.severity()) or ""),
         _layers(found.check),
         _wrap(f"Verdict: {verdict.kind}. {verdict.headline}.", verdict.text),
         _wrap(

@@ -38,3 +38,12 @@ def check_parameters(parameters: int, rows: int) -> None:
             f"{rows:,} rows × {parameters} parameters is over the limit of {MAX_CELLS:,} cells. "
             "Group rare levels, remove a covariate or analyse part of the portfolio."
         )
+
+
+def check_cells(height: int, width: int) -> None:
+    check_rows(height)
+    if height * width > MAX_CELLS:
+        raise DataError(
+            f"The table has {height:,} rows × {width:,} columns, over the limit of {MAX_CELLS:,} "
+            "cells. Remove the columns that the model does not use."
+        )

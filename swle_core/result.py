@@ -24,8 +24,10 @@ from swle_core.pricing.curve import curve_table
 from swle_core.pricing.decision import Decision, decide
 from swle_core.pricing.extremes import with_and_without
 from swle_core.pricing.open_claims import open_claim_means
+from swle_core.pricing.periods import by_period, trend_note
 from swle_core.pricing.pricer import Pricer, Profile
 from swle_core.pricing.recommended import recommended_price
+from swle_core.reading.stored import as_frame
 from swle_core.selection.cross_validation import CrossValidation, cross_validate
 from swle_core.selection.remedies import Remedy, suggest_remedies
 from swle_core.settings import Settings
@@ -36,8 +38,9 @@ class Analysis:
 
     Prices are per ground-up loss, in currency, for the fit at `delta`. They describe the
     portfolio, or one risk if a `profile` is given; what a profile leaves out is taken from the base
-    risk. Their tables hold `estimate` with its 95% interval, the `observed` figure with its own, and
-    whether it is `extrapolated`. `per="payment"` averages over the file's claims, net of deductibles.
+    risk. Their tables hold `estimate` with its 95% interval, the `observed` figure with its own,
+    and whether it is `extrapolated`. `per="payment"` averages over the file's claims, net of
+    deductibles.
     """
 
     def __init__(self, diagnosis: Diagnosis) -> None:
@@ -68,6 +71,11 @@ class Analysis:
     @property
     def settings(self) -> Settings:
         return self.diagnosis.settings
+
+    @property
+    def trend_note(self) -> str | None:
+        """The date of the prices and the trend that leads to it, if there is one."""
+        return trend_note(self.diagnosis.severity())
 
     @property
     def warnings(self) -> list[str]:
@@ -190,7 +198,7 @@ class Analysis:
 
     @cached_property
     def open_claims(self) -> pd.DataFrame:
-        """The mean loss with open claims as censored (which the result uses), final and left out."""
+        """The mean loss with open claims as censored (as in the result), final and left out."""
         return open_claim_means(self.pricer())
 
     def extreme_claims(self) -> pd.DataFrame:
@@ -228,7 +236,7 @@ class Analysis:
 
     def survival(self, frame: pd.DataFrame, amount: Any, delta: float = 1.0) -> pd.Series:
         """P(ground-up loss > amount) for each row, at one amount or at one for each."""
-        risks = self.pricer(delta).new_risks(frame)
+        risks = self.pricer(delta).new_risks(frame := as_frame(frame, "risks"))
         return pd.Series(tables.survival(risks, amount), frame.index, name="survival")
 
     def limited_mean(self, limit: float, delta: float = 1.0, profile: Profile = None) -> float:
@@ -246,7 +254,7 @@ class Analysis:
         self, frame: pd.DataFrame, delta: float = 1.0, limit: float = np.inf
     ) -> pd.DataFrame:
         """`predict`, with a confidence interval for each expected loss."""
-        pricer = self.pricer(delta)
+        pricer, frame = self.pricer(delta), as_frame(frame, "risks")
         return tables.expected_losses(pricer.per_loss(pricer.new_risks(frame)), limit, frame.index)
 
     def limited_means(
@@ -307,11 +315,15 @@ class Analysis:
         return relativities.effect_curve(self.pricer(delta), covariate, by)
 
     def actual_vs_expected(self, delta: float = 1.0, by: str | None = None) -> pd.DataFrame:
-        """Payments under each claim's own cover: in total, by "decile", "deductible", "limit" or any column.
+        """Payments under each claim's cover: in total, by "decile", or by any column.
 
         Deciles are those of the MLE's expected payment, so that every δ has the same groups.
         """
         return self.balance(delta).table(grouping(self.model, by, self.balance(1.0).expected))
+
+    def by_period(self, delta: float = 1.0) -> pd.DataFrame:
+        """The average cost by year or quarter beside the fit's, in the money of each period."""
+        return by_period(self.pricer(delta))
 
     def balance(self, delta: float = 1.0) -> Balance:
         """Each claim's actual and expected payment."""

@@ -9,17 +9,22 @@ from swle_core.errors import DataError
 from swle_core.families import FAMILIES, Family
 from swle_core.families.links import Link
 from swle_core.limits import MAX_DELTAS
-from swle_core.option_forms import FORMS
+from swle_core.option_forms import FORMS, Span
 from swle_core.words import quoted
 
 Amount = str | float | None  # a column, one number for all rows, or nothing
 
 DEFAULT_DELTAS = (1.0, 0.5, 0.1, 0.01, 0.001)  # stands for the family's own default grid
-OBSERVATION_OPTIONS = ["loss", "deductible", "limit", "amounts", "limit_caps", "censored"]
-OBSERVATION_OPTIONS += ["truncated_above", "censored_below", "loss_upper", "bands", "flat_amounts"]
+_COVER = ["deductible", "limit", "censored", "truncated_above", "censored_below", "loss_upper"]
+_COVER += ["bands", "pareto_tail", "flat_amounts"]
+# Each option on the left means nothing without the one on the right.
+_NEEDS = {"deductible_of": "deductible", "open_levels": "censored", "totals": "counts"}
+_NEEDS |= {"trend": "date", "trend_to": "trend"}
 REGRESSION_OPTIONS = ["link", "covariates", "categorical", "log", "min_level_count", "merge"]
 REGRESSION_OPTIONS += ["base_levels", "splines", "interactions", "dispersion", "offset"]
-REGRESSION_OPTIONS += ["components", "pareto_tail"]
+REGRESSION_OPTIONS += ["components", "pareto_tail", "keep_blank", "origins"]
+TEST_OPTIONS = ["deltas", "alpha", "two_sided", "centre", "calibration", "weights", "covariance"]
+TEST_OPTIONS += ["tail_scan", "bootstrap", "seed", "searched"]
 CHOICES: dict[str, tuple[str | None, ...]] = {
     "family": tuple(FAMILIES),
     "amounts": ("ground_up", "payment"),
@@ -77,6 +82,20 @@ class Settings:
     # The money check
     tolerance: float = 0.05
     searched: int = 0  # the number of models among which a search chose this one
+    # Which claims, and more on what their columns mean
+    keep: Mapping[str, Span | list[str]] = field(default_factory=dict)
+    drop_rows: tuple[int, ...] = ()
+    deductible_of: str | None = None
+    open_levels: tuple[str, ...] = ()
+    keep_blank: tuple[str, ...] = ()
+    origins: Mapping[str, float] = field(default_factory=dict)
+    counts: str | None = None
+    totals: bool = False
+    # Dates
+    date: str | None = None
+    day_first: bool | None = None
+    trend: float | str | None = None
+    trend_to: str | None = None
 
     def __post_init__(self) -> None:
         if self.deltas is DEFAULT_DELTAS and self.family in CHOICES["family"]:
@@ -94,6 +113,7 @@ class Settings:
                 )
         self.link_function()
         self._check_curve()
+        self._check_claims()
         if (fits := 1 + len(self.weights or self.deltas[1:])) > MAX_DELTAS:
             raise DataError(
                 f"The grid has {fits} values of δ, counting δ = 1, and the limit is {MAX_DELTAS}. "
@@ -115,19 +135,52 @@ class Settings:
         if self.components is not None and not fewest <= self.components <= most:
             mixtures = others(lambda other: other.component_range)
             raise DataError(
-                f"The {family.label} family takes {fewest} to {most} components, not {self.components}."
+                f"The {family.label} family takes {fewest} to {most} components, not "
+                f"{self.components}."
                 if most
-                else f"The {family.label} family has no components. Leave them out, or choose from {mixtures}."
+                else f"The {family.label} family has no components. Leave them out, or choose from "
+                f"{mixtures}."
             )
         if self.dispersion and not family.takes_dispersion:
             raise DataError(
                 f"The {family.label} family has no dispersion that could vary. Remove the "
-                f"dispersion terms, or choose from {others(lambda other: other.takes_dispersion and other.tail == family.tail)}."
+                "dispersion terms, or choose from "
+                f"{others(lambda other: other.takes_dispersion and other.tail == family.tail)}."
             )
         if (self.pareto_tail is not None or self.flat_amounts) and not family.positive_losses:
             raise DataError(
                 f"A Pareto tail and flat amounts need a loss family, which the {family.label} is "
                 "not. Remove them, or choose another family."
+            )
+
+    def _is_set(self, name: str) -> bool:
+        return (value := getattr(self, name)) is not None and value is not False and value != ()
+
+    def _check_claims(self) -> None:
+        family = FAMILIES[self.family]
+        for name, needed in _NEEDS.items():
+            if self._is_set(name) and not self._is_set(needed):
+                raise DataError(f"{name} needs {needed}. Give that too, or leave {name} out.")
+        if self.trend == "fit" and not (
+            family.positive_losses and (family.link_scale or self.link_function().power == 0)
+        ):
+            raise DataError(
+                "A fitted trend multiplies the loss, so it needs a loss family with its default "
+                "link. Change that, or give the trend as a rate."
+            )
+        if self.counts is None:
+            return
+        if not family.averages:
+            able = quoted(name for name, other in FAMILIES.items() if other.averages)
+            raise DataError(
+                f"An average of {family.label} claims is not {family.label}, so that family cannot "
+                f"take counts. Choose from {able}, or use one row per claim."
+            )
+        if cut := [name for name in _COVER if self._is_set(name)]:
+            raise DataError(
+                f"counts cannot go with {quoted(cut)}, which acts on each claim: an average does "
+                "not show which of its claims were affected. Leave that out, or use one row per "
+                "claim."
             )
 
     @classmethod
@@ -150,6 +203,10 @@ class Settings:
         """A changed copy, without the options that the change leaves with nothing to act on."""
         if options.get("family", self.family) != self.family:
             options = self.unsuited_to(options["family"]) | options
+        for name, needed in _NEEDS.items():
+            moved = needed == "censored" and options.get(needed, self.censored) != self.censored
+            if moved or options.get(needed, True) is None:
+                options = {name: getattr(Settings, name)} | options
         new = Settings.of(self, **options)
         used = {*new.covariates, *new.dispersion}
         removed = set(self.covariates) - set(new.covariates)
@@ -160,6 +217,8 @@ class Settings:
             new,
             categorical=tuple(c for c in new.categorical if c in used - as_number),
             log=tuple(c for c in new.log if c in (used | {new.offset}) - coded),
+            keep_blank=tuple(c for c in new.keep_blank if c in used - coded),
+            origins={c: v for c, v in new.origins.items() if c in used - coded - set(new.log)},
             base_levels={c: v for c, v in new.base_levels.items() if c in used - uncoded},
             merge={c: v for c, v in new.merge.items() if c in used - uncoded and v},
             splines={c: v for c, v in new.splines.items() if c not in removed | coded},

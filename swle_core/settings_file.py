@@ -39,6 +39,10 @@ def save_settings(
 ) -> str:
     """The text of a settings file. Every option is written, so later defaults cannot change it."""
     options = plain({name: _spell_infinity(value) for name, value in asdict(settings).items()})
+    options["keep"] = {
+        name: dict(zip(("from", "to"), kept, strict=True)) if isinstance(kept, tuple) else kept
+        for name, kept in settings.keep.items()
+    }
     content = {
         "format": FORMAT,
         "version": FORMAT_VERSION,

@@ -1,6 +1,7 @@
 """Installed away from the checkout, from a wheel or a git URL, the product is whole."""
 
 import os
+import runpy
 import subprocess
 import sys
 from urllib.request import urlopen
@@ -49,3 +50,11 @@ def test_an_installed_copy_fits_and_serves(origin, tmp_path, monkeypatch):
                 visitor.open("data")
                 assert "500MB" in visitor.text  # so the bundled configuration is in force
                 assert visitor.outside_requests == []
+
+
+def test_the_app_runs_without_streamlits_session_store(monkeypatch, caplog):
+    app = runpy.run_path(str(ROOT / "app.py"))
+    monkeypatch.setattr(app["runtime"], "get_instance", object)
+    with pytest.raises(StopIteration):
+        app["release_departed_visitors"]().send(None)
+    assert "stay in memory" in caplog.text

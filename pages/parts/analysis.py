@@ -11,6 +11,7 @@ from parts.help import HELP
 from parts.state import Shown, Workspace
 from swle_core import words
 from swle_core.parallel import Progress
+from swle_core.pricing.periods import priced_at
 from swle_core.selection.candidates import describe
 
 _GOOD, _MIXED = (st.success, "green", "check_circle"), (st.warning, "orange", "info")
@@ -56,6 +57,8 @@ def status(space: Workspace) -> None:
     else:
         with st.spinner("Checking…"):
             found = space.shown.result.decision
+        if date := priced_at(space.shown.result.model.claims):
+            st.caption(f"Prices at {date}")
         _, colour, icon = _LOOKS[found.kind]
         st.badge(found.label, color=colour, icon=f":material/{icon}:", help=f"{found.headline}.")  # type: ignore[arg-type]
 

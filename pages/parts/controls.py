@@ -106,7 +106,11 @@ def column_or_amount(label: str, name: str) -> None:
 
 
 def columns(
-    label: str, name: str, candidates: Sequence[str], convert: Callable[[Any], Any] = tuple
+    label: str,
+    name: str,
+    candidates: Sequence[str],
+    convert: Callable[[Any], Any] = tuple,
+    empty: str = "None",
 ) -> None:
     value = list(_current(name))
     options = list(dict.fromkeys([*candidates, *value]))
@@ -117,7 +121,7 @@ def columns(
         value,
         convert,
         options=options,
-        placeholder="None",
+        placeholder=empty,
         select_all=False,
         wrap=True,
     )
@@ -132,6 +136,22 @@ def in_use(labels: Mapping[str, str]) -> None:
 
 def covariate_candidates() -> list[str]:
     return [name for name in table_columns() if name != _current("loss")]
+
+
+def covariates() -> None:
+    chosen = list(_current("covariates"))
+    bound(
+        st.multiselect,
+        "Covariates",
+        "covariates",
+        chosen,
+        state.workspace().choose_covariates,
+        options=list(dict.fromkeys([*covariate_candidates(), *chosen])),
+        placeholder="None",
+        select_all=False,
+        wrap=True,
+        help=HELP["covariates"],
+    )
 
 
 def parse_numbers(text: str, *, amounts: bool = False) -> list[float]:

@@ -93,14 +93,22 @@ def bootstrap(shown: Shown) -> None:
         count = st.number_input(
             "Replications",
             19,
-            9_999,
-            199,
+            100_000,
+            min(max(state.workspace().saved_samples or 199, 19), 100_000),
             100,
-            key="replications",
+            key=f"replications{state.workspace().saved_samples or ''}",
             width=150,
             persist_state="session",
         )
-        seed = st.number_input("Seed", 0, 2**31, 0, key="seed", width=150, persist_state="session")
+        seed = st.number_input(
+            "Seed",
+            0,
+            2**31,
+            min(result.settings.seed, 2**31),
+            key="seed",
+            width=150,
+            persist_state="session",
+        )
         pressed = st.button("Bootstrap the meta test", help=HELP["bootstrap"])
     if pressed:
         add_tests(shown, bootstrap=count, seed=seed)

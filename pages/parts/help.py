@@ -62,10 +62,21 @@ HELP = {
     "limit. The top of the last layer is the ceiling: above it there are too few claims to check.",
     "tolerance": "A layer or a segment misses if it is off by more than this share, and by more "
     "than chance explains.",
-    "price": "The standard fit's average over the claims in the file, each under its own deductible "
-    "and limit.",
+    "price": "The standard fit's average over the claims in the file, each under its own "
+    "deductible and limit.",
     "terms_cap": "Leave it empty for no cap, or for the ceiling if much of the cost lies above "
     "that. Enter inf for none at all.",
+    "deductible_of": "A deductible written as 2% is that share of this column. Amounts stay "
+    "amounts.",
+    "open_levels": "Needed when the column's words or codes do not say which claims are open.",
+    "keep_blank": "Such a claim stays in the fit, with an effect of its own for the blank.",
+    "origins": "The value at which the intercept holds. It changes no price.",
+    "counts": "For rows that are the average, or the total, of several claims. They can have no "
+    "deductible or limit.",
+    "date": "A date in any usual spelling, an Excel serial number or a year.",
+    "trend": "The yearly growth of the ground-up loss. Each claim is fitted under the deductible "
+    "and limit that it had.",
+    "trend_to": "All prices are in the money of this date, such as 2026-07-01.",
     "held_out": "Higher is better. It compares only between models of the same claims.",
     "gini": "How well the model tells dear claims from cheap ones. 0 is no better than chance.",
 }

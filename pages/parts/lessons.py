@@ -141,8 +141,9 @@ def quiz() -> None:
     )
     result, story = lessons.quiz_case(number, size)
     st.markdown(
-        f"A {result.model.family.label} model was fitted. **Outliers** part the MLE from all the robust fits, which "
-        "agree with each other. Under a **wrong model**, every fit disagrees with every other."
+        f"A {result.model.family.label} model was fitted. **Outliers** part the MLE from all the "
+        "robust fits, which agree with each other. Under a **wrong model**, every fit disagrees "
+        "with every other."
     )
     left, right = st.columns([3, 2], gap="large")
     with left:

@@ -1,15 +1,21 @@
 """The controls that say what the columns mean."""
 
 from functools import partial
+from itertools import cycle
 
 import streamlit as st
 
 from parts import controls, show
 from parts.help import HELP
 from parts.state import Workspace
+from swle_core import words
+from swle_core.data.checks import likely_limit
 from swle_core.data.columns import get_column, is_numeric
 from swle_core.data.cover import worked_example
+from swle_core.data.guess import holds_shares
+from swle_core.data.status import status_levels
 from swle_core.errors import DataError
+from swle_core.families import FAMILIES
 
 
 def numeric_columns(space: Workspace, names: tuple[str, ...]) -> list[str]:
@@ -26,8 +32,11 @@ def amounts(space: Workspace) -> None:
         )
     with second:
         controls.column_or_amount("Deductible", "deductible")
+        if _may_be_a_share(space):
+            controls.column("The deductible's percentages are of", "deductible_of")
     with third:
         controls.column_or_amount("Limit", "limit")
+    _likely_limit(space)
     if settings.deductible is not None or settings.amounts == "payment":
         first, second, _ = st.columns(3)
         with first:
@@ -52,9 +61,33 @@ def amounts(space: Workspace) -> None:
             show.caption(str(error))
 
 
+def _may_be_a_share(space: Workspace) -> bool:
+    deductible, table = space.settings.deductible, space.dataset.table
+    if space.settings.deductible_of or deductible is None:
+        return deductible is not None
+    if not isinstance(deductible, str):
+        return 0 < deductible < 1
+    return deductible in controls.table_columns() and space.dataset.memo.get(
+        ("shares", deductible), lambda: holds_shares(get_column(table, deductible))
+    )
+
+
+def _likely_limit(space: Workspace) -> None:
+    if not space.shown or space.failure or space.settings.limit is not None:
+        return
+    if found := likely_limit(space.shown.result.model.claims):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            amount = words.exact(found[0])
+            show.caption(f"{found[1]:,} claims stop at exactly {amount}.")
+            st.button(
+                f"Use {amount} as the limit", on_click=space.change, kwargs={"limit": found[0]}
+            )
+
+
 def covariates(space: Workspace) -> None:
     settings = space.settings
-    controls.columns("Covariates", "covariates", controls.covariate_candidates())
+    controls.covariates()
+    show.caption(" ".join(space.dataset.guesses))
     used = tuple(dict.fromkeys([*settings.covariates, *settings.dispersion]))
     if not (used or settings.offset):
         return
@@ -75,9 +108,28 @@ def covariates(space: Workspace) -> None:
                 min_value=0,
                 step=5,
             )
+        plain = [name for name in numbers if name not in settings.categorical]
+        first, *others = st.columns(3)
+        with first:
+            controls.columns("Keep claims with a blank in", "keep_blank", plain)
+        for place, name in zip(cycle(others), settings.origins):
+            controls.option(
+                place.number_input,
+                f"Measure {show.literal(name)} from",
+                "origins",
+                settings.origins[name],
+                partial(_with_origin, space, name),
+                key=f"origin_{name}",
+                format="%.10g",
+                step=1.0,
+            )
         if space.shown and not space.failure:
             for factor in space.shown.result.model.design.factors:
                 _levels(space, factor.column, factor.levels)
+
+
+def _with_origin(space: Workspace, name: str, origin: float) -> dict[str, float]:
+    return {**space.settings.origins, name: origin}
 
 
 def _levels(space: Workspace, name: str, levels: tuple[str, ...]) -> None:
@@ -107,10 +159,16 @@ def _levels(space: Workspace, name: str, levels: tuple[str, ...]) -> None:
 
 
 def observation_scheme(space: Workspace) -> None:
-    with st.expander("Open claims, size bands and other censoring"):
+    with st.expander("Open claims, grouped rows, size bands and other censoring"):
         first, second, third = st.columns(3)
         with first:
             controls.column("Open-claim flag", "censored")
+            if (status := space.settings.censored) in controls.table_columns():
+                column = get_column(space.dataset.table, status or "")
+                levels = space.dataset.memo.get(("levels", status), lambda: status_levels(column))
+                controls.columns(
+                    "Levels that are open", "open_levels", levels[:50], empty="By their names"
+                )
             controls.column("Upper end of each loss", "loss_upper")
         with second:
             controls.column_or_amount("Censored below", "censored_below")
@@ -124,12 +182,36 @@ def observation_scheme(space: Workspace) -> None:
             )
         with third:
             controls.column_or_amount("Truncated above", "truncated_above")
+            _counts(space)
     controls.in_use(
         {
             "censored": "an open-claim flag",
+            "counts": "grouped rows",
             "loss_upper": "loss ranges",
             "censored_below": "left censoring",
             "bands": "size bands",
             "truncated_above": "upper truncation",
         }
     )
+
+
+def _counts(space: Workspace) -> None:
+    def store(name: str) -> None:
+        changes: dict[str, str | None] = {"counts": None if name == controls.NONE else name}
+        if changes["counts"] and not space.settings.chosen_family().averages:
+            family = next(family for family in FAMILIES.values() if family.averages)
+            changes["family"] = family.name
+            st.toast(f"The family is now {family.label}, which is exact for averages.")
+        space.change(**changes)
+
+    controls.bound(
+        st.selectbox,
+        "Number of claims in each row",
+        "counts",
+        space.settings.counts or controls.NONE,
+        store,
+        options=[controls.NONE, *controls.table_columns()],
+        help=HELP["counts"],
+    )
+    if space.settings.counts:
+        controls.option(st.toggle, "The loss is their total", "totals", space.settings.totals)

@@ -48,7 +48,7 @@ def essentials(space: Workspace) -> None:
             options=range(fewest, most + 1),
             required=True,
         )
-    controls.columns("Covariates", "covariates", controls.covariate_candidates())
+    controls.covariates()
 
 
 def structure(space: Workspace) -> None:

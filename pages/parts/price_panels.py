@@ -117,7 +117,8 @@ def exports(shown: Shown) -> None:
     with right:
         st.subheader("Score a file of risks")
         file = st.file_uploader(
-            "One row per risk, with the rating factors and any deductible and limit, named as in the claims",
+            "One row per risk, with the rating factors and any deductible and limit, named as in "
+            "the claims",
             key="risks",
         )
     if file is None:

@@ -9,9 +9,10 @@ import pandas as pd
 import streamlit as st
 
 import swle_core as swle
+from parts import returning
 from swle_core.data.claims import with_table_names
 from swle_core.data.examples import EXAMPLES
-from swle_core.data.guess import guess_columns
+from swle_core.data.guess import guess_mapping, guess_terms
 from swle_core.pricing.terms import Terms
 from swle_core.selection.candidates import same_model
 from swle_core.selection.search import Search
@@ -46,6 +47,7 @@ class Dataset:
     example: str | None = None
     content: bytes = b""
     reading: dict[str, Any] = field(default_factory=dict)
+    guesses: list[str] = field(default_factory=list)  # for the user to confirm
     pins: list[swle.Settings] = field(default_factory=list)
     search: Search | None = None  # the last one
     terms: dict[str, Terms] = field(default_factory=dict)  # by loss column
@@ -99,6 +101,7 @@ class Workspace:
     last_change: Change | None = None  # by a remedy or a search
     refusal: str | None = None  # why the last choice was not taken
     delta: float | None = None  # the robust fit that the visitor chose to look at
+    saved_samples: int = 0  # a settings file's bootstrap, which waits for its button
 
     @property
     def settings(self) -> swle.Settings:
@@ -114,6 +117,11 @@ class Workspace:
             self.inputs = Inputs(self.dataset, self.settings.revised(bootstrap=0, **options))
         except swle.DataError as error:
             self.refusal = str(error)
+
+    def choose_covariates(self, names: list[str]) -> None:
+        guess = guess_terms(self.dataset.table, self.settings, names)
+        self.change(**guess.options)
+        self.dataset.guesses = guess.notes
 
     def adopt(self, result: swle.Analysis, name: str, search: Search | None = None) -> None:
         """Take an analysis that is already made, in a way that can be undone."""
@@ -136,10 +144,12 @@ class Workspace:
             self.unread = Unread(name, content, reading, str(error))
             return
         # The same file read another way keeps its mapping, if its columns are still there.
-        settings = self.settings
+        settings, guesses = self.settings, self.dataset.guesses
         if content is not self.dataset.content or list(table) != list(self.dataset.table):
-            settings = swle.Settings.of(**{"loss": str(table.columns[0])} | guess_columns(table))
-        self.inputs = Inputs(Dataset(name, table, None, content, reading), settings)
+            guess = guess_mapping(table)
+            settings = swle.Settings.of(**{"loss": str(table.columns[0])} | guess.options)
+            guesses = guess.notes
+        self.inputs = Inputs(Dataset(name, table, None, content, reading, guesses), settings)
         self.unread = self.delta = None
 
     def use_settings(self, content: bytes) -> None:
@@ -150,7 +160,9 @@ class Workspace:
             if dataset.content and saved.reading != dataset.reading:
                 table = swle.read_table(dataset.content, **saved.reading)
                 dataset = Dataset(dataset.name, table, None, dataset.content, saved.reading)
-            self.inputs = Inputs(dataset, with_table_names(dataset.table, saved.settings))
+            settings = with_table_names(dataset.table, saved.settings)
+            self.inputs = Inputs(dataset, swle.Settings.of(settings, bootstrap=0))
+            self.saved_samples = settings.bootstrap
             if saved.terms:
                 dataset.terms[self.settings.loss] = saved.terms
         except swle.DataError as error:
@@ -168,6 +180,14 @@ def _example(name: str) -> Inputs:
 
 def workspace() -> Workspace:
     if "workspace" not in st.session_state:
-        st.session_state["workspace"] = Workspace(_example(FIRST_EXAMPLE))
+        returned, work = returning.take_back()
+        st.session_state["workspace"] = work or Workspace(_example(FIRST_EXAMPLE))
+        if returned and work is None:
+            st.session_state["workspace"].refusal = (
+                "Your earlier work was cleared from memory after its tab closed. To restore it, "
+                "upload the claims again, and then their settings file on the Report page."
+            )
     found: Workspace = st.session_state["workspace"]
+    if found.dataset.content:
+        returning.remember(found)
     return found

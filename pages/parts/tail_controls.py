@@ -13,7 +13,7 @@ from swle_core.diagnostics.thresholds import proposed_threshold, threshold_table
 
 
 def tail_and_flat_amounts(space: Workspace) -> None:
-    if not space.settings.chosen_family().positive_losses:
+    if space.settings.counts or not space.settings.chosen_family().positive_losses:
         return
     # The last analysis of these claims serves, so that a threshold that failed can be mended.
     shown = space.shown if space.shown and space.shown.inputs.dataset is space.dataset else None

@@ -33,7 +33,7 @@ def choose_claims(space: Workspace) -> None:
 
     left, right = st.columns([3, 2], gap="large")
     left.file_uploader(
-        "Upload claims: CSV or other text, Excel, ODS or Parquet",
+        "Upload claims: CSV, Excel, Parquet, SAS, Stata, R or a zip",
         key="upload",
         on_change=uploaded,
         help="One row per claim. The file stays in this session's memory, and goes nowhere else.",
@@ -64,8 +64,9 @@ def file_format(space: Workspace) -> None:
     if not file.content:
         return
     source = Source() if space.unread else Source.of(space.dataset.table)
-    if source.kind == "Parquet":
-        st.caption("Read as Parquet, which states its own column types.")
+    typed = source.kind not in ("text", "workbook", "table")
+    if typed and not source.sheets:
+        st.caption(f"Read as {source.kind} data, which states its own column types.")
         return
 
     def store(name: str, value: Any) -> None:
@@ -74,10 +75,13 @@ def file_format(space: Workspace) -> None:
         }
         space.use_file(file.name, file.content, reading)
 
-    choices: dict[str, tuple[str, dict[str, str]]] = {"decimal": ("Decimal mark", _MARKS)}
-    if source.kind == "workbook":
-        choices["sheet"] = ("Sheet", {name: name for name in source.sheets})
-    else:
+    choices: dict[str, tuple[str, dict[str, str]]] = {}
+    if source.sheets:
+        label = "Sheet" if source.kind == "workbook" else "Table"
+        choices["sheet"] = (label, {name: name for name in source.sheets})
+    if not typed:
+        choices["decimal"] = ("Decimal mark", _MARKS)
+    if not typed and source.kind != "workbook":
         choices["separator"] = ("Separator", SEPARATORS)
         choices["encoding"] = ("Encoding", {name: name for name in _ENCODINGS})
     with st.expander(show.literal(_detected(source)), expanded=space.unread is not None):
@@ -94,6 +98,8 @@ def file_format(space: Workspace) -> None:
                 options=list(named),
                 format_func=named.get,
             )
+        if typed:
+            return
         controls.bound(
             last.number_input,
             "Header row",
@@ -109,7 +115,7 @@ def file_format(space: Workspace) -> None:
 
 def _detected(source: Source) -> str:
     if source.decimal is None:
-        return "Set the file's format"
+        return f"Read the table '{source.sheet}'" if source.sheet else "Set the file's format"
     parts = [f"sheet '{source.sheet}'"]
     if source.kind == "text":
         mark = SEPARATORS.get(source.separator or "", source.separator)

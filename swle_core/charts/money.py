@@ -58,7 +58,7 @@ def layers(table: pd.DataFrame, height: int = 300) -> go.Figure:
 
 def _excess(ratio: float) -> str:
     return (
-        f"×{words.amount(float(f'{ratio:.2g}'))}"
+        f"{words.roughly(ratio)} times"
         if ratio >= 3
         else style.literal(words.percent(ratio - 1, 0, "+").replace("+0%", "0%"))
     )
@@ -110,3 +110,16 @@ def lift(table: pd.DataFrame) -> go.Figure:
             "Cost per claim", 1.1 * table[["actual", "expected"]].max(axis=None)
         ),
     )
+
+
+def periods(table: pd.DataFrame) -> go.Figure:
+    """The average cost in each period, over the fit and the range that chance explains."""
+    x, top = np.arange(len(table)), 1.15 * table[["actual", "expected"]].max(axis=None)
+    claims = [f"{number:,} claims" for number in table["claims"]]
+    traces = [
+        style.band(x, table["lower"].clip(lower=0), table["upper"], style.GREY, "95% range"),
+        style.line(x, table["expected"], "The model expects", style.GREY, "dash"),
+        style.dots(x, table["actual"], "The claims cost", style.BLUE, text=claims),
+    ]
+    axis = style.category_axis(table.index, "Period of the loss")
+    return style.figure(traces, 300, xaxis=axis, yaxis=style.amounts_axis("Cost per claim", top))

@@ -53,7 +53,7 @@ def residual_plot(result: Analysis, delta: float, covariate: str | None = None) 
         values = (
             result.diagnosis.severity(delta).claims.centre
             if effect is None
-            else np.asarray(model.claims.variables[effect.column])
+            else effect.filled(model.claims.variables)
         )
         groups, x = quantile_groups(values, 10), values[shown]
         centres = pd.Series(values).groupby(groups).median().to_numpy()

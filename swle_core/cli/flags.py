@@ -25,7 +25,9 @@ OUTPUTS = {
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", help="text, a workbook or Parquet")
+    parser.add_argument(
+        "file", help="text, a workbook, or a Parquet, SAS, Stata or R file; or a gzip or zip of one"
+    )
     parser.add_argument(
         "--settings", metavar="FILE", help="start from a settings file; flags override it"
     )
@@ -48,6 +50,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--bands", nargs="+", type=float, metavar="EDGE", help="losses are known only by band")
     add("--loss-upper", metavar="COL", help="each loss lies between --loss and this")
 
+    add("--deductible-of", metavar="COL", help="percentage deductibles are shares of this column")
+    add("--open-levels", nargs="+", metavar="LEVEL", help="the levels of --censored that are open")
+    add("--counts", metavar="COL", help="each row is the average of this many claims")
+    add("--totals", **switch, help="with --counts: each row is their total")
+    add("--keep", nargs="+", action="extend", metavar="COL=LEVEL|COL=LOW..HIGH")
+    add("--drop-rows", nargs="*", type=int, metavar="ROW", help="rows of the file to leave out")
+    add("--date", metavar="COL")
+    add("--day-first", **switch, help="01/02/2024 is the first of February")
+    add("--trend", metavar="RATE|fit", help="yearly, such as 0.04")
+    add("--trend-to", metavar="DATE", help="the date of the prices; default: the latest claim's")
+
     add = parser.add_argument_group("model").add_argument
     add("--family", metavar="F", help=", ".join(choices("family")))
     add("--components", type=int, metavar="N", help="of a mixture")
@@ -57,6 +70,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--covariates", **columns)
     add("--categorical", **columns, help="numbers to treat as categories")
     add("--log", **columns, help="covariates, or the offset, to take the log of")
+    add("--keep-blank", **columns, help="numbers whose blanks get an indicator")
+    add("--origins", nargs="+", metavar="COL=VALUE", help="where the effect of a number is 0")
     add("--base-levels", nargs="+", metavar="COL=LEVEL")
     add("--min-level-count", type=int, metavar="N", help="group the levels with fewer claims")
     add("--merge", nargs="+", metavar="COL=LEVEL", help="merge these levels into the base level")
@@ -113,8 +128,15 @@ def analysis_options(given: dict[str, Any], table: pd.DataFrame) -> dict[str, An
         cut = next((i for i in cuts if fold(text[:i]) in names), cuts[0])
         return text[:cut], text[cut + 1 :]
 
-    if "base_levels" in chosen:
-        chosen["base_levels"] = dict(map(split, chosen["base_levels"]))
+    for name in chosen.keys() & {"base_levels", "origins"}:
+        chosen[name] = dict(map(split, chosen[name]))
+    if "keep" in chosen:
+        kept: dict[str, Any] = {}
+        for name, text in map(split, chosen["keep"]):
+            low, dots, high = text.partition("..")
+            levels = kept[name] if isinstance(kept.get(name), list) else []
+            kept[name] = {"from": low or None, "to": high or None} if dots else [*levels, text]
+        chosen["keep"] = kept
     if "splines" in chosen:
         chosen["splines"] = {name: df or SPLINE_DF for name, df in map(split, chosen["splines"])}
     if "merge" in chosen:

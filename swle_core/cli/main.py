@@ -1,13 +1,13 @@
 """Sends `swle` to the dashboard, and its commands to their own modules."""
 
 import argparse
-import io
 import os
 import subprocess
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from swle_core.cli.console import spell_what_is_missing
 from swle_core.errors import SwleError
 from swle_core.version import __version__
 
@@ -18,8 +18,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if argv is None else argv)
     if not arguments or (arguments[0].startswith("-") and arguments[0] not in _OWN_FLAGS):
         return open_dashboard(arguments)
-    if isinstance(sys.stdout, io.TextIOWrapper):  # a console that lacks δ must not end the run
-        sys.stdout.reconfigure(errors="backslashreplace")
+    spell_what_is_missing()
     from swle_core.cli import fit, study  # slow to load, and the dashboard needs neither
 
     parser = argparse.ArgumentParser(

@@ -39,7 +39,7 @@ def workers(options: argparse.Namespace) -> Iterator[Progress]:
 
 
 def check_outputs(outputs: Mapping[str, str], inputs: Mapping[str, str | None]) -> None:
-    """Refuse, before any work, a path that cannot be written or that names a file already in use."""
+    """Refuse, before any work, a path that cannot be written or names a file in use."""
     taken = {_identity(Path(path)): what for what, path in inputs.items() if path}
     for flag, name in outputs.items():
         path = Path(name)

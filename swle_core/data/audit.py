@@ -26,6 +26,7 @@ class Audit:
         self.source = table
         self._money = np.where(np.isfinite(recorded), recorded, 0.0)
         self._unknown = ~np.isfinite(recorded)
+        self._in_scope = np.ones(len(table), dtype=bool)
         self._reasons: list[str] = []
         self._codes = np.zeros(len(table), dtype=np.int16)
         self.rows = file_rows(table)
@@ -37,11 +38,15 @@ class Audit:
         light.source = pd.DataFrame()
         return light
 
-    def exclude(self, rows: Array, reason: str, advice: str = "") -> None:
+    def exclude(
+        self, rows: Array, reason: str, advice: str = "", *, out_of_scope: bool = False
+    ) -> None:
+        """Rows out of scope are not part of the book, so nothing is missing without them."""
         rows = rows & self.used
         if not rows.any():
             return
         self._reasons.append(reason)
+        self._in_scope &= ~(rows & out_of_scope)
         self._codes[rows] = len(self._reasons)
         self.notices.append(f"Excluded {self.describe(rows)}: {reason}. {advice}".strip())
 
@@ -65,13 +70,18 @@ class Audit:
         return dict(zip(self._reasons, np.bincount(self._codes)[1:].tolist(), strict=True))
 
     @property
+    def out_of_scope(self) -> list[str]:
+        """The reasons of the rows that are."""
+        return [self._reasons[code - 1] for code in np.unique(self._codes[~self._in_scope])]
+
+    @property
     def amount_excluded(self) -> float:
         """Negative amounts count by their size, so that they cannot hide positive ones."""
-        return float(np.abs(self._money[~self.used]).sum())
+        return float(np.abs(self._money[~self.used & self._in_scope]).sum())
 
     @property
     def share_excluded(self) -> float:
-        return self.amount_excluded / (float(np.abs(self._money).sum()) or 1.0)
+        return self.amount_excluded / (float(np.abs(self._money[self._in_scope]).sum()) or 1.0)
 
     @property
     def much_excluded(self) -> bool:
@@ -79,7 +89,7 @@ class Audit:
 
     @property
     def rows_without_amount(self) -> int:
-        return int(np.count_nonzero(self._unknown))
+        return int(np.count_nonzero(self._unknown & self._in_scope))
 
     def table(self) -> pd.DataFrame:
         """Rows and recorded money: used, excluded by reason, and read."""

@@ -117,7 +117,7 @@ def flat_candidates(claims: Claims, together: float = 0.2) -> dict[float, float]
 
     There are none unless one has 7%, or all have the share `together`.
     """
-    amounts, counts = np.unique(claims.loss[claims.exact].round(9), return_counts=True)
+    amounts, counts = np.unique(claims.nominal_loss[claims.exact].round(7), return_counts=True)
     spikes = np.flatnonzero((counts >= max(5, 0.025 * len(claims))) & (amounts > 0))
     spikes = spikes[np.argsort(-counts[spikes], kind="stable")]
     shares = counts[spikes] / len(claims)
@@ -132,7 +132,29 @@ def spike_warnings(claims: Claims) -> list[str]:
     if not found:
         return []
     return [
-        f"{sum(found.values()):.0%} of the claims sit on flat amounts: {listing(map(exact, found))}. "
-        "No smooth distribution has such spikes, and a small δ can collapse φ onto them. "
-        "Set them apart as flat amounts."
+        f"{sum(found.values()):.0%} of the claims sit on flat amounts: "
+        f"{listing(map(exact, found))}. No smooth distribution has such spikes, and a small δ can "
+        "collapse φ onto them. Set them apart as flat amounts."
+    ]
+
+
+def likely_limit(claims: Claims) -> tuple[float, int] | None:
+    """The largest recorded amount and its number of claims, if they pile up there as at a limit."""
+    amounts = claims.recorded[claims.exact]
+    pile = int(np.count_nonzero(amounts == amounts.max(initial=-np.inf)))
+    if pile < 3 or claims.settings.counts or amounts.max() in claims.settings.flat_amounts:
+        return None
+    # Rounding makes piles too, but of much the same height.
+    below = np.unique(amounts, return_counts=True)[1][-6:-1]
+    return (
+        (float(amounts.max()), pile) if pile >= 3 * np.median(below if below.size else 0) else None
+    )
+
+
+def limit_warnings(claims: Claims) -> list[str]:
+    if (found := likely_limit(claims)) is None:
+        return []
+    return [
+        f"{count(found[1], 'claim')} are at exactly {exact(found[0])} and none is above, which "
+        "looks like a limit. If it is one, map it, or the tail will be fitted too light."
     ]

@@ -1,6 +1,7 @@
 """The claims that an analysis uses, with the audit of those that it does not."""
 
 import hashlib
+import re
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -9,27 +10,34 @@ import numpy as np
 import pandas as pd
 
 from swle_core import limits
-from swle_core.arrays import Array
+from swle_core.arrays import Array, Values, pick
 from swle_core.data.audit import Audit
 from swle_core.data.columns import (
+    BLANK,
     Levels,
     find_column,
+    fold,
     get_column,
     read_covariate,
     read_numbers,
 )
-from swle_core.data.cover import read_cover
+from swle_core.data.cover import read_cover, refuse_percentages
 from swle_core.data.observation import observe
 from swle_core.data.scheme import Observations
+from swle_core.data.selection import choose_rows
+from swle_core.data.status import status_levels
 from swle_core.errors import DataError
+from swle_core.reading.dates import read_date, read_dates
 from swle_core.reading.source import Source
+from swle_core.reading.stored import as_frame
 from swle_core.settings import Settings
 from swle_core.words import listing, quoted
 
 Variables = dict[str, Array | Levels]
 
 _ONE_COLUMN = ["loss", "deductible", "limit", "censored", "truncated_above", "censored_below"]
-_ONE_COLUMN += ["loss_upper", "offset"]
+_ONE_COLUMN += ["loss_upper", "offset", "date", "counts", "deductible_of"]
+YEARS = "\0years"  # among the variables: each claim's date, in years from that of the prices
 
 
 @dataclass(frozen=True)
@@ -44,6 +52,10 @@ class Claims:
     seen: Observations
     variables: Variables
     places: Array  # in the table
+    counts: Values = 1.0  # the claims that each row is the average of
+    priced_at: float = np.nan  # under a trend, the year of the prices
+    rate: float | None = None  # the trend at which the amounts have been restated
+    factor: Values = 1.0  # what that multiplied them by
 
     def __len__(self) -> int:
         return self.recorded.size
@@ -59,7 +71,10 @@ class Claims:
 
     def take(self, rows: Array) -> "Claims":
         """Some of the claims. The audit stays that of the whole file."""
-        lines = {n: getattr(self, n)[rows] for n in ("recorded", "deductible", "cap", "places")}
+        lines = {
+            n: pick(getattr(self, n), rows)
+            for n in ("recorded", "deductible", "cap", "places", "counts", "factor")
+        }
         variables = {name: values[rows] for name, values in self.variables.items()}
         return replace(self, seen=self.seen.take(rows), variables=variables, **lines)
 
@@ -80,12 +95,22 @@ class Claims:
             loss[unknown] = np.median(loss[~unknown])
         return np.where(self.exact, least, loss)
 
+    @property
+    def nominal_loss(self) -> Array:
+        """Before any trend."""
+        return np.asarray(self.loss / self.factor)
+
+    @property
+    def years(self) -> Array | None:
+        return np.asarray(self.variables[YEARS]) if YEARS in self.variables else None
+
     @cached_property
     def fingerprint(self) -> str:
         """SHA-256 of the values used, in their order. The file's format does not affect it."""
         digest = hashlib.sha256()
         seen = self.seen
         parts = [self.deductible, self.cap, seen.least, seen.most, seen.upper]
+        parts += [self.counts] * bool(np.ndim(self.counts))
         for part in [*parts, *(self.variables[name] for name in sorted(self.variables))]:
             if isinstance(part, Levels):
                 digest.update("\0".join(part.labels).encode(errors="replace"))
@@ -94,23 +119,22 @@ class Claims:
         return digest.hexdigest()
 
 
-def read_claims(table: pd.DataFrame, settings: Settings) -> Claims:
-    if not isinstance(table, pd.DataFrame):
-        raise DataError("The claims must be a DataFrame. Use read_table to make one from a file.")
+def read_claims(given: Any, settings: Settings) -> Claims:
+    table = as_frame(given, "claims")
     limits.check_rows(len(table))
+    limits.check_parameters(2 + len(settings.covariates) + len(settings.dispersion), len(table))
     if table.empty:
         raise DataError("The table is empty. It needs one row per claim.")
     settings = with_table_names(table, settings)
-    losses = read_numbers(get_column(table, settings.loss))
-    audit = Audit(table, losses.values)
-    audit.notices += Source.of(table).notes
-    audit.exclude(losses.blank, "loss is blank or marked as missing")
-    audit.exclude(losses.text, "loss is not a number")
-    audit.exclude(np.isinf(losses.values), "loss is infinite")
+    losses, counts, audit = _read_losses(table, settings)
     with np.errstate(invalid="ignore", over="ignore"):
-        cover = read_cover(table, settings, losses.values, audit)
-        seen = observe(table, settings, losses.values, cover, audit)
+        cover = read_cover(table, settings, losses, audit)
+        seen = observe(table, settings, losses, cover, audit)
     variables = {name: _read_variable(table, name, settings, audit) for name in _used(settings)}
+    priced_at = np.nan
+    if settings.trend is not None:
+        variables[YEARS], priced_at = _read_years(table, settings, audit)
+    audit.notices += _currency_notices(table, settings, audit)
     if not audit.used.any():
         reasons = listing(f"{reason} ({rows:,})" for reason, rows in audit.excluded.items())
         raise DataError(
@@ -120,14 +144,78 @@ def read_claims(table: pd.DataFrame, settings: Settings) -> Claims:
     every = Claims(
         settings,
         audit,
-        losses.values,
+        losses,
         cover.deductible,
         cover.cap,
         seen,
         variables,
         np.arange(len(table)),
+        counts,
+        priced_at,
     )
     return every.take(np.flatnonzero(audit.used))
+
+
+def _read_losses(table: pd.DataFrame, settings: Settings) -> tuple[Array, Values, Audit]:
+    """Each row's loss and its number of claims, with the audit begun."""
+    found = read_numbers(get_column(table, settings.loss))
+    losses, blank, money = found.values, found.blank, found.values
+    counts: Values = 1.0
+    from_nothing = np.zeros(len(table), dtype=bool)
+    if settings.loss_upper is not None and settings.chosen_family().positive_losses:
+        from_nothing = blank & np.isfinite(
+            read_numbers(get_column(table, settings.loss_upper)).values
+        )
+        losses = money = np.where(from_nothing, 0.0, losses)
+    if settings.counts is not None:
+        given = read_numbers(get_column(table, settings.counts)).values
+        counts = np.where(usable := (given > 0) & np.isfinite(given), given, 1.0)
+        losses, money = (losses / counts, losses) if settings.totals else (losses, losses * counts)
+    audit = Audit(table, money)
+    audit.notices += Source.of(table).notes
+    choose_rows(table, settings, audit)
+    refuse_percentages(found, settings.loss, audit)
+    audit.exclude(blank & ~from_nothing, "loss is blank or marked as missing")
+    audit.exclude(found.text, "loss is not a number")
+    audit.exclude(np.isinf(losses), "loss is infinite")
+    if settings.counts is not None:
+        audit.exclude(~usable, "count of claims is blank or not positive")
+    if (from_nothing := from_nothing & audit.used).any():
+        audit.notices.append(f"A blank lower end is taken as 0 in {audit.describe(from_nothing)}.")
+    return losses, counts, audit
+
+
+def _read_years(table: pd.DataFrame, settings: Settings, audit: Audit) -> tuple[Array, float]:
+    """The prices are at the latest claim's date unless another is given."""
+    assert settings.date is not None
+    dates = read_dates(get_column(table, settings.date), settings.day_first)
+    audit.exclude(np.isnan(dates), f"'{settings.date}' is blank or not a date")
+    priced_at = float(dates[audit.used].max(initial=0.0))
+    if settings.trend_to is not None and np.isnan(
+        priced_at := read_date(settings.trend_to, settings.day_first)
+    ):
+        raise DataError(
+            f"trend_to must be a date such as 2027-07-01, but it is '{settings.trend_to}'."
+        )
+    return dates - priced_at, priced_at
+
+
+def _currency_notices(table: pd.DataFrame, settings: Settings, audit: Audit) -> list[str]:
+    """A column of currencies may describe the amounts, or only where they came from."""
+    named = (
+        str(name)
+        for name in table.columns
+        if re.search(r"\b(currency|ccy|curr|devise|währung)\b", fold(name).replace("_", " "))
+    )
+    return [
+        f"'{name}' names the currencies {listing(found)}. Unless '{settings.loss}' is already in "
+        "one of them throughout, keep one currency at a time."
+        for name in named
+        if len(
+            found := [v for v in status_levels(get_column(table, name)[audit.used]) if v != BLANK]
+        )
+        > 1
+    ]
 
 
 def _used(settings: Settings) -> list[str]:
@@ -143,9 +231,14 @@ def with_table_names(table: pd.DataFrame, settings: Settings) -> Settings:
     for role in _ONE_COLUMN:
         if isinstance(name := getattr(settings, role), str):
             changes[role] = find(name)
-    for role in ("categorical", "log", "dispersion"):
+        elif name is not None and any(not isinstance(c, str) and c == name for c in table.columns):
+            raise DataError(
+                f"{role}={name:g} could be an amount, or the column named {name:g}. Write "
+                f"'{name:g}' in quotes for the column, or give the columns text names."
+            )
+    for role in ("categorical", "log", "dispersion", "keep_blank"):
         changes[role] = tuple(map(find, getattr(settings, role)))
-    for role in ("base_levels", "merge", "splines"):
+    for role in ("base_levels", "merge", "splines", "keep", "origins"):
         changes[role] = {find(name): value for name, value in getattr(settings, role).items()}
     changes["interactions"] = [(find(a), find(b)) for a, b in settings.interactions]
     # A spline or an interaction brings its main effects with it.
@@ -157,7 +250,7 @@ def with_table_names(table: pd.DataFrame, settings: Settings) -> Settings:
         raise DataError(f"'{settings.loss}' is the loss, so it cannot be a covariate as well.")
     if settings.loss in (settings.deductible, settings.limit):
         raise DataError(f"'{settings.loss}' is the loss, so it cannot be its own cover as well.")
-    for role in ("categorical", "log", "base_levels", "merge"):
+    for role in ("categorical", "log", "base_levels", "merge", "keep_blank", "origins"):
         if unused := [name for name in getattr(settings, role) if name not in _used(settings)]:
             raise DataError(f"{role} names {quoted(unused)}, which is not among the covariates.")
     return settings
@@ -178,14 +271,16 @@ def _read_variable(
     if isinstance(found, Levels):
         if found.respelled:
             audit.notices.append(
-                f"In '{name}', spellings that differ only by case were read as one level: "
-                f"{quoted(found.respelled)}."
+                f"In '{name}', spellings that differ only by case or a full stop were read as one "
+                f"level: {quoted(found.respelled)}."
             )
         return found
+    kept = found.blank & (name in settings.keep_blank and name != settings.offset)
     audit.exclude(
-        ~np.isfinite(found.values),
+        ~np.isfinite(found.values) & ~kept,
         f"'{name}' is blank or not a number",
-        "If its numbers are codes, treat it as a category: a blank is then a level of its own.",
+        "To keep such claims, let a blank have an effect of its own (keep_blank). If the numbers "
+        "are codes, treat them as a category.",
     )
     if name in settings.log:
         audit.exclude(found.values <= 0, f"'{name}' is not positive, so it has no log")

@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from swle_core.arrays import Array
+from swle_core.arrays import Array, Values
 from swle_core.errors import DataError
 from swle_core.reading.numbers import among, matches, scan
-from swle_core.words import quoted
+from swle_core.reading.source import Source
+from swle_core.words import listing, quoted
 
 Coded: TypeAlias = tuple[Array, pd.Index]  # each row's code, and the distinct values
 
@@ -20,13 +21,16 @@ BLANK = "(blank)"
 NO_LIMIT = ("unlimited", "none", "no limit", "nolimit", "unl", "nil", "open", "no")
 
 _FEW_NUMBERS = 10
-_YES = {"1", "true", "t", "yes", "y", "open", "reopened", "censored"}
-_NO = {"0", "false", "f", "no", "n", "closed", "settled", "uncensored", BLANK}
 
 
 def fold(name: object) -> str:
     """A name without regard to case, padding or the way its accents are composed."""
     return " ".join(unicodedata.normalize("NFKC", str(name)).split()).casefold()
+
+
+def fold_level(label: str) -> str:
+    """A level also ignores a stray full stop."""
+    return fold(label).rstrip(". ") or fold(label)
 
 
 def find_column(table: pd.DataFrame, name: str) -> str:
@@ -53,6 +57,7 @@ def get_column(table: pd.DataFrame, name: str) -> pd.Series:
 class Numbers:
     values: Array  # NaN where a cell is blank or is text
     blank: Array
+    percent: Values = False  # written with %, and divided by 100
 
     @property
     def text(self) -> Array:
@@ -72,9 +77,14 @@ def _cells(column: pd.Series) -> pa.Array:
 def read_numbers(column: pd.Series, blank_words: tuple[str, ...] = ()) -> Numbers:
     if _holds_numbers(column):
         values = column.to_numpy(dtype=float, na_value=np.nan)
-        return Numbers(values, np.isnan(values))
+        return Numbers(values, np.isnan(values), column.name in Source.of(column).percentages)
     cells = _cells(column)
     numbers = scan(cells)
+    if numbers.currencies:
+        raise DataError(
+            f"'{column.name}' mixes the currencies {listing(numbers.currencies)}. Convert the "
+            "amounts to one currency, or analyse each on its own."
+        )
     decimal = numbers.own_decimal()
     if decimal is None and (unclear := np.flatnonzero(numbers.mark == -ord(","))).size:
         raise DataError(
@@ -83,7 +93,7 @@ def read_numbers(column: pd.Series, blank_words: tuple[str, ...] = ()) -> Number
             "read the file with the decimal mark set."
         )
     blank = numbers.missing | among(cells, blank_words) if blank_words else numbers.missing
-    return Numbers(numbers.settled(decimal or "."), blank)
+    return Numbers(numbers.settled(decimal or "."), blank, numbers.percent)
 
 
 def is_numeric(column: pd.Series) -> bool:
@@ -131,7 +141,7 @@ def _factorize(column: pd.Series) -> Coded:
 
 
 def read_levels(column: pd.Series) -> Levels:
-    """Levels that differ only by case or padding are one, under their most common spelling."""
+    """Levels that differ only by case, padding or a full stop are one, spelt the commonest way."""
     return _levels(*_factorize(column))
 
 
@@ -150,10 +160,10 @@ def _levels(codes: Array, distinct: pd.Index) -> Levels:
     chosen: dict[str, str] = {}
     respelled = set()
     for _, spelling in sorted(zip(-counts, spellings, strict=True)):
-        if chosen.setdefault(fold(spelling), spelling) != spelling:
-            respelled.add(chosen[fold(spelling)])
+        if chosen.setdefault(fold_level(spelling), spelling) != spelling:
+            respelled.add(chosen[fold_level(spelling)])
     position = {key: i for i, key in enumerate(chosen)}
-    recode = np.array([position[fold(spelling)] for spelling in spellings])
+    recode = np.array([position[fold_level(spelling)] for spelling in spellings])
     return Levels(recode[codes], tuple(chosen.values()), tuple(sorted(respelled)))
 
 
@@ -162,10 +172,3 @@ def too_many_levels(name: str, levels: int, rows: int) -> DataError:
         f"'{name}' has {levels:,} levels in {rows:,} rows, too many to estimate; it may be an "
         "identifier or a date. Group rare levels, or leave the column out."
     )
-
-
-def read_flags(column: pd.Series) -> Array:
-    """1 for a censored claim, 0 for a settled one, and NaN for anything else."""
-    levels = read_levels(column)
-    words = map(fold, levels.labels)
-    return np.array([1 if w in _YES else 0 if w in _NO else np.nan for w in words])[levels.codes]

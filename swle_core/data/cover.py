@@ -13,6 +13,7 @@ from swle_core.families import FAMILIES
 from swle_core.settings import Amount, Settings
 from swle_core.words import amount, count, listing
 
+_FAR_ABOVE_1 = 200  # a median loss
 _NO_LIMIT_CODES = (0, -1, -9, -99, -999, -9999, -99999)
 
 
@@ -39,7 +40,7 @@ def read_amount(table: pd.DataFrame, given: Amount, blank_words: tuple[str, ...]
 def read_cover(table: pd.DataFrame, settings: Settings, recorded: Array, audit: Audit) -> Cover:
     positive = FAMILIES[settings.family].positive_losses
     given = read_amount(table, settings.deductible, ("none", "nil"))
-    deductible = np.where(given.blank, 0.0, given.values)
+    deductible = np.where(given.blank, 0.0, _in_money(table, settings, given, recorded, audit))
     audit.exclude(~np.isfinite(deductible), "deductible is not a number")
     if positive:
         audit.exclude(deductible < 0, "deductible is negative")
@@ -49,6 +50,7 @@ def read_cover(table: pd.DataFrame, settings: Settings, recorded: Array, audit: 
         audit.notices.append("No deductible is mapped, so the payments are taken as whole losses.")
 
     given = read_amount(table, settings.limit, NO_LIMIT)
+    refuse_percentages(given, settings.limit, audit)
     audit.exclude(given.text, "limit is not a number")
     coded = np.isin(given.values, _NO_LIMIT_CODES if positive else (0, -99))
     if (shown := coded & audit.used).any():
@@ -67,6 +69,38 @@ def read_cover(table: pd.DataFrame, settings: Settings, recorded: Array, audit: 
         )
         audit.notices += _contradictions(settings, recorded, deductible, limit, audit.used)
     return Cover(deductible, cap, deductible if settings.amounts == "payment" else 0.0)
+
+
+def refuse_percentages(
+    given: Numbers, name: Amount, audit: Audit, advice: str = "Give amounts of money."
+) -> None:
+    if (rows := np.flatnonzero(given.percent & np.isfinite(given.values) & audit.used)).size:
+        cell = f"{100 * given.values[rows[0]]:g}%"
+        raise DataError(
+            f"'{name}' holds the percentage '{cell}' in row {audit.rows[rows[0]]}. {advice}"
+        )
+
+
+def _in_money(
+    table: pd.DataFrame, settings: Settings, given: Numbers, recorded: Array, audit: Audit
+) -> Array:
+    """With `deductible_of`, a percentage or a number below 1 is a share of that column."""
+    fraction = (given.values > 0) & (given.values < 1)
+    if settings.deductible_of is not None:
+        whole = read_numbers(get_column(table, settings.deductible_of)).values
+        share = (given.percent | fraction) & (given.values != 0)
+        audit.exclude(share & ~(whole > 0), f"'{settings.deductible_of}' is blank or not positive")
+        return np.where(share, (given.values * whole).round(6), given.values)
+    ask = "Name the column that it is a share of (deductible_of), such as the insured value."
+    refuse_percentages(given, settings.deductible, audit, ask)
+    if (rows := np.flatnonzero(fraction & audit.used)).size and np.median(
+        np.nan_to_num(recorded)
+    ) > _FAR_ABOVE_1:
+        raise DataError(
+            f"The deductible in row {audit.rows[rows[0]]} is {given.values[rows[0]]:g}, which "
+            f"beside these losses looks like a share and not like money. {ask}"
+        )
+    return given.values
 
 
 def _contradictions(
@@ -96,7 +130,6 @@ def _contradictions(
 def worked_example(table: pd.DataFrame, settings: Settings) -> str:
     """One of the table's own claims, worked through under the chosen meaning."""
     top = table.head(5_000)
-    top.attrs = {}
     recorded = read_numbers(get_column(top, settings.loss)).values
     audit = Audit(top, recorded)
     audit.exclude(~(np.isfinite(recorded) & (recorded > 0)), "no amount")

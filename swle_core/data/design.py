@@ -9,7 +9,7 @@ from swle_core import limits
 from swle_core.arrays import Array, Values
 from swle_core.data.claims import Claims, Variables
 from swle_core.data.columns import get_column, read_levels, read_numbers
-from swle_core.data.terms import Factor, Interaction, Numeric, Term, main_effect
+from swle_core.data.terms import Factor, Interaction, Numeric, Term, Trend, main_effect
 from swle_core.errors import DataError
 from swle_core.reading.source import file_rows
 from swle_core.words import listing
@@ -80,7 +80,8 @@ class Design:
                 variables[effect.column] = read_levels(column)
                 continue
             values = read_numbers(column).values
-            if (bad := ~np.isfinite(values) | (effect.log & (values <= 0))).any():
+            unknown = ~np.isfinite(values) if effect.fill is None else np.isinf(values)
+            if (bad := unknown | (effect.log & (values <= 0))).any():
                 raise DataError(
                     f"'{effect.column}' is not a {'positive ' * effect.log}number in row "
                     f"{listing(file_rows(risks)[bad])}. Fill it in, or remove those rows."
@@ -94,7 +95,8 @@ def build_design(claims: Claims) -> tuple[Design, Array, Array]:
     settings, variables = claims.settings, claims.variables
     names = dict.fromkeys([*settings.covariates, *settings.dispersion])
     effects = {name: main_effect(name, variables, settings) for name in names}
-    mean: list[Term] = [effects[name] for name in settings.covariates]
+    mean: list[Term] = [Trend()] * (settings.trend == "fit")
+    mean += [effects[name] for name in settings.covariates]
     mean += [Interaction(effects[a], effects[b]) for a, b in settings.interactions]
     dispersion: list[Term] = [effects[name] for name in settings.dispersion]
     limits.check_parameters(2 + sum(len(term.names) for term in mean + dispersion), len(claims))

@@ -143,7 +143,7 @@ EXAMPLES = {
 
 
 def load_example(name: str) -> tuple[pd.DataFrame, Settings]:
-    """A simulated portfolio ("outliers", "clean", "motor" or "property"), with settings that suit it."""
+    """A simulated portfolio ("outliers", "clean", "motor" or "property"), and its settings."""
     if name not in EXAMPLES:
         raise DataError(f"There is no example '{name}'. Choose from {quoted(EXAMPLES)}.")
     table = EXAMPLES[name].simulate(np.random.default_rng(0))

@@ -107,7 +107,7 @@ def group_by(claims: Claims, design: Design, by: str) -> Groups:
         amounts = (
             claims.deductible if by == "deductible" else claims.cap - claims.deductible * on_top
         )
-        return of_numbers(amounts.round(6), by)
+        return of_numbers((amounts / claims.factor).round(6), by)
     column = claims.column(by)
     found = read_covariate(column, False, len(column))
     if isinstance(found, Levels):

@@ -7,9 +7,10 @@ import pandas as pd
 
 from swle_core.arrays import Array, Values
 from swle_core.data.audit import Audit
-from swle_core.data.columns import NO_LIMIT, get_column, read_flags, read_numbers
+from swle_core.data.columns import NO_LIMIT, get_column, read_numbers
 from swle_core.data.cover import Cover, reaches, read_amount
 from swle_core.data.scheme import Observations, Ranges
+from swle_core.data.status import read_open
 from swle_core.families import FAMILIES
 from swle_core.settings import Settings
 
@@ -67,9 +68,8 @@ def observe(
 
     still_open = np.zeros(least.size, dtype=bool)
     if settings.censored is not None:
-        flags = read_flags(get_column(table, settings.censored))
-        audit.exclude(np.isnan(flags), "censoring flag is not yes/no, 1/0 or open/closed")
-        still_open = (flags == 1) & (most < upper)
+        flags = read_open(get_column(table, settings.censored), settings.open_levels, audit.used)
+        still_open = flags & (most < upper)
         most = np.where(still_open, upper, most)
 
     inner = [(lower, bottom), *((np.maximum(start, bottom), end) for start, end in bands)]
@@ -78,7 +78,7 @@ def observe(
 
 
 def _bands(settings: Settings, least: Array, most: Array) -> tuple[Ranges, list[list[float]]]:
-    """The recorded bands. Ranges amount to bands if no two overlap, and none holds an exact loss."""
+    """The recorded bands. Ranges are bands if no two overlap, and none holds an exact loss."""
     if settings.bands or not (ranged := least < most).any():
         return "none", [list(band) for band in pairwise(settings.bands)]
     found = np.unique(np.column_stack([least[ranged], most[ranged]]), axis=0)

@@ -1,5 +1,6 @@
 """What is known of each ground-up loss, and where it would have been censored had it differed."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
@@ -42,7 +43,7 @@ class Observations:
 
     @cached_property
     def scheme(self) -> tuple[Pair, ...] | None:
-        """Every interval in which a row would have been censored, or None if there is no telling."""
+        """Every interval in which a row would have been censored; None if that is unknown."""
         if self.ranges == "irregular":
             return None
         top = self.censoring_points
@@ -103,6 +104,12 @@ class Observations:
         return replace(self, least=least, most=most, lower=lower, upper=upper, top=top)
 
     def less(self, amount: float) -> "Observations":
+        return self._mapped(lambda values: values - amount)
+
+    def times(self, factor: Array) -> "Observations":
+        return self._mapped(lambda values: values * factor)
+
+    def _mapped(self, change: Callable[[Values], Values]) -> "Observations":
         names = ("least", "most", "lower", "upper", "top")
-        bands = tuple((start - amount, end - amount) for start, end in self.bands)
-        return replace(self, bands=bands, **{name: getattr(self, name) - amount for name in names})
+        bands = tuple((change(start), change(end)) for start, end in self.bands)
+        return replace(self, bands=bands, **{name: change(getattr(self, name)) for name in names})

@@ -1,15 +1,15 @@
 """The terms of a regression: how a covariate becomes columns of the design."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
 
 from swle_core import limits
 from swle_core.arrays import Array
-from swle_core.data.claims import Variables
-from swle_core.data.columns import Levels, fold, level_label, too_many_levels
+from swle_core.data.claims import YEARS, Variables
+from swle_core.data.columns import Levels, fold_level, level_label, too_many_levels
 from swle_core.errors import DataError
 from swle_core.settings import Settings
 from swle_core.words import quoted
@@ -24,18 +24,29 @@ class Numeric:
     column: str
     log: bool
     knots: tuple[float, ...] = ()
+    origin: float = 0.0  # where a line is 0
+    fill: float | None = None  # what stands for a blank, which then has an indicator
 
     @property
     def names(self) -> list[str]:
         name = f"log({self.column})" if self.log else self.column
-        return [f"{name}[spline {i}]" for i in range(1, len(self.knots))] or [name]
+        own = [f"{name}[spline {i}]" for i in range(1, len(self.knots))] or [name]
+        return own + [f"{self.column}[blank]"] * (self.fill is not None)
+
+    def filled(self, variables: Variables) -> Array:
+        values = np.asarray(variables[self.column])
+        return values if self.fill is None else np.where(np.isnan(values), self.fill, values)
 
     def values(self, variables: Variables) -> Array:
-        values = np.asarray(variables[self.column])
-        return np.log(values) if self.log else values
+        values = self.filled(variables)
+        return np.log(values) if self.log else values - self.origin
 
     def columns(self, variables: Variables) -> Iterator[Array]:
-        values = self.values(variables)
+        yield from self._curve(self.values(variables))
+        if self.fill is not None:
+            yield np.isnan(np.asarray(variables[self.column]))
+
+    def _curve(self, values: Array) -> Iterator[Array]:
         if not self.knots:
             yield values
             return
@@ -62,7 +73,9 @@ class Factor:
     def codes(self, variables: Variables) -> Array:
         found = variables[self.column]
         assert isinstance(found, Levels)
-        codes = np.array([self.lookup.get(fold(label), -1) for label in found.labels])[found.codes]
+        codes = np.array([self.lookup.get(fold_level(label), -1) for label in found.labels])[
+            found.codes
+        ]
         if (codes < 0).any():
             unseen = [found.labels[code] for code in np.unique(found.codes[codes < 0])]
             raise DataError(
@@ -91,13 +104,26 @@ class Interaction:
         )
 
 
-Term = Numeric | Factor | Interaction
+@dataclass(frozen=True)
+class Trend:
+    """The years from the date of the prices. Risks that give none are at that date."""
+
+    names = ("trend",)
+
+    def columns(self, variables: Variables) -> Iterator[Array]:
+        yield np.asarray(variables.get(YEARS, 0.0))
+
+
+Term = Numeric | Factor | Interaction | Trend
 
 
 def main_effect(name: str, variables: Variables, settings: Settings) -> Numeric | Factor:
     if isinstance(found := variables[name], Levels):
         return _factor(name, found, settings)
-    line = Numeric(name, name in settings.log)
+    blank, fill = np.isnan(found), None
+    if blank.any():
+        fill = 1.0 if blank.all() else float(np.quantile(found[~blank], 0.5, method="lower"))
+    line = Numeric(name, name in settings.log, (), settings.origins.get(name, 0.0), fill)
     if name not in settings.splines:
         return line
     shares = np.linspace(0, 1, settings.splines[name] + 1)
@@ -106,7 +132,7 @@ def main_effect(name: str, variables: Variables, settings: Settings) -> Numeric 
         raise DataError(
             f"'{name}' has too few different values for a spline. Treat it as a category instead."
         )
-    return Numeric(name, line.log, tuple(knots.tolist()))
+    return replace(line, knots=tuple(knots.tolist()))
 
 
 def _natural_order(label: str) -> tuple[float, str]:
@@ -119,10 +145,12 @@ def _natural_order(label: str) -> tuple[float, str]:
 def _factor(name: str, found: Levels, settings: Settings) -> Factor:
     tally = np.bincount(found.codes, minlength=len(found.labels)).tolist()
     counts = {label: n for label, n in zip(found.labels, tally, strict=True) if n}
-    spelling = {fold(label): label for label in counts}
+    spelling = {fold_level(label): label for label in counts}
 
     def existing(level: str) -> str:
-        label = spelling.get(fold(level)) or spelling.get(fold(level.removesuffix(".0")))
+        label = spelling.get(fold_level(level)) or spelling.get(
+            fold_level(level.removesuffix(".0"))
+        )
         if label is None:
             raise DataError(
                 f"'{name}' has no level '{level}'. It has {quoted(spelling.values(), 12)}."
@@ -148,7 +176,7 @@ def _factor(name: str, found: Levels, settings: Settings) -> Factor:
         base = chosen if (chosen := group.get(chosen, chosen)) in sizes else base
     levels = (base, *(level for level in ordered if level != base))
     position = {level: i for i, level in enumerate(levels)}
-    lookup = {fold(level): i for level, i in position.items()}
+    lookup = {fold_level(level): i for level, i in position.items()}
     for label in counts:
-        lookup[fold(label)] = 0 if label in merged else position.get(group[label], 0)
+        lookup[fold_level(label)] = 0 if label in merged else position.get(group[label], 0)
     return Factor(name, levels, lookup)

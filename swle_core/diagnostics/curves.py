@@ -51,7 +51,7 @@ def weight_curve(model: Model, weight: Weight, losses: Array) -> Array:
 def density_curves(severity: Severity, histogram: Histogram) -> tuple[Array, Array]:
     """The observed claims' fitted density f, and the weighted f* ∝ W·f, in claims per bin.
 
-    Both average over claims spread evenly through the fitted centres, each under its own truncation.
+    Both average over claims spread evenly through the fitted centres, each as it is truncated.
     """
     model, weight, grid = severity.model, severity.fit.weight, histogram.grid
     assert weight is not None

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from swle_core.arrays import Array
-from swle_core.data.checks import design_warnings, spike_warnings
+from swle_core.data.checks import design_warnings, limit_warnings, spike_warnings
 from swle_core.diagnostics.bootstrap import Bootstrap, bootstrap_meta_test
 from swle_core.diagnostics.cautions import Cautions, cautions_for
 from swle_core.diagnostics.fit_checks import fit_warnings
@@ -44,7 +44,12 @@ class Diagnosis:
             self.verdict: Verdict = judge(self.grid, self.overall_p_value, self.quantile_residuals)
         self.design_warnings = design_warnings(model.claims, model.design)
         notices, spikes = model.claims.audit.notices, spike_warnings(model.claims)
-        self.data_warnings = [*notices, *self.design_warnings, *spikes]
+        self.data_warnings = [
+            *notices,
+            *self.design_warnings,
+            *spikes,
+            *limit_warnings(model.claims),
+        ]
 
     def fit(self, delta: float) -> Fit:
         for fit in self.grid.fits:

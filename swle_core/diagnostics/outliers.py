@@ -22,8 +22,8 @@ _TRIMMED = 0.01  # at each end
 _KEPT = 0.93
 _LEVEL = 0.01
 _BEATEN = 2.0  # in log-likelihood
-# An end has outliers if its k outermost claims are 20 times as many as expected that far out. Claims
-# are named for as long as they lie 4 times as thick as expected.
+# An end has outliers if its k outermost claims are 20 times as many as expected that far out.
+# Claims are named for as long as they lie 4 times as thick as expected.
 _CLEAR, _NAMED = 0.05, 0.25
 
 

@@ -38,7 +38,8 @@ def rival_gains(model: Model, mle: Array, families: Sequence[str]) -> dict[str, 
         rows = order[((np.arange(_ROWS) + 0.5) * rows.size / _ROWS).astype(int)]
     thinned = replace(claims.take(rows), variables={"location": location[rows]})
     found = {}
-    for family in dict.fromkeys([own.family, *families]):
+    able = (name for name in families if own.counts is None or FAMILIES[name].averages)
+    for family in dict.fromkeys([own.family, *able]):
         components = own.components if family == own.family else None
         settings = Settings(own.loss, family, covariates=("location",), components=components)
         try:

@@ -21,7 +21,7 @@ _ENOUGH = 50  # claims above a proposed threshold, if the book allows
 
 
 def threshold_table(claims: Claims) -> pd.DataFrame:
-    """By threshold: claims above, their mean excess, and ξ = 1 / tail index with its 95% interval."""
+    """By threshold: claims above, their mean excess, and ξ = 1 / tail index with an interval."""
     claims = replace(claims, settings=replace(claims.settings, pareto_tail=None))
     sizes = np.sort(claims.loss[claims.exact | (claims.seen.most < claims.seen.upper)])
     columns, rows = ["claims", "mean_excess", "xi", "lower", "upper"], {}

@@ -65,8 +65,8 @@ def judge(grid: FitSet, overall: float, residuals: Callable[[float], Array]) -> 
         )
     drifting = _drifting(grid.readable) if overall < LEVEL else ()
     moved = (
-        f"The estimates {'move' if overall < LEVEL else 'hold still'} when extreme claims are given "
-        f"less weight ({p_equals(overall)})"
+        f"The estimates {'move' if overall < LEVEL else 'hold still'} when extreme claims are "
+        f"given less weight ({p_equals(overall)})"
         + f", most clearly {listing(map(model.parameters.plain_name, drifting), 3)}"
         * bool(drifting)
     )
@@ -120,16 +120,18 @@ def _outliers(
     if found.large.size:
         parts.append(
             f"It cannot explain {count(found.large.size, 'large loss')}, of up to about "
-            f"{roughly(claims.loss[found.large].max())} {describe_rows(claims.rows[found.large], False)}. "
-            "Nothing in the data can tell a real large loss from an error. Correct any errors; "
-            "real losses must be paid for, and a Pareto tail can price them."
+            f"{roughly(claims.loss[found.large].max())} "
+            f"{describe_rows(claims.rows[found.large], False)}. Nothing in the data can tell a "
+            "real large loss from an error. Correct any errors; real losses must be paid for, and "
+            "a Pareto tail can price them."
         )
     if found.small.size:
         parts.append(
             f"It cannot explain {count(found.small.size, 'tiny payment')}, of as little as "
-            f"{roughly(claims.loss[found.small].min())} {describe_rows(claims.rows[found.small], False)}. "
-            "Such amounts are often fees, token payments or keying errors. They cost next to "
-            "nothing, but widen the fitted spread and so its tail: remove them if they are not claims."
+            f"{roughly(claims.loss[found.small].min())} "
+            f"{describe_rows(claims.rows[found.small], False)}. Such amounts are often fees, token "
+            "payments or keying errors. They cost next to nothing, but widen the fitted spread "
+            "and so its tail: remove them if they are not claims."
             + " These weights discount only large losses, so make them two-sided."
             * model.settings.one_sided
         )

@@ -66,7 +66,7 @@ def _part_of_mean(
 
 @dataclass(frozen=True)
 class ParetoTail(Wrapper):
-    """Above the threshold u, S(y) = S_body(u) · S_excess(y − u). `excess` is one for all, or for each."""
+    """Above the threshold u, S(y) = S_body(u) · S_excess(y − u). `excess` may be one for all."""
 
     threshold: float
     excess: Distribution

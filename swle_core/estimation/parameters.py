@@ -46,8 +46,10 @@ class Parameters:
             return "the spread" + f" by {self.plain_name(rest).removeprefix('the effect of ')}" * (
                 rest != "Intercept"
             )
-        if name in ("Intercept", "phi"):
-            return {"Intercept": "the overall level", "phi": "the spread"}[name]
+        if name in ("Intercept", "phi", "trend"):
+            return {"trend": "the trend", "Intercept": "the overall level", "phi": "the spread"}[
+                name
+            ]
         if name in self.names[1 : self.n_mean] or "[" in name:
             name = re.sub(r"\[spline (\d+)\]", r" (curve point \1)", name)
             return "the effect of " + re.sub(r"\[(.*?)\]", r" \1", name).replace(":", " with ")

@@ -142,6 +142,7 @@ class Family(ABC):
     one_sided = False  # does the standard weight leave tiny losses their full pull?
     has_phi = True  # otherwise log φ has no intercept
     takes_dispersion = True
+    averages = False  # is the average of n claims in the family, with φ/n?
     shape_names: tuple[str, ...] = ()
     components: int | None = None
     component_name = ""  # the family of one component

@@ -34,7 +34,7 @@ class Gamma(ExponentialFamily):
     tail = LIGHT
     use = "The classic GLM, for attritional claims with no large losses."
     formula = "f(x) ∝ x^(α−1) exp(−x/θ)"
-    one_sided = True
+    one_sided = averages = True
     endless_phi = "the shape falls to 0 (φ runs to infinity)"
     links = (LOG, IDENTITY, Link("canonical", -1))
     coefficient = -1.0

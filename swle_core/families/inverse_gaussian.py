@@ -105,6 +105,7 @@ class InverseGaussian(ExponentialFamily):
     use = "A GLM with more skew than the Gamma, and almost no tiny claims."
     formula = "f(x) ∝ x^(−3/2) exp(−θ(x − μ)²/(2xμ²))"
     links = (LOG, IDENTITY, Link("canonical", -2))
+    averages = True
     coefficient = -0.5
     mu_power = -2.0
     unit_powers = (1, -1)

@@ -49,7 +49,7 @@ class Normal(OnTheLine, ExponentialFamily):
     coefficient = 1.0
     mu_power = 1.0
     positive_losses = False
-    straight = True
+    straight = averages = True
 
     def log_base(self, y: Values) -> Values:
         return 0.0
@@ -109,7 +109,7 @@ class Lognormal(OnLogs, Normal):
     tail = MODERATE
     use = "The usual first choice: skewed, with every moment finite."
     formula = "F(x) = Φ((log x − μ)/σ)"
-    positive_losses = True
+    positive_losses, averages = True, False
 
     def mean_loss(self, eta: Pair, lower: Values, upper: Values, log_mass: Array) -> Values:
         return np.exp(self.moments((eta[0] + 1, eta[1]), lower, upper).k - log_mass)

@@ -9,6 +9,7 @@ from swle_core.arrays import Array, Values
 from swle_core.data import checks
 from swle_core.data.claims import Claims, Variables
 from swle_core.data.design import Design, build_design
+from swle_core.data.trend import restated
 from swle_core.distributions.predictors import Predictors
 from swle_core.distributions.regression import Regression
 from swle_core.distributions.scale import Scale
@@ -52,13 +53,18 @@ class Model:
         found = _predictors(self.settings, self.family, self.scale, x, z, offset)
         return replace(found, box=self.predictors.box)
 
+    def predictors_of(self, claims: Claims) -> Predictors:
+        """For other claims, as they were recorded."""
+        found = self.predictors_for(claims.variables, len(claims))
+        return replace(found, phi_offset=-np.log(claims.counts))
+
     def body(self, theta: Array) -> Regression:
         """The family's distribution for each row of the sample."""
         return Regression(self.scale, self.sample.predictors, theta)
 
     def dispersion(self, theta: Array) -> float:
         """The average φ, or the variance of the log loss for a family that has none."""
-        law = self.sample.predictors.law(theta)
+        law = replace(self.sample.predictors, phi_offset=0.0).law(theta)
         return float(np.mean(np.exp(law.log_variance)) * self.scale.phi_unit)
 
     def sized(self, components: int) -> "Model":
@@ -68,7 +74,7 @@ class Model:
 
 def build_model(claims: Claims) -> Model:
     checks.check_losses(claims)
-    claims = snapped(claims)
+    claims = snapped(restated(claims))
     family = claims.settings.chosen_family()
     design, x, z = build_design(claims)
     rows, body = body_claims(claims)
@@ -80,6 +86,7 @@ def build_model(claims: Claims) -> Model:
     scale = Scale.near(family, body.loss)
     offset = design.offsets(claims.variables)
     predictors = _predictors(claims.settings, family, scale, x, z, offset)
+    predictors = replace(predictors, phi_offset=-np.log(claims.counts))
 
     def bound(values: Array) -> Values:
         return scale.to_working(values[0] if np.all(values == values[0]) else values)
@@ -94,7 +101,7 @@ def build_model(claims: Claims) -> Model:
         upper=bound(seen.upper),
         scheme=None if seen.scheme is None else tuple((bound(a), bound(b)) for a, b in seen.scheme),
     )
-    parameters = _parameters(design, scale, predictors)
+    parameters = _parameters(claims, design, scale, predictors)
     model = Model(claims, design, scale, predictors, sample, rows, parameters)
     return _with_family(model, family) if family.shape_names else model
 
@@ -107,7 +114,7 @@ def _with_family(model: Model, family: Family) -> Model:
         model,
         predictors=predictors,
         sample=replace(model.sample, predictors=own),
-        parameters=_parameters(model.design, model.scale, predictors),
+        parameters=_parameters(model.claims, model.design, model.scale, predictors),
     )
 
 
@@ -119,11 +126,13 @@ def _predictors(
     return Predictors(family, link, x, lines, offset / scale.predictor(link)[1])
 
 
-def _parameters(design: Design, scale: Scale, predictors: Predictors) -> Parameters:
+def _parameters(claims: Claims, design: Design, scale: Scale, predictors: Predictors) -> Parameters:
     family = predictors.family
     origin, unit = scale.predictor(predictors.link)
     shift, logged = np.zeros(predictors.size), np.arange(predictors.size) >= predictors.first_shape
     shift[0] = origin
+    if claims.settings.trend == "fit":  # θ holds what is left of it in the restated claims
+        shift[1] = claims.rate
     first = int(not family.has_phi)
     if predictors.z is None:
         names, dispersion = ["phi"][first:], np.array([[scale.phi_unit]])[first:, first:]

@@ -28,11 +28,14 @@ def fit_ordinary(model: Model) -> Fit:
     name = model.family.name
     family = logged[name](families.links.Log()) if name in logged else families.Gaussian()
     offset = np.broadcast_to(predictors.offset, y.shape)
+    counts = np.broadcast_to(model.claims.counts, y.shape)
     start = starting_point(model.sample)[: predictors.n_mean]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # convergence is checked below
         try:
-            fitted = GLM(y, predictors.x.T, family, offset=offset).fit(start, tol=1e-10)
+            fitted = GLM(y, predictors.x.T, family, offset=offset, var_weights=counts).fit(
+                start, tol=1e-10
+            )
         except (ValueError, np.linalg.LinAlgError):
             fitted = None
     if fitted is None or not fitted.converged:

@@ -46,12 +46,15 @@ def _no_such_amount(claims: Claims, wanted: float) -> str:
     amounts, counts = np.unique(claims.loss[claims.exact], return_counts=True)
     if (near := np.abs(amounts - wanted) <= 0.1 * wanted).any():
         best = np.flatnonzero(near)[np.argmax(counts[near])]
-        return f"{text} Try {exact(amounts[best])}, which is the loss of {count(counts[best], 'claim')}."
+        return (
+            f"{text} Try {exact(amounts[best])}, which is the loss of "
+            f"{count(counts[best], 'claim')}."
+        )
     return f"{text} Remove it. Claims at their limit, open or in a band do not count."
 
 
 def snapped(claims: Claims) -> Claims:
-    """With the claims on a flat amount all holding the same number, whatever rounding made of it."""
+    """With the claims on a flat amount all holding one number, however they were rounded."""
     amounts, kinds = flat_amounts(claims)
     if amounts.size == 0:
         return claims

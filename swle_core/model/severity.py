@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from swle_core.arrays import Array
-from swle_core.data.claims import Claims, Variables
+from swle_core.data.claims import YEARS, Claims, Variables
 from swle_core.distributions.base import Distribution
 from swle_core.distributions.predictors import Predictors
 from swle_core.distributions.regression import Regression
@@ -50,9 +50,24 @@ class Severity:
     def start(self) -> Start:
         return Start.of(self.model.predictors, self.fit.theta)
 
+    @cached_property
+    def priced(self) -> Distribution:
+        """That of one claim on each row's risk, at the date of the prices."""
+        claims = self.model.claims
+        if claims.settings.trend != "fit" and claims.settings.counts is None:
+            return self.claims
+        return self.of({k: v for k, v in claims.variables.items() if k != YEARS}, len(claims))
+
     def of(self, variables: Variables, size: int) -> Distribution:
         """The distribution of other risks."""
-        smooth = self._smooth(self.model.predictors_for(variables, size))
+        return self._whole(self.model.predictors_for(variables, size))
+
+    def of_claims(self, claims: Claims) -> Distribution:
+        """That of other claims, which must be restated at the model's own trend."""
+        return self._whole(self.model.predictors_of(claims))
+
+    def _whole(self, predictors: Predictors) -> Distribution:
+        smooth = self._smooth(predictors)
         if self.shares is None:
             return smooth
         return FlatAmounts(smooth, self.shares.fitted.amounts, self.shares.fitted.log_odds)
@@ -94,6 +109,9 @@ class Severity:
 
     def log_likelihoods(self, claims: Claims | None = None) -> Array:
         """Of the model's own claims or of others, on the currency scale, each under its cover."""
-        risks = self.claims if claims is None else self.of(claims.variables, len(claims))
-        seen = (claims or self.model.claims).seen
-        return risks.log_likelihood(seen.least, seen.most, seen.lower, seen.upper)
+        risks = self.claims if claims is None else self.of_claims(claims)
+        claims = claims or self.model.claims
+        seen, restating = claims.seen, np.log(claims.factor) * claims.exact
+        return np.asarray(
+            risks.log_likelihood(seen.least, seen.most, seen.lower, seen.upper) + restating
+        )

@@ -6,6 +6,7 @@ import numpy as np
 
 from swle_core.arrays import Array
 from swle_core.data.claims import Claims
+from swle_core.data.trend import restated
 from swle_core.distributions.regression import Regression
 from swle_core.errors import FitError, SwleError
 from swle_core.estimation.influence import row_moves
@@ -25,6 +26,14 @@ def fit_standard(model: Model, near: Start | None = None) -> tuple[Model, Fit]:
 
     A fit of the same family that is `near` spares the search among starts.
     """
+    model, fit = _fit_parts(model, near)
+    if model.settings.trend == "fit":  # so that the claims, too, are restated at the fitted rate
+        rate = model.parameters.report(fit.theta)[1]
+        model, fit = _fit_parts(build_model(restated(model.claims, rate)), None)
+    return model, fit
+
+
+def _fit_parts(model: Model, near: Start | None) -> tuple[Model, Fit]:
     with np.errstate(all="ignore"):
         if (threshold := model.settings.pareto_tail) is not None:
             model = replace(model, tail=fit_tail(model.claims, threshold))

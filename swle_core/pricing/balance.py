@@ -29,7 +29,8 @@ class Balance:
 
     def _expected(self, losses: Distribution) -> Array:
         claims = self._claims
-        return losses.layer_cost(self._start, claims.cap, (claims.seen.lower, claims.seen.upper))
+        seen = claims.seen.lower, claims.seen.upper
+        return np.asarray(claims.counts * losses.layer_cost(self._start, claims.cap, seen))
 
     def _actual(self, losses: Distribution) -> Array:
         claims, rows = self._claims, self.estimated
@@ -37,7 +38,7 @@ class Balance:
         if rows.size:
             known = claims.seen.least[rows], claims.seen.most[rows]
             paid[rows] = losses.take(rows).layer_cost(self._start[rows], claims.cap[rows], known)
-        return paid
+        return np.asarray(claims.counts * paid)
 
     @cached_property
     def expected(self) -> Array:

@@ -30,7 +30,7 @@ class Basis(Protocol):
 
 @dataclass(frozen=True)
 class PerLoss:
-    """Per ground-up loss. If small losses are `unseen`, every figure depends on how many there are."""
+    """Per ground-up loss. If small losses are `unseen`, every figure depends on their number."""
 
     risks: Risks
     ceiling: float
@@ -59,7 +59,7 @@ class PerPayment:
     @cached_property
     def _merged(self) -> tuple[Risks, list[Values]]:
         bounds = self.claims.seen.lower, self.claims.seen.upper, self.cap
-        cells = self.every.losses.cells(*bounds)
+        cells = self.every.losses.cells(*bounds, weights=self.every.share)
         risks = Risks(self.every.losses.merged(cells), self.every.covariance, cells.share)
         return risks, [cells.mean(bound) for bound in bounds]
 
@@ -78,10 +78,12 @@ class PerPayment:
         """The plain average, if every claim's cost in the layer is known."""
         seen, top = self.claims.seen, np.minimum(end, self.cap)
         origin = np.minimum(np.maximum(start, seen.lower), top)
-        if np.any(np.maximum(seen.least, origin) < np.minimum(seen.most, top)):
+        of_averages = self.claims.settings.counts and (end < np.inf or start > 0)
+        if of_averages or np.any(np.maximum(seen.least, origin) < np.minimum(seen.most, top)):
             return None
         cost = np.clip(seen.least, origin, top) - np.where(np.isfinite(origin), origin, 0.0)
-        return Estimate(np.array([cost.mean()]), (cost - cost.mean())[:, None] / cost.size)
+        mean = cost @ self.every.share
+        return Estimate(np.array([mean]), ((cost - mean) * self.every.share)[:, None])
 
     def extrapolated(self, end: float) -> bool:
         return not min(end, np.max(self.cap)) <= self.ceiling

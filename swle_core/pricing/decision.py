@@ -35,7 +35,7 @@ _SHOWN = 3
 
 @dataclass(frozen=True)
 class Decision:
-    """It is about the standard fit (MLE), which carries every claim. The weightiest reason is first."""
+    """About the standard fit (MLE), which carries every claim. The weightiest reason is first."""
 
     kind: str  # a key of LABELS
     headline: str
@@ -77,8 +77,8 @@ def decide(
     )
     if (precision := total["upper"] - total["ratio"]) > _ROUGH:
         reservations.append(
-            f"The {count(len(pricer.claims), 'claim')} are few for so wide a spread: their total cost is checked only to "
-            f"±{percent(precision)}."
+            f"The {count(len(pricer.claims), 'claim')} are few for so wide a spread: their total "
+            f"cost is checked only to ±{percent(precision)}."
         )
     return decision("qualified" if reservations else "ready", [*reservations, passed])
 
@@ -105,7 +105,10 @@ def _misses(check: MoneyCheck) -> Iterator[str]:
             )
             yield f"{where}, {gap(row['actual'], row['expected'])}."
         if (more := len(missed) - _SHOWN) > 0:
-            yield f"{count(more, f'more {noun}').capitalize()} {'misses' if more == 1 else 'miss'} as well."
+            yield (
+                f"{count(more, f'more {noun}').capitalize()} {'misses' if more == 1 else 'miss'} "
+                "as well."
+            )
 
 
 def price_move(pricer: Pricer, term: MissingTerm) -> tuple[float, str]:
@@ -126,7 +129,7 @@ def price_move(pricer: Pricer, term: MissingTerm) -> tuple[float, str]:
         for groups in groupings
         for label, size, old, new in zip(
             groups.labels,
-            groups.sizes,
+            groups.sums(claims.counts * np.ones(len(claims))),
             groups.sums(pricer.check.segment_costs.expected),
             groups.sums(after),
             strict=True,
@@ -143,24 +146,35 @@ def _rejection(diagnosis: Diagnosis) -> list[str]:
     verdict, result = diagnosis.verdict, p_equals(diagnosis.overall_p_value)
     if verdict.kind == "outliers":
         return [
-            f"{verdict.headline} ({result}). Review {count(len(verdict.rows), 'claim')} before relying on the tail."
+            f"{verdict.headline} ({result}). Review {count(len(verdict.rows), 'claim')} before "
+            "relying on the tail."
         ]
     return [
         f"The test rejects the exact shape of the curve ({result}), as it does most curves once "
-        "there are many claims. The misfit is too small to show in the money, so the model is usable."
+        "there are many claims. The misfit is too small to show in the money, so the model is "
+        "usable."
     ] * verdict.rejected
 
 
 def _exclusions(pricer: Pricer) -> Iterator[str]:
     audit = pricer.claims.audit
     if audit.share_excluded > MUCH:
-        reasons = audit.table()["amount"].iloc[1:-1].abs().set_axis(list(audit.excluded))
+        reasons = (
+            audit.table()["amount"]
+            .iloc[1:-1]
+            .abs()
+            .set_axis(list(audit.excluded))
+            .drop(audit.out_of_scope)
+        )
         yield (
-            f"{percent(audit.share_excluded)} of the recorded money, {rounded(audit.amount_excluded)}, "
-            f"is left out, chiefly because the {reasons.idxmax()}. The model describes only the rest."
+            f"{percent(audit.share_excluded)} of the recorded money, "
+            f"{rounded(audit.amount_excluded)}, is left out, chiefly because the "
+            f"{reasons.idxmax()}. The model describes only the rest."
         )
     if audit.rows_without_amount > MUCH * audit.rows_read:
-        yield f"{audit.rows_without_amount:,} of the {audit.rows_read:,} rows have no usable amount."
+        yield (
+            f"{audit.rows_without_amount:,} of the {audit.rows_read:,} rows have no usable amount."
+        )
 
 
 def _open_claims(pricer: Pricer, means: Callable[[], pd.DataFrame]) -> Iterator[str]:
@@ -172,8 +186,9 @@ def _open_claims(pricer: Pricer, means: Callable[[], pd.DataFrame]) -> Iterator[
         capped = f" up to {amount(limit)}" * bool(limit < np.inf)
         ways = listing(f"{amount(value)} with them {how}" for how, value in mean.items())
         yield (
-            f"The {count(still_open, 'open claim')} matter{'s' * (still_open == 1)}: the mean loss{capped} is {ways}. The prices "
-            "take them as censored, which means at least as large as recorded."
+            f"The {count(still_open, 'open claim')} matter{'s' * (still_open == 1)}: the mean "
+            f"loss{capped} is {ways}. The prices take them as censored, which means at least as "
+            "large as recorded."
         )
 
 
@@ -201,6 +216,7 @@ def _reach(pricer: Pricer) -> Iterator[str]:
         )
     if (unseen := unseen_share(severity)) > _MOSTLY:
         yield (
-            f"The model puts {percent(min(unseen, 0.99))} {'or more ' * (unseen > 0.99)}of all losses outside the range that was "
-            "recorded. Rely on the figures per payment, not on those per ground-up loss."
+            f"The model puts {percent(min(unseen, 0.99))} {'or more ' * (unseen > 0.99)}of all "
+            "losses outside the range that was recorded. Rely on the figures per payment, not on "
+            "those per ground-up loss."
         )

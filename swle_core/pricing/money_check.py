@@ -26,7 +26,7 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 
 
 def layer_cuts(claims: Claims) -> Array:
-    """The edges of the layers, from the lowest deductible to the ceiling; empty if there are none."""
+    """The edges of the layers, from the lowest deductible to the ceiling. There may be none."""
     losses, bottom = np.sort(claims.loss), claims.seen.lower.min()
 
     def above(cut: float) -> int:
@@ -115,14 +115,15 @@ class MoneyCheck:
             filled = np.maximum(self.cuts[j] - origin, 0.0)
             actual, known_square = actual + known, known_square + known_second + 2 * filled * known
             expected, square = expected + mean, square + second + 2 * filled * mean
-        return Costs(actual, expected, square - expected**2 - (known_square - actual**2))
+        variance, n = square - expected**2 - (known_square - actual**2), self.claims.counts
+        return Costs(n * actual, n * expected, n**2 * variance)
 
     def _sd(self, variance: Array, expected: Array) -> Array:
         return np.asarray(self._widen * np.sqrt(np.maximum(variance, 1e-12 * expected**2)))
 
     @cached_property
     def layers(self) -> pd.DataFrame:
-        """`lower` to `upper` is the 99% interval of actual ÷ expected: how precisely it is checked."""
+        """`lower` to `upper` is the 99% interval of actual ÷ expected: the check's precision."""
         return self.layer_table(self.costs(j, j) for j in range(self.cuts.size - 1))
 
     def layer_table(self, each: Iterable[Costs]) -> pd.DataFrame:

@@ -77,6 +77,8 @@ class Observed:
 def observe(claims: Claims, every: Risks, portfolio: Risks) -> Observed | str:
     """The observed curve, or why these claims have none."""
     seen = claims.seen
+    if claims.settings.counts:
+        return "each row is an average of claims"
     if np.any(seen.upper < np.inf):
         return "larger losses are missing from the file"
     if np.mean(claims.exact | (seen.most == np.inf)) < _MOSTLY_EXACT:

@@ -1,7 +1,8 @@
 """The mean loss under the three ways of treating open claims.
 
-Censoring takes an open claim as at least what has been paid, and as otherwise like any claim of that
-size. It overstates the mean if open claims are mostly paid already, so the others stand beside it.
+Censoring takes an open claim as at least what has been paid, and as otherwise like any claim of
+that size. It overstates the mean if open claims are mostly paid already, so the others stand
+beside it.
 """
 
 from contextlib import suppress
@@ -20,7 +21,7 @@ TREATMENTS = ("censored", "final", "left out")
 
 
 def open_claim_means(pricer: Pricer) -> pd.DataFrame:
-    """Each is the MLE's mean up to `limit`: the ceiling if one would be infinite. NaN has no fit."""
+    """The MLE's mean up to `limit`: the ceiling if one would be infinite. NaN has no fit."""
     claims, seen = pricer.claims, pricer.claims.seen
     final = replace(
         seen,

@@ -40,9 +40,13 @@ class Pricer:
         return MoneyCheck(self.severity.claims, self.claims, self.severity.model.design)
 
     @cached_property
+    def _every_claim(self) -> Risks:
+        return Risks.equal(self.severity.priced, self.severity.covariance, self.claims.counts)
+
+    @cached_property
     def every_loss(self) -> Risks:
         seen = self.claims.seen.lower, self.claims.seen.upper
-        return Risks.behind(self.severity.claims, self.severity.covariance, seen)
+        return self._every_claim.behind(self.severity.claims, seen)
 
     @cached_property
     def portfolio(self) -> Risks:
@@ -62,18 +66,15 @@ class Pricer:
 
     @cached_property
     def _per_payment(self) -> PerPayment:
-        every = Risks.equal(self.severity.claims, self.severity.covariance)
-        return PerPayment(every, self.claims, self.check.ceiling)
+        return PerPayment(self._every_claim, self.claims, self.check.ceiling)
 
     @cached_property
     def own_cover(self) -> PerPayment:
         return replace(self._per_payment, cap=self.claims.cap)
 
     def new_risks(self, frame: pd.DataFrame) -> Risks:
-        if not isinstance(frame, pd.DataFrame) or len(frame) == 0:
-            raise DataError(
-                "The risks must be a DataFrame with one row per risk, and at least one."
-            )
+        if len(frame) == 0:
+            raise DataError("The risks must be a table with one row per risk, and at least one.")
         risks = self.severity.of(self.severity.model.design.read(frame), len(frame))
         return Risks.equal(risks, self.severity.covariance)
 

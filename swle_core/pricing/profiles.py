@@ -18,7 +18,7 @@ def base_profile(model: Model) -> dict[str, Any]:
     return {
         effect.column: effect.levels[0]
         if isinstance(effect, Factor)
-        else float(np.quantile(np.asarray(variables[effect.column]), 0.5, method="lower"))
+        else float(np.quantile(effect.filled(variables), 0.5, method="lower"))
         for effect in filter(None, [*design.effects.values(), design.offset])
     }
 

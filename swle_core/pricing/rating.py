@@ -1,5 +1,7 @@
 """What another system needs to price with: a rating table, or the prices of a file of risks."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -9,6 +11,7 @@ from swle_core.data.cover import read_cover
 from swle_core.errors import DataError
 from swle_core.pricing import tables
 from swle_core.pricing.curve import curve_formula, curve_table
+from swle_core.pricing.periods import priced_at
 from swle_core.pricing.pricer import Pricer
 from swle_core.pricing.profiles import base_profile
 from swle_core.pricing.relativities import effect, point_label, rating_points
@@ -19,10 +22,12 @@ _FIGURES = ["estimate", "lower", "upper", "extrapolated"]
 
 
 def rating_table(pricer: Pricer, terms: Terms) -> pd.DataFrame:
-    """The base risk at the base limit, with the factor for each single change from it, and its curve."""
+    """The base risk at the base limit, the factor for each single change from it, and its curve."""
     model, basis = pricer.severity.model, pricer.ground_up({})
     base = tables.limited_means(basis, [terms.base])
     parts = {("base", f"mean loss up to {amount(terms.base)}"): base.set_axis([""])}
+    if when := priced_at(pricer.claims):
+        parts["base", "prices at"] = pd.DataFrame(index=[when])
     for name, value in base_profile(model).items():
         parts["base risk", name] = pd.DataFrame(index=[point_label(value)])
     for name in model.design.effects:
@@ -51,18 +56,21 @@ def score_risks(pricer: Pricer, risks: pd.DataFrame, cap: float) -> pd.DataFrame
     absent = {
         role: None for role in ("deductible", "limit") if not _has(risks, getattr(settings, role))
     }
+    if settings.deductible_of is not None and not _has(risks, settings.deductible_of):
+        absent["deductible_of"] = None
     audit = Audit(risks, np.ones(len(risks)))
     cover = read_cover(risks, settings.revised(**absent), np.full(len(risks), np.nan), audit)
     if audit.excluded:
         raise DataError(
-            f"The cover of {audit.describe(~audit.used)} cannot be read: the {next(iter(audit.excluded))}."
+            f"The cover of {audit.describe(~audit.used)} cannot be read: the "
+            f"{next(iter(audit.excluded))}."
         )
     start = np.where(cover.deductible == 0, -np.inf, cover.deductible)
     end = np.maximum(np.minimum(cover.cap, cap), start)
     prices = found.layer(start, end, (start, np.inf)).interval(
         found.covariance, "positive" if found.losses.positive else "any"
     )
-    columns = {
+    columns: dict[str, Any] = {
         "expected payment per claim": prices["estimate"],
         "per claim, lower": prices["lower"],
         "per claim, upper": prices["upper"],
@@ -72,6 +80,8 @@ def score_risks(pricer: Pricer, risks: pd.DataFrame, cap: float) -> pd.DataFrame
         | (cover.deductible < pricer.lowest_deductible),
         "extrapolated per loss": [*map(pricer.per_loss(found).extrapolated, end)],
     }
+    if when := priced_at(pricer.claims):
+        columns["prices at"] = when
     return risks.rename(columns={name: f"{name} (original)" for name in columns}).assign(**columns)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from swle_core.arrays import Array
-from swle_core.data.columns import Levels
+from swle_core.data.columns import BLANK
 from swle_core.data.terms import Factor
 from swle_core.diagnostics.wald import Z95
 from swle_core.errors import DataError
@@ -45,19 +45,22 @@ def effect(
 
 
 def point_label(point: str | float) -> str:
-    return point if isinstance(point, str) else quantity(point)
+    return point if isinstance(point, str) else BLANK if np.isnan(point) else quantity(point)
 
 
 def rating_points(model: Model, name: str) -> tuple[list[Any], Array]:
     """A category's levels, or five quantiles of a number, and which each claim is at or nearest."""
-    term, values = model.design.effects[name], model.claims.variables[name]
+    term = model.design.effects[name]
     if isinstance(term, Factor):
         return list(term.levels), term.codes(model.claims.variables)
-    assert not isinstance(values, Levels)
+    values = term.filled(model.claims.variables)
     points = np.unique(np.quantile(values, [0.05, 0.25, 0.5, 0.75, 0.95], method="lower"))
     if points.size == 1:
         points = np.unique([values.min(), points[0], values.max()])
     nearest = np.searchsorted((points[1:] + points[:-1]) / 2, values)
+    if term.fill is not None:  # the blanks are a last group
+        blank = np.isnan(np.asarray(model.claims.variables[name]))
+        return [*points.tolist(), np.nan], np.where(blank, points.size, nearest)
     return points.tolist(), nearest
 
 
@@ -112,7 +115,7 @@ def effect_curve(pricer: Pricer, name: str, by: str | None) -> pd.DataFrame:
         raise DataError(f"The model has no covariate {quoted(unknown)}. It has {quoted(effects)}.")
     points = rating_points(model, name)[0]
     if not isinstance(effects[name], Factor):
-        low, high = np.quantile(np.asarray(model.claims.variables[name]), [0.005, 0.995])
+        low, high = np.nanquantile(np.asarray(model.claims.variables[name]), [0.005, 0.995])
         spaced = np.geomspace if name in model.settings.log else np.linspace
         points = spaced(low, high, 60).tolist()
     if by is None:

@@ -25,19 +25,21 @@ class Risks:
     share_noise: Array | None = None
 
     @classmethod
-    def equal(cls, losses: Distribution, covariance: Array) -> "Risks":
-        return cls(losses, covariance, np.full(losses.size, 1 / losses.size))
+    def equal(cls, losses: Distribution, covariance: Array, counts: Values = 1.0) -> "Risks":
+        """Each claim counts alike."""
+        share = np.broadcast_to(counts, losses.size)
+        return cls(losses, covariance, share / share.sum())
 
-    @classmethod
-    def behind(cls, losses: Distribution, covariance: Array, seen: Pair) -> "Risks":
-        """The ground-up losses behind claims that were seen: each stands for 1 / P(seen) of them."""
-        log_seen = losses.log_mass(*seen)
+    def behind(self, recorded: Distribution, seen: Pair) -> "Risks":
+        """The ground-up losses behind the claims seen: each stands for 1 / P(seen) of them."""
+        log_seen = recorded.log_mass(*seen)
         if not log_seen.any():
-            return cls.equal(losses, covariance)
-        share = np.exp(log_seen.min() - log_seen)
+            return self
+        share = self.share * np.exp(log_seen.min() - log_seen)
         share /= share.sum()
-        slopes = -losses.derivative(lambda moved: moved.log_mass(*seen), log_seen)
-        return cls(losses, covariance, share, slopes, share * np.sqrt(np.abs(np.expm1(log_seen))))
+        slopes = -recorded.derivative(lambda moved: moved.log_mass(*seen), log_seen)
+        noise = share * np.sqrt(np.abs(np.expm1(log_seen)))
+        return replace(self, share=share, share_slopes=slopes, share_noise=noise)
 
     def merged(self) -> "Risks":
         """Near-identical risks as one. Averages then keep about five digits."""

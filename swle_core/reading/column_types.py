@@ -8,8 +8,10 @@ import pyarrow.compute as pc
 
 from swle_core.arrays import Array
 from swle_core.errors import DataError
-from swle_core.reading.numbers import Scan, empty_as_null, matches
+from swle_core.reading.numbers import SCALED, Scan, empty_as_null, matches
 from swle_core.reading.source import Source
+
+_FEW = 10
 
 
 def _holds_amounts(cells: pa.Array, numbers: Scan) -> bool:
@@ -56,13 +58,20 @@ def decimal_marks(
 def typed(cells: pa.Array, numbers: Scan, values: Array) -> Any:
     """Numbers where every cell is one or is missing; otherwise text."""
     numeric = numbers.numeric
+    # Some columns are settled only by their use: 1% among amounts, or 5K, which may be a code.
+    mixed = numbers.percent.any() and not numbers.percent[numeric].all()
+    coded = (numbers.unit == SCALED).any() and np.unique(values[numeric]).size <= _FEW
+    if numbers.currencies or coded:
+        return empty_as_null(cells).to_pandas()
     whole = bool(np.all(values[numeric] == np.rint(values[numeric])))
-    if numeric.any() and (numeric | numbers.missing).all():
+    if not mixed and numeric.any() and (numeric | numbers.missing).all():
         # Codes such as 007 are names, and so are numbers too long for a float to tell apart.
         if not (whole and matches(cells, r"^(0[0-9]+|[0-9]{16,})$").any()):
             exact = whole and numeric.all() and np.abs(values).max() < 2**53
             return values.astype(np.int64) if exact else values
-    elif (marked := numbers.mark != 0).any() and _holds_amounts(cells, numbers):
+    elif (marked := (numbers.mark != 0) & ~numbers.percent).any() and _holds_amounts(
+        cells, numbers
+    ):
         # Amounts among words: write them plainly, so that the column needs no decimal mark later.
         cells = pc.if_else(pa.array(marked), pc.cast(pa.array(values), pa.string()), cells)
     return empty_as_null(cells).to_pandas()

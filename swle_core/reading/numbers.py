@@ -1,6 +1,7 @@
-"""Numbers as people write them: 1.234,56, 1 234,56, 1'234.56, $1,234.56, (250)."""
+"""Numbers as people write them: 1.234,56, 1 234,56, 1'234.56, $1,234.56, (250), 1.2M."""
 
-from dataclasses import dataclass, replace
+import re
+from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
@@ -8,11 +9,26 @@ import pyarrow.compute as pc
 
 from swle_core.arrays import Array
 
-MISSING = ("", "na", "n/a", "n.a.", "#n/a", "nan", "null", "-", "--", "\u2013", "\u2014", ".", "?")
+MISSING = ("", "na", "n/a", "n.a.", "nan", "null", "-", "--", "\u2013", "\u2014", ".", "?")
 AMBIGUOUS = r"^-?[1-9][0-9]{0,2}[.,][0-9]{3}$"  # 1,234 is either about 1 or about 1,000
 
 _CURRENCY = r"(?:(?:US|CA|AU|NZ|HK|A|C|R)?\$|[€£¥₹₩₽]|USD|EUR|GBP|CHF|[DSN][KEO]K|CAD|AUD|JPY|PLN"
 _CURRENCY += r"|kr\.?|Fr\.|zł|Kč)"
+# Signs that may stand for the same currency. A bare $ or kr may be any of its kind.
+_SIGNS = {
+    "US$": "USD",
+    "CA$": "CAD",
+    "C$": "CAD",
+    "AU$": "AUD",
+    "A$": "AUD",
+    "€": "EUR",
+    "£": "GBP",
+}
+_SIGNS |= {"¥": "JPY", "Fr.": "CHF", "zł": "PLN", "kr.": "kr"}
+_KINDS = {"$": r"USD|CAD|AUD|.+\$", "kr": r"[DSN][KEO]K"}
+_SCALES = {1e3: "k|tsd|thousand", 1e6: "m|mm|mn|mio|mil|million", 1e9: "b|bn|mrd|billion"}
+_SCALE = rf"(?i)([0-9]) ?(?:{'|'.join(_SCALES.values())})\b\.?"
+PERCENT, SCALED = 1, 2
 _TIDY = (
     (r"[\x{00a0}\x{202f}\x{2009}]", " "),
     (r"[\x{2212}\x{2013}]", "-"),
@@ -49,13 +65,21 @@ class Scan:
     values: Array
     missing: Array
     mark: Array
+    unit: Array  # PERCENT, SCALED (by a suffix such as k) or 0
+    currencies: tuple[str, ...] = ()  # those that cannot be the same, if there are several
+
+    @property
+    def percent(self) -> Array:
+        return np.asarray(self.unit == PERCENT)
 
     @property
     def numeric(self) -> Array:
         return ~np.isnan(self.values)
 
     def take(self, rows: Array) -> "Scan":
-        return Scan(self.values[rows], self.missing[rows], self.mark[rows])
+        return Scan(
+            self.values[rows], self.missing[rows], self.mark[rows], self.unit[rows], self.currencies
+        )
 
     def votes(self, mark: str) -> int:
         return int(np.count_nonzero(self.mark == ord(mark)))
@@ -81,19 +105,35 @@ def scan(cells: pa.Array) -> Scan:
     mark = dotted * np.int8(ord("."))
     if (small := np.flatnonzero(dotted & (np.abs(values) < 1000))).size:
         mark[small[matches(cells.take(small), AMBIGUOUS)]] *= -1
-    return Scan(values, np.isnan(values), mark)
+    return Scan(values, np.isnan(values), mark, np.zeros(values.size, np.int8))
 
 
 def empty_as_null(cells: pa.Array) -> pa.Array:
     return pc.if_else(pc.equal(cells, ""), pa.scalar(None, cells.type), cells)
 
 
+def _currencies(text: pa.Array) -> tuple[str, ...]:
+    signs = pc.extract_regex(text, f"(?P<sign>{_CURRENCY})").drop_null().field("sign").unique()
+    found = {_SIGNS.get(sign, sign) for sign in signs.to_pylist()}
+    found -= {
+        bare for bare, kind in _KINDS.items() if any(re.fullmatch(kind, sign) for sign in found)
+    }
+    return tuple(sorted(found)) if len(found) > 1 else ()
+
+
 def _scan_distinct(cells: pa.Array) -> Scan:
-    empty = Scan(np.full(len(cells), np.nan), among(cells, MISSING), np.zeros(len(cells), np.int8))
-    empty.values[among(cells, ("inf", "+inf", "infinity", "∞"))] = np.inf
-    empty.values[among(cells, ("-inf", "-infinity"))] = -np.inf
-    rows = np.flatnonzero(matches(cells, r"^[^0-9]{0,7}[0-9][^a-df-zA-DF-Z]*[^0-9]{0,5}$"))
-    text = cells.take(rows)
+    if (wide := matches(cells, r"[\x{ff01}-\x{ff5e}\x{ffe5}]")).any():
+        cells = pc.if_else(pa.array(wide), pc.utf8_normalize(cells, "NFKC"), cells)
+    values, (mark, unit) = np.full(len(cells), np.nan), np.zeros((2, len(cells)), np.int8)
+    values[among(cells, ("inf", "+inf", "infinity", "∞"))] = np.inf
+    values[among(cells, ("-inf", "-infinity"))] = -np.inf
+    rows = np.flatnonzero(matches(cells, r"^[^0-9]{0,7}[0-9][^a-df-zA-DF-Z]*[^0-9]{0,13}$"))
+    text, size = cells.take(rows), np.ones(rows.size)
+    if matches(text, _SCALE).any():
+        for factor, words in _SCALES.items():
+            size[matches(text, rf"(?i)[0-9] ?(?:{words})\b")] = factor
+        text = pc.replace_substring_regex(text, _SCALE, r"\1")
+    written = text
     percent = matches(text, "%$")
     if not matches(text, r"^-?[0-9.,]*$").all():
         for pattern, replacement in _TIDY:
@@ -107,9 +147,11 @@ def _scan_distinct(cells: pa.Array) -> Scan:
         pc.replace_substring(text, ",", ""),
     )
     plain = pc.if_else(pa.array(as_point | as_comma), plain, pa.scalar(None, plain.type))
-    values, mark = empty.values, empty.mark
     values[rows] = pc.cast(plain, pa.float64()).to_numpy(zero_copy_only=False)
+    scaled, numeric = size > 1, as_point | as_comma
+    values[rows[scaled]] = (values[rows[scaled]] * size[scaled]).round(4)
+    unit[rows] = np.select([percent, scaled], [PERCENT, SCALED]) * numeric
     values[rows[percent]] /= 100
     code = np.where(use_comma, ord(","), ord("."))
     mark[rows] = np.where(ambiguous & ~percent, -code, code * (as_point != as_comma))
-    return replace(empty, values=values, mark=mark)
+    return Scan(values, among(cells, MISSING), mark, unit, _currencies(written.filter(numeric)))

@@ -32,12 +32,13 @@ class Source:
     sheet: str | None = None
     sheets: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    percentages: tuple[str, ...] = ()  # the columns that hold any
     # "first+count" for each run of consecutive file rows. Text, since pandas copies attrs deeply
     # at every operation and writes them as JSON.
     runs: str = ""
 
     @classmethod
-    def of(cls, table: pd.DataFrame) -> "Source":
+    def of(cls, table: pd.DataFrame | pd.Series) -> "Source":
         return cls(**table.attrs.get("swle", {}))
 
     def attach(self, table: pd.DataFrame, rows: Array) -> pd.DataFrame:

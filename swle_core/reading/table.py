@@ -1,6 +1,5 @@
-"""`read_table`: a text file, a workbook or Parquet, as a DataFrame."""
+"""`read_table`: any file of claims, as a DataFrame."""
 
-import io
 import os
 from dataclasses import replace
 from pathlib import Path
@@ -14,13 +13,16 @@ import pyarrow.compute as pc
 from swle_core import limits
 from swle_core.arrays import Array
 from swle_core.errors import DataError
-from swle_core.reading import layout
+from swle_core.reading.archives import unpack
 from swle_core.reading.column_types import decimal_marks, typed
+from swle_core.reading.header import distinct_names, find_footnotes, find_header, joined_header
 from swle_core.reading.numbers import Scan, scan
 from swle_core.reading.source import Grid, Source
+from swle_core.reading.stored import read_stored, stored_kind
+from swle_core.reading.summaries import find_summaries
 from swle_core.reading.text import read_text
 from swle_core.reading.workbook import is_workbook, read_workbook
-from swle_core.words import count, listing
+from swle_core.words import count, listing, quoted
 
 _NO_ROWS = "The file holds no rows of data. It needs a header row, and one row per claim below it."
 
@@ -36,19 +38,33 @@ def read_table(
 ) -> pd.DataFrame:
     """Read a path or a file's bytes. Whatever is not given is detected.
 
-    `header_row` counts from 1, and 0 means that there is none. `Source.of(table)` tells what was
-    detected and which lines were set aside.
+    `header_row` counts from 1, and 0 means that there is none. `sheet` also picks a file of a zip
+    archive, or a table of an R file. `Source.of(table)` tells what was detected and set aside.
 
     >>> read_table("Loss;Region\\n1.234,50;North\\n980;South\\n".encode())["Loss"].tolist()
     [1234.5, 980.0]
     """
     if decimal not in (None, ".", ","):
         raise DataError(f"The decimal mark must be '.' or ',', not {decimal!r}.")
-    data = _load(source)
-    if data.startswith(b"PAR1"):
-        return _read_parquet(data)
-    grid = read_workbook(data, sheet) if is_workbook(data) else read_text(data, encoding, separator)
-    return _tabulate(grid, header_row, decimal)
+    found = unpack(_load(source), sheet)
+    data, inner = found.data, None if found.chosen else sheet
+    if kind := stored_kind(data):
+        table = read_stored(data, kind, inner, encoding)
+    else:
+        grid = (
+            read_workbook(data, inner)
+            if is_workbook(data)
+            else read_text(data, encoding, separator)
+        )
+        table = _tabulate(grid, header_row, decimal)
+    if found.chosen:
+        note = (
+            f"The archive has the files {quoted(found.members)}. The largest, '{found.chosen}', "
+            "was read."
+        )
+        notes = (note,) * (sheet is None) + Source.of(table).notes
+        table.attrs["swle"] |= {"sheet": found.chosen, "sheets": found.members, "notes": notes}
+    return table
 
 
 def _load(source: str | os.PathLike[str] | bytes) -> bytes:
@@ -64,50 +80,43 @@ def _load(source: str | os.PathLike[str] | bytes) -> bytes:
         raise DataError(f"Cannot open '{str(source)[:200]}': {cause}. Check the path.") from None
 
 
-def _read_parquet(data: bytes) -> pd.DataFrame:
-    import pyarrow.parquet
-
-    try:
-        file = pyarrow.parquet.ParquetFile(io.BytesIO(data))
-        limits.check_rows(file.metadata.num_rows)
-        groups = map(file.metadata.row_group, range(file.num_row_groups))
-        limits.check_bytes(sum(group.total_byte_size for group in groups), "Decompressed, the file")
-        stored = file.read()
-        notes: list[str] = []
-        stored = stored.rename_columns(_names(stored.column_names, notes))
-        table = stored.to_pandas(ignore_metadata=True)
-    except (pa.ArrowException, OSError, ValueError) as error:
-        raise DataError(f"The Parquet file is damaged ({error}). Export it again.") from None
-    if table.empty:
-        raise DataError(_NO_ROWS)
-    return Source("Parquet", notes=tuple(notes)).attach(table, np.arange(len(table)) + 1)
-
-
 def _tabulate(grid: Grid, header_row: int | None, decimal: str | None) -> pd.DataFrame:
     columns = [pc.utf8_trim(column, " \t\n\u00a0\u202f\u200b") for column in grid.columns]
     filled = np.array([pc.not_equal(c, "").to_numpy(zero_copy_only=False) for c in columns])
     if not filled.any():
         raise DataError(_NO_ROWS)
-    if header_row is None:
-        header_row = layout.find_header(columns)
+    if detected := header_row is None:
+        header_row = find_header(columns)
     elif not (isinstance(header_row, int) and 0 <= header_row <= filled.shape[1]):
         raise DataError(f"The header row must be from 0 (none) to {filled.shape[1]:,}.")
-    rows = header_row + np.flatnonzero(filled[:, header_row:].any(axis=0))
+    header = [column[header_row - 1].as_py() if header_row else "" for column in columns]
+    first = last = header_row
+    overlong = grid.widths is not None and grid.widths[header_row - 1] < grid.widths.max()
+    if (
+        detected
+        and header_row
+        and not (overlong and filled[:, header_row - 1].sum() == len(columns) - 1)
+    ):
+        header, first, last = joined_header(columns, header_row, filled)
+    rows = last + np.flatnonzero(filled[:, last:].any(axis=0))
     if rows.size == 0:
         raise DataError(_NO_ROWS)
 
     notes = list(grid.notes)
-    if titles := int(filled[:, : max(header_row - 1, 0)].any(axis=0).sum()):
+    if titles := int(filled[:, : max(first - 1, 0)].any(axis=0).sum()):
         notes.append(f"Set aside: {count(titles, 'title row')} above the header, row {header_row}.")
+    if first < last:
+        notes.append(f"The header takes rows {first} to {last}.")
     if header_row == 0:
         notes.append("The file has no header row, so its columns are numbered.")
     if gaps := int(rows[-1] - rows[0] + 1 - rows.size):
         notes.append(f"Set aside: {count(gaps, 'empty row')} between the claims.")
-    header = [column[header_row - 1].as_py() if header_row else "" for column in columns]
     if grid.widths is not None and header_row:
-        header = _align(header, int(grid.widths[header_row - 1]), columns, filled, rows, notes)
+        header = _align(
+            header, int(grid.widths[first - 1 : last].max()), columns, filled, rows, notes
+        )
     kept = [i for i, name in enumerate(header) if name or filled[i, rows].any()]
-    names = _names([header[i] for i in kept], notes)
+    names = distinct_names([header[i] for i in kept], notes)
     cells = [columns[i].take(rows) for i in kept]
 
     scans = [scan(column) for column in cells]
@@ -132,6 +141,12 @@ def _tabulate(grid: Grid, header_row: int | None, decimal: str | None) -> pd.Dat
         }
     )
     source = replace(source, decimal=decimal, header_row=header_row, notes=tuple(notes))
+    shares = (
+        name
+        for name, numbers in zip(names, scans, strict=True)
+        if numbers.take(claims).percent.any()
+    )
+    source = replace(source, percentages=tuple(shares))
     return source.attach(table, rows + 1)
 
 
@@ -157,20 +172,6 @@ def _align(
     )
 
 
-def _names(header: list[str], notes: list[str]) -> list[str]:
-    names: dict[str, None] = {}
-    for position, cell in enumerate(header, 1):
-        name = wanted = " ".join(cell.split()) or f"column {position}"
-        copy = 1
-        while name in names:
-            copy += 1
-            name = f"{wanted} ({copy})"
-        if copy > 1:
-            notes.append(f"The header '{wanted}' is repeated; column {position} is now '{name}'.")
-        names[name] = None
-    return list(names)
-
-
 def _claim_rows(
     header: list[str],
     cells: list[pa.Array],
@@ -185,15 +186,27 @@ def _claim_rows(
         for column, name in zip(cells, header, strict=True)
     ]
     repeats = np.flatnonzero(np.all(same, axis=0)).tolist()
-    footnotes = layout.find_footnotes(cells, rows)
-    end = rows.size - len(footnotes)
-    totals = layout.find_totals(
-        [column[:end] for column in cells],
-        [numbers.take(np.arange(end)) for numbers in scans],
-        [column[:end] for column in values],
+    footnotes = find_footnotes(cells, rows)
+    rest = np.delete(np.arange(rows.size), [*repeats, *footnotes])
+    if rest.size == 0:
+        return rest
+    found = find_summaries(
+        [column.take(rest) for column in cells],
+        [numbers.take(rest) for numbers in scans],
+        [column[rest] for column in values],
     )
-    kinds = {"a repeated header": repeats, "totals": totals, "a closing remark": footnotes}
-    for kind, found in kinds.items():
-        if found:
-            notes.append(f"Set aside as {kind}: row {listing(sorted(rows[found] + 1))}.")
-    return np.delete(np.arange(rows.size), np.array([*repeats, *totals, *footnotes], dtype=int))
+    kinds = {
+        "a repeated header": repeats,
+        "totals": rest[found.totals].tolist(),
+        "statistics of the claims": rest[found.statistics].tolist(),
+        "a closing remark": footnotes,
+    }
+    for kind, places in kinds.items():
+        if places:
+            notes.append(f"Set aside as {kind}: row {listing(sorted(rows[places] + 1))}.")
+    if found.doubtful:
+        notes.append(
+            f"Row {listing(rows[rest[found.doubtful]] + 1)} is labelled as a total but does not "
+            "add up, so it is read as a claim. Leave it out if it is none."
+        )
+    return np.delete(rest, [*found.totals, *found.statistics])

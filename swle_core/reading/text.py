@@ -15,7 +15,7 @@ import pyarrow.csv
 from swle_core import limits
 from swle_core.arrays import Array
 from swle_core.errors import DataError
-from swle_core.reading.layout import TOP_ROWS
+from swle_core.reading.header import TOP_ROWS
 from swle_core.reading.numbers import scan
 from swle_core.reading.source import Grid
 

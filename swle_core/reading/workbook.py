@@ -2,18 +2,17 @@
 
 import io
 import re
-import zipfile
+from typing import Any
 
 import pyarrow as pa
-from python_calamine import CalamineWorkbook
+from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from swle_core import limits
 from swle_core.errors import DataError
 from swle_core.reading.numbers import AMBIGUOUS
 from swle_core.reading.source import Grid
-from swle_core.words import quoted
-
-_MAX_SHEET_CELLS = limits.MAX_CELLS // 4  # a cell of a sheet takes four times a number's memory
+from swle_core.reading.xlsx import UNCALCULATED, Xlsx
+from swle_core.words import count, listing, quoted
 
 
 def is_workbook(data: bytes) -> bool:
@@ -21,51 +20,91 @@ def is_workbook(data: bytes) -> bool:
 
 
 def read_workbook(data: bytes, sheet: str | None) -> Grid:
+    notes: list[str] = []
     try:
-        if data.startswith(b"PK"):
-            _check_unpacked_size(data)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        names = book.sheet_names
-        if sheet is not None and sheet not in names:
-            raise DataError(f"The workbook has no sheet '{sheet}'. It has {quoted(names, 20)}.")
-        candidates = map(book.get_sheet_by_name, names if sheet is None else [sheet])
-        chosen = max(candidates, key=lambda candidate: candidate.height)
+        xlsx, book = Xlsx(data), CalamineWorkbook.from_filelike(io.BytesIO(data))
+        name = _choose(book, xlsx, sheet, notes)
+        if xml := xlsx.parts and xlsx.sheet(name):
+            xml.check_extent()
+        chosen = book.get_sheet_by_name(name)
         limits.check_rows(chosen.height - 1)
         rows = chosen.to_python(skip_empty_area=False) if chosen.height else []
     except (DataError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a panic in the Rust reader is not an Exception
         raise DataError(
-            f"The workbook cannot be opened ({error}). It may be damaged, protected by a password "
-            "or an archive. Save the claims again as xlsx or CSV."
+            f"The workbook cannot be opened ({error}). It may be damaged or protected by a "
+            "password. Save the claims again as xlsx or CSV."
         ) from None
-    notes = []
-    if sheet is None and len(names) > 1:
-        notes.append(
-            f"The workbook has the sheets {quoted(names)}. The longest, '{chosen.name}', was read."
-        )
+    if xml:
+        _mark_unreadable(rows, xml.unreadable, notes)
+        if hidden := xml.hidden_rows:
+            notes.append(
+                f"The sheet has {count(len(hidden), 'hidden row')} ({listing(hidden)}). They were "
+                "read like the others; leave them out if a filter was meant to."
+            )
+    _fill_merged(rows, chosen, notes)
     columns = [pa.array(map(_text, column), pa.string()) for column in zip(*rows, strict=True)]
-    found = {"kind": "workbook", "sheet": chosen.name, "sheets": tuple(names)}
+    found = {"kind": "workbook", "sheet": name, "sheets": tuple(book.sheet_names)}
     return Grid(columns, None, found, tuple(notes))
 
 
-def _check_unpacked_size(data: bytes) -> None:
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        parts = archive.infolist()
-        limits.check_bytes(sum(part.file_size for part in parts), "Decompressed, the workbook")
-        for part in parts:
-            if not part.filename.startswith("xl/worksheets/"):
-                continue
-            with archive.open(part) as stream:
-                extent = re.search(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', stream.read(4096))
-            if extent is None:
-                continue
-            width = sum((letter - 64) * 26**i for i, letter in enumerate(reversed(extent[1])))
-            if width * int(extent[2]) > _MAX_SHEET_CELLS:
-                raise DataError(
-                    f"A sheet reaches to cell {(extent[1] + extent[2]).decode()}, over the limit "
-                    f"of {_MAX_SHEET_CELLS:,} cells. Delete stray cells, or save it as CSV."
-                )
+def _choose(book: CalamineWorkbook, xlsx: Xlsx, sheet: str | None, notes: list[str]) -> str:
+    names = book.sheet_names
+    if sheet is not None and sheet not in names:
+        raise DataError(f"The workbook has no sheet '{sheet}'. It has {quoted(names, 20)}.")
+    if sheet is not None or len(names) == 1:
+        return sheet or names[0]
+
+    def length(name: str) -> int:
+        return xlsx.sheet(name).filled_rows if xlsx.parts else book.get_sheet_by_name(name).height
+
+    sheets = [s for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
+    lengths = {s.name: length(s.name) for s in sheets if s.visible == SheetVisibleEnum.Visible}
+    if max(lengths.values(), default=0) < 2:
+        lengths = {s.name: length(s.name) for s in sheets}
+    longest = max(lengths, key=lengths.__getitem__)
+    visible = " visible one" * (len(lengths) < len(names))
+    notes.append(
+        f"The workbook has the sheets {quoted(names)}. The longest{visible}, '{longest}', was read."
+    )
+    return longest
+
+
+def _mark_unreadable(
+    rows: list[list[Any]], cells: dict[tuple[int, int], str], notes: list[str]
+) -> None:
+    height, width = (1 + max((key[axis] for key in cells), default=-1) for axis in (0, 1))
+    width = max(width, len(rows[0]) if rows else 0)
+    rows += [[] for _ in range(height - len(rows))]
+    for row in rows if cells else ():
+        row += [""] * (width - len(row))
+    for (row_number, column), text in cells.items():
+        rows[row_number][column] = text
+    if formulas := sum(text == UNCALCULATED for text in cells.values()):
+        notes.append(
+            f"The sheet has {count(formulas, 'formula')} with no stored result. Open it in Excel "
+            "and save it again, so that they are calculated."
+        )
+
+
+def _fill_merged(rows: list[list[Any]], sheet: CalamineSheet, notes: list[str]) -> None:
+    """A cell merged downwards holds for each of its rows.
+
+    An amount with cents is one claim's, and would be counted twice, so it is not repeated.
+    """
+    filled = 0
+    for (top, column), (bottom, _) in sheet.merged_cell_ranges or ():
+        if top < min(bottom, len(rows)) and column < len(rows[top]):
+            value = rows[top][column]
+            if not isinstance(value, float) or value.is_integer():
+                filled += 1
+                for row in rows[top + 1 : bottom + 1]:
+                    row[column] = value
+    if filled:
+        notes.append(
+            f"Cells merged downwards ({filled:,}) were read as holding for each of their rows."
+        )
 
 
 def _text(cell: object) -> str:

@@ -33,6 +33,9 @@ def html_report(contents: Contents) -> str:
     pages = [slice(i, i + _PANELS) for i in range(0, len(grid.readable.parameters.names), _PANELS)]
     charts = {
         "money": [money.layers(result.layers(), 215)] if len(result.layers()) else [],
+        "periods": [money.periods(result.by_period())]
+        if result.trend_note and len(result.layers())
+        else [],
         "weights": [losses.weight_functions(grid).update_layout(height=300)],
         "panels": [drift.residual_panels(grid, result.mle, page, 3) for page in pages],
         "heatmap": [drift.wald_heatmap(grid)],

@@ -37,6 +37,8 @@ def data_answer(result: Analysis) -> Answer:
         "the deductible": settings.deductible,
         "the limit": settings.limit,
         "the open-claim flag": settings.censored,
+        "the date": settings.date,
+        "the number of claims": settings.counts,
     }
     mapped = [
         f"'{value}' as {role}" if isinstance(value, str) else f"{amount(value)} as {role}"
@@ -57,18 +59,26 @@ def data_answer(result: Analysis) -> Answer:
             "good",
             (f"All {audit.rows_read:,} rows are used, with {used} recorded. {columns}",),
         )
-    reasons = listing(
-        (f"{reason} ({count(rows, 'row')})" for reason, rows in audit.excluded.items()), 3
-    )
-    return Answer(
-        question,
-        *(("No", "mixed") if audit.much_excluded else ("Nearly", "good")),
-        (
-            f"{audit.rows_used:,} of {audit.rows_read:,} rows are used, with {used} recorded. {columns}",
-            f"{rounded(audit.amount_excluded)} is left out, which is {percent(audit.share_excluded)} "
-            f"of the money: {reasons}.",
-        ),
-    )
+    details = [
+        f"{audit.rows_used:,} of {audit.rows_read:,} rows are used, with {used} recorded. {columns}"
+    ]
+    reasons = {
+        reason: f"{reason} ({count(rows, 'row')})" for reason, rows in audit.excluded.items()
+    }
+    if chosen := [reasons.pop(reason) for reason in audit.out_of_scope]:
+        outside = audit.table()["amount"][
+            [f"Excluded: {reason}" for reason in audit.out_of_scope]
+        ].sum()
+        details.append(
+            f"The book is chosen without {rounded(outside)}, where {listing(chosen, 3)}."
+        )
+    if reasons:
+        details.append(
+            f"{rounded(audit.amount_excluded)} is left out, which is "
+            f"{percent(audit.share_excluded)} of the money: {listing(reasons.values(), 3)}."
+        )
+    short = ("No", "mixed") if audit.much_excluded else ("Nearly" if reasons else "Yes", "good")
+    return Answer(question, *short, tuple(details))
 
 
 def money_answer(result: Analysis) -> Answer:
@@ -107,9 +117,9 @@ def extremes_answer(result: Analysis) -> Answer:
 def with_and_without(result: Analysis) -> str:
     every, ordinary = (row for _, row in result.extreme_claims().iterrows())
     return (
-        f"With the extreme claims, the average payment is {amount(every['actual'])}. Without them it "
-        f"is {amount(ordinary['actual'])}, and the robust fit expects {amount(ordinary['expected'])}. "
-        "A robust fit alone would leave them unpaid."
+        f"With the extreme claims, the average payment is {amount(every['actual'])}. Without them "
+        f"it is {amount(ordinary['actual'])}, and the robust fit expects "
+        f"{amount(ordinary['expected'])}. A robust fit alone would leave them unpaid."
     )
 
 
@@ -119,14 +129,16 @@ def price_sentences(result: Analysis, terms: Terms) -> list[str]:
     capped = f", with each loss capped at {amount(price['cap'])}" * bool(price["cap"] < np.inf)
     observed = f"The claims themselves average {amount(price['observed'])}."
     if np.isnan(price["observed"]):
-        observed = "Some claims have no final or exact amount, so there is no observed average."
+        observed = (
+            "The file does not show every claim's own final cost, so there is no observed average."
+        )
     elif ready and abs(price["observed"] / price["estimate"] - 1) > result.settings.tolerance:
         within = price["observed_lower"] <= price["estimate"] <= price["observed_upper"]
         observed += " A gap of that size is within chance for such a book." * bool(within)
     found = [
-        f"{'Adopt' if ready else 'Do not adopt yet: the model expects'} {amount(price['estimate'])} a claim "
-        f"(95% interval {amount(price['lower'])} to {amount(price['upper'])}), on this book's own "
-        f"deductibles and limits{capped}. {observed}"
+        f"{'Adopt' if ready else 'Do not adopt yet: the model expects'} "
+        f"{amount(price['estimate'])} a claim (95% interval {amount(price['lower'])} to "
+        f"{amount(price['upper'])}), on this book's own deductibles and limits{capped}. {observed}"
     ]
     largest = round_amount(abs(result.model.claims.loss.max()) or 1.0, up=True)
     top = min(max(largest, price["cap"]), result.model.claims.cap.max())
@@ -143,15 +155,19 @@ def price_sentences(result: Analysis, terms: Terms) -> list[str]:
     elif (beyond := price["estimate"] - price["checked"]) > 0.0005 * price["estimate"]:
         prices = [r.recommended_price(price["cap"]) for r in (result, *result.rivals)]
         found.append(
-            f"Of the figure, {amount(beyond)} comes from losses above {amount(result.decision.ceiling)}, "
-            "where there are too few claims to check the model. That part is extrapolation."
+            f"Of the figure, {amount(beyond)} comes from losses above "
+            f"{amount(result.decision.ceiling)}, where there are too few claims to check the "
+            "model. That part is extrapolation."
             + _across([other["estimate"] - other["checked"] for other in prices])
         )
     return found
 
 
 def _across(figures: list[float]) -> str:
-    text = f" The {len(figures)} best models put it between {amount(min(figures))} and {amount(max(figures))}."
+    text = (
+        f" The {len(figures)} best models put it between {amount(min(figures))} and "
+        f"{amount(max(figures))}."
+    )
     return text if len(figures) > 1 else ""
 
 
@@ -171,8 +187,14 @@ def next_step(result: Analysis) -> str:
         if result.verdict.kind == "inconclusive":
             return "Add values of δ below 1, so that the model can be tested."
         if result.settings.searched:
-            return "No model tried reproduces the cost. Check the columns, or model parts of the book apart."
-        return "Find a model that reproduces the cost. The search tries every family, tail and missing term."
+            return (
+                "No model tried reproduces the cost. Check the columns, or model parts of the "
+                "book apart."
+            )
+        return (
+            "Find a model that reproduces the cost. The search tries every family, tail and "
+            "missing term."
+        )
     if result.verdict.kind == "outliers":
         return f"Review the {count(len(result.verdict.rows), 'claim')} named, then price."
     return (
@@ -226,11 +248,14 @@ def tests_explained(result: Analysis) -> str:
             "which the model reproduces."
         )
     elif overall >= LEVEL and not usable:
-        text += " It looks only at the shape of the curve, and passing it does not show that the costs are right."
+        text += (
+            " It looks only at the shape of the curve, and passing it does not show that the "
+            "costs are right."
+        )
     if meta < LEVEL <= overall:
         text += (
-            f" The meta test below gives {p_equals(meta)}. That is no contradiction: it rejects true "
-            "models far too often, and decides nothing."
+            f" The meta test below gives {p_equals(meta)}. That is no contradiction: it rejects "
+            "true models far too often, and decides nothing."
         )
     return text
 
@@ -240,8 +265,9 @@ def disagreement(fits: FitSet, parameter: str | None = None) -> str:
     if not (pairs := fits.forms_disagree(parameter)):
         return ""
     return (
-        f"The Wald form and the score form disagree about {fits.model.parameters.plain_name(parameter) if parameter else 'all the parameters'}, for "
-        f"{count(pairs, 'pair')} with the first fit. Trust the score form, which decides the "
+        "The Wald form and the score form disagree about "
+        f"{fits.model.parameters.plain_name(parameter) if parameter else 'all the parameters'}, "
+        f"for {count(pairs, 'pair')} with the first fit. Trust the score form, which decides the "
         "verdict: the Wald form rejects true models too often where the estimates are far from "
         "linear in the data."
     )

@@ -60,9 +60,10 @@ def open_claims(result: Analysis) -> Exhibit:
     table = result.open_claims
     limit = table["limit"].iloc[0]
     note = (
-        f"The mean ground-up loss{f' up to {words.amount(limit)}' * bool(limit < np.inf)}. Censored "
-        "means at least as large as recorded, which is right if being open says no more than that. "
-        "If open claims are mostly paid or reserved already, the truth is nearer the other two."
+        f"The mean ground-up loss{f' up to {words.amount(limit)}' * bool(limit < np.inf)}. "
+        "Censored means at least as large as recorded, which is right if being open says no more "
+        "than that. If open claims are mostly paid or reserved already, the truth is nearer the "
+        "other two."
     )
     shown = table.drop(columns="limit").assign(used=np.where(table["used"], "in the prices", ""))
     return formatted(
@@ -80,8 +81,8 @@ def actual_vs_expected(result: Analysis, delta: float, by: str | None = None) ->
         text["actual ÷ expected (95% interval)"] = _with_interval(numbers, ends, ratio)
         text["loading"] = numbers["loading"].map(signed_share)
         note = (
-            "The loading is the gap in total. Do not add it to prices: a shortfall lies in the high "
-            "layers, so a flat loading overprices the low ones."
+            "The loading is the gap in total. Do not add it to prices: a shortfall lies in the "
+            "high layers, so a flat loading overprices the low ones."
         )
         return Exhibit("Actual against expected", numbers, text, note, tables)
     text = tables[1.0][["claims"]].map(whole).assign(actual=tables[1.0]["actual"].map(words.amount))

@@ -11,6 +11,7 @@ import pandas as pd
 from swle_core import words
 from swle_core.data.guess import identifier_columns
 from swle_core.diagnostics.influence import with_columns
+from swle_core.pricing.periods import priced_at
 from swle_core.pricing.rating import rating_table
 from swle_core.reports import exhibits
 from swle_core.reports.contents import Contents
@@ -18,9 +19,9 @@ from swle_core.reports.exhibits import Exhibit
 from swle_core.result import Analysis
 
 RATING_NOTE = (
-    "Base × relativity × limit factor × deductible factor is a cost per ground-up loss. Each factor is "
-    "exact as the only change from the base risk at the base limit, and a product of several is an "
-    "approximation. The curve is exact."
+    "Base × relativity × limit factor × deductible factor is a cost per ground-up loss. Each "
+    "factor is exact as the only change from the base risk at the base limit, and a product of "
+    "several is an approximation. The curve is exact."
 )
 _SHEET_ROWS = 1_000_000
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
@@ -56,7 +57,10 @@ def claims_csv(result: Analysis, delta: float, columns: Sequence[str] | None = N
         parts.append(
             table.drop(columns=parts[0].columns).add_suffix(f", {words.fit_label(chosen)}")
         )
-    return to_csv(_identified(result, pd.concat(parts, axis=1), columns).reset_index())
+    table = pd.concat(parts, axis=1)
+    if when := priced_at(result.model.claims):
+        table = table.rename(columns={"loss": f"loss at {when}"})
+    return to_csv(_identified(result, table, columns).reset_index())
 
 
 def _identified(
@@ -84,7 +88,9 @@ def workbook(contents: Contents) -> bytes:
             table = table.reset_index(allow_duplicates=True) if table.index.names[0] else table
             cut = f" Only the first {_SHEET_ROWS:,} rows fit." * (len(exhibit.numbers) > len(table))
             sheet.write_string(0, 0, exhibit.title, title)
-            sheet.write_string(1, 0, exhibit.note + cut)
+            sheet.write_string(
+                1, 0, f"{exhibit.note}{cut} {contents.result.trend_note or ''}".strip()
+            )
             sheet.set_column(0, 0, 36)
             sheet.set_column(1, len(table.columns), 17)
             sheet.freeze_panes(4, 1)
@@ -110,6 +116,7 @@ def _sheets(contents: Contents) -> Iterable[Exhibit]:
     lines = [("Decision", result.decision.headline)]
     lines += [("Reason", sentence) for sentence in result.decision.reasons]
     lines += [("Price", sentence) for sentence in contents.price]
+    lines += [("Date of the prices", result.trend_note)] if result.trend_note else []
     lines += [("Verdict", result.verdict.headline), ("Explanation", result.verdict.text)]
     lines += [("Limitation", sentence) for sentence in contents.limitations]
     lines += [("About the fit", sentence) for sentence in result.diagnosis.fit_warnings]

@@ -9,13 +9,13 @@ from swle_core.analysis import analyze
 from swle_core.data.claims import read_claims
 from swle_core.diagnostics.diagnosis import Diagnosis
 from swle_core.errors import SwleError
-from swle_core.families import LOSS_FAMILIES
+from swle_core.families import FAMILIES, LOSS_FAMILIES
 from swle_core.model.anchor import Anchor
 from swle_core.model.build import build_model
 from swle_core.model.ordinary import ORDINARY_FAMILIES, fit_ordinary
 from swle_core.result import Analysis
 from swle_core.selection.candidates import Candidate, describe, model_options, try_model
-from swle_core.settings import Settings
+from swle_core.settings import REGRESSION_OPTIONS, TEST_OPTIONS, Settings
 from swle_core.words import amount, percent
 
 COLUMNS = ["verdict", "p_value", "parameters", "claims", "aic", "bic", "limited_mean"]
@@ -69,7 +69,8 @@ def ordinary_row(claims: pd.DataFrame, settings: Settings, limit: float) -> tupl
         "verdict": "not tested",
         "mean": means.mean(),
         "limited_mean": risks.layer_cost(-np.inf, limit).mean(),
-        "actual_to_expected": (own.loss - own.deductible).sum() / (means - own.deductible).sum(),
+        "actual_to_expected": np.sum(own.counts * (own.loss - own.deductible))
+        / np.sum(own.counts * (means - own.deductible)),
     }
     if settings.flat_amounts:  # a density and a point mass have no common scale
         figures |= {"aic": np.nan, "bic": np.nan}
@@ -83,7 +84,7 @@ def compare_families(claims: pd.DataFrame, settings: Settings, limit: float) -> 
     too, so all rows can be compared. `limited_mean` is E[min(loss, limit)].
     """
     rows: dict[str, Figures] = {}
-    for name in LOSS_FAMILIES:
+    for name in (name for name in LOSS_FAMILIES if not settings.counts or FAMILIES[name].averages):
         own = settings.revised(family=name, tail_scan=False, bootstrap=0)
         try:
             rows[describe(own)] = _family_row(claims, own, limit)
@@ -95,16 +96,11 @@ def compare_families(claims: pd.DataFrame, settings: Settings, limit: float) -> 
 
 def comparable(first: Analysis, second: Analysis) -> bool:
     """Likelihoods compare only on the same observations, and checks at the same tolerance."""
-    one, other = first.model.claims, second.model.claims
-    lines = [
-        (getattr(one.seen, name), getattr(other.seen, name))
-        for name in ("least", "most", "lower", "upper")
-    ]
-    options = [
-        (getattr(one.settings, name), getattr(other.settings, name))
-        for name in ("flat_amounts", "tolerance")
-    ]
-    return all(np.array_equal(a, b) for a, b in lines + options)
+    one, other = (vars(result.settings) for result in (first, second))
+    return np.array_equal(first.model.claims.places, second.model.claims.places) and all(
+        one[name] == other[name]
+        for name in one.keys() - {"family", *REGRESSION_OPTIONS, *TEST_OPTIONS}
+    )
 
 
 def try_beside(result: Analysis, other: Settings) -> Candidate:
@@ -129,7 +125,11 @@ def lead_sentence(table: pd.DataFrame, current: str) -> str:
         return f"The current model {state}. Find a model, or pin this one and try another."
     if best.name == current:
         return f"The current model, {current}, ranks first of {len(table)} and {state}."
-    return f"{best.name} ranks first, and {'passes' if best['passes'] else 'misses'} the money check. The current model {state}, and its BIC is {abs(own['bic'] - best['bic']):,.1f} {'higher' if own['bic'] > best['bic'] else 'lower'}."
+    return (
+        f"{best.name} ranks first, and {'passes' if best['passes'] else 'misses'} the money check. "
+        f"The current model {state}, and its BIC is {abs(own['bic'] - best['bic']):,.1f} "
+        f"{'higher' if own['bic'] > best['bic'] else 'lower'}."
+    )
 
 
 def ordinary_sentence(claims: pd.DataFrame, result: Analysis) -> str:
@@ -139,7 +139,7 @@ def ordinary_sentence(claims: pd.DataFrame, result: Analysis) -> str:
     return (
         f"{name} takes the recorded losses as they stand, and puts the mean loss at "
         f"{amount(figures['mean'])}. On this same cover, the claims cost "
-        f"{percent(figures['actual_to_expected'], 1)} of what its means expect. Allowing for what the "
-        f"deductibles and limits cut off, the current model's mean ground-up loss is "
+        f"{percent(figures['actual_to_expected'], 1)} of what its means expect. Allowing for what "
+        "the deductibles and limits cut off, the current model's mean ground-up loss is "
         f"{amount(result.limited_mean(np.inf))}."
     )

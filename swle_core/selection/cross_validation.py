@@ -9,6 +9,7 @@ from swle_core.arrays import Array
 from swle_core.data.claims import Claims
 from swle_core.data.columns import Levels
 from swle_core.data.groups import of_numbers
+from swle_core.data.trend import restated
 from swle_core.errors import DataError, FitError, SwleError
 from swle_core.model.build import build_model
 from swle_core.model.severity import Severity
@@ -88,7 +89,7 @@ def _deal(claims: Claims, folds: int, seed: int) -> Array:
 
 
 def _hold_out(claims: Claims, held: Array, cuts: Array) -> tuple[float, Array]:
-    """The held-out log-likelihood, and the costs as layers × (actual, expected, variance) × claims."""
+    """The held-out log-likelihood, and costs as layers × (actual, expected, variance) × claims."""
     fitted, others = claims.take(np.flatnonzero(~held)), claims.take(np.flatnonzero(held))
     try:
         severity = Severity(*fit_standard(build_model(fitted)))
@@ -96,8 +97,7 @@ def _hold_out(claims: Claims, held: Array, cuts: Array) -> tuple[float, Array]:
         raise FitError(
             f"Without one of the folds, the model has no fit. Use more folds. {error}"
         ) from None
-    check = MoneyCheck(
-        severity.of(others.variables, len(others)), others, severity.model.design, cuts=cuts
-    )
+    others = restated(others, severity.model.claims.rate)
+    check = MoneyCheck(severity.of_claims(others), others, severity.model.design, cuts=cuts)
     lines = [list(vars(check.costs(j, j)).values()) for j in range(cuts.size - 1)]
     return float(severity.log_likelihoods(others).sum()), np.array(lines)

@@ -39,7 +39,9 @@ def suggest_remedies(diagnosis: Diagnosis, check: MoneyCheck) -> list[Remedy]:
         for term in verdict.missing
         if term.kind != "dispersion" or model.family.takes_dispersion
     ]
-    found += [_flat_amounts(diagnosis), _two_sided(diagnosis), _tail(diagnosis, check)]
+    found.append(_two_sided(diagnosis))
+    if model.settings.counts is None:
+        found += [_flat_amounts(diagnosis), _tail(diagnosis, check)]
     if verdict.kind != "outliers":
         found.append(_family(diagnosis))
     return sorted(filter(None, found), key=lambda remedy: -remedy.evidence)

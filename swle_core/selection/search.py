@@ -9,7 +9,7 @@ import pandas as pd
 from swle_core.analysis import chosen_settings
 from swle_core.data.checks import check_losses
 from swle_core.data.claims import read_claims
-from swle_core.families import LOSS_FAMILIES
+from swle_core.families import FAMILIES, LOSS_FAMILIES
 from swle_core.parallel import Progress
 from swle_core.result import Analysis
 from swle_core.selection.candidates import Candidate, ranking
@@ -41,8 +41,8 @@ class Search:
         if self.passed:
             passing = sum(candidate.passes for candidate in self.candidates)
             return (
-                f"Of {tried} tried, {passing} reproduce{'s' * (passing == 1)} what the claims cost. "
-                f"The simplest that the claims support is: {first.name}."
+                f"Of {tried} tried, {passing} reproduce{'s' * (passing == 1)} what the claims "
+                f"cost. The simplest that the claims support is: {first.name}."
             )
         low, high = first.holds
         holds = (
@@ -53,7 +53,8 @@ class Search:
         segments = f", and misses {count(int(first.segments_missed), 'segment')}" * bool(
             first.segments_missed
         )
-        return f"None of the {tried} tried passes the money check. The nearest is: {first.name}. {holds}{segments}. {first.problem or ''}".strip()
+        opening = f"None of the {tried} tried passes the money check. The nearest is: {first.name}."
+        return f"{opening} {holds}{segments}. {first.problem or ''}".strip()
 
 
 def find_model(
@@ -70,13 +71,12 @@ def find_model(
 ) -> Search:
     """Try the families, tails and terms on these claims, and analyse the winner.
 
-    It takes the options of `analyze`, and keeps the data choices and the covariates. The same claims
-    give the same winner. An exception raised by `progress` or `watch` cancels the search.
+    It takes the options of `analyze`, and keeps the data choices and the covariates. The same
+    claims give the same winner. An exception raised by `progress` or `watch` cancels the search.
     """
     given = chosen_settings(settings, loss, family, covariates, options)
-    plain = given.revised(
-        family=LOSS_FAMILIES[0], link=None, weights=(), components=None, pareto_tail=None
-    )
+    first = next(name for name in LOSS_FAMILIES if not given.counts or FAMILIES[name].averages)
+    plain = given.revised(family=first, link=None, weights=(), components=None, pareto_tail=None)
     audited = read_claims(claims, plain)
     check_losses(audited)
     trial = Trial(audited, jobs, progress, watch)

@@ -1,8 +1,9 @@
 """The steps of the search.
 
 Flat amounts are set apart for all candidates alike. Then come every loss family, each with a Pareto
-tail, larger mixtures, and the terms that the residuals ask for on the leaders. Only if none passes the money check
-are those terms tried on the rest, with other thresholds. The lowest BIC among those that pass wins.
+tail, larger mixtures, and the terms that the residuals ask for on the leaders. Only if none passes
+the money check are those terms tried on the rest, with other thresholds. The lowest BIC among
+those that pass wins.
 """
 
 import math
@@ -13,6 +14,7 @@ from typing import Any
 from swle_core.analysis import complete
 from swle_core.data.checks import flat_candidates
 from swle_core.data.claims import Claims
+from swle_core.data.trend import restated
 from swle_core.diagnostics.patterns import MissingTerm
 from swle_core.diagnostics.thresholds import round_threshold
 from swle_core.errors import FitError, SwleError
@@ -47,7 +49,9 @@ class Trial:
         own = claims.settings
         # A column that serves only the dispersion decides which rows are used, so it stays.
         kept = () if set(own.dispersion) <= set(own.covariates) else own.dispersion
-        flat = own.flat_amounts or tuple(flat_candidates(claims, together=1.0))
+        flat = own.flat_amounts or tuple(
+            {} if own.counts else flat_candidates(claims, together=1.0)
+        )
         self._base, self._asked = replace(own, dispersion=kept, flat_amounts=flat), own.dispersion
         self._audited, self._claims = claims, replace(claims, audit=claims.audit.without_table())
         self._jobs, self._progress, self._watch = jobs, progress, watch
@@ -88,10 +92,12 @@ class Trial:
                 yield Settings.of(self._base, family=name, components=family.components)
 
     def _supports(self, family: Family) -> bool:
+        if self._base.counts and not family.averages:
+            return False
         return family.size == 2 or len(self._claims) >= _CLAIMS_PER_PARAMETER * family.size
 
     def _grow_mixtures(self, behind: float) -> None:
-        """Add components for as long as each pays its way, and the mixture is not too far behind."""
+        """Add components while each pays its way, and the mixture is not too far behind."""
         for settings in self._curves():
             family, last = settings.chosen_family(), self._tried[model_key(settings)]
             for components in range(3, (family.component_range or (0, 0))[1] + 1):
@@ -109,7 +115,11 @@ class Trial:
 
     def _thresholds(self, shares: list[float]) -> list[float]:
         enough = [share for share in shares if share * len(self._claims) >= _IN_A_TAIL]
-        return [round_threshold(self._claims, share) for share in enough]
+        return [
+            round_threshold(restated(self._claims), share)
+            for share in enough
+            if not self._base.counts
+        ]
 
     def _leaders(self, number: int) -> list[Candidate]:
         """The best by the ranking, and the best by BIC alone, which a term might mend."""

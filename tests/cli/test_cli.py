@@ -1,6 +1,8 @@
 """The swle command."""
 
 import json
+import os
+import re
 import subprocess
 import sys
 
@@ -8,7 +10,7 @@ import pandas as pd
 import pytest
 
 import swle_core as swle
-from support import COVERED, REFERENCE, portfolio
+from support import CASES, COVERED, REFERENCE, portfolio
 from swle_core.cli import main
 
 FILE = str(REFERENCE / "lognormal_covered.csv")
@@ -73,6 +75,19 @@ FLAGS = {
     "--pareto-tail 1800": {"pareto_tail": 1800},
     "--flat-amounts 777": {"flat_amounts": [777]},
     "--searched 9": {"searched": 9},
+    "--keep group=A group=B x=-1..": {"keep": {"group": ["A", "B"], "x": (-1, None)}},
+    "--drop-rows 2 5": {"drop_rows": [2, 5]},
+    "--deductible 0.5 --deductible-of top": {"deductible": 0.5, "deductible_of": "top"},
+    "--censored code --open-levels 2": {"censored": "code", "open_levels": ["2"]},
+    "--origins code=2": {"origins": {"code": 2}},
+    "--keep-blank gap --covariates gap": {"keep_blank": ["gap"], "covariates": ["gap"]},
+    "--date day --day-first --trend fit": {"date": "day", "day_first": True, "trend": "fit"},
+    "--date day --no-day-first --trend 0.1 --trend-to 2030": {
+        "date": "day",
+        "day_first": False,
+        "trend": 0.1,
+        "trend_to": 2030,
+    },
     "--tail-scan": {"tail_scan": True},
     "--bootstrap 9 --seed 3": {"bootstrap": 9, "seed": 3},
 }
@@ -85,6 +100,8 @@ def test_each_flag_changes_the_result_as_its_option_does_and_is_saved(flag, tmp_
     claims = claims.assign(
         code=1 + claims.index % 3, flag=claims.index % 9 == 0, top=claims["loss"] + 50
     )
+    claims["gap"] = claims["x"].mask(claims.index % 7 == 0)
+    claims["day"] = [f"{1 + row % 12}/{1 + row % 5}/{2018 + row % 4}" for row in claims.index]
     claims.to_csv(file := tmp_path / "claims.csv", index=False)
     base = swle.Settings(
         **COVERED | {"family": "gamma", "covariates": ["x", "group", "code"], "deltas": [0.1]}
@@ -177,3 +194,19 @@ def test_a_plain_fit_imports_nothing_heavy():
     printed = subprocess.check_output([sys.executable, "-c", code, "fit", FILE, "--loss", "loss"])
     assert b"Verdict" in printed
     assert not {b"streamlit", b"statsmodels", b"plotly"} & set(printed.split())
+
+
+def test_counts_and_totals(capsys):
+    flags = "--loss average --covariates x --family gamma --counts claims --deltas 0.5"
+    averages, totals = (
+        fit(capsys, CASES / "average_severity.csv", f) for f in (flags, f"{flags} --totals")
+    )
+    assert averages["fits"][0]["estimates"]["Intercept"] == pytest.approx(7.0425, abs=6e-5)
+    assert totals["fits"][0]["estimates"]["Intercept"] < 6.9
+
+
+def test_it_prints_on_a_windows_code_page():
+    command = [sys.executable, "-m", "swle_core", "fit", FILE, "--loss", "loss"]
+    out = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
+    assert "delta" in out.decode("cp1252")
+    assert not re.search(rb"\\u[0-9a-f]{4}|\?", out)

@@ -108,6 +108,11 @@ def test_from_upload_to_verdict_remedy_price_report_and_back(visitor, browser, a
     assert reader.outside_requests == []
     reader.page.context.close()
 
+    with visitor.rerun():
+        visitor.page.reload()
+    visitor.go("Pricing")
+    assert visitor.page.get_by_test_id("stMetricValue").all_inner_texts() == prices
+
     other = Visitor(browser, address)
     other.open("data")
     assert "motor.csv" not in other.text
@@ -166,11 +171,14 @@ def test_memory_is_released_when_a_visitor_leaves(browser, tmp_path):
         visitor.upload(file)
         visitor.go("Overview")
         goal = (before + memory()) / 2
-        visitor.page.context.close()
+        visitor.page.goto("about:blank")
         deadline = time.monotonic() + 60
         while memory() > goal and time.monotonic() < deadline:
             time.sleep(0.5)
         assert memory() <= goal
+        visitor.open("data")
+        assert "Your earlier work was cleared" in visitor.text
+        visitor.page.context.close()
 
 
 def test_users_text_stays_text(visitor, tmp_path):

@@ -6,7 +6,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 import swle_core as swle
-from support import COVERED, REFERENCE, ROOT, portfolio
+from support import CASES, COVERED, REFERENCE, ROOT, portfolio
 from swle_core.pricing.terms import Terms
 
 PAGES = [
@@ -247,7 +247,7 @@ def test_compare_keeps_what_is_pinned_and_what_the_search_tried(app):
     assert "takes the recorded losses as they stand" in text(app)
     press(app, "Find a model")
     assert len(models()) == 8
-    assert "chosen among 8" in text(go(app, "overview"))
+    assert "chosen among 8" in text(go(app, "overview")).lower()
     press(app, "Undo the search")
     assert shown(app).settings.searched == 0
     next(box for box in go(app, "compare").selectbox if box.label == "Switch to").set_value(
@@ -358,3 +358,57 @@ def test_each_lesson_answers_its_control(app, lesson, widget, key, value):
     assert not app.exception
     assert charts(app) > 0
     assert text(app) != before
+
+
+def test_choosing_and_dating_the_claims(app):
+    claims = pd.read_csv(CASES / "accident_date.csv")
+    claims = claims.assign(loss=claims["loss"].clip(upper=6_000), zone=1 + claims.index % 3)
+    upload(app, claims)
+    press(app, "Use 6,000 as the limit")
+    press(app, "Fit a trend")
+    app.multiselect(key="covariates").select("zone").run()
+    assert "taken as a category" in text(app)
+    app.multiselect(key="keep_columns").set_value(["zone", "date"]).run()
+    app.multiselect(key="keep_zone").set_value(["1", "2"]).run()
+    app.text_input(key="keep_from_date").set_value("2019-07-01").run()
+    app.text_input(key="trend_to").set_value("2026-07-01").run()
+    kept = claims.query("zone < 3 and date >= '2019-07-01'")
+    options = {"date": "date", "trend": "fit", "trend_to": "2026-07-01", "limit": 6_000}
+    expected = swle.analyze(kept, "loss", covariates=["zone"], categorical=["zone"], **options)
+    assert shown(app).params.to_numpy() == pytest.approx(expected.params.to_numpy())
+    for page in PAGES[:-1]:
+        assert "Prices at 2026-07-01" in text(go(app, page))
+    app.session_state["workspace"].change(drop_rows=[kept.index[0] + 2])
+    assert shown(go(app, "claims")).audit.rows_used == len(kept) - 1
+    press(app, "Put them back")
+    press(go(app, "data"), "Keep all claims")
+    assert shown(app).audit.rows_used == len(claims)
+
+
+def test_questions_about_a_file_have_controls_that_settle_them(app):
+    upload(app, (CASES / "percent_deductible.csv").read_bytes())
+    assert app.error
+    app.selectbox(key="deductible_of").select("insured_value").run()
+    assert shown(app).params.iloc[0].tolist() == pytest.approx([8.4970, 1.1613], abs=6e-5)
+    upload(app, (CASES / "status_words.csv").read_bytes().replace(b"non settled", b"RX"))
+    app.selectbox(key="censored").select("status").run()
+    assert "RX" in app.error[0].value
+    app.multiselect(key="open_levels").select("RX").run()
+    assert shown(app).params.iloc[0].tolist() == pytest.approx([7.0240, 1.0550], abs=6e-5)
+    upload(app, (CASES / "average_severity.csv").read_bytes())
+    app.selectbox(key="loss").select("average").run()
+    app.multiselect(key="covariates").select("x").run()
+    app.selectbox(key="counts").select("claims").run()
+    assert shown(app).params.iloc[0, :2].tolist() == pytest.approx([7.0425, 0.3036], abs=6e-5)
+    tour(app)
+    for name in ("binary_column.parquet", "list_column.parquet"):
+        upload(app, (CASES / name).read_bytes())
+        assert not app.error
+
+
+def test_a_saved_bootstrap_waits_for_its_button(app):
+    saved = swle.Settings.of(shown(app).settings, bootstrap=100_000)
+    file = ("settings.json", swle.save_settings(saved).encode(), "application/json")
+    go(app, "report").file_uploader(key="settings_file").set_value(file).run()
+    assert shown(app).bootstrap is None
+    assert go(app, "diagnostics").number_input(key="replications100000").value == 100_000

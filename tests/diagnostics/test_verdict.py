@@ -35,8 +35,8 @@ def test_large_outliers_under_the_gamma_are_named():
     assert list(verdict.rows) == claims["loss"].nlargest(len(verdict.rows)).index.tolist()
     assert len(verdict.rows) <= 14
     assert (
-        f"{len(verdict.rows)} large losses, of up to about {round(claims['loss'].max(), -4):,.0f} (rows {verdict.rows[0]},"
-        in verdict.text
+        f"{len(verdict.rows)} large losses, of up to about {round(claims['loss'].max(), -4):,.0f} "
+        f"(rows {verdict.rows[0]}," in verdict.text
     )
     assert "Pareto tail" in verdict.text
     assert "token" not in verdict.text

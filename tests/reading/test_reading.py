@@ -12,7 +12,7 @@ import xlwt
 import swle_core as swle
 from support import mentions
 from swle_core import limits
-from swle_core.data.guess import guess_columns
+from swle_core.data.guess import guess_mapping
 from swle_core.reading.source import Source, file_rows
 
 LOSSES = [1234.56, 980.0, 25000.5, 12.25, 3400.0, 77.1]
@@ -245,7 +245,7 @@ def test_parquet():
     [
         (b"", "no rows"),
         (b"loss,region\n", "no rows"),
-        (b"PK\x03\x04 broken", "workbook cannot be opened"),
+        (b"PK\x03\x04 broken", "cannot be opened"),
         (b"PAR1 broken", "Parquet file is damaged"),
         (bytes(range(256)) * 9, "not text"),
     ],
@@ -272,7 +272,7 @@ def test_size_limits(tmp_path):
     ):
         for _ in range(501):
             part.write(bytes(1024**2))
-    with pytest.raises(swle.DataError, match="Decompressed, the workbook is 501 MB"):
+    with pytest.raises(swle.DataError, match="Decompressed, the file is 501 MB"):
         swle.read_table(tmp_path / "packed.xlsx")
 
 
@@ -288,7 +288,7 @@ def test_size_limits(tmp_path):
     ],
 )
 def test_columns_are_guessed_from_their_names(names, guess):
-    assert guess_columns(pd.DataFrame([range(len(names))], columns=names)) == guess
+    assert guess_mapping(pd.DataFrame([[1] * len(names)], columns=names)).options == guess
 
 
 def test_a_stored_number_with_three_decimals_is_never_taken_for_thousands():

@@ -1,0 +1,91 @@
+"""The rows that the user chose to leave out: by `keep`, and one by one."""
+
+import numpy as np
+import pandas as pd
+
+from swle_core.arrays import Array
+from swle_core.data.audit import Audit
+from swle_core.data.columns import fold_level, get_column, level_label, read_levels, read_numbers
+from swle_core.errors import DataError
+from swle_core.option_forms import Span
+from swle_core.reading.dates import period, read_dates
+from swle_core.settings import Settings
+from swle_core.words import exact, listing, quoted
+
+
+def choose_rows(table: pd.DataFrame, settings: Settings, audit: Audit) -> None:
+    for name, wanted in settings.keep.items():
+        column = get_column(table, name)
+        if isinstance(wanted, tuple):
+            kept, reason = (
+                _within(column, wanted, settings),
+                f"'{name}' is not {_span_text(wanted)}",
+            )
+        else:
+            kept, reason = (
+                _among(column, wanted),
+                f"'{name}' is not {quoted(wanted).replace(' and ', ' or ')}",
+            )
+        audit.exclude(~kept, reason, out_of_scope=True)
+    if unknown := np.setdiff1d(settings.drop_rows, audit.rows).tolist():
+        raise DataError(
+            f"There is no claim in row {listing(unknown)} to leave out. The claims are in rows "
+            f"{audit.rows.min()} to {audit.rows.max()}; these settings may be another file's."
+        )
+    audit.exclude(np.isin(audit.rows, settings.drop_rows), "row was left out by choice")
+
+
+def _span_text(span: Span) -> str:
+    low, high = (
+        end
+        if end is None or isinstance(end, str)
+        else exact(end).replace(",", "" if abs(end) < 1e4 else ",")
+        for end in span
+    )
+    return (
+        f"at most {high}"
+        if low is None
+        else f"at least {low}"
+        if high is None
+        else f"from {low} to {high}"
+    )
+
+
+def _among(column: pd.Series, wanted: list[str]) -> Array:
+    levels = read_levels(column)
+    codes = {fold_level(label): code for code, label in enumerate(levels.labels)}
+    keys = {level: fold_level(level_label(level).removesuffix(".0")) for level in wanted}
+    if unknown := [level for level, key in keys.items() if key not in codes]:
+        present = [levels.labels[code] for code in np.unique(levels.codes)]
+        raise DataError(
+            f"'{column.name}' has no level {quoted(unknown)} to keep. It has {quoted(present, 12)}."
+        )
+    return np.isin(levels.codes, [codes[key] for key in keys.values()])
+
+
+def _within(column: pd.Series, span: Span, settings: Settings) -> Array:
+    """Both ends are kept, and a blank is not. On dates, a number is a whole year."""
+    dated = any(isinstance(end, str) for end in span) or pd.api.types.is_datetime64_any_dtype(
+        column
+    )
+    values = (
+        np.full(len(column), np.nan)
+        if dated or column.name == settings.date
+        else read_numbers(column).values
+    )
+    low, high = (
+        default if end is None else end
+        for end, default in zip(span, (-np.inf, np.inf), strict=True)
+    )
+    if np.isnan(values).mean() > 0.9:
+        values = read_dates(column, settings.day_first)
+        low, high = (
+            end if end in (-np.inf, np.inf) else period(str(end), settings.day_first)[side]
+            for side, end in enumerate((low, high))
+        )
+        if np.isnan([low, high]).any() or np.isnan(values).all():
+            raise DataError(
+                f"'{column.name}' cannot be kept {_span_text(span)}: a range needs numbers, or "
+                "dates such as 2020-01-31. To keep levels, give a list of them."
+            )
+    return np.asarray((values >= low) & (values <= high))

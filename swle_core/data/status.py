@@ -1,0 +1,47 @@
+"""Which claims a status column calls open."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from swle_core.arrays import Array
+from swle_core.data.columns import BLANK, fold_level, read_levels
+from swle_core.errors import DataError
+from swle_core.words import quoted
+
+_OPEN = r"1|true|t|yes|y|(?:re-? ?)?open(?:ed)?|censored|pending|outstanding|active"
+_OPEN += r"|(?:non|not|un)[-_ ]?(?:settled|closed|finali[sz]ed)"
+_CLOSED = rf"0|false|f|no|n|(?:re-?)?closed|settled|uncensored|final(?:i[sz]ed)?|{re.escape(BLANK)}"
+
+
+def open_by_name(label: str) -> bool | None:
+    word = fold_level(label)
+    return True if re.fullmatch(_OPEN, word) else False if re.fullmatch(_CLOSED, word) else None
+
+
+def status_levels(column: pd.Series) -> list[str]:
+    levels = read_levels(column)
+    return [levels.labels[code] for code in np.unique(levels.codes)]
+
+
+def read_open(column: pd.Series, open_levels: tuple[str, ...], used: Array) -> Array:
+    """A word that is not known is asked about, since either guess would bend every price."""
+    levels = read_levels(column)
+    if open_levels:
+        keys = [fold_level(label) for label in levels.labels]
+        if unknown := [level for level in open_levels if fold_level(level) not in keys]:
+            raise DataError(
+                f"'{column.name}' has no level {quoted(unknown)}. It has "
+                f"{quoted(status_levels(column), 12)}."
+            )
+        return np.isin(keys, [fold_level(level) for level in open_levels])[levels.codes]
+    meanings = [open_by_name(label) for label in levels.labels]
+    present = np.unique(levels.codes[used])
+    if unclear := [levels.labels[code] for code in present if meanings[code] is None]:
+        raise DataError(
+            f"In '{column.name}', it is not clear whether {quoted(unclear)} means open or closed. "
+            f"Say which of {quoted((levels.labels[code] for code in present), 12)} are open "
+            "(open_levels)."
+        )
+    return np.array([bool(meaning) for meaning in meanings])[levels.codes]

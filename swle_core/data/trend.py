@@ -1,0 +1,46 @@
+"""Claims restated to the money of one date.
+
+The trend multiplies the ground-up loss. A claim that is multiplied together with its deductible and
+its limit is cut off exactly as it was, so the fit sees each under the cover that it had.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from swle_core.data.claims import Claims
+from swle_core.errors import DataError
+
+
+def restated(claims: Claims, rate: float | None = None) -> Claims:
+    """At this yearly change in log loss; by default the given one, or a first guess at it.
+
+    Flat amounts are standard settlements, and stay as they are.
+    """
+    settings = claims.settings
+    if settings.trend is None or claims.years is None:
+        return claims
+    if rate is None:
+        rate = _first_rate(claims) if claims.rate is None else claims.rate
+    factor = np.exp(-rate * claims.years)
+    if not np.all((factor > 1e-30) & (factor < 1e30)):
+        raise DataError(
+            "The trend would change some losses beyond all measure. Check it, and the dates."
+        )
+    for amount in settings.flat_amounts:
+        factor[claims.exact & np.isclose(claims.nominal_loss, amount, rtol=1e-9, atol=0)] = 1.0
+    change = factor / claims.factor
+    cover = {name: getattr(claims, name) * change for name in ("deductible", "cap")}
+    return replace(claims, seen=claims.seen.times(change), factor=factor, rate=rate, **cover)
+
+
+def _first_rate(claims: Claims) -> float:
+    trend, years = claims.settings.trend, claims.years
+    assert years is not None
+    if not isinstance(trend, str):
+        return float(np.log1p(trend or 0.0))
+    if np.ptp(years) == 0:
+        raise DataError(
+            "All the claims have the same date, so no trend can be fitted. Give a rate instead."
+        )
+    return float(np.polyfit(years, np.log(claims.nominal_loss), 1)[0])

@@ -1,0 +1,165 @@
+"""Tables that state their own column types: Parquet, SAS, Stata and R files, polars and Arrow."""
+
+import io
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from swle_core import limits
+from swle_core.errors import DataError
+from swle_core.reading.header import distinct_names
+from swle_core.reading.source import Source
+from swle_core.words import quoted
+
+Tables = dict[str, pd.DataFrame]
+
+_SAS = b"\0" * 12 + b"\xc2\xea\x81\x60"
+
+
+def stored_kind(data: bytes) -> str | None:
+    old_stata = data[:1] and data[0] in range(104, 116) and data[1:4] in (b"\1\1\0", b"\2\1\0")
+    kinds = {
+        "Parquet": data.startswith(b"PAR1"),
+        "SAS": data.startswith((_SAS, b"HEADER RECORD*******LIB")),
+        "Stata": data.startswith(b"<stata_dta>") or old_stata,
+        "R": data.startswith((b"RDX2\n", b"RDX3\n", b"X\n\0\0\0")),
+    }
+    return next((kind for kind, found in kinds.items() if found), None)
+
+
+def read_stored(data: bytes, kind: str, name: str | None, encoding: str | None) -> pd.DataFrame:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about classes and code pages that the readers guess
+            tables = _READERS[kind](data, encoding)
+    except (DataError, MemoryError):
+        raise
+    except Exception as error:  # the readers raise whatever a damaged file leads them to
+        raise DataError(f"The {kind} file is damaged ({error}). Export it again.") from None
+    if not (tables := {key: table for key, table in tables.items() if not table.empty}):
+        raise DataError(
+            f"The {kind} file holds no rows of data. It needs a table with one row per claim."
+        )
+    notes: list[str] = []
+    if len(tables) > 1 and name is not None and name not in tables:
+        raise DataError(f"The file has no table '{name}'. It has {quoted(tables, 20)}.")
+    chosen = name if name in tables else max(tables, key=lambda key: len(tables[key]))
+    assert chosen is not None
+    if len(tables) > 1 and name is None:
+        notes.append(
+            f"The file has the tables {quoted(tables)}. The longest, '{chosen}', was read."
+        )
+    table = tables[chosen].reset_index(drop=True)
+    limits.check_cells(*table.shape)
+    table.columns = distinct_names([str(column) for column in table.columns], notes)
+    several = {"sheet": chosen, "sheets": tuple(tables)} if len(tables) > 1 else {}
+    return Source(kind, notes=tuple(notes), **several).attach(table, np.arange(len(table)) + 1)  # type: ignore[arg-type]
+
+
+def as_frame(table: Any, what: str) -> pd.DataFrame:
+    """A pandas table as it is, or one that offers itself as Arrow data."""
+    if isinstance(table, pd.DataFrame):
+        return table
+    if not hasattr(table, "__arrow_c_stream__"):
+        raise DataError(
+            f"The {what} must be a pandas DataFrame, or a polars or Arrow table. "
+            "Use read_table to make one from a file."
+        )
+    try:
+        return _from_arrow(pa.table(table))
+    except (pa.ArrowException, TypeError) as error:
+        raise DataError(f"The {what} cannot be read as a table ({error}).") from None
+
+
+def _from_arrow(stored: pa.Table) -> pd.DataFrame:
+    """Bytes, lists and records become text, and a stored category stays one."""
+    limits.check_cells(*stored.shape)
+    described = (stored.schema.pandas_metadata or {}).get("columns", [])
+    categories = {c.get("field_name") for c in described if c.get("pandas_type") == "categorical"}
+    columns = []
+    for name, column in zip(stored.column_names, stored.columns, strict=True):
+        kind = column.type
+        if pa.types.is_dictionary(kind):  # pandas takes no unsigned codes, and polars gives them
+            codes = column.combine_chunks()
+            values = codes.dictionary.to_pandas().array.take(
+                codes.indices.cast(pa.int64()).fill_null(-1).to_numpy(), allow_fill=True
+            )
+            series = pd.Series(values, dtype="category")
+        elif (
+            "binary" in str(kind)
+            or pa.types.is_nested(kind)
+            or isinstance(kind, pa.BaseExtensionType)
+        ):
+            series = pd.Series(map(_as_text, column.to_pylist()), dtype="string")
+        else:
+            series = column.to_pandas()
+        columns.append((series.astype("category") if name in categories else series).rename(name))
+    return pd.concat(columns, axis=1) if columns else pd.DataFrame()
+
+
+def _as_text(value: object) -> str | None:
+    if not isinstance(value, bytes):
+        return None if value is None else str(value)
+    text = value.decode(errors="replace")
+    return text if text.isprintable() and "\ufffd" not in text else value.hex()
+
+
+def _parquet(data: bytes, encoding: str | None) -> Tables:
+    import pyarrow.parquet
+
+    file = pyarrow.parquet.ParquetFile(io.BytesIO(data))
+    limits.check_cells(file.metadata.num_rows, file.metadata.num_columns)
+    groups = map(file.metadata.row_group, range(file.num_row_groups))
+    limits.check_bytes(sum(group.total_byte_size for group in groups), "Decompressed, the file")
+    return {"": _from_arrow(file.read())}
+
+
+def _sas(data: bytes, encoding: str | None) -> Tables:
+    native = data.startswith(_SAS)
+    options = {
+        "format": "sas7bdat" if native else "xport",
+        "encoding": encoding or ("infer" if native else "latin-1"),
+    }
+    with pd.read_sas(io.BytesIO(data), iterator=True, **options) as reader:
+        limits.check_rows(reader.row_count if native else reader.nobs)
+        table = reader.read()
+    # The transport reader turns an exact 0 into the smallest number of its format.
+    return {"": table if native else table.replace(16.0**-65, 0.0)}
+
+
+def _stata(data: bytes, encoding: str | None) -> Tables:
+    return {"": pd.read_stata(io.BytesIO(data), order_categoricals=False)}
+
+
+def _r(data: bytes, encoding: str | None) -> Tables:
+    try:
+        import rdata
+    except ImportError:
+        raise DataError(
+            "R files need an extra. In the project's folder, run: pip install '.[r]'"
+        ) from None
+
+    def date(days: Any, _: object) -> Any:
+        return pd.to_datetime(
+            np.ma.filled(np.ma.asarray(days, dtype=float), np.nan), unit="D"
+        ).to_numpy()
+
+    parsed = rdata.parser.parse_data(data, extension=".rds" if data.startswith(b"X") else ".rda")
+    classes = {**rdata.conversion.DEFAULT_CLASS_MAP, "Date": date}
+    found = rdata.conversion.convert(
+        parsed, constructor_dict=classes, default_encoding=encoding or "utf-8"
+    )
+    named = found if isinstance(found, dict) else {"": found}
+    return {str(name): table for name, table in named.items() if isinstance(table, pd.DataFrame)}
+
+
+_READERS: dict[str, Callable[[bytes, str | None], Tables]] = {
+    "Parquet": _parquet,
+    "SAS": _sas,
+    "Stata": _stata,
+    "R": _r,
+}
