@@ -26,7 +26,7 @@ PAGES = (
     "Learn",
     "Data",
 )
-LESSONS = ("1. One claim", "2. Weights", "3. The price", "4. Cover", "5. Quiz", "6. The studies")
+LESSONS = ("One claim", "Weights", "Efficiency", "Cover", "p-values", "Tails")
 TABS = {"Diagnostics": ("Quantile residuals",), "Pricing": ("Relativities", "Actual against")}
 ROWS, VISITORS, GRACE = 100_000, 8, 10
 

@@ -25,3 +25,10 @@ def whole_analysis(claims: pd.DataFrame, family: str, **options: Any) -> None:
     out = swle.analyze(claims, "loss", family, **options).to_dict()
     if not all(fit["converged"] for fit in out["fits"]):
         raise SystemExit(f"A {family} fit failed, so its time means nothing.")
+
+
+def search(claims: pd.DataFrame) -> None:
+    found = swle.find_model(
+        claims, "loss", covariates=MOTOR_FACTORS, deductible="deductible", limit="limit"
+    )
+    found.best.to_dict()

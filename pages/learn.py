@@ -1,30 +1,24 @@
-"""Learn: six short lessons on simulated claims, each computed live."""
+"""Learn: short lessons on simulated claims, each computed live."""
 
 import streamlit as st
 
-from parts import lessons
+from parts.lessons import LESSONS
+from parts.lessons.frame import LINKED
 
-LESSONS = {
-    "1. One claim": lessons.one_claim,
-    "2. Weights": lessons.weights,
-    "3. The price": lessons.price_of_robustness,
-    "4. Cover": lessons.cover,
-    "5. Quiz": lessons.quiz,
-    "6. The studies": lessons.studies,
-}
-
-st.title("Learn")
-chosen = st.segmented_control(
-    "Lesson",
-    list(LESSONS),
-    default=next(iter(LESSONS)),
-    required=True,
-    key="lesson",
-    label_visibility="collapsed",
-    persist_state="session",
-)
+st.html("<style>.stMain .stMarkdown p, .stMain .stAlert p { font-size: 1.2rem; }</style>")
+with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+    st.title("Learn", anchor=False, width="content")
+    chosen = st.segmented_control(
+        "Lesson",
+        list(LESSONS),
+        default=next(iter(LESSONS)),
+        required=True,
+        key="lesson",
+        label_visibility="collapsed",
+        **LINKED,
+    )
 LESSONS[chosen]()
 st.caption(
-    "All claims on this page are simulated. The method is T. C. Fung's score-based weighted "
-    "likelihood estimator (SWLE)."
+    "All claims here are simulated. The page's address is a link to this lesson as you have set "
+    "it. The method is T. C. Fung's score-based weighted likelihood estimator (SWLE)."
 )

@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 
 from swle_core import words
 from swle_core.charts import style
-from swle_core.studies.lessons import TRUE_MEAN
+from swle_core.studies.lessons import TAIL_LIMIT, TRUE_MEAN
 
 
 def dragged_claim(table: pd.DataFrame, position: float, delta: float) -> go.Figure:
@@ -29,7 +29,7 @@ def dragged_claim(table: pd.DataFrame, position: float, delta: float) -> go.Figu
 
 def robustness_price(table: pd.DataFrame, delta: float) -> go.Figure:
     x, y = table["efficiency"], table["bias"]
-    labels = [words.fit_label(value) for value in table.index]
+    labels = [words.fit_label(value) * (value in (1, delta)) for value in table.index]
     colours = [style.delta_colour(value) for value in table.index]
     sizes = np.where(table.index == delta, 20, 10)
     path = style.dots(x, y, "", colours, size=sizes, text=labels, textposition="top left")
@@ -43,7 +43,7 @@ def robustness_price(table: pd.DataFrame, delta: float) -> go.Figure:
         },
         yaxis={
             "title": {"text": "Bias of the mean on contaminated claims"},
-            "tickformat": "+.0%",
+            "tickformat": ".0%",
             "range": [-0.02, max(0.1, 1.15 * y.max())],
         },
         shapes=[style.rule(y=0)],
@@ -70,6 +70,34 @@ def ignored_cover(table: pd.DataFrame) -> go.Figure:
         430,
         xaxis=style.category_axis(table.index, "Risk"),
         yaxis={"title": {"text": "Mean ground-up loss"}, "range": [0, 1.2 * table.max().max()]},
+    )
+
+
+def p_value_and_price(table: pd.DataFrame, size: int) -> go.Figure:
+    """Each book's path as it gains claims. Smaller p-values than the axis shows sit at its end."""
+    traces = []
+    for k, (book, rows) in enumerate(table.groupby("book")):
+        sizes = np.where(rows.index.get_level_values("claims") == size, 22, 9)
+        x, colour = rows["p_value"].clip(lower=1e-6), style.SERIES[k]
+        path = style.dots(x, rows["error"], str(book), colour, style.SYMBOLS[k], size=sizes)
+        traces.append(path | {"mode": "lines+markers", "line": {"color": colour, "width": 1}})
+    ticks = {"tickvals": [1e-6, 1e-3, 0.05, 1], "ticktext": ["≤ 10⁻⁶", "0.001", "0.05", "1"]}
+    return style.figure(
+        traces,
+        xaxis={"title": {"text": "p-value (log scale)"}, "type": "log", **ticks},
+        yaxis={"title": {"text": "Error in the price"}, "tickformat": ".0%"},
+        shapes=[style.rule(x=0.05), style.rule(y=0)],
+    )
+
+
+def rival_tails(costs: pd.DataFrame, start: float) -> go.Figure:
+    x = costs.index.to_numpy(dtype=float)
+    looks = zip(costs, style.SERIES, style.DASHES, strict=False)
+    return style.figure(
+        [style.line(x, costs[name], name, colour, dash) for name, colour, dash in looks],
+        xaxis=style.money_axis("Start of the layer", x),
+        yaxis=style.money_axis("Cost per claim", costs.to_numpy()),
+        shapes=[*style.unchecked(TAIL_LIMIT / 2, x.max()), style.rule(x=start)],
     )
 
 

@@ -27,12 +27,13 @@ def choose_rows(table: pd.DataFrame, settings: Settings, audit: Audit) -> None:
                 f"'{name}' is not {quoted(wanted).replace(' and ', ' or ')}",
             )
         audit.exclude(~kept, reason, out_of_scope=True)
-    if unknown := np.setdiff1d(settings.drop_rows, audit.rows).tolist():
+    dropped = np.isin(audit.rows, settings.drop_rows)
+    if unknown := sorted(set(settings.drop_rows) - set(audit.rows[dropped].tolist())):
         raise DataError(
             f"There is no claim in row {listing(unknown)} to leave out. The claims are in rows "
             f"{audit.rows.min()} to {audit.rows.max()}; these settings may be another file's."
         )
-    audit.exclude(np.isin(audit.rows, settings.drop_rows), "row was left out by choice")
+    audit.exclude(dropped, "row was left out by choice")
 
 
 def _span_text(span: Span) -> str:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from swle_core.diagnostics.score_test import ScoreTests
+from swle_core.estimation.covariance import model_products
 from swle_core.estimation.weights import FLAT
 from swle_core.model.anchor import choose_anchor
 from swle_core.model.build import Model
@@ -13,5 +14,8 @@ def overall_p_value(model: Model, mle: Fit) -> float:
     with np.errstate(all="ignore"):
         calibration = calibrate(model, choose_anchor(model, mle.theta))
         weights = [weight for _, weight in grid_weights(model, calibration) if weight is not None]
-    tests = ScoreTests.at(model.sample, mle.theta, [FLAT, *weights], 0)
+    sample, every = model.sample, [FLAT, *weights]
+    known = sample.scheme is not None
+    products = model_products(sample, mle.theta, every, crossed=False) if known else None
+    tests = ScoreTests.at(sample, mle.theta, every, 0, products)
     return tests.agreement(range(1, 1 + len(weights)))

@@ -52,10 +52,12 @@ def inverse(slopes: Array, free: Array) -> Array:
     return out
 
 
-def model_products(sample: Sample, theta: Array, weights: Sequence[Weight]) -> Products:
-    """What the model expects when θ is true."""
+def model_products(
+    sample: Sample, theta: Array, weights: Sequence[Weight], *, crossed: bool = True
+) -> Products:
+    """What the model expects when θ is true. Unless `crossed`, Λ between two weights is left 0."""
     stack = [FLAT, *(weight for weight in weights if not weight.flat)]
-    wanted = [(k, j) for k in range(len(stack)) for j in range(k + 1)]
+    wanted = [(k, j) for k in range(len(stack)) for j in range(k + 1) if crossed or j in (0, k)]
     if not any(weight.flat for weight in weights):
         wanted.remove((0, 0))
     found = _expected_products(sample, theta, stack, wanted)

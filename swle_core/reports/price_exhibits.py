@@ -185,6 +185,8 @@ def price_list(
 
     def measures(fitted: Analysis, d: float) -> pd.DataFrame:
         table = fitted.risk_measures(terms.levels, d, profile)
+        # Rounded, since an observed quantile is the amount of one claim
+        table[_OBSERVED] = table[_OBSERVED].map(lambda value: float(f"{value:.3g}"))
         labels = [f"{measure} {100 * level:g}%" for level, measure in table.index]
         return table.set_axis(pd.Index(labels, name="measure"))
 

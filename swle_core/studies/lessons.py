@@ -1,10 +1,11 @@
 """The small experiments behind the Learn page. All claims here are simulated."""
 
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
 import pandas as pd
-from scipy.special import gammaincinv
+from scipy.special import gammaincinv, logit, ndtri
 
 from swle_core.analysis import analyze
 from swle_core.arrays import Array
@@ -18,12 +19,25 @@ from swle_core.settings import Settings
 TRUE_MEAN = 1_000.0
 DRAG_POSITIONS = (100, 500, 1_000, 1_500, 2_000, 2_500, 3_000, 4_000, 5_000, 7_000, 10_000)
 DELTAS = (0.9, 0.7, 0.5, 0.3, 0.1, 0.03, 0.01, 0.001)
+QUIZ_CHOICES = RIGHT, SPOILT, WRONG = "The model is right", "Outliers", "The wrong model"
 QUIZ_ANSWERS = {
-    "clean": "The model is right: these claims are lognormal.",
-    "outliers": "The model is right for all but five claims, which were multiplied by 200.",
-    "family": "The model is wrong throughout: these claims are Gamma, not lognormal.",
-    "dispersion": "The model is wrong throughout: the spread of the claims grows with x.",
+    "clean": (RIGHT, "These claims are lognormal, so the fits differ by chance alone."),
+    "outliers": (
+        SPOILT,
+        "Five claims were multiplied by 200. The robust fits let them go, and the MLE cannot.",
+    ),
+    "family": (
+        WRONG,
+        "A lognormal was fitted to Gamma claims, so each weight leads to another estimate.",
+    ),
+    "dispersion": (
+        WRONG,
+        "The spread of these claims varies by risk, so the fitted φ falls as the weight narrows.",
+    ),
 }
+BOOK_SIZES = (100, 300, 1_000, 3_000, 10_000)
+LAYER_STARTS = (500, 1_000, 2_000, 5_000, 10_000, 20_000, 50_000, 100_000)
+TAIL_LIMIT = 10_000
 # The families that a weight leaves in the same family, each with a location and a φ
 WEIGHTED_FAMILIES = {
     "lognormal": (7.0, 0.5),
@@ -32,22 +46,16 @@ WEIGHTED_FAMILIES = {
     "inverse_gamma": (np.log(3 * TRUE_MEAN), 0.25),
     "normal": (TRUE_MEAN, 250.0**2),
 }
-_QUIZ_ORDER = (
-    "outliers",
-    "family",
-    "clean",
-    "dispersion",
-    "clean",
-    "outliers",
-    "dispersion",
-    "family",
-)
 _SHAPE = 2.0
 
 
+def _levels(size: int) -> Array:
+    """Evenly spaced: the quantiles at these are a sample without sampling noise."""
+    return (np.arange(size) + 0.5) / size
+
+
 def _ideal_claims(size: int) -> Array:
-    """Evenly spaced Gamma quantiles: a sample without sampling noise."""
-    return gammaincinv(_SHAPE, (np.arange(size) + 0.5) / size) * TRUE_MEAN / _SHAPE
+    return gammaincinv(_SHAPE, _levels(size)) * TRUE_MEAN / _SHAPE
 
 
 def _means(result: Analysis) -> Array:
@@ -110,8 +118,8 @@ def ignored_cover(deductible: float, limit: float) -> pd.DataFrame:
 
 def quiz_case(number: int, size: int) -> tuple[Analysis, str]:
     """A lognormal fit to claims with a hidden story, and that story's key in `QUIZ_ANSWERS`."""
-    story = _QUIZ_ORDER[(number - 1) % len(_QUIZ_ORDER)]
     rng = np.random.default_rng(number)
+    story = str(rng.choice(list(QUIZ_ANSWERS), p=[1 / 3, 1 / 3, 1 / 6, 1 / 6]))
     x = rng.standard_normal(size)
     spread = 0.7 * np.exp(0.3 * x * (story == "dispersion"))
     noise = (
@@ -123,3 +131,43 @@ def quiz_case(number: int, size: int) -> tuple[Analysis, str]:
     if story == "outliers":
         losses[:5] *= 200
     return analyze(pd.DataFrame({"loss": losses, "x": x}), "loss", covariates=["x"]), story
+
+
+@lru_cache(maxsize=1)
+def p_value_and_price() -> pd.DataFrame:
+    """By book and size: the overall p-value, and the error in the cost above 1,000.
+
+    A Gamma is fitted to Weibull claims, and a lognormal to log-logistic ones.
+    """
+    books: dict[str, tuple[str, Callable[[Array], Array]]] = {
+        "Slight misfit": ("gamma", lambda p: 1_000 * (-np.log1p(-p)) ** (1 / 1.25)),
+        "Tail too light": ("lognormal", lambda p: 700 * np.exp(logit(p) / 2.2)),
+    }
+    rows = {}
+    for name, (family, quantile) in books.items():
+        true = np.maximum(quantile(_levels(1_000_000)) - 1_000, 0).mean()
+        for size in BOOK_SIZES:
+            fit = analyze(pd.DataFrame({"loss": quantile(_levels(size))}), "loss", family)
+            cost = fit.limited_mean(np.inf) - fit.limited_mean(1_000)
+            rows[name, size] = {"p_value": fit.overall_p_value, "error": cost / true - 1}
+    return pd.DataFrame(rows).T.rename_axis(["book", "claims"])
+
+
+@lru_cache(maxsize=1)
+def rival_tails() -> tuple[pd.DataFrame, pd.Series]:
+    """Each family's cost of the layers from a to 2a, and its AIC.
+
+    The claims lie halfway between a lognormal's and a log-logistic's.
+    """
+    levels = _levels(500)
+    losses = np.minimum(1_000 * np.exp((ndtri(levels) + logit(levels) / 1.75) / 2), TAIL_LIMIT)
+    claims = pd.DataFrame({"loss": losses})
+    fits = {
+        FAMILIES[name].label: analyze(claims, "loss", name, limit=TAIL_LIMIT, deltas=(1,))
+        for name in ("lognormal", "loglogistic", "burr", "gb2")
+    }
+    costs = {
+        name: {a: fit.limited_mean(2 * a) - fit.limited_mean(a) for a in LAYER_STARTS}
+        for name, fit in fits.items()
+    }
+    return pd.DataFrame(costs), pd.Series({name: fit.aic for name, fit in fits.items()})

@@ -201,8 +201,8 @@ def test_counts_and_totals(capsys):
     averages, totals = (
         fit(capsys, CASES / "average_severity.csv", f) for f in (flags, f"{flags} --totals")
     )
-    assert averages["fits"][0]["estimates"]["Intercept"] == pytest.approx(7.0425, abs=6e-5)
-    assert totals["fits"][0]["estimates"]["Intercept"] < 6.9
+    assert averages["fits"][0]["estimates"][0] == pytest.approx(7.0425, abs=6e-5)
+    assert totals["fits"][0]["estimates"][0] < 6.9
 
 
 def test_it_prints_on_a_windows_code_page():

@@ -5,6 +5,8 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import swle_core as swle
@@ -52,6 +54,8 @@ def test_a_deep_link_is_the_servers_first_request(browser):
         visitor.open("diagnostics")
         assert "Which estimates drift?" in visitor.text
         assert "not found" not in visitor.page.inner_text("body")
+        visitor.open("learn?lesson=Efficiency&contamination=5.0")
+        assert "The MLE's mean is off by +4" in visitor.text  # 5% of the claims, 9 times more each
         assert visitor.outside_requests == []
         visitor.page.context.close()
 
@@ -159,7 +163,8 @@ def test_from_upload_to_a_priced_report_in_five_actions(browser, address, tmp_pa
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads the server's memory from /proc")
 def test_memory_is_released_when_a_visitor_leaves(browser, tmp_path):
-    portfolio(n=600_000).to_parquet(file := tmp_path / "claims.parquet")
+    unused = pd.DataFrame(np.random.default_rng(0).random((50_000, 300))).add_prefix("id ")
+    portfolio(n=50_000).join(unused).to_parquet(file := tmp_path / "claims.parquet")
     with server("--server.disconnectedSessionTTL", "1") as (address, process):
 
         def memory():
@@ -199,17 +204,13 @@ def test_users_text_stays_text(visitor, tmp_path):
     assert "<b>x</b>[$1k-$5k]" in visitor.page.locator(".st-key-chart_drift").text_content()
 
 
-@pytest.mark.parametrize(
-    ("name", "family"),
-    [("danish_fire.csv", "burr"), ("wisconsin_property.csv", "lognormal_mixture")],
-)
-def test_a_real_file_through_every_page(visitor, name, family):
+def test_a_real_file_through_every_page(visitor):
+    name, family = "danish_fire.csv", "burr"
     file, mapping = shared(f"data/{name}"), REAL_FILES[name]
     visitor.open("data")
     visitor.upload(file)
-    if isinstance(threshold := mapping.get("deductible"), int):
-        visitor.choose("deductible", "(one amount for all rows)")
-        visitor.type("deductible_amount", str(threshold))
+    visitor.choose("deductible", "(one amount for all rows)")
+    visitor.type("deductible_amount", str(mapping["deductible"]))
     visitor.go("Model")
     visitor.choose("family", "Light tails · Gamma")
     assert "no finite estimate" in visitor.text

@@ -8,6 +8,7 @@ from streamlit.testing.v1 import AppTest
 import swle_core as swle
 from support import CASES, COVERED, REFERENCE, ROOT, portfolio
 from swle_core.pricing.terms import Terms
+from swle_core.studies import lessons
 
 PAGES = [
     "overview",
@@ -247,7 +248,7 @@ def test_compare_keeps_what_is_pinned_and_what_the_search_tried(app):
     assert "takes the recorded losses as they stand" in text(app)
     press(app, "Find a model")
     assert len(models()) == 8
-    assert "chosen among 8" in text(go(app, "overview")).lower()
+    assert f"chosen among {len(shown(app).models_tried)}" in text(go(app, "overview"))
     press(app, "Undo the search")
     assert shown(app).settings.searched == 0
     next(box for box in go(app, "compare").selectbox if box.label == "Switch to").set_value(
@@ -346,8 +347,9 @@ def test_visitors_do_not_share_data(app):
         (1, "selectbox", "lesson_family", "inverse_gamma"),
         (2, "slider", "contamination", 0.0),
         (3, "slider", "lesson_deductible", 0),
-        (4, "toggle", "reveal_1", True),
-        (5, "selectbox", "study", "1"),
+        (5, "select_slider", "book_size", 3_000),
+        (6, "select_slider", "layer", 50_000),
+        (7, "selectbox", "study", "1"),
     ],
 )
 def test_each_lesson_answers_its_control(app, lesson, widget, key, value):
@@ -358,6 +360,21 @@ def test_each_lesson_answers_its_control(app, lesson, widget, key, value):
     assert not app.exception
     assert charts(app) > 0
     assert text(app) != before
+    assert app.latex
+    assert "What to notice" in text(app)
+    assert "-0.0%" not in text(app)
+
+
+def test_the_quiz_takes_an_answer_before_it_shows_one(app):
+    go(app, "learn").segmented_control(key="lesson").set_value("Quiz").run()
+    assert [*app.success, *app.warning] == []
+    truth, explanation = lessons.QUIZ_ANSWERS[lessons.quiz_case(1, 2_000)[1]]
+    for answer in lessons.QUIZ_CHOICES:
+        app.pills(key="answer_1_2000").set_value(answer).run()
+        assert explanation in (app.success if answer == truth else app.warning)[0].value
+    press(app, "Draw a new case")
+    assert app.number_input(key="quiz_case").value == 2
+    assert [*app.success, *app.warning] == []
 
 
 def test_choosing_and_dating_the_claims(app):

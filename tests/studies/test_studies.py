@@ -114,3 +114,17 @@ def test_ignoring_cover_flattens_the_tariff():
     table = lessons.ignored_cover(500, 3000)
     assert table["Allowing for cover"].tolist() == approx([1000, 2000], rel=0.06)
     assert table["Ordinary GLM"].iloc[1] / table["Ordinary GLM"].iloc[0] < 1.7
+
+
+def test_more_claims_move_the_p_value_and_not_the_price():
+    table = lessons.p_value_and_price()
+    few, many = table.loc["Tail too light", 100], table.loc["Slight misfit", 10_000]
+    assert few["p_value"] > 0.05 > 0.001 > many["p_value"]
+    assert abs(few["error"]) > 0.1 > 0.05 > abs(many["error"])
+
+
+def test_equally_good_fits_part_beyond_the_claims():
+    costs, aic = lessons.rival_tails()
+    spread = costs.max(axis=1) / costs.min(axis=1)
+    assert np.ptp(aic) < 4
+    assert spread[1_000] < 1.1 < 10 < spread[100_000]

@@ -1,0 +1,80 @@
+"""Reading time as the rows grow, and the time and memory to refuse what is past a limit."""
+
+import gzip
+import io
+import multiprocessing
+import resource
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet
+
+import swle_core as swle
+from swle_core import limits
+
+
+def loss_run(rows: int) -> pd.DataFrame:
+    """With a subtotal after every hundred claims."""
+    losses = np.random.default_rng(0).lognormal(8, 1, (rows // 100, 100)).round(2)
+    amounts = np.column_stack([losses, losses.sum(axis=1)]).ravel()
+    labels = np.where(np.arange(amounts.size) % 101 == 100, "Subtotal", "North")
+    return pd.DataFrame({"region": labels, "loss": amounts.round(2)})
+
+
+def seconds(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def growth() -> None:
+    for kind, rows in (("csv", 100_000), ("xlsx", 10_000), ("parquet", 100_000)):
+        times = []
+        for size in (rows, 10 * rows):
+            writer = getattr(loss_run(size), f"to_{kind}".replace("xlsx", "excel"))
+            writer(out := io.BytesIO(), index=False)
+            times.append(min(seconds(lambda: swle.read_table(out.getvalue())) for _ in range(3)))
+        print(
+            f"{kind:8}{rows:8,} rows {times[0]:.2f} s; ten times as many: "
+            f"{times[1] / times[0]:.1f} times"
+        )
+
+
+def refuse(path: Path) -> tuple[float, float]:
+    start = time.perf_counter()
+    try:
+        table = swle.read_table(path)
+        swle.analyze(table, "0", covariates=list(table.columns[1:]))
+    except swle.DataError as error:
+        if "limit" not in str(error):
+            raise
+        return time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    raise RuntimeError(f"{path.name} was not refused.")
+
+
+def refusals(folder: Path) -> None:
+    flags = pa.array(np.zeros(3_000_000, dtype=bool))
+    pyarrow.parquet.write_table(
+        pa.table({str(k): flags for k in range(301)}), folder / "wide.parquet"
+    )
+    with gzip.open(folder / "large.gz", "wb", 1) as packed:
+        for _ in range(limits.MAX_BYTES // 2**20 + 1):
+            packed.write(b"1234.56\n" * 2**17)
+    (folder / "long.csv").write_bytes(b"1234.56\n" * (limits.MAX_ROWS + 1_000))
+    many = np.random.default_rng(0).random((2_000, 1_001))
+    pd.DataFrame(many).rename(columns=str).to_parquet(folder / "covariates.parquet")
+    for path in sorted(folder.iterdir()):
+        with multiprocessing.get_context("spawn").Pool(1) as pool:
+            took, peak = pool.apply(refuse, (path,))
+        print(f"refusing {path.name:20}{took:5.2f} s, peak {peak:.2f} GB")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as name:
+        refusals(Path(name))
+    growth()
