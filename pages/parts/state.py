@@ -113,6 +113,7 @@ class Workspace:
 
     def change(self, **options: Any) -> None:
         """A change of model drops the bootstrap, which is slow and belongs to the old one."""
+        self.dataset.guesses = []
         try:
             self.inputs = Inputs(self.dataset, self.settings.revised(bootstrap=0, **options))
         except swle.DataError as error:
@@ -120,8 +121,9 @@ class Workspace:
 
     def choose_covariates(self, names: list[str]) -> None:
         guess = guess_terms(self.dataset.table, self.settings, names)
+        notes = dict.fromkeys([*self.dataset.guesses, *guess.notes])
         self.change(**guess.options)
-        self.dataset.guesses = guess.notes
+        self.dataset.guesses = list(notes)
 
     def adopt(self, result: swle.Analysis, name: str, search: Search | None = None) -> None:
         """Take an analysis that is already made, in a way that can be undone."""

@@ -60,13 +60,19 @@ def trend_note(severity: Severity) -> str | None:
     model, fit = severity.model, severity.fit
     if (trend := model.settings.trend) is None:
         return None
-    rate = f"a given trend of {percent(trend, 1)} a year" if not isinstance(trend, str) else ""
-    if not rate:
+    caution = ""
+    if isinstance(trend, str):
         value = model.parameters.report(fit.theta)[1]
         half = Z95 * model.parameters.standard_errors(fit.theta, fit.covariance)[1]
         middle, low, high = (percent(np.expm1(value + step), 1) for step in (0, -half, half))
         rate = f"a fitted trend of {middle} a year (95% interval {low} to {high})"
-    return (
-        f"Prices and losses are at {priced_at(model.claims)}, under {rate}. Each claim's own "
-        "deductible and limit are indexed with it."
-    )
+        if value + half < 0:
+            caution = (
+                " A falling cost often means that the latest years' large claims are not yet "
+                "settled. If so, these prices are too low: give the trend as a rate instead."
+            )
+    else:
+        rate = f"a given trend of {percent(trend, 1)} a year"
+    covered = model.settings.deductible is not None or model.settings.limit is not None
+    cover = " Each claim's own deductible and limit are indexed with it." * covered
+    return f"Prices and losses are at {priced_at(model.claims)}, under {rate}.{cover}{caution}"

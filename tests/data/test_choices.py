@@ -79,6 +79,15 @@ def test_an_origin_moves_only_the_intercept(book):
 def test_a_fitted_trend():
     result = analyze(swle.read_table(CASES / "accident_date.csv"), date="date", trend="fit")
     assert result.params["trend"].iloc[0] == pytest.approx(0.1500, abs=6e-5)
+    assert "16.2% a year" in result.trend_note
+    assert "too low" not in result.trend_note
+
+
+def test_a_falling_trend_comes_with_a_caution(book):
+    falling = analyze(
+        book.assign(loss=book["loss"] * 0.8 ** book["years"]), date="date", trend="fit"
+    )
+    assert "not yet settled" in falling.trend_note
 
 
 @pytest.mark.parametrize("trend", [0.12, 0.0, "fit"])

@@ -114,7 +114,7 @@ def studies() -> None:
     size = STUDIES[name].sizes[0]
     notice(
         text,
-        f"{_STUDY_NOTES[name]} Fit 1 is the MLE. A run has {size:,} claims; the paper made 500 runs.",
+        f"{_STUDY_NOTES[name]} Fit 1 is the MLE. A run has {size:,} claims. The paper made 500.",
     )
     finished = st.session_state.setdefault("study_results", {})
     if (key := (name, case, runs)) not in finished:
