@@ -1,6 +1,6 @@
 """What must be said beside a p-value whose level is known to be off.
 
-The rates are those of docs/validation.md: how often a test at the 5% level rejects a true model.
+docs/validation.md gives the rates at which the tests reject a true model.
 """
 
 from dataclasses import dataclass
@@ -38,7 +38,7 @@ def cautions_for(model: Model, searched: int) -> Cautions:
     )
     if settings.bands:
         meta += " On banded losses it can reject nearly all true models, so ignore it."
-    scan = "On so few claims the scan rejects up to 16% of true models, so take it as a pointer."
+    scan = "On so few claims, take the scan as a pointer only."
     return Cautions(
         " ".join(text for text, applies in overall.items() if applies) or None,
         meta,

@@ -54,11 +54,11 @@ def body_misfit(model: Model, robust: Array) -> str | None:
         body, mle = fit_standard(build_model(kept))
     except SwleError:
         return "the model has no fit once the extreme claims are set aside"
+    if not overall_p_value(body, mle) >= _LEVEL:
+        return "the test still fails once the extreme claims are set aside"
     gains = rival_gains(body, mle.theta, with_parameters(2))
     if (best := max(gains, key=gains.__getitem__, default=None)) and gains[best] > _BEATEN:
         return f"the {FAMILIES[best].label} family fits the ordinary claims better"
-    if not overall_p_value(body, mle) >= _LEVEL:
-        return "the test still fails once the extreme claims are set aside"
     return None
 
 
