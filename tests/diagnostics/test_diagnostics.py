@@ -190,7 +190,7 @@ def test_a_level_that_is_off_is_said_beside_the_p_value():
         )
         for n in (300, 1200)
     )
-    assert "16%" in small.to_dict()["tail_scan"]["caution"]
+    assert "pointer" in small.to_dict()["tail_scan"]["caution"]
     assert (large.cautions.overall, large.cautions.tail_scan) == (None, None)
 
 

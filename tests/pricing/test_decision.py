@@ -175,3 +175,41 @@ def test_a_heavy_tail_and_unseen_losses_are_reservations():
     assert numbers_in(hidden.reasons[0]) == approx(
         [100 * stats.norm.cdf(np.log(2500) - 7)], abs=1.5
     )
+
+
+def test_further_misses_are_counted():
+    """Deductibles mark four kinds of risk, and no covariate says so."""
+    claims = ideal_losses(2000).merge(pd.DataFrame({"d": [0, 1, 2, 3]}), "cross")
+    claims["loss"] *= np.array([0.5, 0.6, 1.7, 2.0])[claims["d"]]
+    result = decide(claims, deductible="d")
+    assert result.segments()["miss"].sum() == 4
+    assert "1 more segment misses as well." in result.decision.reasons
+
+
+def test_the_cost_above_the_ceiling_is_stated_in_any_unit():
+    losses = stats.lomax(0.9, scale=0.001).isf((np.arange(3000) + 0.5) / 3000)
+    decision = decide(pd.DataFrame({"loss": losses}), "pareto").decision
+    (reason,) = (text for text in decision.reasons if text.startswith("Much of the cost"))
+    above = np.maximum(losses - decision.ceiling, 0).sum()
+    assert numbers_in(reason) == approx([decision.ceiling, above], rel=5e-3)
+
+
+def test_a_response_with_no_floor_is_layered_from_its_least_value():
+    losses = stats.norm(50, 100).ppf((np.arange(500) + 0.5) / 500)
+    first = decide(pd.DataFrame({"loss": losses}), "normal").layers().iloc[0]
+    assert (first["bottom"], first["top"]) == approx((losses.min(), 50))
+    assert first["actual"] == approx((np.minimum(losses, 50) - losses.min()).sum())
+
+
+def test_a_banded_claim_costs_its_expectation_within_the_band():
+    claims = ideal_losses(1000)
+    result = decide(claims, bands=[300, 3000])
+    mu, phi = result.params.loc[1.0]
+    law, banded = stats.lognorm(np.sqrt(phi), scale=np.exp(mu)), claims["loss"].between(300, 3000)
+    for row in result.layers().itertuples():
+
+        def cost(y, row=row):
+            return np.clip(y, row.bottom, row.top) - row.bottom
+
+        within = law.expect(cost, lb=300, ub=3000, conditional=True)
+        assert row.actual == approx(cost(claims["loss"][~banded]).sum() + banded.sum() * within)

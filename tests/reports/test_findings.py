@@ -206,3 +206,47 @@ def test_the_claims_download_says_which_claim_is_which():
     assert lines[0].startswith("row,ClaimNo,note,loss")
     row, number, note = lines[1].split(",")[:3]
     assert (int(number) - 1000, note) == (int(row), f"n{row}")
+
+
+def test_the_cause_of_a_misfit_is_named():
+    claims = ideal_losses(400).merge(pd.DataFrame({"x": np.linspace(-1, 1, 9)}), "cross")
+    curved = fit(claims.assign(loss=claims["loss"] * np.exp(claims["x"] ** 2)), covariates=["x"])
+    assert "': it lacks a term, so" in findings.extremes_answer(curved).details[0]
+    wrong = fit(ideal_losses(2000), "gamma")
+    assert "departs from the ordinary claims" in findings.extremes_answer(wrong).details[0]
+    untested = fit(ideal_losses(200), deltas=[1]).verdict
+    assert untested.headline == "The Lognormal model has not been tested"
+    claims = ideal_losses(2000)
+    claims.loc[:4, "loss"] = 1e7
+    spoilt = fit(claims).verdict
+    assert (spoilt.kind, spoilt.drifting[0]) == ("outliers", "phi")
+
+
+def test_a_mean_that_may_be_infinite_has_no_upper_end():
+    losses = stats.lomax(1.1, scale=500).isf((np.arange(300) + 0.5) / 300)
+    mean = fit(pd.DataFrame({"loss": losses}), "pareto", deltas=[1]).limited_means([np.inf]).iloc[0]
+    assert mean["estimate"] < mean["upper"] == np.inf
+
+
+def test_an_observed_layer_above_the_deductible_borrows_nothing():
+    claims = ideal_losses(2000) / 1000
+    layer = fit(claims, deltas=[1]).layer_cost(1, 2)
+    assert layer["observed"] == approx((claims["loss"].clip(1, 3) - 1).mean())
+
+
+def test_the_rating_table_states_blanks_and_flat_amounts():
+    claims = portfolio().assign(x=lambda t: t["x"].mask(t.index % 10 == 0))
+    claims.loc[claims.index % 7 == 0, "loss"] = 1000
+    options = {"covariates": ["x"], "keep_blank": ["x"], "flat_amounts": [1000], "deltas": [1]}
+    result = fit(claims, **options)
+    table = rating_table(result.pricer(), TERMS)
+    assert "flat amounts take" in table.query("part == 'curve'")["item"].iloc[0]
+    blank = (claims["x"].isna()).sum()
+    assert result.relativities().loc["x", "claims"].iloc[-1] == blank
+
+
+def test_a_fitted_effect_is_drawn_across_the_claims(rated):
+    curve, slope = rated.effect("x"), rated.params.loc[1.0, "x"]
+    assert np.diff(np.log(curve["estimate"])) == approx(slope * np.diff(curve["value"]))
+    assert (np.diff(curve["value"]) > 0).all()
+    assert curve["value"].iloc[0] < -0.5 < 0.5 < curve["value"].iloc[-1]
