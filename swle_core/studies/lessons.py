@@ -35,6 +35,14 @@ QUIZ_ANSWERS = {
         "The spread of these claims varies by risk, so the fitted φ falls as the weight narrows.",
     ),
 }
+STUDY_NOTES = {
+    "1": "Each family is fitted to claims from each. A true family should be rejected 5% of the "
+    "time, and a wrong one often. The meta test with many fits rejects true families too often.",
+    "2": "A tenth of the claims have heavy tails. The MLE is told apart from the robust fits "
+    "most of the time, while the robust fits differ less from each other: the mark of outliers.",
+    "3": "Gamma claims with deductibles and limits. In case I the model is right, and rejections "
+    "stay near 5%. In case II the dispersion varies, and every pair of fits disagrees.",
+}
 BOOK_SIZES = (100, 300, 1_000, 3_000, 10_000)
 LAYER_STARTS = (500, 1_000, 2_000, 5_000, 10_000, 20_000, 50_000, 100_000)
 TAIL_LIMIT = 10_000

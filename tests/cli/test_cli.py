@@ -94,6 +94,7 @@ FLAGS = {
 
 
 @pytest.mark.parametrize("flag", FLAGS)
+@pytest.mark.slow
 def test_each_flag_changes_the_result_as_its_option_does_and_is_saved(flag, tmp_path, capsys):
     claims = portfolio("gamma", 300, covered=True).round(2)
     claims.loc[1:8, "loss"] = 777

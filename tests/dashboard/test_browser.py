@@ -60,6 +60,7 @@ def test_a_deep_link_is_the_servers_first_request(browser):
         visitor.page.context.close()
 
 
+@pytest.mark.slow
 def test_upload_map_and_find_the_three_kinds_of_chart(visitor):
     file, page = REFERENCE / "lognormal_covered.csv", visitor.page
     visitor.open("data")
@@ -162,6 +163,7 @@ def test_from_upload_to_a_priced_report_in_five_actions(browser, address, tmp_pa
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads the server's memory from /proc")
+@pytest.mark.slow
 def test_memory_is_released_when_a_visitor_leaves(browser, tmp_path):
     unused = pd.DataFrame(np.random.default_rng(0).random((50_000, 300))).add_prefix("id ")
     portfolio(n=50_000).join(unused).to_parquet(file := tmp_path / "claims.parquet")
@@ -204,6 +206,7 @@ def test_users_text_stays_text(visitor, tmp_path):
     assert "<b>x</b>[$1k-$5k]" in visitor.page.locator(".st-key-chart_drift").text_content()
 
 
+@pytest.mark.slow
 def test_a_real_file_through_every_page(visitor):
     name, family = "danish_fire.csv", "burr"
     file, mapping = shared(f"data/{name}"), REAL_FILES[name]

@@ -122,6 +122,7 @@ def test_every_page_with_each_example_in_one_session(app):
     ],
     ids=lambda options: "+".join(options),
 )
+@pytest.mark.slow
 def test_every_page_with_advanced_settings_from_a_file(app, options):
     claims = portfolio(covered=True).assign(
         open=lambda t: t.index % 20 == 0, size=lambda t: 1 + t.index

@@ -147,6 +147,7 @@ def test_the_jacobian_is_the_derivative_of_the_score(options):
 
 
 @pytest.mark.parametrize("options", MODELS, ids=label)
+@pytest.mark.slow
 def test_scores_have_mean_zero_and_the_analytic_joint_covariance(options):
     """Each row is redrawn many times, and the linearised estimates are compared entry by entry."""
     size, copies = (300, 150) if options["family"] in CLOSED else (900, 50)

@@ -38,6 +38,7 @@ def seeded(examples):
     stretch=st.sampled_from([1e-6, 1.0, 1e8]),
     payments=st.booleans(),
 )
+@pytest.mark.slow
 def test_order_units_and_form_change_no_conclusion(family, seed, unit, stretch, payments):
     claims = portfolio(family, 300, seed, covered=True)
     other = claims.sample(frac=1, random_state=seed).assign(x=lambda t: (t["x"] + 2000) * stretch)
@@ -188,6 +189,7 @@ WILD = {
     names=st.lists(st.sampled_from(list(WILD)), max_size=3),
     data=st.data(),
 )
+@pytest.mark.slow
 def test_wild_cells_and_options_raise_only_our_errors(family, size, cells, names, data):
     table = portfolio("lognormal", size, covered=True).astype(object)
     for row, column, value in cells:

@@ -25,6 +25,7 @@ def analyse(name, family="lognormal"):
 
 @pytest.mark.parametrize("family", CLASSIC)
 @pytest.mark.parametrize("name", REAL_FILES)
+@pytest.mark.slow
 def test_through_the_command_line(name, family, capsys):
     flags = [word for key, value in REAL_FILES[name].items() for word in (f"--{key}", str(value))]
     status = main(["fit", str(shared(f"data/{name}")), *flags, "--family", family, "--json"])

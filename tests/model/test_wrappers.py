@@ -122,6 +122,7 @@ def test_the_truth_is_recovered_however_the_losses_are_observed(observe, options
     assert stats.kstest(result.quantile_residuals(), "norm").pvalue > 0.001
 
 
+@pytest.mark.slow
 def test_intervals_cover():
     limits = [1000, 20_000]
     truth = [

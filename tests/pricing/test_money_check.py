@@ -98,6 +98,7 @@ def opened(claims, rng):
     ],
     ids=["cover", "open", "truncated above", "bands"],
 )
+@pytest.mark.slow
 def test_the_stated_precision_is_the_spread_of_new_claims(observe, options):
     """The model is held at the truth, as fitted to many claims."""
     rng, claims = np.random.default_rng(1), portfolio(n=90_000, covered=True)

@@ -115,6 +115,7 @@ def test_merged_rows_keep_five_digits():
 
 
 @pytest.mark.parametrize("family", CLASSIC)
+@pytest.mark.slow
 def test_intervals_cover(family):
     profile, runs = {"x": 0.5, "group": "B"}, 120
     law = distribution(family, true_predictor(family, 0.5, 1), PHI[family])
@@ -208,6 +209,7 @@ def test_the_ordinary_glm_is_statsmodels_on_the_recorded_losses():
     assert ordinary.params.iloc[0].tolist() == approx([*peer.params, peer.scale], rel=1e-5)
 
 
+@pytest.mark.slow
 def test_the_comparison_prefers_the_true_family_and_survives_a_failure():
     table = swle.compare_families(
         portfolio("lognormal", 2000, covered=True), swle.Settings(**OPTIONS, deltas=[0.3]), 5000

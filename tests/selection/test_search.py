@@ -94,6 +94,7 @@ def test_flat_amounts_and_a_missing_curve_are_found():
     assert (settings.flat_amounts, list(settings.splines)) == ((750,), ["x"])
 
 
+@pytest.mark.slow
 def test_when_none_passes_it_says_so_with_the_range_that_holds():
     """No covariate says that the risks with a deductible are dearer."""
     claims = ideal_losses(400).merge(pd.DataFrame({"d": [0, 20]}), "cross")

@@ -22,6 +22,7 @@ from swle_core.studies import lessons, run_study
         (3, "case II", 5000),
     ],
 )
+@pytest.mark.slow
 def test_a_small_run_agrees_with_the_paper(study, case, size):
     """docs/validation.md lists the cells that differ: power at n = 250 depends on the weights."""
     table = run_study(study, 40, [size], case=case).dropna(subset="paper")
@@ -29,6 +30,7 @@ def test_a_small_run_agrees_with_the_paper(study, case, size):
     assert table.loc[~table["measure"].str.startswith("SD"), "z"].abs().max() < 4
 
 
+@pytest.mark.slow
 def test_the_overall_test_holds_its_level_with_many_covariates():
     table = run_study(
         "levels", 400, [250], case="inverse_gaussian, 10 covariates, complete"

@@ -9,15 +9,6 @@ from swle_core.charts import drift, teaching
 from swle_core.reports import exhibits
 from swle_core.studies import STUDIES, lessons, run_study
 
-_STUDY_NOTES = {
-    "1": "Each family is fitted to claims from each. A true family should be rejected 5% of the "
-    "time, and a wrong one often. The meta test with many fits rejects true families too often.",
-    "2": "A tenth of the claims have heavy tails. The MLE is told apart from the robust fits "
-    "most of the time, while the robust fits differ less from each other: the mark of outliers.",
-    "3": "Gamma claims with deductibles and limits. In case I the model is right, and rejections "
-    "stay near 5%. In case II the dispersion varies, and every pair of fits disagrees.",
-}
-
 
 def quiz() -> None:
     text, picture = lesson(
@@ -103,7 +94,7 @@ def studies() -> None:
         "Do the paper's results repeat?",
         r"\text{error of a rate } r \text{ in } R \text{ runs} = \sqrt{r\,(1 - r)\,/\,R}",
     )
-    titles = {key: f"{key}. {STUDIES[key].title}" for key in _STUDY_NOTES}
+    titles = {key: f"{key}. {STUDIES[key].title}" for key in lessons.STUDY_NOTES}
     name = text.selectbox("Study", list(titles), 1, titles.__getitem__, key="study", **LINKED)
     left, right = text.columns(2, gap="medium")
     cases = [case for case in STUDIES[name].cases if "with dispersion" not in case]
@@ -114,7 +105,8 @@ def studies() -> None:
     size = STUDIES[name].sizes[0]
     notice(
         text,
-        f"{_STUDY_NOTES[name]} Fit 1 is the MLE. A run has {size:,} claims. The paper made 500.",
+        f"{lessons.STUDY_NOTES[name]} Fit 1 is the MLE. A run has {size:,} claims. The paper made "
+        "500.",
     )
     finished = st.session_state.setdefault("study_results", {})
     if (key := (name, case, runs)) not in finished:
