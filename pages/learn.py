@@ -5,7 +5,7 @@ import streamlit as st
 from parts.lessons import LESSONS
 from parts.lessons.frame import LINKED
 
-st.html("<style>.stMain .stMarkdown p, .stMain .stAlert p { font-size: 1.2rem; }</style>")
+st.html("<style>.stColumn .stMarkdown p, .stColumn .stAlert p { font-size: 1.2rem; }</style>")
 with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
     st.title("Learn", anchor=False, width="content")
     chosen = st.segmented_control(

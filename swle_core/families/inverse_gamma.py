@@ -80,8 +80,9 @@ class InverseGamma(ExponentialFamily):
             log_total[rows] = self.moments(pick_pair(tilted, rows), 0.0, upper[rows]).k
             if (rows := rows[lower[rows] > 0]).size:
                 cut = self.moments(pick_pair(tilted, rows), 0.0, pick(lower, rows)).k
-                log_total[rows] += np.log(-np.expm1(cut - log_total[rows]))
-        return np.exp(log_total - log_mass)
+                with np.errstate(divide="ignore"):  # a narrow interval may round to nothing
+                    log_total[rows] += np.log(-np.expm1(np.minimum(cut - log_total[rows], 0.0)))
+        return np.clip(np.exp(log_total - log_mass), lower, upper)
 
     def textbook(self, mu: float, phi: float, shapes: tuple[float, ...]) -> dict[str, float]:
         return {"α": 1 / phi, "θ": mu}

@@ -213,3 +213,18 @@ def test_a_banded_claim_costs_its_expectation_within_the_band():
 
         within = law.expect(cost, lb=300, ub=3000, conditional=True)
         assert row.actual == approx(cost(claims["loss"][~banded]).sum() + banded.sum() * within)
+
+
+def test_a_band_hides_the_spread_within_it():
+    claims = ideal_losses(1000)
+    result = decide(claims, bands=[300, 3000])
+    mu, phi = result.params.loc[1.0]
+    law, row = stats.lognorm(np.sqrt(phi), scale=np.exp(mu)), result.layers().iloc[0]
+    top, banded = row["top"], claims["loss"].between(300, 3000).sum()
+
+    def variance(**interval):
+        first, second = (law.expect(lambda y, k=k: min(y, top) ** k, **interval) for k in (1, 2))
+        return second - first**2
+
+    sd = np.sqrt(1000 * variance() - banded * variance(lb=300, ub=3000, conditional=True))
+    assert row["upper"] - row["ratio"] == approx(2.58 * sd / row["expected"], rel=1e-3)

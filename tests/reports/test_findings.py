@@ -228,9 +228,10 @@ def test_a_mean_that_may_be_infinite_has_no_upper_end():
     assert mean["estimate"] < mean["upper"] == np.inf
 
 
-def test_an_observed_layer_above_the_deductible_borrows_nothing():
+@pytest.mark.parametrize("family", ["lognormal", "normal"])
+def test_an_observed_layer_above_the_least_loss_borrows_nothing(family):
     claims = ideal_losses(2000) / 1000
-    layer = fit(claims, deltas=[1]).layer_cost(1, 2)
+    layer = fit(claims, family, deltas=[1]).layer_cost(1, 2)
     assert layer["observed"] == approx((claims["loss"].clip(1, 3) - 1).mean())
 
 
@@ -250,3 +251,8 @@ def test_a_fitted_effect_is_drawn_across_the_claims(rated):
     assert np.diff(np.log(curve["estimate"])) == approx(slope * np.diff(curve["value"]))
     assert (np.diff(curve["value"]) > 0).all()
     assert curve["value"].iloc[0] < -0.5 < 0.5 < curve["value"].iloc[-1]
+
+
+def test_an_effect_is_split_by_every_level_of_a_category(rated):
+    split = rated.effect("x", by="group").pivot(index="value", columns="by", values="estimate")
+    assert (split["B"] / split["A"]).to_numpy() == approx(np.exp(rated.params.loc[1.0, "group[B]"]))
