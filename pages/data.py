@@ -63,7 +63,7 @@ if result:
     with right:
         st.subheader(f"Q-Q plot under the {result.model.family.label} model")
         show.chart(residuals.qq_plot(result, 1.0), "qq")
-    if result.settings.date:
+    if result.settings.date and space.shown:
         st.subheader("The cost by period")
-        show.chart(money.periods(result.by_period()), "periods")
+        show.chart(money.periods(space.shown.memo.get("periods", result.by_period)), "periods")
         show.caption(result.trend_note)

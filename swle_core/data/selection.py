@@ -6,6 +6,7 @@ import pandas as pd
 from swle_core.arrays import Array
 from swle_core.data.audit import Audit
 from swle_core.data.columns import fold_level, get_column, level_label, read_levels, read_numbers
+from swle_core.data.status import status_levels
 from swle_core.errors import DataError
 from swle_core.option_forms import Span
 from swle_core.reading.dates import period, read_dates
@@ -43,13 +44,9 @@ def _span_text(span: Span) -> str:
         else exact(end).replace(",", "" if abs(end) < 1e4 else ",")
         for end in span
     )
-    return (
-        f"at most {high}"
-        if low is None
-        else f"at least {low}"
-        if high is None
-        else f"from {low} to {high}"
-    )
+    if low is None:
+        return f"at most {high}"
+    return f"at least {low}" if high is None else f"from {low} to {high}"
 
 
 def _among(column: pd.Series, wanted: list[str]) -> Array:
@@ -57,7 +54,7 @@ def _among(column: pd.Series, wanted: list[str]) -> Array:
     codes = {fold_level(label): code for code, label in enumerate(levels.labels)}
     keys = {level: fold_level(level_label(level).removesuffix(".0")) for level in wanted}
     if unknown := [level for level, key in keys.items() if key not in codes]:
-        present = [levels.labels[code] for code in np.unique(levels.codes)]
+        present = status_levels(column)
         raise DataError(
             f"'{column.name}' has no level {quoted(unknown)} to keep. It has {quoted(present, 12)}."
         )
