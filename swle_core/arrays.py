@@ -3,6 +3,7 @@
 from typing import Any, TypeAlias
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[Any]
@@ -17,6 +18,20 @@ def pick(values: Values, rows: Array | slice) -> Values:
     return values[rows] if isinstance(values, np.ndarray) and values.ndim else values
 
 
+def shared(values: Values) -> Values:
+    """One number if all the rows have the same."""
+    return values[0] if np.ndim(values) and np.all(values == values[0]) else values
+
+
+def scattered(values: Values) -> bool:
+    """Do nearly all the finite values differ? A sample of the rows decides."""
+    if np.ndim(values) == 0:
+        return False
+    sample = np.sort(values[:: max(1, values.size // 300)])
+    sample = sample[np.isfinite(sample)]
+    return bool(np.count_nonzero(sample[1:] == sample[:-1]) < 0.1 * sample.size)
+
+
 def pick_pair(pair: Pair, rows: Array | slice) -> Pair:
     return pick(pair[0], rows), pick(pair[1], rows)
 
@@ -25,9 +40,37 @@ def add_pairs(first: Pair, second: Pair) -> Pair:
     return first[0] + second[0], first[1] + second[1]
 
 
+def as_slice(rows: Array) -> Array | slice:
+    """Rows that follow one another are taken without a copy."""
+    run = rows[-1] - rows[0] == rows.size - 1 and np.all(rows[1:] > rows[:-1])
+    return slice(int(rows[0]), int(rows[-1]) + 1) if run else rows
+
+
+def within(rows: Array | slice, strip: slice) -> Any:
+    """`rows[strip]`."""
+    if isinstance(rows, slice):
+        return slice((rows.start or 0) + strip.start, (rows.start or 0) + strip.stop)
+    return rows[strip]
+
+
+def strips(size: int, most: int) -> list[slice]:
+    """Runs of about equal length, and of `most` rows at most."""
+    count = -(-size // most)
+    return [slice(size * k // count, size * (k + 1) // count) for k in range(count)]
+
+
 def group_sums(groups: Array, columns: Array, size: int) -> Array:
     """Sum each line of `columns` (lines × rows) within groups: lines × groups."""
     return np.array([np.bincount(groups, line, size) for line in columns])
+
+
+def lower_quantiles(values: Array, shares: Values) -> Values:
+    """NumPy's "lower" quantiles. Counting is far quicker where many values are equal."""
+    if scattered(values):
+        return np.quantile(values, shares, method="lower")
+    counts = pd.Series(values).value_counts(sort=False).sort_index()
+    ranks = np.floor((values.size - 1) * np.asarray(shares))
+    return counts.index.to_numpy()[np.searchsorted(counts.to_numpy().cumsum(), ranks, "right")]
 
 
 def spaced_ranks(size: int, most: int) -> tuple[Array, Array]:

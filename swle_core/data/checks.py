@@ -117,7 +117,10 @@ def flat_candidates(claims: Claims, together: float = 0.2) -> dict[float, float]
 
     There are none unless one has 7%, or all have the share `together`.
     """
-    amounts, counts = np.unique(claims.nominal_loss[claims.exact].round(7), return_counts=True)
+    rows = claims.order[claims.exact[claims.order]]  # nearly in order, so they are quick to sort
+    ordered = np.sort(claims.nominal_loss[rows].round(7), kind="stable")
+    first = np.flatnonzero(np.diff(ordered, prepend=-np.inf))
+    amounts, counts = ordered[first], np.diff(first, append=ordered.size)
     spikes = np.flatnonzero((counts >= max(5, 0.025 * len(claims))) & (amounts > 0))
     spikes = spikes[np.argsort(-counts[spikes], kind="stable")]
     shares = counts[spikes] / len(claims)

@@ -95,6 +95,11 @@ class Claims:
             loss[unknown] = np.median(loss[~unknown])
         return np.where(self.exact, least, loss)
 
+    @cached_property
+    def order(self) -> Array:
+        """The claims' positions, from the smallest loss to the largest."""
+        return np.argsort(self.loss)
+
     @property
     def nominal_loss(self) -> Array:
         """Before any trend."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from swle_core.arrays import Array
+from swle_core.arrays import Array, lower_quantiles
 from swle_core.data.claims import Claims
 from swle_core.data.columns import BLANK, Levels, read_covariate
 from swle_core.data.design import Design
@@ -36,8 +36,8 @@ class Groups:
 
 def quantile_groups(values: Array, count: int) -> Array:
     """Group numbers from 0, of about equal size. Equal values stay together."""
-    edges = np.unique(np.quantile(values, np.arange(1, count) / count, method="lower"))
-    groups = np.zeros(values.size, dtype=np.intp)
+    edges = np.unique(lower_quantiles(values, np.arange(1, count) / count))
+    groups = np.zeros(values.size, dtype=np.min_scalar_type(count))
     for edge in edges:
         groups += values > edge + 1e-9 * abs(edge)
     return np.asarray((np.cumsum(np.bincount(groups) > 0) - 1)[groups])

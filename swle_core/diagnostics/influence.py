@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from swle_core.arrays import Array
+from swle_core.arrays import Array, pick
 from swle_core.data.claims import Claims
 from swle_core.estimation.score import row_scores
 from swle_core.model.fits import is_empirical
@@ -22,9 +22,8 @@ def claim_weights(severity: Severity) -> Array:
     model, fit = severity.model, severity.fit
     assert fit.weight is not None
     weights = np.ones(len(model.claims))
-    for rows, block in model.sample.blocks:
-        found = row_scores(block, fit.theta, fit.weight.take(rows)).weight
-        weights[model.rows[rows]] = found / block.frequency
+    for part in row_scores(model.sample, fit.theta, fit.weight):
+        weights[model.rows[part.rows]] = part.weight / pick(model.sample.frequency, part.rows)
     return weights
 
 

@@ -15,12 +15,15 @@ from swle_core.errors import SwleError
 from swle_core.families import FAMILIES
 from swle_core.model.anchor import Anchor
 from swle_core.model.build import Model, build_model
+from swle_core.model.fits import Fit
 from swle_core.model.parts import body_claims
 from swle_core.model.standard import fit_standard
 
 _TRIMMED = 0.01  # at each end
+_ROUGHLY = 0.3  # of the distribution's width
 _KEPT = 0.93
 _LEVEL = 0.01
+_LARGE = 20_000  # claims
 _BEATEN = 2.0  # in log-likelihood
 # An end has outliers if its k outermost claims are 20 times as many as expected that far out.
 # Claims are named for as long as they lie 4 times as thick as expected.
@@ -54,8 +57,17 @@ def body_misfit(model: Model, robust: Array) -> str | None:
         body, mle = fit_standard(build_model(kept))
     except SwleError:
         return "the model has no fit once the extreme claims are set aside"
-    if not overall_p_value(body, mle) >= _LEVEL:
-        return "the test still fails once the extreme claims are set aside"
+    # Either settles it, so the quicker comes first. The rivals' time does not grow with the book.
+    checks = (_still_fails, _better_rival)[:: 1 if len(kept) < _LARGE else -1]
+    return next(filter(None, (check(body, mle) for check in checks)), None)
+
+
+def _still_fails(body: Model, mle: Fit) -> str | None:
+    passes = overall_p_value(body, mle) >= _LEVEL
+    return None if passes else "the test still fails once the extreme claims are set aside"
+
+
+def _better_rival(body: Model, mle: Fit) -> str | None:
     gains = rival_gains(body, mle.theta, with_parameters(2))
     if (best := max(gains, key=gains.__getitem__, default=None)) and gains[best] > _BEATEN:
         return f"the {FAMILIES[best].label} family fits the ordinary claims better"
@@ -64,7 +76,8 @@ def body_misfit(model: Model, robust: Array) -> str | None:
 
 def _trimmed(claims: Claims, risks: Distribution) -> Claims:
     seen = claims.seen
-    cells = risks.cells(seen.lower, seen.upper)  # any bounds serve, so near-exact ones will do
+    # Any bounds serve, and claims that share theirs are far quicker to fit.
+    cells = risks.cells(seen.lower, seen.upper, step=_ROUGHLY)
     bounds = cells.mean(seen.lower), cells.mean(seen.upper)
     low, high = (
         cells.spread(upper_quantiles(risks.merged(cells), *bounds, tail))

@@ -93,10 +93,15 @@ def _tests(
         straight = name in settings.covariates and not is_factor and name not in settings.splines
         if straight and group.max() >= SPLINE_DF - 1:
             yield "curve", (name,), _between(residuals, group)
+    scaled, levels = residuals / residuals.std(), {name: g.max() + 1 for name, g in groups.items()}
     for a, b in combinations(settings.covariates[:12], 2):
         known = {(a, b), (b, a)} & set(settings.interactions)
-        if not known and (groups[a].max() + 1) * (groups[b].max() + 1) <= 60:
-            yield "interaction", (a, b), _crossed(residuals, groups[a], groups[b])
+        if not known and levels[a] * levels[b] <= 60:
+            yield (
+                "interaction",
+                (a, b),
+                _crossed(scaled, groups[a] * levels[b] + groups[b], levels[b]),
+            )
 
 
 def _between(values: Array, groups: Array) -> tuple[float, int]:
@@ -108,16 +113,20 @@ def _between(values: Array, groups: Array) -> tuple[float, int]:
     return float(np.sum(sums**2 / sizes[sizes > 0]) / values.var()), sums.size - 1
 
 
-def _crossed(values: Array, first: Array, second: Array) -> tuple[float, int]:
-    """The χ² between the cells of two groupings, less what either explains alone."""
-    rows, columns = first.max() + 1, second.max() + 1
-    cells = first * columns + second
+def _crossed(values: Array, cells: Array, columns: int) -> tuple[float, int]:
+    """The χ² between the cells of a table, less what its rows and columns explain alone.
+
+    The values have variance 1.
+    """
     sizes = np.bincount(cells)
     held = np.flatnonzero(sizes)
     root = np.sqrt(sizes[held])
     means = np.bincount(cells, values)[held] / root
     alone = (
-        np.hstack([np.eye(rows)[held // columns], np.eye(columns)[held % columns]]) * root[:, None]
+        np.hstack(
+            [np.eye(held[-1] // columns + 1)[held // columns], np.eye(columns)[held % columns]]
+        )
+        * root[:, None]
     )
     fitted, _, rank, _ = np.linalg.lstsq(alone, means)
-    return float(np.sum((means - alone @ fitted) ** 2) / values.var()), held.size - int(rank)
+    return float(np.sum((means - alone @ fitted) ** 2)), held.size - int(rank)

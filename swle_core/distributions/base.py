@@ -1,12 +1,12 @@
 """The interface of a fitted distribution, and the figures that follow from it alone."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from swle_core.arrays import Array, Pair, Values, pick, pick_pair
-from swle_core.distributions.cells import Cells
+from swle_core.distributions.cells import FINE, Cells
 from swle_core.distributions.scale import Scale
 
 Figure = Callable[["Distribution"], Array]
@@ -50,12 +50,18 @@ class Distribution(ABC):
     def take(self, rows: Array | slice) -> "Distribution": ...
 
     @abstractmethod
-    def cells(self, *bounds: Values, weights: Values = 1.0) -> Cells:
+    def cells(self, *bounds: Values, weights: Values = 1.0, step: float = FINE) -> Cells:
         """Groups of risks that are nearly alike, in these amounts too."""
 
     @abstractmethod
     def merged(self, cells: Cells) -> "Distribution":
         """One average risk for each cell."""
+
+    @abstractmethod
+    def tabulated(
+        self, figure: Callable[..., Array], amounts: Sequence[Values], error: Array
+    ) -> Array:
+        """`figure(self, *amounts)` as lines × risks, from a table with each line's `error`."""
 
     @abstractmethod
     def derivative(self, figure: Figure, value: Array) -> Array:

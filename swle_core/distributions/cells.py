@@ -9,6 +9,7 @@ import pandas as pd
 from swle_core.arrays import Array, Values
 from swle_core.families.base import Law
 
+FINE = 0.01
 _FEW = 3_000  # up to this many rows, merging saves nothing
 
 
@@ -20,8 +21,8 @@ class Cells:
     weights: Array  # of the rows
 
     @classmethod
-    def of(cls, law: Law, *bounds: Values, weights: Values = 1.0) -> "Cells":
-        """Cells 1% of the distribution's width wide in μ and φ, and 3% in each bound.
+    def of(cls, law: Law, *bounds: Values, weights: Values = 1.0, step: float = FINE) -> "Cells":
+        """Cells `step` of the distribution's width wide in μ and φ, and 3% in each bound.
 
         A cell stands at its rows' mean, so the error is of second order in those widths.
         """
@@ -29,10 +30,10 @@ class Cells:
         weights = np.broadcast_to(weights, size)
         if size <= _FEW:
             return cls(None, weights)
-        width = 0.01 * np.min(law.width)
+        width = np.min(law.width)
         with np.errstate(divide="ignore"):
-            axes = [family.position(law.mu) / width, law.log_phi / 0.01]
-            axes += [family.position(bound) / (3 * width) for bound in bounds]
+            axes = [family.position(law.mu) / (step * width), law.log_phi / step]
+            axes += [family.position(bound) / (3 * FINE * width) for bound in bounds]
         index = np.zeros(size, dtype=np.int64)
         for axis in axes:
             if np.ndim(axis):

@@ -72,7 +72,10 @@ class Predictors:
         return replace(self, x=x, z=z, **offsets)
 
     def take(self, rows: Array | slice) -> "Predictors":
-        return self.mapped(lambda values: pick(values, rows))
+        x, z = (None if lines is None else _columns(lines, rows) for lines in (self.x, self.z))
+        assert x is not None
+        offset, phi_offset = pick(self.offset, rows), pick(self.phi_offset, rows)
+        return replace(self, x=x, z=z, offset=offset, phi_offset=phi_offset)
 
     def linear(self, theta: Array) -> Pair:
         """What θ adds to the location and to log φ."""
@@ -120,16 +123,28 @@ class Predictors:
         return np.concatenate([*parts, along[self._shared].sum(axis=1)])
 
     def gram(self, v: Array) -> Array:
-        """A matrix in the local parameters for each row, as their sum in θ."""
+        """A matrix in the local parameters for each row, as their sum in θ. `v` may be a stack."""
         designs, shared = list(enumerate(self._designs)), self._shared
         lines = [
-            np.hstack([*(_weighted(a, v[i, j], b) for j, b in designs), a @ v[i, shared].T])
+            [*(_weighted(a, v[..., i, j, :], b) for j, b in designs), a @ v[..., i, shared, :].mT]
             for i, a in designs
         ]
-        last = [*(v[shared, j] @ b.T for j, b in designs), v[shared, shared].sum(axis=2)]
-        return np.vstack([*lines, np.hstack(last)])
+        last = [
+            *(v[..., shared, j, :] @ b.T for j, b in designs),
+            v[..., shared, shared, :].sum(-1),
+        ]
+        return np.concatenate([np.concatenate(line, -1) for line in (*lines, last)], -2)
+
+
+def _columns(lines: Array, rows: Array | slice) -> Array:
+    """Each line stays in one piece of memory, which `lines[:, rows]` would not ensure."""
+    if isinstance(rows, slice):
+        return lines[:, rows]
+    return lines.compress(rows, axis=1) if rows.dtype == bool else lines.take(rows, axis=1)
 
 
 def _weighted(a: Array, weights: Array, b: Array) -> Array:
+    if weights.ndim > 1:
+        return np.array([_weighted(a, line, b) for line in weights])
     strips = (slice(i, i + _STRIP) for i in range(0, weights.size, _STRIP))
     return np.asarray(sum((a[:, s] * weights[s]) @ b[:, s].T for s in strips))

@@ -1,5 +1,6 @@
 """A family's distribution at given parameters and covariates."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -7,11 +8,13 @@ import numpy as np
 
 from swle_core.arrays import Array, Values, pick_pair
 from swle_core.distributions.base import Distribution, Figure
-from swle_core.distributions.cells import Cells
+from swle_core.distributions.cells import FINE, Cells
 from swle_core.distributions.predictors import Predictors
 from swle_core.distributions.scale import Scale
 from swle_core.errors import DataError
 from swle_core.families.base import NO_TILT, Family, Law
+from swle_core.families.links import Link
+from swle_core.families.tabulation import tabulate
 
 
 @dataclass(frozen=True)
@@ -76,11 +79,21 @@ class Regression(Distribution):
     def take(self, rows: Array | slice) -> "Regression":
         return replace(self, predictors=self.predictors.take(rows))
 
-    def cells(self, *bounds: Values, weights: Values = 1.0) -> Cells:
-        return Cells.of(self.law, *map(self.scale.to_working, bounds), weights=weights)
+    def cells(self, *bounds: Values, weights: Values = 1.0, step: float = FINE) -> Cells:
+        return Cells.of(self.law, *map(self.scale.to_working, bounds), weights=weights, step=step)
 
     def merged(self, cells: Cells) -> "Regression":
         return replace(self, predictors=self.predictors.mapped(cells.mean))
+
+    def tabulated(
+        self, figure: Callable[..., Array], amounts: Sequence[Values], error: Array
+    ) -> Array:
+        law, scale = self.law, self.scale
+
+        def at(location: Array, log_phi: Values, *amounts: Values) -> Array:
+            return figure(_known(scale, law.link, location, log_phi, law.shapes), *amounts)
+
+        return tabulate(at, [law.location, law.log_phi, *amounts], self.size, lambda _: error)
 
     def derivative(self, figure: Figure, value: Array) -> Array:
         """Every line of x is a multiple of the intercept's, so one difference serves them all."""
@@ -101,7 +114,12 @@ class Regression(Distribution):
 
 def simulated(family: Family, location: Array, phi: Values = 1.0, *shapes: float) -> Regression:
     """Risks with known parameters under the default link, from which examples are drawn."""
+    return _known(Scale(family, 0.0, 1.0), family.links[0], location, np.log(phi), shapes)
+
+
+def _known(
+    scale: Scale, link: Link, location: Array, log_phi: Values, shapes: tuple[float, ...]
+) -> Regression:
     x = np.ones((1, location.size))
-    predictors = Predictors(family, family.links[0], x, None, location, phi_offset=np.log(phi))
-    theta = np.append(np.zeros(predictors.first_shape), shapes)
-    return Regression(Scale(family, 0.0, 1.0), predictors, theta)
+    predictors = Predictors(scale.family, link, x, None, location, phi_offset=log_phi)
+    return Regression(scale, predictors, np.append(np.zeros(predictors.first_shape), shapes))

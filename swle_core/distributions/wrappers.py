@@ -1,6 +1,7 @@
 """A Pareto tail and flat amounts. Each wraps a distribution, and adds its own parameters to θ."""
 
 from abc import abstractmethod
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -10,7 +11,7 @@ from scipy.special import log_softmax
 
 from swle_core.arrays import Array, Values, pick
 from swle_core.distributions.base import Distribution, Figure
-from swle_core.distributions.cells import Cells
+from swle_core.distributions.cells import FINE, Cells
 from swle_core.distributions.scale import Scale
 from swle_core.words import exact
 
@@ -39,11 +40,19 @@ class Wrapper(Distribution):
     def take(self, rows: Array | slice) -> Self:
         return replace(self, body=self.body.take(rows))
 
-    def cells(self, *bounds: Values, weights: Values = 1.0) -> Cells:
-        return self.body.cells(*bounds, weights=weights)
+    def cells(self, *bounds: Values, weights: Values = 1.0, step: float = FINE) -> Cells:
+        return self.body.cells(*bounds, weights=weights, step=step)
 
     def merged(self, cells: Cells) -> Self:
         return replace(self, body=self.body.merged(cells))
+
+    def tabulated(
+        self, figure: Callable[..., Array], amounts: Sequence[Values], error: Array
+    ) -> Array:
+        def wrapped(body: Distribution, *amounts: Values) -> Array:
+            return figure(replace(self, body=body), *amounts)
+
+        return self.body.tabulated(wrapped, amounts, error)
 
     def derivative(self, figure: Figure, value: Array) -> Array:
         inner = self.body.derivative(lambda body: figure(replace(self, body=body)), value)

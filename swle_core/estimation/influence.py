@@ -17,6 +17,6 @@ def row_moves(sample: Sample, theta: Array, weight: Weight, *, observed: bool) -
         slope = expected_information(sample, theta, weight)
     to_moves = inverse(slope, sample.predictors.free(theta))
     moves = np.empty((theta.size, sample.y.size))
-    for rows, block in sample.blocks:
-        moves[:, rows] = to_moves @ row_gradients(block, theta, weight.take(rows))
+    for rows, lines in row_gradients(sample, theta, weight):
+        moves[:, rows] = to_moves @ lines
     return moves

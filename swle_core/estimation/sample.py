@@ -1,14 +1,16 @@
 """The observations as the estimator sees them."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
-from swle_core.arrays import Array, Pair, Values, pick, pick_pair
+from swle_core.arrays import Array, Pair, Values, as_slice, pick, pick_pair, strips, within
 from swle_core.distributions.predictors import Predictors
 from swle_core.families import Family
+
+_FEW = 4_000  # rows, which are not worth ordering
 
 
 @dataclass(frozen=True)
@@ -48,15 +50,33 @@ class Sample:
         return np.asarray(np.einsum("in,in->n", x, np.linalg.pinv(x @ x.T) @ x))
 
     @cached_property
+    def ordered(self) -> tuple[Array | slice, "Sample"]:
+        """The rows by kind and then by deductible, so that those alike are together."""
+        if self.y.size <= _FEW:
+            return slice(None), replace(self)
+        order = np.argsort(np.broadcast_to(self.lower, self.y.shape), kind="stable")
+        rows = as_slice(order[np.argsort(self._kinds[order], kind="stable")])
+        return rows, self.take(rows)
+
+    @property
+    def _kinds(self) -> Array:
+        """Plain, truncated and censored rows, where a closed form treats them differently."""
+        kinds = np.maximum(self.lower > self.family.floor, np.int8(2) * (self.least < self.most))
+        return np.asarray(kinds * self.family.closed_form)
+
+    @cached_property
     def blocks(self) -> tuple[tuple[Array | slice, "Sample"], ...]:
-        """Truncated rows are kept apart from the rest, so that one formula serves a whole block."""
-        size = self.family.block
-        if self.y.size <= size // 2:
-            return ((slice(None), replace(self)),)
-        truncated = np.broadcast_to(self.lower > self.family.floor, self.y.shape)
-        kinds = (np.flatnonzero(truncated == kind) for kind in (True, False))
-        parts = (np.array_split(rows, -(-rows.size // size)) for rows in kinds if rows.size)
-        return tuple((rows, self.take(rows)) for part in parts for rows in part)
+        """Runs of the `ordered` rows, of one kind each."""
+        rows, ordered = self.ordered
+        if self.y.size <= _FEW:
+            return ((rows, ordered),)
+        ends = np.cumsum([0, *np.bincount(ordered._kinds)]).tolist()
+        runs = (
+            within(slice(start, end), strip)
+            for start, end in pairwise(ends)
+            for strip in strips(end - start, self.family.block)
+        )
+        return tuple((within(rows, run), ordered.take(run)) for run in runs)
 
     def take(self, rows: Array | slice) -> "Sample":
         return Sample(
@@ -69,14 +89,6 @@ class Sample:
             None if self.scheme is None else tuple(pick_pair(i, rows) for i in self.scheme),
             pick(self.frequency, rows),
         )
-
-    def intervals(self) -> Iterator[tuple[Array | slice, Values, Values]]:
-        """Each interval of the scheme, with the rows for which it is not empty."""
-        for start, end in self.scheme or ():
-            present = np.broadcast_to(start < end, self.y.shape)
-            if present.any():
-                rows = slice(None) if present.all() else np.flatnonzero(present)
-                yield rows, pick(start, rows), pick(end, rows)
 
     def observing(self, y: Array) -> "Sample":
         """Other losses within T, each censored by its own row's terms."""

@@ -6,18 +6,26 @@
 The estimate solves Σ Jᵀs = 0.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from swle_core.arrays import Array
+from swle_core.arrays import Array, pick, strips, within
+from swle_core.distributions.predictors import Predictors
 from swle_core.estimation.sample import Sample
 from swle_core.estimation.weights import Weight
-from swle_core.families.base import NO_TILT, Law
+from swle_core.families.base import NO_TILT, Law, Moments
+
+_STRIP = 8_192  # rows whose temporaries stay in the processor's cache
 
 
 @dataclass(frozen=True)
 class RowScores:
+    """Of some of a sample's rows."""
+
+    rows: Array | slice
+    predictors: Predictors
     law: Law
     weight: Array  # W(y) or E[W | I], times the row's frequency
     log_fit: Array  # the log of the weighted density or probability, less terms free of θ
@@ -35,55 +43,74 @@ class Score:
     log_fit: Array
 
 
-def row_scores(block: Sample, theta: Array, weight: Weight, *, slope: bool = False) -> RowScores:
-    law = block.predictors.law(theta)
-    seen = law.moments(weight.tau, block.lower, block.upper, slope=slope)
-    log_density, u, bend = law.at(block.y, block.statistic, slope=slope)
-    w = weight(block.statistic)
-    log_fit, s = log_density - seen.k, u - seen.mean
-    rate = seen.spread if bend is None else seen.spread - bend
+def row_scores(
+    sample: Sample, theta: Array, weight: Weight, *, slope: bool = False
+) -> Iterator[RowScores]:
+    """The integrals are taken a block at a time, and the rest a strip at a time."""
+    for rows, block in sample.blocks:
+        law, own = block.predictors.law(theta), weight.take(rows)
+        seen = law.moments(own.tau, block.lower, block.upper, slope=slope)
+        censored = _censored(block, law, own, seen, slope) if block.censored.size else ()
+        for strip in strips(block.y.size, _STRIP):
+            part, centre = law.take(strip), seen.take(strip)
+            log_density, u, bend = part.at(block.y[strip], block.statistic[:, strip], slope=slope)
+            w = own.take(strip)(block.statistic[:, strip])
+            log_fit, s = log_density - centre.k, u - centre.mean
+            rate = centre.spread if bend is None else centre.spread - bend
+            first, last = np.searchsorted(block.censored, (strip.start, strip.stop))
+            for lines, known in zip((w, log_fit, s, rate), censored, strict=False):
+                lines[..., block.censored[first:last] - strip.start] = known[..., first:last]
+            w *= pick(block.frequency, strip)
+            yield RowScores(
+                within(rows, strip),
+                block.predictors.take(strip),
+                part,
+                w,
+                log_fit,
+                s * w,
+                rate * w if slope else None,
+            )
 
-    if (rows := block.censored).size:
-        part, own = law.take(rows), weight.take(rows)
-        interval = block.least[rows], block.most[rows]
-        inside = part.moments(own.tau, *interval, slope=slope)
-        plain = inside if weight.flat else part.moments(NO_TILT, *interval)
-        seen = seen.take(rows)
-        w[rows] = np.exp(inside.k - plain.k - own.log_peak)
-        log_fit[rows] = inside.k - seen.k
-        s[:, rows] = gap = inside.mean - seen.mean
-        rate[..., rows] = seen.spread - inside.spread - gap[:, None] * (inside.mean - plain.mean)
-    w *= block.frequency
-    s *= w
-    return RowScores(law, w, log_fit, s, np.multiply(rate, w, out=rate) if slope else None)
+
+def _censored(
+    block: Sample, law: Law, weight: Weight, seen: Moments, slope: bool
+) -> tuple[Array, ...]:
+    """E[W | I] and the log fit of the censored rows, then s and −∂s for each unit of weight."""
+    rows = block.censored
+    law, weight, seen = law.take(rows), weight.take(rows), seen.take(rows)
+    interval = block.least[rows], block.most[rows]
+    inside = law.moments(weight.tau, *interval, slope=slope)
+    # Only its mean is used, which comes quicker with the slope.
+    plain = inside if weight.flat else law.moments(NO_TILT, *interval, slope=True)
+    gap = inside.mean - seen.mean
+    rate = seen.spread - inside.spread - gap[:, None] * (inside.mean - plain.mean)
+    return np.exp(inside.k - plain.k - weight.log_peak), inside.k - seen.k, gap, rate
 
 
 def score(sample: Sample, theta: Array, weight: Weight, *, curvature: bool = True) -> Score:
     """Σ Jᵀs and its derivative. Without `curvature`, J is held fixed in that derivative."""
     gradient, information = np.zeros(theta.size), np.zeros((theta.size, theta.size))
     weights, log_fit = np.empty((2, sample.y.size))
-    for rows, block in sample.blocks:
-        part = row_scores(block, theta, weight.take(rows), slope=True)
+    for part in row_scores(sample, theta, weight, slope=True):
         assert part.slope is not None
         slope = part.law.sandwich(part.slope)
         if curvature:
             slope -= part.law.curvature(part.score)
-        gradient += block.predictors.total(part.law.vector(part.score))
-        information += block.predictors.gram(slope)
-        weights[rows], log_fit[rows] = part.weight, part.log_fit
+        gradient += part.predictors.total(part.law.vector(part.score))
+        information += part.predictors.gram(slope)
+        weights[part.rows], log_fit[part.rows] = part.weight, part.log_fit
     return Score(gradient, information, weights, log_fit)
 
 
 def gradient(sample: Sample, theta: Array, weight: Weight) -> Array:
     """Σ Jᵀs alone."""
-    total = np.zeros(theta.size)
-    for rows, block in sample.blocks:
-        part = row_scores(block, theta, weight.take(rows))
-        total += block.predictors.total(part.law.vector(part.score))
-    return total
+    parts = row_scores(sample, theta, weight)
+    return np.asarray(sum(part.predictors.total(part.law.vector(part.score)) for part in parts))
 
 
-def row_gradients(block: Sample, theta: Array, weight: Weight) -> Array:
-    """Jᵀs for each row: parameters × rows."""
-    part = row_scores(block, theta, weight)
-    return block.predictors.rows(part.law.vector(part.score))
+def row_gradients(
+    sample: Sample, theta: Array, weight: Weight
+) -> Iterator[tuple[Array | slice, Array]]:
+    """Some rows at a time, with Jᵀs for each: parameters × rows."""
+    for part in row_scores(sample, theta, weight):
+        yield part.rows, part.predictors.rows(part.law.vector(part.score))

@@ -21,7 +21,9 @@ _MAX_STEPS = 150
 _SHAPE_STEPS = 80
 _NEARBY_STEPS = 20  # for shapes under a weight: from a nearby fit, a root is found soon or never
 _MAX_REACH = 2.0  # the most that one step may change any row's log μ or log φ, or a shape
-_DONE = 3e-6  # convergence is quadratic, so a step this short leaves an error near 10⁻¹¹
+# Convergence is quadratic, so a step this short leaves an error near 10⁻¹¹. A longer one is the last
+# too if, going by how it compares with the step before, it leaves no row further out than _LEFT.
+_DONE, _LEFT = 3e-6, 1e-9
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,7 @@ def _iterate(sample: Sample, weight: Weight, start: Array, box: tuple[Array, Arr
     model, theta = sample.predictors, start
     natural, first_shape = _is_natural(model), model.first_shape
     here = score(sample, theta, weight, curvature=not natural)
-    flat_steps = 0
+    flat_steps, before = 0, 0.0
     for _ in range((_SHAPE_STEPS if weight.flat else _NEARBY_STEPS) if model.box else _MAX_STEPS):
         if not _usable(here):
             break
@@ -65,7 +67,8 @@ def _iterate(sample: Sample, weight: Weight, start: Array, box: tuple[Array, Arr
         # The squared length of the step, in standard errors
         gain = abs(here.gradient @ step) * total / squares
         noise = gain < 1e3 * model.family.precision and reach < 1e-3
-        if is_newton and gain < 1e-4 and (reach < _DONE or noise):
+        settled = reach < _DONE or (before < 0.1 and reach**3 < _LEFT * before**2)
+        if is_newton and gain < 1e-2 and settled or is_newton and gain < 1e-4 and noise:
             return Solution(np.clip(_advance(theta, step, natural), *box), height=height)
         # Long steps that no longer improve the fit: the optimum lies at infinity.
         flat_steps = flat_steps + 1 if gain < 1e-6 and reach > 0.05 else 0
@@ -75,7 +78,7 @@ def _iterate(sample: Sample, weight: Weight, start: Array, box: tuple[Array, Arr
         step *= min(1, _MAX_REACH / reach)
         if (moved := _line_search(sample, weight, theta, here, step, gain, box)) is None:
             return Solution(theta, "runaway" if flat_steps else "stalled", step, height)
-        theta, here = moved
+        (theta, here), before = moved, reach
     return Solution(theta, "stalled", theta - start, float(here.weight @ here.log_fit))
 
 

@@ -78,7 +78,7 @@ def _promising_starts(sample: Sample) -> list[Array]:
     model = sample.predictors
     beta, residuals = least_squares(sample)
     starts = sample.family.shape_starts(residuals)
-    if sample.y.size <= _TRIAL_ROWS and model.z is None and model.n_mean <= 4:
+    if sample.y.size <= 2 * _TRIAL_ROWS and model.z is None and model.n_mean <= 4:
         return [starting_point(sample, shapes) for shapes in starts]
     length = float(np.linalg.norm(beta[1:]))
     to_full = np.zeros((model.n_mean, 1 + (length > 1e-6)))

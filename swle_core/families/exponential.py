@@ -57,6 +57,10 @@ class ExponentialFamily(Family):
     def draw_at(self, rng: np.random.Generator, mu: Array, phi: Values) -> Array:
         """One ground-up y per row."""
 
+    def log_above(self, eta1: Values, eta2: Values, y: Array) -> Array:
+        """K over (y, ∞), for a family that can save time on the moments."""
+        return np.asarray(self.above(eta1, eta2, y).k)
+
     def natural(self, mu: Values, phi: Values) -> Pair:
         return self.coefficient * mu**self.mu_power / phi**self.phi_power, self.sign / phi
 
@@ -146,7 +150,11 @@ class NaturalLaw(Law):
         return np.asarray(self.family.log_kernel(self.eta, y))
 
     def log_mass(self, tau: Pair, lower: Values, upper: Values) -> Array:
-        return np.asarray(self.family.moments(add_pairs(self.eta, tau), lower, upper).k)
+        eta = add_pairs(self.eta, tau)
+        if np.ndim(lower) and np.all(upper == np.inf) and np.all(lower > self.family.floor):
+            with np.errstate(all="ignore"):
+                return self.family.log_above(*eta, lower)
+        return np.asarray(self.family.moments(eta, lower, upper).k)
 
     def moments(self, tau: Pair, lower: Values, upper: Values, *, slope: bool = False) -> Moments:
         found = self.family.moments(add_pairs(self.eta, tau), lower, upper)

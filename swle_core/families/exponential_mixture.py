@@ -21,6 +21,10 @@ class ExponentialMixture(Mixture):
         size = jets.exp(w + MEAN)
         return w + MEAN - size, 1 - size, -size
 
+    def kernel_survival(self, w: Array) -> tuple[Array, Array, Array]:
+        beyond = -jets.exp(w + MEAN)
+        return beyond, beyond, beyond
+
     def kernel_tail(self, w: Array, *, upper: bool) -> Array:
         return exponential_tail(w, upper=upper)
 

@@ -54,6 +54,10 @@ class Gamma(ExponentialFamily):
     def above(self, eta1: Values, eta2: Values, y: Array) -> PairMoments:
         return _at_rate(tabulated(incomplete_gamma.upper, eta2, -eta1 * y), -eta1, eta2)
 
+    def log_above(self, eta1: Values, eta2: Values, y: Array) -> Array:
+        unit = tabulated(incomplete_gamma.upper, eta2, -eta1 * y, lines=1)
+        return np.asarray(unit.k - eta2 * np.log(-eta1))
+
     def below(self, eta1: Values, eta2: Values, y: Array) -> PairMoments:
         return _at_rate(tabulated(incomplete_gamma.lower, eta2, -eta1 * y), -eta1, eta2)
 

@@ -16,8 +16,8 @@ _NODES = 0.5 - 0.5 * np.cos(np.pi * (np.arange(6) + 0.5) / 6)  # Chebyshev point
 _TO_POWERS = np.linalg.inv(np.vander(_NODES))
 
 
-def tabulated(tail: Tail, a: Values, x: Array) -> PairMoments:
-    """`tail(a, x)`, interpolated to about twelve digits wherever the table reaches."""
+def tabulated(tail: Tail, a: Values, x: Array, lines: int = 6) -> PairMoments:
+    """The first `lines` of `tail(a, x)`, to about twelve digits wherever the table reaches."""
     if np.ndim(a) or not np.isfinite(a):
         return tail(a, x)
     origin, width, powers = shape_table(tail, float(a))
@@ -26,11 +26,11 @@ def tabulated(tail: Tail, a: Values, x: Array) -> PairMoments:
     def interpolate(x: Array, place: Array) -> PairMoments:
         cell = place.astype(np.intp)
         within = place - cell
-        out = powers[0].take(cell, axis=1, mode="clip")
-        for coefficients in powers[1:]:
+        out = powers[0, :lines].take(cell, axis=1, mode="clip")
+        for coefficients in powers[1:, :lines]:
             out *= within
             out += coefficients.take(cell, axis=1, mode="clip")
-        return PairMoments(*out)
+        return PairMoments(*out, *[np.nan] * (6 - lines))
 
     covered = (place >= 0) & (place < _CELLS)
     return piecewise(covered, (lambda x, _: tail(a, x), interpolate), x, place)

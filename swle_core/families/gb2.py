@@ -13,10 +13,12 @@ from scipy.special import betainc, expit
 from swle_core.arrays import Array, Pair, Values
 from swle_core.families import jets
 from swle_core.families.base import HEAVY, Shape
+from swle_core.families.jets import Jet, both_ways
 from swle_core.families.location_scale import LogLocationScale
 from swle_core.families.noise import LogDensity
 
 _BOX = np.log(0.05), np.log(1_000.0)
+_FOR_BETA = 1_500  # points, beyond which a table is quicker than the incomplete beta function
 
 
 class GB2(LogLocationScale):
@@ -41,6 +43,8 @@ class GB2(LogLocationScale):
         mean, unit = self.raw_moments(alpha, tau)
         both = alpha + tau
         constant = jets.gammaln(both) - jets.gammaln(alpha) - jets.gammaln(tau) + jets.log(unit)
+        if isinstance(constant, Jet):
+            return _QuickJet(tau, -both, unit, mean, constant)
 
         def log_density(z: Values) -> Values:
             w = unit * z + mean
@@ -48,13 +52,25 @@ class GB2(LogLocationScale):
 
         return log_density
 
-    def log_tail(self, z: Array, shapes: tuple[float, ...], *, upper: bool) -> Array:
+    def survival(self, *shapes: Values) -> LogDensity | None:
+        """With τ = 1, it is −α·log(1 + eʷ)."""
+        alpha, tau = self.powers(*shapes)
+        if isinstance(tau, Jet):
+            return None
+        mean, unit = self.raw_moments(alpha, tau)
+        if isinstance(alpha, Jet):
+            return _QuickJet(0.0, -alpha, unit, mean, 0.0)
+        return lambda z: -alpha * jets.softplus(unit * z + mean)
+
+    def log_tail(self, z: Array, shapes: tuple[float, ...], *, upper: bool) -> Array | None:
         alpha, tau = self.powers(*shapes)
         mean, unit = self.raw_moments(alpha, tau)
         w = unit * z + mean
         if tau == 1:
             beyond = -alpha * jets.softplus(w)
             return np.asarray(beyond if upper else np.log(-np.expm1(beyond)))
+        if z.size > _FOR_BETA:
+            return None
         # The incomplete beta function keeps its digits only at the smaller of x and 1 − x.
         x, right = expit(-np.abs(w)), w > 0
         outer = betainc(np.where(right, alpha, tau), np.where(right, tau, alpha), x)
@@ -103,6 +119,43 @@ class GB2(LogLocationScale):
     def tail_index(self, phi: Values, shapes: tuple[float, ...]) -> Values:
         alpha, tau = self.powers(*shapes)
         return alpha * self.raw_moments(alpha, tau)[1] / np.sqrt(phi)
+
+
+class _QuickJet:
+    """τ·w + c·softplus(w) + constant with its derivatives, as constants times a few functions of z.
+
+    General jets give the same, in four times as many operations on each point.
+    """
+
+    def __init__(self, tau: Values, c: Jet, unit: Values, mean: Jet, constant: Values) -> None:
+        unit = 0.0 * c + unit
+        w = unit * Jet.variable(0.0, 0, len(c.first)) + mean  # at z = 0
+        level, rise = tau * w + constant, tau * unit
+        self._line = w.value, unit.value
+        self._value = np.hstack([level.value, rise.value, c.value])
+        inner = [c.value * part.first for part in (w, unit)]
+        self._first = np.hstack([level.first, rise.first, c.first, *inner])
+        matrices: list[Values] = [part.second for part in (level, rise, c)]
+        matrices += [c.value * part.second + both_ways(c, part) for part in (w, unit)]
+        matrices += [
+            c.value * both_ways(*pair) / n
+            for *pair, n in ((w, w, 2), (w, unit, 1), (unit, unit, 2))
+        ]
+        self._second = np.concatenate(matrices, axis=2)
+
+    def __call__(self, variable: Jet) -> Jet:
+        z = variable.value
+        w, lines = self._line[0] + self._line[1] * z, np.empty((8, z.size))
+        lines[0], lines[1], lines[2] = 1.0, z, jets.softplus(w)
+        np.exp(w - lines[2], out=lines[3])
+        np.multiply(lines[3], z, out=lines[4])
+        second = None
+        if variable.second is not None:
+            np.multiply(lines[3], np.exp(-lines[2]), out=lines[5])
+            np.multiply(lines[5], z, out=lines[6])
+            np.multiply(lines[6], z, out=lines[7])
+            second = self._second @ lines
+        return Jet(self._value @ lines[:3], self._first @ lines[:5], second)
 
 
 class Burr(GB2):

@@ -40,9 +40,8 @@ class Jet:
             return Jet(self.value * other, self.first * other, second)
         second = None
         if self.second is not None and other.second is not None:
-            cross = self.first[:, None] * other.first
             second = self.second * other.value + other.second * self.value
-            second += cross + cross.swapaxes(0, 1)
+            second += both_ways(self, other)
         first = self.first * other.value + other.first * self.value
         return Jet(self.value * other.value, first, second)
 
@@ -63,6 +62,12 @@ class Jet:
         if self.second is not None:
             second = slope * self.second + (bend * self.first)[:, None] * self.first
         return Jet(value, slope * self.first, second)
+
+
+def both_ways(a: Jet, b: Jet) -> Array:
+    """What the product of two jets adds to its second derivative: a′b′ᵀ + b′a′ᵀ."""
+    cross = a.first[:, None] * b.first
+    return np.asarray(cross + cross.swapaxes(0, 1))
 
 
 def join(parts: Sequence[Values]) -> Values:

@@ -9,8 +9,8 @@ from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
-from swle_core.arrays import Array, Pair, Values, pick
-from swle_core.families.base import Law, Moments, OnLogs
+from swle_core.arrays import Array, Pair, Values, pick, scattered, strips
+from swle_core.families.base import NO_TILT, Law, Moments, OnLogs
 from swle_core.families.links import IDENTITY, Link
 from swle_core.families.noise import LogDensity, Noise
 from swle_core.families.quadrature import Want, integrate
@@ -24,7 +24,7 @@ class LogLocationScale(OnLogs):
     reported = "The coefficients give the mean of the log loss, and any φ is its variance."
     deltas = (1.0, 0.5, 0.1, 0.03, 0.01)  # a heavy tail needs a far stronger weight for each δ
     closed_form, precision = False, 1e-10
-    block = 60_000
+    block = 120_000
     location_word = "scale"
 
     @abstractmethod
@@ -40,6 +40,10 @@ class LogLocationScale(OnLogs):
         """log P(U > z) or log P(U < z), if there is a closed form. It only saves time."""
         return None
 
+    def survival(self, *shapes: Values) -> LogDensity | None:
+        """log P(U > z) on jets, if there is a closed form. It only saves time."""
+        return None
+
     def landmarks(self, shapes: tuple[float, ...]) -> Array:
         return np.array([-1.0, 0.0, 1.0])
 
@@ -52,7 +56,7 @@ class LogLocationScale(OnLogs):
 
 @lru_cache(maxsize=64)
 def _noise(family: LogLocationScale, shapes: tuple[float, ...]) -> Noise:
-    return Noise(family.density, shapes, family.landmarks(shapes))
+    return Noise(family.density, family.survival, shapes, family.landmarks(shapes))
 
 
 class NoiseLaw(Law):
@@ -113,37 +117,51 @@ class NoiseLaw(Law):
         return out
 
     def moments(self, tau: Pair, lower: Values, upper: Values, *, slope: bool = False) -> Moments:
-        lines = self._integrals("slope" if slope else "covariance", tau, lower, upper)
+        if slope and self.noise.log_survival and not (np.any(tau[0]) or np.any(tau[1])):
+            lines = self._closed_slopes(lower, upper)
+        else:
+            lines = self._integrals("slope" if slope else "covariance", tau, lower, upper)
         size = self.noise.size
-        place = np.zeros((size, size), dtype=int)
-        place[np.triu_indices(size)] = np.arange(1 + size, len(lines))
-        return Moments(lines[0], lines[1 : 1 + size], lines[np.maximum(place, place.T)])
+        return Moments(lines[0], lines[1 : 1 + size], lines[1 + size :].reshape(size, size, -1))
+
+    def _closed_slopes(self, lower: Values, upper: Values) -> Array:
+        start, end = self.standardised(lower), self.standardised(upper)
+        with np.errstate(all="ignore"):
+            parts = [self.noise.between(start[s], end[s]) for s in strips(start.size, 8_192)]
+        lines = np.hstack(parts) if len(parts) > 1 else parts[0]
+        if (rows := np.flatnonzero(~np.isfinite(lines[0] + lines[-1]))).size:
+            bounds = pick(lower, rows), pick(upper, rows)
+            lines[:, rows] = self.take(rows)._integrals("slope", NO_TILT, *bounds)
+        return lines
 
     def _integrals(self, want: Want, tau: Pair, lower: Values, upper: Values) -> Array:
-        """In z, exp(τ·t(y)) is a constant times exp(b·z − a·z²/2)."""
-        b = self.sigma * (tau[0] - tau[1] * self.location)
-        root_a = self.sigma * np.sqrt(tau[1])
-        lower, upper = self.standardised(lower), self.standardised(upper)
-        kinds = np.isfinite(lower) + np.int8(2) * np.isfinite(upper)
-        size, plain = self.noise.size, not (np.any(tau[0]) or np.any(tau[1]))
-        out = np.zeros((1 if want == "mass" else 1 + size * (size + 3) // 2, b.size))
-        for kind in np.flatnonzero(np.bincount(kinds)):
-            if kind == 0 and plain and want != "covariance":
-                continue  # a density integrates to 1 whatever its parameters
-            rows = np.flatnonzero(kinds == kind)
-            # An interval goes by its log width, so that no node of a table is an empty one.
-            end = np.log(upper[rows] - lower[rows]) if kind == 3 else upper[rows]
-            arguments = b[rows], pick(root_a, rows), lower[rows], end
-            out[:, rows] = tabulate(partial(self._integrate, want, kind == 3), arguments, rows.size)
-        out[0] += self.location * (tau[0] - 0.5 * tau[1] * self.location)
+        """In z, exp(τ·t(y)) is a constant times exp(b·z − a·z²/2).
+
+        Bounds that many rows share are measured from the weight's peak, so that those rows differ
+        only in b. Others go by z, along which the density has all its detail.
+        """
+        size, peaked = self.location.size, bool(np.all(tau[1] > 0))
+        b = self.sigma * (tau[0] - tau[1] * self.location) if peaked else self.sigma * tau[0]
+        from_peak = peaked and not (scattered(lower) or scattered(upper))
+        origin = tau[0] / tau[1] if from_peak else self.location
+        # An interval goes by its log width, so that no node of a table is an empty one.
+        with np.errstate(divide="ignore", invalid="ignore"):
+            start, end = (lower - origin) / self.sigma, np.log((upper - lower) / self.sigma)
+        if np.any(from_below := np.isneginf(lower) & np.isfinite(upper)):
+            end = np.where(from_below, (upper - origin) / self.sigma, end)
+        arguments = np.broadcast_to(b, size), self.sigma * np.sqrt(tau[1]), start, end
+        out = tabulate(partial(self._integrate, want, from_peak), arguments, size)
+        if np.any(tau[0]) or peaked:
+            out[0] += self.location * (tau[0] - 0.5 * tau[1] * self.location)
         return out
 
-    def _integrate(
-        self, want: Want, by_width: bool, b: Array, root_a: Array, lower: Array, end: Array
-    ) -> Array:
-        upper = lower + np.exp(end) if by_width else end
+    def _integrate(self, want: Want, from_peak: bool, *arguments: Values) -> Array:
+        b, root_a, start, end = np.broadcast_arrays(*arguments)
+        a = root_a**2
         with np.errstate(all="ignore"):
-            return integrate(self.noise, want, b, root_a**2, lower, upper)
+            peak = b / a if from_peak else 0.0
+            upper = np.where(start == -np.inf, end, start + np.exp(end))
+            return integrate(self.noise, want, b, a, start + peak, upper + peak)
 
     def mean_loss(self, lower: Values, upper: Values, log_mass: Array) -> Array:
         out = np.full(self.location.size, np.inf)

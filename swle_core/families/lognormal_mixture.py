@@ -18,6 +18,11 @@ class LognormalMixture(Mixture):
     def kernel(self, w: Array) -> tuple[Array, Array, Array]:
         return -0.5 * (w * w + np.log(2 * np.pi)), -w, np.array(-1.0)
 
+    def kernel_survival(self, w: Array) -> tuple[Array, Array, Array]:
+        beyond = log_ndtr(-w)
+        hazard = np.exp(self.kernel(w)[0] - beyond)
+        return beyond, -hazard, hazard * (w - hazard)
+
     def kernel_tail(self, w: Array, *, upper: bool) -> Array:
         return np.asarray(log_ndtr(-w if upper else w))
 

@@ -7,6 +7,7 @@ the first, then any log SDs. The means are centred, so that U has mean 0.
 """
 
 from abc import abstractmethod
+from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
 
@@ -16,7 +17,7 @@ from scipy.special import softmax
 from swle_core.arrays import Array, Values
 from swle_core.families import jets
 from swle_core.families.base import MIXTURES, Family, Law, Shape
-from swle_core.families.jets import Jet
+from swle_core.families.jets import Jet, both_ways
 from swle_core.families.location_scale import LogLocationScale, NoiseLaw
 from swle_core.families.noise import LogDensity
 
@@ -42,11 +43,15 @@ class Mixture(LogLocationScale):
     def __init__(self, components: int = 2) -> None:
         self.components = components
         self.shape_names = tuple(shape.name for shape in self.box(1.0))
-        self.block = 1_500_000 // (2 + len(self.shape_names)) ** 2
+        self.block = 4_000_000 // (2 + len(self.shape_names)) ** 2
 
     @abstractmethod
     def kernel(self, w: Array) -> tuple[Array, Array, Array]:
         """κ, κ′ and κ″, for a kernel with mean 0."""
+
+    @abstractmethod
+    def kernel_survival(self, w: Array) -> tuple[Array, Array, Array]:
+        """The same for the kernel's log P(W > w)."""
 
     @abstractmethod
     def kernel_tail(self, w: Array, *, upper: bool) -> Array: ...
@@ -91,7 +96,7 @@ class Mixture(LogLocationScale):
         parts = self.parts(*shapes)
         rate, level = jets.exp(-parts.log_sd), parts.log_share - parts.log_sd
         if isinstance(rate, Jet):
-            return _MixedJet(self, level, rate, parts.mean)
+            return _MixedJet(self.kernel, level, rate, parts.mean)
 
         def log_density(z: Values) -> Values:
             if isinstance(z, Jet):  # one component with no shapes
@@ -101,6 +106,12 @@ class Mixture(LogLocationScale):
             return top + np.log(np.exp(terms - top).sum(axis=0))
 
         return log_density
+
+    def survival(self, *shapes: Values) -> LogDensity:
+        if not shapes:  # one component
+            return lambda z: z.through(*self.kernel_survival(z.value))
+        parts = self.parts(*shapes)
+        return _MixedJet(self.kernel_survival, parts.log_share, jets.exp(-parts.log_sd), parts.mean)
 
     def log_tail(self, z: Array, shapes: tuple[float, ...], *, upper: bool) -> Array:
         log_share, mean, log_sd = (part[:, None] for part in self.parts(*shapes))
@@ -168,19 +179,17 @@ class _MixedJet:
     Hessian of exp(c) over exp(c), are constants times a few functions of z.
     """
 
-    def __init__(self, family: Mixture, level: Jet, rate: Jet, mean: Jet) -> None:
-        self._kernel = family.kernel
+    def __init__(
+        self, kernel: Callable[[Array], tuple[Array, ...]], level: Jet, rate: Jet, mean: Jet
+    ) -> None:
+        self._kernel = kernel
         w = rate * (Jet.variable(0.0, 0, len(rate.first)) - mean)
         self._constants = [part.value[:, None] for part in (level, rate, w)]
         self._first = np.hstack([level.first, w.first, rate.first])
-
-        def both(a: Jet, b: Jet) -> Array:
-            return np.asarray(a.first[:, None] * b.first + b.first[:, None] * a.first)
-
         assert level.second is not None
-        matrices = [level.second + both(level, level) / 2, w.second + both(level, w)]
-        matrices += [rate.second + both(level, rate), both(w, w) / 2]
-        matrices += [both(w, rate), both(rate, rate) / 2]
+        matrices = [level.second + both_ways(level, level) / 2, w.second + both_ways(level, w)]
+        matrices += [rate.second + both_ways(level, rate), both_ways(w, w) / 2]
+        matrices += [both_ways(w, rate), both_ways(rate, rate) / 2]
         self._second = np.concatenate(matrices, axis=2)
 
     def __call__(self, variable: Jet) -> Jet:

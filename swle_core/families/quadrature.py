@@ -4,6 +4,7 @@ All rows share one set of panels, so their whole panels are a matrix product. Th
 row's bounds to the nearest edges, and any tail beyond the panels, have nodes of their own.
 """
 
+from functools import lru_cache
 from itertools import product
 from typing import Literal
 
@@ -27,11 +28,22 @@ _MOST_PANELS = 300
 
 
 def integrate(noise: Noise, want: Want, b: Array, a: Array, lower: Array, upper: Array) -> Array:
-    """Lines × rows: K; then, unless only the mass is wanted, m and the upper triangle of C."""
-    edges = _panels(noise, b, a, upper)
-    step = max(64, 400_000 // (_ORDER * (edges.size + noise.size**2 // 4)))
-    chunks = (slice(i, i + step) for i in range(0, b.size, step))
-    return np.hstack([_sum(noise, want, edges, b[c], a[c], lower[c], upper[c]) for c in chunks])
+    """Lines × rows: K; then, unless only the mass is wanted, m and C."""
+    out = np.zeros((1 if want == "mass" else 1 + noise.size * (noise.size + 1), b.size))
+    rows, plain = np.arange(b.size), not (a.any() or b.any())
+    if plain and want != "covariance":  # a density integrates to 1 whatever its parameters
+        rows = np.flatnonzero((lower != -np.inf) | (upper != np.inf))
+    if rows.size:
+        edges = _plain_panels(noise) if plain else _panels(noise, b, a, upper)
+        step = max(64, 400_000 // (_ORDER * (edges.size + noise.size**2 // 4)))
+        for c in np.array_split(rows, -(-rows.size // step)):
+            out[:, c] = _sum(noise, want, edges, b[c], a[c], lower[c], upper[c])
+    return out
+
+
+@lru_cache(maxsize=8)
+def _plain_panels(noise: Noise) -> Array:
+    return _panels(noise, np.zeros(1), np.zeros(1), np.array([np.inf]))
 
 
 def _panels(noise: Noise, b: Array, a: Array, upper: Array) -> Array:
@@ -97,16 +109,18 @@ def _sum(
 
     lines = np.ones((1, z.size))
     if u is not None:
-        i, j = np.triu_indices(len(u))
+        i, j = noise.triangle
         lines = np.vstack([lines, u, u[i] * u[j] if h is None else u[i] * u[j] + h[i, j]])
     sums = terms @ (lines[:, : shared.size] * (width * _WEIGHTS).ravel()).T
     pieces = lines[:, shared.size :].reshape(len(lines), *own.shape)
     np.add.at(sums, rows, np.einsum("lrn,rn->rl", pieces, own_terms))
     out = sums.T / sums[:, 0]
     out[0] = np.log(sums[:, 0]) + top
-    if u is not None:
-        out[1 + len(u) :] -= out[1 + i] * out[1 + j]
-    return np.asarray(out)
+    if u is None:
+        return np.asarray(out)
+    mean, spread = out[1 : 1 + len(u)], np.empty((len(u), len(u), b.size))
+    spread[i, j] = spread[j, i] = out[1 + len(u) :] - mean[i] * mean[j]
+    return np.vstack([out[0], mean, *spread])
 
 
 def _pieces(

@@ -31,6 +31,9 @@ class Weibull(LogLocationScale):
 
         return log_density
 
+    def survival(self, *shapes: Values) -> LogDensity:
+        return lambda z: -jets.exp(SD * z + MEAN)
+
     def log_tail(self, z: Array, shapes: tuple[float, ...], *, upper: bool) -> Array:
         return exponential_tail(SD * z, upper=upper)
 

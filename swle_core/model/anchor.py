@@ -11,7 +11,7 @@ import numpy as np
 
 from swle_core.arrays import Array
 from swle_core.data.audit import describe_rows
-from swle_core.estimation.score import row_scores
+from swle_core.estimation.score import score
 from swle_core.estimation.starts import maximise
 from swle_core.estimation.weights import FLAT
 from swle_core.model.build import Model
@@ -39,7 +39,7 @@ class Anchor:
 
 def choose_anchor(model: Model, mle: Array) -> Anchor:
     if tame := without_wild_claims(model):
-        own, wrecked = (row_scores(model.sample, t, FLAT).log_fit for t in (tame.theta, mle))
+        own, wrecked = (score(model.sample, t, FLAT).log_fit for t in (tame.theta, mle))
         cost = tame.ordinary(own - wrecked)
         if cost.sum() > max(_WRECKED, _WRECKED_EACH * cost.size):
             return tame
@@ -59,6 +59,9 @@ def without_wild_claims(model: Model) -> Anchor | None:
 def _before_the_gaps(losses: Array, positive: bool) -> Array:
     """False for the few claims at either end that a wide gap parts from the rest."""
     size = losses if positive else np.abs(losses - np.median(losses))
+    doublings = np.frexp(size)[1]
+    if size.min() > 0 and np.bincount(doublings - doublings.min()).all():  # spares the sort
+        return np.ones(size.size, dtype=bool)
     ordered, few = np.sort(size), max(1, int(_FEW * size.size))
     gaps = np.flatnonzero(ordered[1:] > _GAP * ordered[:-1])
     first = gaps[gaps < few].max(initial=-1) + 1 if positive else 0

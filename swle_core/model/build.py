@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.linalg import block_diag
 
-from swle_core.arrays import Array, Values
+from swle_core.arrays import Array, Values, shared
 from swle_core.data import checks
 from swle_core.data.claims import Claims, Variables
 from swle_core.data.design import Design, build_design
@@ -89,7 +89,7 @@ def build_model(claims: Claims) -> Model:
     predictors = replace(predictors, phi_offset=-np.log(claims.counts))
 
     def bound(values: Array) -> Values:
-        return scale.to_working(values[0] if np.all(values == values[0]) else values)
+        return scale.to_working(shared(values))
 
     seen = body.seen
     sample = Sample(

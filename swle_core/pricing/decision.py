@@ -195,7 +195,7 @@ def _open_claims(pricer: Pricer, means: Callable[[], pd.DataFrame]) -> Iterator[
 def _reach(pricer: Pricer) -> Iterator[str]:
     """What lies beyond the range that was checked."""
     check, severity, claims = pricer.check, pricer.severity, pricer.claims
-    rows = np.argsort(claims.loss)[:: max(1, len(claims) // 2_000)]
+    rows = claims.order[:: max(1, len(claims) // 2_000)]
     seen, start = (
         claims.seen.take(rows),
         np.minimum(np.maximum(check.ceiling, claims.seen.lower[rows]), claims.cap[rows]),

@@ -7,12 +7,13 @@ between max(a, d) and min(b, c). The model expects ∫ S(y) dy / S(d) over that 
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 from scipy.special import gammaincinv
 
-from swle_core.arrays import Array, Pair, pick_pair
+from swle_core.arrays import Array, Pair, Values, pick, pick_pair, shared
 from swle_core.data.claims import Claims
 from swle_core.data.design import Design
 from swle_core.data.groups import Groups, group_by
@@ -23,11 +24,13 @@ _FEWEST_ABOVE, _MOST_ABOVE = 10, 15
 Z99 = 2.58
 _SEGMENT_LEVEL = 0.01  # for all the segments together
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
+_NODES = (_NODES + 1) / 2
+_ERRORS = np.array([1e-8, 1e-8, 1e-6])  # of a table of `_shares_of_width`
 
 
 def layer_cuts(claims: Claims) -> Array:
     """The edges of the layers, from the lowest deductible to the ceiling. There may be none."""
-    losses, bottom = np.sort(claims.loss), claims.seen.lower.min()
+    losses, bottom = claims.loss[claims.order], claims.seen.lower.min()
 
     def above(cut: float) -> int:
         return int(losses.size - np.searchsorted(losses, cut, side="right"))
@@ -73,29 +76,43 @@ class MoneyCheck:
     def _layers(self) -> list[tuple[Array, Array, Array, Array]]:
         """For each layer, the first two moments of each cost: given what is known, and given T."""
         risks, seen = self._risks, self.claims.seen
-        total = risks.log_mass(seen.lower, seen.upper)
-        cells = risks.cells()
-        merged, found = risks.merged(cells), []
-        for bottom, top in zip(self.cuts, self.cuts[1:], strict=False):
-            start, end = np.maximum(bottom, seen.lower), np.minimum(top, self._cap)
-            # Claims whose cover spans the layer differ only in their risk.
-            moments = cells.spread(_moments(merged, bottom, top, np.inf)) * (start < end)
-            own = (start > bottom) | (end < top) | (seen.upper < np.inf)
-            if (rows := np.flatnonzero(own & (start < end))).size:
-                moments[:, rows] = _moments(
-                    risks.take(rows), start[rows], end[rows], seen.upper[rows]
-                )
-            model = moments[1:] * np.exp(np.minimum(moments[0] - total, 0.0))
+        lower, upper, cap = map(shared, (seen.lower, seen.upper, self._cap))
+        total, vague = risks.log_mass(lower, upper), np.flatnonzero(~self.claims.exact)
+        found = []
+        for (bottom, top), moments in zip(pairwise(self.cuts), self._spanned(), strict=True):
+            start, end = np.maximum(bottom, lower), np.minimum(top, cap)
+            present = np.broadcast_to(start < end, risks.size)
+            own = present & ((start > bottom) | (end < top) | (upper < np.inf))
+            if (rows := np.flatnonzero(own)).size:
+                bounds = [pick(bound, rows) for bound in (start, end, upper)]
+                moments[:, rows] = _moments(risks.take(rows), *bounds)
+            model = moments[1:]
+            model *= np.exp(np.minimum(moments[0] - total, 0.0)) * present
             cost = np.maximum(np.minimum(seen.least, end) - start, 0.0)
-            known = np.array([cost, cost**2])
-            if (
-                rows := np.flatnonzero(np.maximum(seen.least, start) < np.minimum(seen.most, end))
-            ).size:
-                known[:, rows] = self._within(rows, start[rows], end[rows])
+            known = cost, cost**2
+            least, most = (pick(bound, vague) for bound in (start, end))
+            reaches = np.maximum(seen.least[vague], least) < np.minimum(seen.most[vague], most)
+            if (rows := vague[reaches]).size:
+                known[0][rows], known[1][rows] = self._within(rows, *pick_pair((start, end), rows))
             found.append((*known, *model))
         return found
 
-    def _within(self, rows: Array, start: Array, end: Array) -> Array:
+    def _spanned(self) -> Array:
+        """Layers × `_moments` × claims, as if each claim's cover spanned every layer."""
+        bottoms, tops = self.cuts[:-1], self.cuts[1:]
+
+        def every_layer(risks: Distribution) -> Array:
+            layer, rows = np.divmod(np.arange(bottoms.size * risks.size), risks.size)
+            lines = _shares_of_width(risks.take(rows), bottoms[layer], tops[layer], np.inf)
+            return lines.reshape(3, bottoms.size, -1).swapaxes(0, 1).reshape(-1, risks.size)
+
+        with np.errstate(all="ignore"):
+            lines = self._risks.tabulated(every_layer, (), np.tile(_ERRORS, bottoms.size))
+        out = lines.reshape(bottoms.size, 3, -1)
+        out[:, 1:] *= ((tops - bottoms)[:, None] ** [1, 2])[..., None]
+        return out
+
+    def _within(self, rows: Array, start: Values, end: Values) -> Array:
         """The two moments of the cost of claims that are known only to lie in an interval."""
         risks, (least, most) = (
             self._risks.take(rows),
@@ -108,9 +125,9 @@ class MoneyCheck:
 
     def costs(self, first: int, last: int) -> Costs:
         """Over these layers together. A claim that reaches one has filled those below it."""
-        actual, known_square, expected, square = np.zeros((4, len(self.claims)))
-        origin = np.maximum(self.cuts[first], self.claims.seen.lower)
-        for j in range(first, last + 1):
+        actual, known_square, expected, square = self._layers[first]
+        origin = np.maximum(self.cuts[first], shared(self.claims.seen.lower))
+        for j in range(first + 1, last + 1):
             known, known_second, mean, second = self._layers[j]
             filled = np.maximum(self.cuts[j] - origin, 0.0)
             actual, known_square = actual + known, known_square + known_second + 2 * filled * known
@@ -204,21 +221,22 @@ class MoneyCheck:
         )
 
 
-def _moments(
-    risks: Distribution, start: Array | float, end: Array | float, upper: Array | float
-) -> Array:
-    """log P(start ≤ loss < upper), and given that, the two moments of min(loss, end) − start.
-
-    The second only sets the precision, so a short rule serves for its 2∫(y − start)·S(y) dy.
-    """
+def _moments(risks: Distribution, start: Values, end: Values, upper: Values) -> Array:
+    """log P(start ≤ loss < upper), and given that, the two moments of min(loss, end) − start."""
     with np.errstate(all="ignore"):
-        reach = risks.log_mass(start, upper)
-        mean = risks.layer_cost(start, end, (start, upper))
-        width, second = np.subtract(end, start), np.zeros(risks.size)
-        for node, weight in zip((_NODES + 1) / 2, _WEIGHTS, strict=True):
-            gap = width * node**2  # closer together at the start, where a steep curve has its mass
-            second += (
-                2 * weight * node * width * gap * np.exp(risks.log_mass(start + gap, upper) - reach)
-            )
-    second = np.clip(second, mean**2, mean * width)
-    return np.array([np.maximum(reach, -1e300), *np.nan_to_num([mean, second])])
+        out = risks.tabulated(_shares_of_width, (start, end, upper), _ERRORS)
+    out[1] *= end - start
+    out[2] *= (end - start) ** 2
+    return out
+
+
+def _shares_of_width(risks: Distribution, start: Values, end: Values, upper: Values) -> Array:
+    """The second moment only sets the precision, so a short rule gives 2∫(y − start)·S(y) dy."""
+    reach, width = risks.log_mass(start, upper), end - start
+    mean = risks.layer_cost(start, end, (start, upper)) / width
+    # The nodes are closer together at the start, where a steep curve has its mass.
+    rows = np.tile(np.arange(risks.size), _NODES.size)
+    nodes = pick(start, rows) + pick(width, rows) * np.repeat(_NODES**2, risks.size)
+    beyond = risks.take(rows).log_mass(nodes, pick(upper, rows)).reshape(_NODES.size, -1)
+    mean, second = np.fmax([mean, 2 * (_WEIGHTS * _NODES**3) @ np.exp(beyond - reach)], 0.0)
+    return np.array([np.maximum(reach, -1e300), mean, np.clip(second, mean**2, mean)])

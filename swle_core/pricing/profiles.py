@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
+from swle_core.arrays import lower_quantiles
 from swle_core.data.terms import Factor
 from swle_core.errors import DataError
 from swle_core.model.build import Model
@@ -18,7 +18,7 @@ def base_profile(model: Model) -> dict[str, Any]:
     return {
         effect.column: effect.levels[0]
         if isinstance(effect, Factor)
-        else float(np.quantile(effect.filled(variables), 0.5, method="lower"))
+        else float(lower_quantiles(effect.filled(variables), 0.5))
         for effect in filter(None, [*design.effects.values(), design.offset])
     }
 

@@ -160,7 +160,7 @@ def test_scores_have_mean_zero_and_the_analytic_joint_covariance(options):
         [
             np.linalg.solve(
                 expected_information(sample, theta, w)[np.ix_(free, free)],
-                row_gradients(drawn, theta, w.take(rows))[free],
+                np.hstack([lines for _, lines in row_gradients(drawn, theta, w.take(rows))])[free],
             )
             for w in weights
         ]

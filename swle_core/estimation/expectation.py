@@ -1,0 +1,148 @@
+"""What the model expects of the product of two weights' scores, s and s′.
+
+With m = m_T[W] and m′ = m_T[W′],
+
+    G(I) = M_I[WW′] / M_T[1] · (C_I[WW′] + (m_I[WW′] − m)(m_I[WW′] − m′)ᵀ)
+    H(I) = M_I[W] M_I[W′] / (M_I[1] M_T[1]) · (m_I[W] − m)(m_I[W′] − m′)ᵀ
+    E[s s′ᵀ] = G(T) + Σ_I (H(I) − G(I))
+
+over the intervals in which the row could have been censored. The exact region is never integrated.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from swle_core.arrays import Array, Pair, Values, add_pairs, pick, pick_pair, scattered
+from swle_core.estimation.sample import Sample
+from swle_core.estimation.weights import Weight
+from swle_core.families.base import NO_TILT, Law, Moments
+from swle_core.families.tabulation import table_pieces
+
+_ROW_ERROR = (
+    3e-6  # of a table's last terms. Errors change sign from row to row: sums have 9 digits.
+)
+_BLOCK = 400_000  # rows times the entries of their matrices
+_OUT_OF_REACH = -45.0  # the log chance of a censoring interval that changes no digit
+
+
+def expected_products(
+    sample: Sample, theta: Array, weights: list[Weight], wanted: list[tuple[int, int]]
+) -> Array:
+    """Λ_kj for each wanted (k, j) and its mirror image. The first weight is flat."""
+    order, sample = sample.ordered
+    weights = [weight.take(order) for weight in weights]
+    model, local = sample.predictors, 2 + len(sample.family.shape_names)
+    products = np.zeros((len(weights), len(weights), theta.size, theta.size))
+    with np.errstate(all="ignore"):
+        for rows, lines in _tabulated(model.law(theta), weights, _cover(sample), wanted):
+            if np.any(sample.frequency != 1):
+                lines *= pick(sample.frequency, rows)
+            each = lines.reshape(len(wanted), local, local, -1)
+            products[*np.transpose(wanted)] += model.take(rows).gram(each)
+    for k, j in wanted:
+        if j < k:
+            products[j, k] = products[k, j].T
+    return products
+
+
+def _cover(sample: Sample) -> list[Values]:
+    """The ends of T, then of each censoring interval. All the empty intervals are made alike."""
+    ends = [sample.lower, sample.upper]
+    for start, end in sample.scheme or ():
+        empty = start >= end
+        ends += [np.where(empty, np.inf, a) if np.any(empty) else a for a in (start, end)]
+    return ends
+
+
+def _tabulated(
+    law: Law, weights: list[Weight], cover: list[Values], wanted: list[tuple[int, int]]
+) -> Iterator[tuple[Array | slice, Array]]:
+    """A row's part depends only on its law, its weights and its cover, so many share a table."""
+    family, local = law.family, 2 + len(law.shapes)
+    own = [part for weight in weights for part in (*weight.tau, weight.log_peak)]
+    # A density's detail lies at set distances from its location, so a row's own bounds go by that.
+    moving = [not family.closed_form and scattered(bound) for bound in cover]
+
+    def each_row(location: Array, log_phi: Values, *rest: Values) -> Array:
+        parts, places = rest[: len(own)], zip(rest[len(own) :], moving, strict=True)
+        ends = [family.at_position(place + location if moves else place) for place, moves in places]
+        return _row_products(
+            replace(law, location=location, log_phi=log_phi),
+            [Weight(parts[k : k + 2], parts[k + 2]) for k in range(0, len(parts), 3)],
+            list(zip(ends[::2], ends[1::2], strict=True)),
+            wanted,
+        ).reshape(-1, location.size)
+
+    def allowed(values: Array) -> Array:
+        """A level's coefficient may rest on the least informative rows, and a shape on them all."""
+        own = np.abs(np.diagonal(values.reshape(len(wanted), local, local, -1), axis1=1, axis2=2))
+        root = np.sqrt(np.where(np.arange(local) < 2, own.min(axis=1), own.mean(axis=1)))
+        return np.ravel(_ROW_ERROR * root[:, :, None] * root[:, None])
+
+    places = [
+        family.position(bound) - (law.location if moves else 0.0)
+        for bound, moves in zip(cover, moving, strict=True)
+    ]
+    arguments = [law.location, law.log_phi, *own, *places]
+    block = min(family.block, _BLOCK // local**2)
+    return table_pieces(each_row, arguments, law.location.size, allowed, block)
+
+
+def _row_products(
+    law: Law, weights: list[Weight], cover: list[Pair], wanted: list[tuple[int, int]]
+) -> Array:
+    """JᵀE[s_k s_jᵀ]J for each wanted (k, j). The first weight is flat, and the first cover is T."""
+    seen = [law.moments(weight.tau, *cover[0]) for weight in weights]
+    intervals = [
+        _Interval(law, weights, seen, *ends) for ends in cover[1:] if np.any(np.less(*ends))
+    ]
+    out = np.empty((len(wanted), *seen[0].spread.shape))
+    for v, (k, j) in zip(out, wanted, strict=True):
+        both = add_pairs(weights[k].tau, weights[j].tau)
+        log_scale = seen[0].k + (weights[k].log_peak + weights[j].log_peak)
+        if j == 0:  # the moments under W·1 are at hand, and the outer product vanishes
+            v[:] = seen[k].spread * np.exp(seen[k].k - log_scale)
+        else:
+            v[:] = _g(law.moments(both, *cover[0]), seen[k].mean, seen[j].mean, log_scale)
+        for interval in intervals:
+            interval.swap(v, k, j, both, log_scale)
+        v[:] = law.sandwich(v)
+    return out
+
+
+def _g(joint: Moments, first: Array, second: Array, log_scale: Values) -> Array:
+    v = (joint.mean - first)[:, None] * (joint.mean - second)
+    v += joint.spread
+    v *= np.exp(joint.k - log_scale)
+    return np.asarray(v)
+
+
+class _Interval:
+    """One censoring interval, on the rows that can fall in it."""
+
+    def __init__(
+        self, law: Law, weights: list[Weight], seen: list[Moments], start: Values, end: Values
+    ) -> None:
+        near = np.broadcast_to(start < end, law.location.shape).copy()
+        if not law.family.closed_form:  # there the check would cost more than it saves
+            chance = law.take(near).log_mass(NO_TILT, *pick_pair((start, end), near))
+            near[near] = ~(chance - seen[0].k[near] < _OUT_OF_REACH)
+        rows = slice(None) if near.all() else np.flatnonzero(near)
+        part, bounds = law.take(rows), pick_pair((start, end), rows)
+        self._rows, self._law, self._bounds = rows, part, bounds
+        self._centres = [moments.mean[:, rows] for moments in seen]
+        self._inside = [part.moments(pick_pair(w.tau, rows), *bounds) for w in weights]
+
+    def swap(self, v: Array, k: int, j: int, both: Pair, log_scale: Values) -> None:
+        """Add H(I) − G(I) to `v`."""
+        inside, centres, scale = self._inside, self._centres, pick(log_scale, self._rows)
+        if j == 0:  # H cancels all but this
+            lost = _g(inside[k], centres[k], inside[0].mean, scale)
+        else:
+            joint = self._law.moments(pick_pair(both, self._rows), *self._bounds)
+            lost = _g(joint, centres[k], centres[j], scale)
+            mass = np.exp(inside[k].k + (inside[j].k - inside[0].k) - scale)
+            lost -= (mass * (inside[k].mean - centres[k]))[:, None] * (inside[j].mean - centres[j])
+        v[..., self._rows] -= lost
