@@ -20,7 +20,8 @@ def pick(values: Values, rows: Array | slice) -> Values:
 
 def shared(values: Values) -> Values:
     """One number if all the rows have the same."""
-    return values[0] if np.ndim(values) and np.all(values == values[0]) else values
+    may_be = np.ndim(values) and values.size and values[0] == values[-1]
+    return values[0] if may_be and np.all(values == values[0]) else values
 
 
 def scattered(values: Values) -> bool:
@@ -68,9 +69,9 @@ def lower_quantiles(values: Array, shares: Values) -> Values:
     """NumPy's "lower" quantiles. Counting is far quicker where many values are equal."""
     if scattered(values):
         return np.quantile(values, shares, method="lower")
-    counts = pd.Series(values).value_counts(sort=False).sort_index()
-    ranks = np.floor((values.size - 1) * np.asarray(shares))
-    return counts.index.to_numpy()[np.searchsorted(counts.to_numpy().cumsum(), ranks, "right")]
+    codes, levels = pd.factorize(values, use_na_sentinel=False)
+    order, ranks = np.argsort(levels), np.floor((values.size - 1) * np.asarray(shares))
+    return levels[order][np.searchsorted(np.bincount(codes)[order].cumsum(), ranks, "right")]
 
 
 def spaced_ranks(size: int, most: int) -> tuple[Array, Array]:

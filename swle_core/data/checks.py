@@ -53,9 +53,10 @@ def check_levels(claims: Claims, design: Design) -> None:
         "is only known to be small": ~claims.exact & (seen.least <= seen.lower),
     }
     for factor in design.factors:
-        codes = factor.codes(claims.variables)
+        codes, size = factor.codes(claims.variables), len(factor.levels)
+        every = np.bincount(codes, minlength=size)
         for cause, rows in one_sided.items():
-            informative = np.bincount(codes[~rows], minlength=len(factor.levels))
+            informative = every - np.bincount(codes[rows], minlength=size)
             if levels := tuple(factor.levels[i] for i in np.flatnonzero(informative == 0)):
                 raise NotEstimableError(
                     f"In '{factor.column}', the level {quoted(levels)} is not estimable: every "

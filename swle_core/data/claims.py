@@ -158,7 +158,7 @@ def read_claims(given: Any, settings: Settings) -> Claims:
         counts,
         priced_at,
     )
-    return every.take(np.flatnonzero(audit.used))
+    return every if audit.used.all() else every.take(np.flatnonzero(audit.used))
 
 
 def _read_losses(table: pd.DataFrame, settings: Settings) -> tuple[Array, Values, Audit]:

@@ -76,7 +76,7 @@ def _cells(column: pd.Series) -> pa.Array:
 
 def read_numbers(column: pd.Series, blank_words: tuple[str, ...] = ()) -> Numbers:
     if _holds_numbers(column):
-        values = column.to_numpy(dtype=float, na_value=np.nan)
+        values = column.to_numpy(dtype=float, na_value=np.nan, copy=True)
         return Numbers(values, np.isnan(values), column.name in Source.of(column).percentages)
     cells = _cells(column)
     numbers = scan(cells)

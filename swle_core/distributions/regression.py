@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from swle_core.arrays import Array, Values, pick_pair
+from swle_core.arrays import Array, Values, pick_pair, shared
 from swle_core.distributions.base import Distribution, Figure
 from swle_core.distributions.cells import FINE, Cells
 from swle_core.distributions.predictors import Predictors
@@ -54,7 +54,7 @@ class Regression(Distribution):
         return np.broadcast_to(law.family.tail_index(law.phi, law.shapes), self.size)
 
     def log_mass(self, lower: Values, upper: Values) -> Array:
-        bounds = self.scale.to_working(lower), self.scale.to_working(upper)
+        bounds = self.scale.to_working(shared(lower)), self.scale.to_working(shared(upper))
         if np.all(bounds[0] == self.scale.family.floor) and np.all(bounds[1] == np.inf):
             return np.zeros(self.size)
         if np.all(present := bounds[0] < bounds[1]):

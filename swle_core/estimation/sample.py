@@ -44,6 +44,13 @@ class Sample:
         return np.flatnonzero(self.least < self.most)
 
     @cached_property
+    def least_squares(self) -> tuple[Array, Array]:
+        """The coefficients and residuals on the position scale."""
+        x, place = self.predictors.x, self.family.position(self.y) - self.predictors.offset
+        beta = np.linalg.lstsq(x @ x.T, x @ place, rcond=1e-10)[0]
+        return beta, place - beta @ x
+
+    @cached_property
     def leverage(self) -> Array:
         """That of least squares on the location's design."""
         x = self.predictors.x
@@ -55,8 +62,8 @@ class Sample:
         if self.y.size <= _FEW:
             return slice(None), replace(self)
         order = np.argsort(np.broadcast_to(self.lower, self.y.shape), kind="stable")
-        rows = as_slice(order[np.argsort(self._kinds[order], kind="stable")])
-        return rows, self.take(rows)
+        order = order[np.argsort(self._kinds[order], kind="stable")]
+        return (rows := as_slice(order)), self.take(rows)
 
     @property
     def _kinds(self) -> Array:
@@ -70,13 +77,15 @@ class Sample:
         rows, ordered = self.ordered
         if self.y.size <= _FEW:
             return ((rows, ordered),)
+        if not isinstance(rows, slice):
+            return tuple((rows[run], block) for run, block in ordered.blocks)
         ends = np.cumsum([0, *np.bincount(ordered._kinds)]).tolist()
         runs = (
             within(slice(start, end), strip)
             for start, end in pairwise(ends)
             for strip in strips(end - start, self.family.block)
         )
-        return tuple((within(rows, run), ordered.take(run)) for run in runs)
+        return tuple((run, ordered.take(run)) for run in runs)
 
     def take(self, rows: Array | slice) -> "Sample":
         return Sample(

@@ -17,7 +17,7 @@ from swle_core.estimation.sample import Sample
 from swle_core.estimation.weights import Weight
 from swle_core.families.base import NO_TILT, Law, Moments
 
-_STRIP = 8_192  # rows whose temporaries stay in the processor's cache
+_STRIP = 66_000  # rows times the entries of their matrices, which stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ def row_scores(
         law, own = block.predictors.law(theta), weight.take(rows)
         seen = law.moments(own.tau, block.lower, block.upper, slope=slope)
         censored = _censored(block, law, own, seen, slope) if block.censored.size else ()
-        for strip in strips(block.y.size, _STRIP):
+        for strip in strips(block.y.size, max(_STRIP // len(seen.mean) ** 2, 4_096)):
             part, centre = law.take(strip), seen.take(strip)
             log_density, u, bend = part.at(block.y[strip], block.statistic[:, strip], slope=slope)
             w = own.take(strip)(block.statistic[:, strip])

@@ -21,8 +21,8 @@ _MAX_STEPS = 150
 _SHAPE_STEPS = 80
 _NEARBY_STEPS = 20  # for shapes under a weight: from a nearby fit, a root is found soon or never
 _MAX_REACH = 2.0  # the most that one step may change any row's log μ or log φ, or a shape
-# Convergence is quadratic, so a step this short leaves an error near 10⁻¹¹. A longer one is the last
-# too if, going by how it compares with the step before, it leaves no row further out than _LEFT.
+# Convergence is quadratic, so a step of _DONE leaves an error near 10⁻¹¹. A longer step is the last
+# too if, going by the step before it, it leaves no row further out than _LEFT.
 _DONE, _LEFT = 3e-6, 1e-9
 
 
@@ -38,7 +38,8 @@ class Solution:
 
 def solve(sample: Sample, weight: Weight, start: Array, free: Array | None = None) -> Solution:
     """Parameters that are not `free` stay where they start."""
-    model = sample.predictors
+    order, sample = sample.ordered
+    model, weight = sample.predictors, weight.take(order)
     least, most = model.bounds
     if free is not None:
         least, most = np.where(free, least, start), np.where(free, most, start)
@@ -68,7 +69,7 @@ def _iterate(sample: Sample, weight: Weight, start: Array, box: tuple[Array, Arr
         gain = abs(here.gradient @ step) * total / squares
         noise = gain < 1e3 * model.family.precision and reach < 1e-3
         settled = reach < _DONE or (before < 0.1 and reach**3 < _LEFT * before**2)
-        if is_newton and gain < 1e-2 and settled or is_newton and gain < 1e-4 and noise:
+        if is_newton and (gain < 1e-2 if settled else gain < 1e-4 and noise):
             return Solution(np.clip(_advance(theta, step, natural), *box), height=height)
         # Long steps that no longer improve the fit: the optimum lies at infinity.
         flat_steps = flat_steps + 1 if gain < 1e-6 and reach > 0.05 else 0

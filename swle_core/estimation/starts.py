@@ -36,19 +36,11 @@ class Start:
         return np.concatenate([model.x @ self.location / size, alpha, self.shapes])
 
 
-def least_squares(sample: Sample) -> tuple[Array, Array]:
-    """The coefficients and residuals on the position scale."""
-    model = sample.predictors
-    place = sample.family.position(sample.y) - model.offset
-    beta = np.linalg.lstsq(model.x @ model.x.T, model.x @ place, rcond=1e-10)[0]
-    return beta, place - beta @ model.x
-
-
 def starting_point(sample: Sample, shapes: tuple[float, ...] = ()) -> Array:
     """Least squares on the position scale, which the family then turns into μ and φ."""
     model, family = sample.predictors, sample.family
     if model.link.power == 0 or family.floor < 0:
-        beta = least_squares(sample)[0]
+        beta = sample.least_squares[0].copy()
         shape = family.at_position(beta @ model.x + model.offset)
         mu, phi = family.start(sample.y, shape)
         beta[0] += family.position(mu[0]) - family.position(shape[0])
@@ -76,7 +68,7 @@ def maximise(sample: Sample) -> Solution:
 def _promising_starts(sample: Sample) -> list[Array]:
     """Every start is tried on a thinned sample whose only covariate is the least-squares fit."""
     model = sample.predictors
-    beta, residuals = least_squares(sample)
+    beta, residuals = sample.least_squares
     starts = sample.family.shape_starts(residuals)
     if sample.y.size <= 2 * _TRIAL_ROWS and model.z is None and model.n_mean <= 4:
         return [starting_point(sample, shapes) for shapes in starts]

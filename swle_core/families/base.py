@@ -149,7 +149,7 @@ class Family(ABC):
     component_range: tuple[int, int] | None = None
     closed_form = True
     precision = 1e-13  # of the primitive, relative
-    block = 8_192  # rows whose integrals are taken together
+    block = 16_384  # rows whose integrals are taken together
     straight = False  # is the log-likelihood concave in (β/φ, 1/φ)?
     location_word = "mean"
     link_scale = ""

@@ -151,10 +151,15 @@ class NaturalLaw(Law):
 
     def log_mass(self, tau: Pair, lower: Values, upper: Values) -> Array:
         eta = add_pairs(self.eta, tau)
-        if np.ndim(lower) and np.all(upper == np.inf) and np.all(lower > self.family.floor):
-            with np.errstate(all="ignore"):
+        if not (np.ndim(lower) and np.all(upper == np.inf)):
+            return np.asarray(self.family.moments(eta, lower, upper).k)
+        with np.errstate(all="ignore"):
+            if (cut := lower > self.family.floor).all():
                 return self.family.log_above(*eta, lower)
-        return np.asarray(self.family.moments(eta, lower, upper).k)
+            out = np.array(self.family.whole(*eta).k)
+            if (rows := np.flatnonzero(cut)).size:
+                out[rows] = self.family.log_above(*pick_pair(eta, rows), lower[rows])
+        return out
 
     def moments(self, tau: Pair, lower: Values, upper: Values, *, slope: bool = False) -> Moments:
         found = self.family.moments(add_pairs(self.eta, tau), lower, upper)

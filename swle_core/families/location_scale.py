@@ -16,6 +16,8 @@ from swle_core.families.noise import LogDensity, Noise
 from swle_core.families.quadrature import Want, integrate
 from swle_core.families.tabulation import tabulate
 
+_FOR_CLOSED_SLOPES = 1_200_000  # rows times their matrices' entries: beyond it a table is quicker
+
 
 class LogLocationScale(OnLogs):
     """U has variance 1 if the family has φ, which is then the variance of the log loss."""
@@ -117,7 +119,9 @@ class NoiseLaw(Law):
         return out
 
     def moments(self, tau: Pair, lower: Values, upper: Values, *, slope: bool = False) -> Moments:
-        if slope and self.noise.log_survival and not (np.any(tau[0]) or np.any(tau[1])):
+        plain = not (np.any(tau[0]) or np.any(tau[1]))
+        few = self.location.size * self.noise.size**2 < _FOR_CLOSED_SLOPES
+        if slope and plain and few and self.noise.log_survival:
             lines = self._closed_slopes(lower, upper)
         else:
             lines = self._integrals("slope" if slope else "covariance", tau, lower, upper)

@@ -30,11 +30,6 @@ class Noise:
         return 2 + len(self.shapes)
 
     @cached_property
-    def triangle(self) -> tuple[Array, Array]:
-        """The places of a symmetric matrix that are worked out."""
-        return np.triu_indices(self.size)
-
-    @cached_property
     def log_density(self) -> LogDensity:
         return self.density(*self.shapes)
 

@@ -93,6 +93,11 @@ class Normal(OnTheLine, ExponentialFamily):
         m2 *= -0.5
         return PairMoments(k, mean, m2, variance, c12, c22)
 
+    def log_above(self, eta1: Values, eta2: Values, y: Array) -> Array:
+        sd = eta2**-0.5
+        y = np.maximum(y, eta1 / eta2 + _NONE_BELOW * sd)
+        return np.log(sd * mills_ratio(y / sd - eta1 * sd)) + y * (eta1 - 0.5 * eta2 * y)
+
     def below(self, eta1: Values, eta2: Values, y: Array) -> PairMoments:
         return self.above(-eta1, eta2, -y).rescaled(0.0, -1.0, 1.0)
 

@@ -107,20 +107,30 @@ def _sum(
     np.exp(np.maximum(terms, -700.0, out=terms), out=terms)
     own_terms = np.exp(own_terms - top[rows, None]) * (np.abs(length)[:, None] * _WEIGHTS)
 
-    lines = np.ones((1, z.size))
-    if u is not None:
-        i, j = noise.triangle
-        lines = np.vstack([lines, u, u[i] * u[j] if h is None else u[i] * u[j] + h[i, j]])
-    sums = terms @ (lines[:, : shared.size] * (width * _WEIGHTS).ravel()).T
-    pieces = lines[:, shared.size :].reshape(len(lines), *own.shape)
-    np.add.at(sums, rows, np.einsum("lrn,rn->rl", pieces, own_terms))
+    on_shared = _lines(u, h, slice(shared.size), (width * _WEIGHTS).reshape(-1, 1))
+    sums = terms @ on_shared
+    np.add.at(sums, rows, _lines(u, h, slice(shared.size, None), own_terms))
     out = sums.T / sums[:, 0]
     out[0] = np.log(sums[:, 0]) + top
+    if u is not None:
+        mean = out[1 : 1 + len(u)]
+        out[1 + len(u) :] -= (mean[:, None] * mean).reshape(-1, b.size)
+    return np.asarray(out)
+
+
+def _lines(u: Array | None, h: Array | None, nodes: slice, weights: Array) -> Array:
+    """Pieces × the weighted sums of 1, u and uuᵀ + h. `weights` is pieces × their nodes."""
+    mass = weights.sum(axis=1, keepdims=True)
     if u is None:
-        return np.asarray(out)
-    mean, spread = out[1 : 1 + len(u)], np.empty((len(u), len(u), b.size))
-    spread[i, j] = spread[j, i] = out[1 + len(u) :] - mean[i] * mean[j]
-    return np.vstack([out[0], mean, *spread])
+        return np.asarray(mass)
+    score = u[:, nodes].reshape(len(u), *weights.shape).swapaxes(0, 1)
+    weighted = score * weights[:, None]
+    second = weighted @ score.mT
+    if h is not None:
+        second += np.einsum(
+            "ijpn,pn->pij", h[..., nodes].reshape(*h.shape[:2], *weights.shape), weights
+        )
+    return np.hstack([mass, weighted.sum(axis=2), second.reshape(len(mass), len(u) ** 2)])
 
 
 def _pieces(

@@ -15,7 +15,6 @@ from swle_core.distributions.regression import Regression
 from swle_core.distributions.scale import Scale
 from swle_core.estimation.parameters import Parameters
 from swle_core.estimation.sample import Sample
-from swle_core.estimation.starts import least_squares
 from swle_core.families import Family
 from swle_core.model.parts import Tail, body_claims, snapped
 from swle_core.settings import Settings
@@ -107,7 +106,7 @@ def build_model(claims: Claims) -> Model:
 
 
 def _with_family(model: Model, family: Family) -> Model:
-    box = family.box(max(float(least_squares(model.sample)[1].std()), 1e-12))
+    box = family.box(max(float(model.sample.least_squares[1].std()), 1e-12))
     predictors = replace(model.predictors, family=family, box=box)
     own = replace(model.sample.predictors, family=family, box=box)
     return replace(

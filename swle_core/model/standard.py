@@ -11,7 +11,7 @@ from swle_core.distributions.regression import Regression
 from swle_core.errors import FitError, SwleError
 from swle_core.estimation.influence import row_moves
 from swle_core.estimation.solver import solve
-from swle_core.estimation.starts import Start, least_squares, maximise
+from swle_core.estimation.starts import Start, maximise
 from swle_core.estimation.weights import FLAT
 from swle_core.model.build import Model, build_model
 from swle_core.model.failures import no_mle
@@ -49,7 +49,7 @@ def _fit_parts(model: Model, near: Start | None) -> tuple[Model, Fit]:
 
 
 def _fit_family(model: Model, near: Start | None = None) -> tuple[Model, Fit]:
-    if not least_squares(model.sample)[1].var() > 1e-13:
+    if not model.sample.least_squares[1].var() > 1e-13:
         raise FitError(
             "The covariates determine the losses exactly, so the dispersion is 0. "
             "Remove any covariate that was derived from the loss."

@@ -1,31 +1,23 @@
-"""The money check: does the model reproduce what the claims cost, layer by layer and by segment?
-
-A claim with deductible d and cap c costs min(loss, c) − d, of which a layer (a, b] takes the part
-between max(a, d) and min(b, c). The model expects ∫ S(y) dy / S(d) over that range.
-"""
+"""The money check: does the model reproduce what the claims cost, layer by layer and by segment?"""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 from scipy.special import gammaincinv
 
-from swle_core.arrays import Array, Pair, Values, pick, pick_pair, shared
+from swle_core.arrays import Array, Pair
 from swle_core.data.claims import Claims
 from swle_core.data.design import Design
 from swle_core.data.groups import Groups, group_by
 from swle_core.distributions.base import Distribution
+from swle_core.pricing.layer_costs import Costs, LayerCosts
 
 _QUANTILES = (0.5, 0.8, 0.95, 0.99, 0.998)
 _FEWEST_ABOVE, _MOST_ABOVE = 10, 15
 Z99 = 2.58
 _SEGMENT_LEVEL = 0.01  # for all the segments together
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
-_NODES = (_NODES + 1) / 2
-_ERRORS = np.array([1e-8, 1e-8, 1e-6])  # of a table of `_shares_of_width`
 
 
 def layer_cuts(claims: Claims) -> Array:
@@ -42,15 +34,6 @@ def layer_cuts(claims: Claims) -> Array:
     return edges if edges.size > 1 else np.empty(0)
 
 
-@dataclass(frozen=True)
-class Costs:
-    """Each claim's cost in one range of losses. `variance` is that of `actual` under the model."""
-
-    actual: Array
-    expected: Array
-    variance: Array
-
-
 class MoneyCheck:
     """`widen` multiplies the SDs: √2 allows for a fit to as many other claims."""
 
@@ -62,78 +45,13 @@ class MoneyCheck:
         widen: float = 1.0,
         cuts: Array | None = None,
     ) -> None:
-        self._risks, self.claims, self._design, self._widen = risks, claims, design, widen
+        self.claims, self._design, self._widen = claims, design, widen
         self.tolerance, self.cuts = (
             claims.settings.tolerance,
             layer_cuts(claims) if cuts is None else cuts,
         )
         self.ceiling = float(self.cuts[-1]) if self.cuts.size else float("nan")
-        # An open claim is checked as far as it has been paid, and a closed one as far as it would
-        # have been. In a band, the cost is the model's expectation given the band.
-        self._cap = claims.seen.censoring_points
-
-    @cached_property
-    def _layers(self) -> list[tuple[Array, Array, Array, Array]]:
-        """For each layer, the first two moments of each cost: given what is known, and given T."""
-        risks, seen = self._risks, self.claims.seen
-        lower, upper, cap = map(shared, (seen.lower, seen.upper, self._cap))
-        total, vague = risks.log_mass(lower, upper), np.flatnonzero(~self.claims.exact)
-        found = []
-        for (bottom, top), moments in zip(pairwise(self.cuts), self._spanned(), strict=True):
-            start, end = np.maximum(bottom, lower), np.minimum(top, cap)
-            present = np.broadcast_to(start < end, risks.size)
-            own = present & ((start > bottom) | (end < top) | (upper < np.inf))
-            if (rows := np.flatnonzero(own)).size:
-                bounds = [pick(bound, rows) for bound in (start, end, upper)]
-                moments[:, rows] = _moments(risks.take(rows), *bounds)
-            model = moments[1:]
-            model *= np.exp(np.minimum(moments[0] - total, 0.0)) * present
-            cost = np.maximum(np.minimum(seen.least, end) - start, 0.0)
-            known = cost, cost**2
-            least, most = (pick(bound, vague) for bound in (start, end))
-            reaches = np.maximum(seen.least[vague], least) < np.minimum(seen.most[vague], most)
-            if (rows := vague[reaches]).size:
-                known[0][rows], known[1][rows] = self._within(rows, *pick_pair((start, end), rows))
-            found.append((*known, *model))
-        return found
-
-    def _spanned(self) -> Array:
-        """Layers × `_moments` × claims, as if each claim's cover spanned every layer."""
-        bottoms, tops = self.cuts[:-1], self.cuts[1:]
-
-        def every_layer(risks: Distribution) -> Array:
-            layer, rows = np.divmod(np.arange(bottoms.size * risks.size), risks.size)
-            lines = _shares_of_width(risks.take(rows), bottoms[layer], tops[layer], np.inf)
-            return lines.reshape(3, bottoms.size, -1).swapaxes(0, 1).reshape(-1, risks.size)
-
-        with np.errstate(all="ignore"):
-            lines = self._risks.tabulated(every_layer, (), np.tile(_ERRORS, bottoms.size))
-        out = lines.reshape(bottoms.size, 3, -1)
-        out[:, 1:] *= ((tops - bottoms)[:, None] ** [1, 2])[..., None]
-        return out
-
-    def _within(self, rows: Array, start: Values, end: Values) -> Array:
-        """The two moments of the cost of claims that are known only to lie in an interval."""
-        risks, (least, most) = (
-            self._risks.take(rows),
-            pick_pair((self.claims.seen.least, self.claims.seen.most), rows),
-        )
-        sure = np.maximum(least - start, 0.0)
-        reach, *moments = _moments(risks, start + sure, np.minimum(end, most), most)
-        first, second = np.exp(reach - risks.log_mass(least, most)) * np.array(moments)
-        return np.array([sure + first, sure**2 + 2 * sure * first + second])
-
-    def costs(self, first: int, last: int) -> Costs:
-        """Over these layers together. A claim that reaches one has filled those below it."""
-        actual, known_square, expected, square = self._layers[first]
-        origin = np.maximum(self.cuts[first], shared(self.claims.seen.lower))
-        for j in range(first + 1, last + 1):
-            known, known_second, mean, second = self._layers[j]
-            filled = np.maximum(self.cuts[j] - origin, 0.0)
-            actual, known_square = actual + known, known_square + known_second + 2 * filled * known
-            expected, square = expected + mean, square + second + 2 * filled * mean
-        variance, n = square - expected**2 - (known_square - actual**2), self.claims.counts
-        return Costs(n * actual, n * expected, n**2 * variance)
+        self.costs = LayerCosts(risks, claims, self.cuts)
 
     def _sd(self, variance: Array, expected: Array) -> Array:
         return np.asarray(self._widen * np.sqrt(np.maximum(variance, 1e-12 * expected**2)))
@@ -219,24 +137,3 @@ class MoneyCheck:
         return bool(
             self.cuts.size and not (self.layers["miss"].any() or self.segments["miss"].any())
         )
-
-
-def _moments(risks: Distribution, start: Values, end: Values, upper: Values) -> Array:
-    """log P(start ≤ loss < upper), and given that, the two moments of min(loss, end) − start."""
-    with np.errstate(all="ignore"):
-        out = risks.tabulated(_shares_of_width, (start, end, upper), _ERRORS)
-    out[1] *= end - start
-    out[2] *= (end - start) ** 2
-    return out
-
-
-def _shares_of_width(risks: Distribution, start: Values, end: Values, upper: Values) -> Array:
-    """The second moment only sets the precision, so a short rule gives 2∫(y − start)·S(y) dy."""
-    reach, width = risks.log_mass(start, upper), end - start
-    mean = risks.layer_cost(start, end, (start, upper)) / width
-    # The nodes are closer together at the start, where a steep curve has its mass.
-    rows = np.tile(np.arange(risks.size), _NODES.size)
-    nodes = pick(start, rows) + pick(width, rows) * np.repeat(_NODES**2, risks.size)
-    beyond = risks.take(rows).log_mass(nodes, pick(upper, rows)).reshape(_NODES.size, -1)
-    mean, second = np.fmax([mean, 2 * (_WEIGHTS * _NODES**3) @ np.exp(beyond - reach)], 0.0)
-    return np.array([np.maximum(reach, -1e300), mean, np.clip(second, mean**2, mean)])

@@ -15,7 +15,8 @@ from swle_core.model.build import build_model
 from swle_core.model.severity import Severity
 from swle_core.model.standard import fit_standard
 from swle_core.parallel import Progress, run_tasks
-from swle_core.pricing.money_check import Costs, MoneyCheck
+from swle_core.pricing.layer_costs import Costs
+from swle_core.pricing.money_check import MoneyCheck
 
 _MOST_FOLDS = 50
 
