@@ -8,10 +8,17 @@ import pandas as pd
 import swle_core as swle
 from swle_core.data.examples import MOTOR_FACTORS, simulate_motor
 
+CLASSIC = ("lognormal", "gamma", "inverse_gaussian")
+HEAVY, FLEXIBLE = ("weibull", "loglogistic", "pareto", "burr"), ("gb2", "lognormal_mixture")
+
 
 def motor(rows: int, family: str) -> pd.DataFrame:
-    """11 coefficients, deductibles on 60% of the rows, and a different limit on each."""
-    return simulate_motor(np.random.default_rng(0), rows, family, varying=False)
+    """11 coefficients, deductibles on 60% of the rows, and a different limit on each.
+
+    A family that is not classic gets the lognormal book, which it fits as loosely as a real one.
+    """
+    drawn = family if family in CLASSIC else "lognormal"
+    return simulate_motor(np.random.default_rng(0), rows, drawn, varying=False)
 
 
 def complete_gamma(rows: int) -> pd.DataFrame:

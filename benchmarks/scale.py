@@ -1,8 +1,12 @@
-"""Time and peak memory as the claims grow, up to the stated limits, and the time to refuse more."""
+"""Time and peak memory as the claims grow, up to the stated limits, and the time to refuse more.
+
+Arguments name the families to measure alone.
+"""
 
 import multiprocessing
 import resource
 import statistics
+import sys
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -10,7 +14,7 @@ from contextlib import suppress
 import numpy as np
 
 import swle_core as swle
-from benchmarks.portfolio import motor, whole_analysis
+from benchmarks.portfolio import CLASSIC, FLEXIBLE, HEAVY, motor, whole_analysis
 from swle_core import limits
 from swle_core.families.gamma_table import shape_table
 
@@ -39,24 +43,24 @@ def refusal(name: str, attempt: Callable[[], object]) -> None:
     print(f"refusing {name}: {time.perf_counter() - start:.2f} s")
 
 
-def main() -> None:
-    cases = [
-        (family, rows, 12, 3)
-        for family in ("lognormal", "gamma", "inverse_gaussian")
-        for rows in (10_000, 100_000, 1_000_000)
-    ]
-    cases += [
-        ("lognormal", limits.MAX_ROWS, 12, 1),
-        ("lognormal", 100_000, limits.MAX_PARAMETERS, 1),
-    ]
-    for case in cases:
-        with multiprocessing.get_context("spawn").Pool(1) as pool:
-            seconds, peak = pool.apply(measure, case)
-        print(
-            f"{case[0]:17}{case[1]:>10,} rows {case[2]:4} parameters {seconds:7.2f} s {peak:5.2f} "
-            "GB",
-            flush=True,
-        )
+def report(family: str, rows: int, parameters: int = 12, before: float | None = None) -> float:
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        seconds, peak = pool.apply(measure, (family, rows, parameters, 3 if rows < 1e6 else 1))
+    growth = f"  {seconds / before:4.1f} times as long" if before else ""
+    size = f"{rows:>10,} rows {parameters:4} parameters"
+    print(f"{family:18}{size} {seconds:7.2f} s {peak:5.2f} GB{growth}", flush=True)
+    return seconds
+
+
+def main(*families: str) -> None:
+    for family in families or CLASSIC + HEAVY + FLEXIBLE:
+        seconds = None
+        for rows in (10_000, 100_000, 1_000_000):
+            seconds = report(family, rows, before=seconds)
+    if families:
+        return
+    report("lognormal", limits.MAX_ROWS)
+    report("lognormal", 100_000, limits.MAX_PARAMETERS)
 
     line = b"1234.56," + b"x" * 91 + b"\n"
     long, large = line * (limits.MAX_ROWS + 1_000), bytes(limits.MAX_BYTES + 1)
@@ -70,4 +74,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

@@ -15,12 +15,19 @@ import statsmodels.api as sm
 from glum import GeneralizedLinearRegressor
 from lifelines import LogLogisticAFTFitter, LogNormalAFTFitter
 
-from benchmarks.portfolio import complete_gamma, motor, search, whole_analysis
+from benchmarks.portfolio import (
+    CLASSIC,
+    FLEXIBLE,
+    HEAVY,
+    complete_gamma,
+    motor,
+    search,
+    whole_analysis,
+)
 from swle_core.data.examples import MOTOR_FACTORS
 from swle_core.families.gamma_table import shape_table
 
 ROWS = 100_000
-HEAVY, FLEXIBLE = ("weibull", "loglogistic", "pareto", "burr"), ("gb2", "lognormal_mixture")
 TARGETS = [
     ("lognormal", "lifelines", 0.2),
     ("gamma", "lifelines", 0.3),
@@ -52,10 +59,7 @@ def contenders() -> dict[str, Callable[[], object]]:
     complete = complete_gamma(ROWS)
     x, y = design(complete), complete["loss"]
     with_constant, gamma = sm.add_constant(x), sm.families.Gamma(sm.families.links.Log())
-    ours = {
-        family: partial(whole_analysis, motor(ROWS, family), family)
-        for family in ("lognormal", "gamma", "inverse_gaussian")
-    }
+    ours = {family: partial(whole_analysis, motor(ROWS, family), family) for family in CLASSIC}
     return {
         **ours,
         "lifelines": lifelines(LogNormalAFTFitter, claims),
