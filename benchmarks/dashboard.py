@@ -1,5 +1,10 @@
-"""Waits as a visitor meets them in Chromium, and eight visitors at once."""
+"""Waits as a visitor meets them in Chromium, and eight visitors at once.
 
+An argument runs only one part: launch, one or many.
+"""
+
+import statistics
+import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -15,86 +20,89 @@ from swle_core.data.examples import MOTOR_FACTORS
 from swle_core.words import amount
 from tests.browser import Visitor, chromium, server
 
-PAGES = (
-    "Overview",
-    "Model",
-    "Diagnostics",
-    "Claims",
-    "Compare",
-    "Pricing",
-    "Report",
-    "Learn",
-    "Data",
-)
-LESSONS = ("One claim", "Weights", "Efficiency", "Cover", "p-values", "Tails")
-TABS = {"Diagnostics": ("Quantile residuals",), "Pricing": ("Relativities", "Actual against")}
-ROWS, VISITORS, GRACE = 100_000, 8, 10
+PAGES = ["Overview", "Model", "Diagnostics", "Claims", "Compare", "Pricing", "Report", "Learn"]
+PAGES += ["Data"]
+BURR, COVER = "Heavy tails · Burr", {"deductible": "deductible", "limit": "limit"}
+ROWS, VISITORS, GRACE, LAUNCHES = 100_000, 8, 10, 5
 
 
-def timed(name: str, action: Callable[[], object]) -> None:
+def seconds(action: Callable[[], object]) -> float:
     start = time.perf_counter()
     action()
-    print(f"{name:44}{time.perf_counter() - start:6.2f} s", flush=True)
+    return time.perf_counter() - start
 
 
-def one_visitor(browser: Any, folder: Path) -> None:
-    motor(ROWS, "lognormal").to_csv(file := folder / "motor.csv", index=False)
-    start = time.perf_counter()
+def say(name: str, *waits: float, note: str = "") -> None:
+    most = f", at most {max(waits):.2f} s in {len(waits)}" * (len(waits) > 1)
+    print(f"{name:48}{statistics.median(waits):6.2f} s{most}{note}", flush=True)
+
+
+def launch(browser: Any, _: Path) -> None:
+    waits = []
+    for _round in range(LAUNCHES):
+        start = time.perf_counter()
+        with server() as (address, _process):
+            visitor = Visitor(browser, address)
+            visitor.open()
+            waits.append(time.perf_counter() - start)
+            visitor.page.context.close()
+    say("launch to the example on screen", *waits)
+
+
+def one(browser: Any, folder: Path) -> None:
+    motor(ROWS, "burr").to_csv(file := folder / "motor.csv", index=False)
     with server() as (address, _):
         visitor = Visitor(browser, address)
         visitor.open()
-        print(f"{'launch to the example on screen':44}{time.perf_counter() - start:6.2f} s")
         visitor.go("Data")
-        timed(f"upload {ROWS:,} claims", partial(visitor.upload, file))
+        say(f"upload {ROWS:,} claims", seconds(partial(visitor.upload, file)))
         for name in MOTOR_FACTORS:
             visitor.choose("covariates", name)
+        visitor.go("Model")
+        say("change to the Burr", seconds(partial(visitor.choose, "family", BURR)))
         for visit in ("first", "later"):
             for title in PAGES:
-                timed(f"{visit} switch to {title}", partial(visitor.go, title))
-        for title, tabs in TABS.items():
+                say(f"{visit} switch to {title}", seconds(partial(visitor.go, title)))
+        controls = {
+            "Model": [("delta", "δ = 0.5")],
+            "Diagnostics": [("benchmark", "δ = 0.1"), ("Score form",), ("Quantile residuals",)],
+            "Claims": [("claim_order", "Largest loss")],
+            "Pricing": [("delta", "δ = 0.03"), ("Relativities",), ("Actual against",)],
+        }
+        for title, moves in controls.items():
             visitor.go(title)
-            for tab in tabs:
-                timed(f"first opening of {tab}", partial(visitor.click, tab))
-        visitor.go("Model")
-        timed("change of the δ grid", partial(visitor.type, "deltas", "0.5, 0.2, 0.05, 0.002"))
-        visitor.go("Pricing")
-        timed("change of the δ shown, on Pricing", partial(visitor.choose, "delta", "δ = 0.002"))
-        visitor.go("Learn")
-        for lesson in LESSONS:
-            if lesson != LESSONS[0]:
-                visitor.click(lesson)
-            timed(f"last slider of lesson {lesson}", visitor.nudge_slider)
+            for move in moves:
+                wait = seconds(partial(visitor.choose if move[1:] else visitor.click, *move))
+                drawn = "its panel" if visitor.only_a_panel else "THE WHOLE PAGE"
+                say(f"{title}: {' to '.join(move)}", wait, note=f", redraws {drawn}")
         visitor.page.context.close()
 
 
-def many_visitors(browser: Any, folder: Path) -> None:
+def many(browser: Any, folder: Path) -> None:
     files = [folder / f"book{i}.csv" for i in range(VISITORS)]
     for i, file in enumerate(files):
         motor(ROWS - 1_000 * i, "lognormal").to_csv(file, index=False)
+    tables = [swle.read_table(file) for file in files]
+    own = [swle.find_model(tables[0], "loss", **COVER).best]  # type: ignore[arg-type]
+    own += [swle.analyze(table, "loss", **COVER) for table in tables[1:]]  # type: ignore[arg-type]
+    prices = [f"{amount(result.recommended_price()['estimate'])} a claim" for result in own]
     with server("--server.disconnectedSessionTTL", str(GRACE)) as (address, process):
 
         def memory(moment: str) -> None:
             megabytes = psutil.Process(process.pid).memory_info().rss / 1e6
-            print(f"{'server memory ' + moment:44}{megabytes:6.0f} MB")
+            print(f"{'server memory ' + moment:48}{megabytes:6.0f} MB")
 
         visitors = [Visitor(browser, address) for _ in files]
         for visitor in visitors:
             visitor.open("data")
         memory("before the uploads")
-        start = time.perf_counter()
-        for visitor, file in zip(visitors, files, strict=True):
-            visitor.page.locator(".st-key-upload input[type=file]").set_input_files(file)
-        for visitor, file in zip(visitors, files, strict=True):
-            visitor.page.get_by_text(f"{file.name} has").wait_for()
-        print(f"{'eight uploads at once, all analysed':44}{time.perf_counter() - start:6.2f} s")
-        for visitor, file in zip(visitors, files, strict=True):
-            visitor.page.wait_for_selector("[data-test-script-state=notRunning]")
-            visitor.go("Pricing")
-            own = swle.analyze(
-                swle.read_table(file), "loss", deductible="deductible", limit="limit"
-            )
-            if f"{amount(own.recommended_price()['estimate'])} a claim" not in visitor.text:
+        say("eight uploads at once, all analysed", seconds(partial(upload_all, visitors, files)))
+        beside_a_search(visitors[0], visitors[1:])
+        for visitor, file, price in zip(visitors, files, prices, strict=True):
+            visitor.go("Report")
+            if price not in visitor.text:
                 raise SystemExit(f"The visitor with {file.name} does not see their own result.")
+        print("each visitor sees their own price")
         memory("with eight analyses")
         for visitor in visitors:
             visitor.page.context.close()
@@ -102,11 +110,33 @@ def many_visitors(browser: Any, folder: Path) -> None:
         memory("after they have left")
 
 
-def main() -> None:
+def upload_all(visitors: list[Visitor], files: list[Path]) -> None:
+    for visitor, file in zip(visitors, files, strict=True):
+        visitor.page.locator(".st-key-upload input[type=file]").set_input_files(file)
+    for visitor, file in zip(visitors, files, strict=True):
+        visitor.page.get_by_text(f"{file.name} has").wait_for()
+        visitor.page.wait_for_selector("[data-test-script-state=notRunning]")
+
+
+def beside_a_search(searcher: Visitor, others: list[Visitor]) -> None:
+    """The others take turns to switch pages for as long as the search runs."""
+    turns = ((visitor, title) for title in PAGES[:7] * 10 for visitor in others)
+    searcher.go("Overview")
+    start, waits = time.perf_counter(), []
+    searcher.page.get_by_role("button", name="Find a model").click()
+    while "Undo the search" not in searcher.text:
+        visitor, title = next(turns)
+        waits.append(seconds(partial(visitor.go, title)))
+    say("the search", time.perf_counter() - start)
+    say("the others' page switches meanwhile", *waits)
+
+
+def main(*parts: str) -> None:
     with chromium() as browser, tempfile.TemporaryDirectory() as folder:
-        one_visitor(browser, Path(folder))
-        many_visitors(browser, Path(folder))
+        for part in (launch, one, many):
+            if part.__name__ in parts or not parts:
+                part(browser, Path(folder))
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

@@ -4,8 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-import swle_core as swle
-from parts import advice, analysis, show, state
+from parts import advice, analysis, panels, show, state
 from parts.help import HELP
 from swle_core.charts import money
 from swle_core.reports import exhibits, price_exhibits
@@ -44,18 +43,27 @@ own = next(name for name, candidate in names.items() if candidate is current)
 lead.info(show.literal(comparison.lead_sentence(table, own)))
 
 fitted = [name for name, candidate in names.items() if candidate.curve is not None]
-drawn = list(dict.fromkeys([own, *fitted]))[:DRAWN]
-if len(fitted) > DRAWN:
-    drawn = st.multiselect(
-        "Models drawn", fitted, drawn, max_selections=6, wrap=True, select_all=False
+
+
+@panels.panel
+def curves() -> None:
+    drawn = list(dict.fromkeys([own, *fitted]))[:DRAWN]
+    if len(fitted) > DRAWN:
+        drawn = st.multiselect(
+            "Models drawn", fitted, drawn, max_selections=6, wrap=True, select_all=False
+        )
+    observed = shown.memo.get(
+        "exceedance", lambda: candidates.observed_exceedance(result.model.claims)
     )
-observed = shown.memo.get("exceedance", lambda: candidates.observed_exceedance(result.model.claims))
-show.chart(
-    money.exceedance(
-        observed, {name: names[name].curve for name in drawn}, result.decision.ceiling
-    ),
-    "exceedance",
-)
+    show.chart(
+        money.exceedance(
+            observed, {name: names[name].curve for name in drawn}, result.decision.ceiling
+        ),
+        "exceedance",
+    )
+
+
+curves()
 st.caption(
     "The observed survival curve, and each model's under the same deductibles and limits. Models "
     "that agree up to the ceiling can part beyond it."
@@ -72,7 +80,10 @@ if len(table) > len(first) or len(problems):
     with st.expander(f"All {len(table)} models, and why some failed"):
         show.table(listed.text)
         st.markdown(show.bullets([f"{name}: {problem}" for name, problem in problems.items()]))
-if choices := [name for name in fitted if name != own]:
+
+
+@panels.panel
+def switch(choices: list[str]) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         chosen = names[st.selectbox("Switch to", choices, width=480)].settings
         st.button("Use this model", on_click=space.change, kwargs=candidates.model_options(chosen))
@@ -97,13 +108,9 @@ def ordinary() -> None:
     show.sentence(text)
 
 
-for key, title, view in (
-    ("held_out", "Cross-validate the current model", held_out),
-    ("ordinary", "An ordinary GLM, which ignores deductibles and limits", ordinary),
-):
-    if (group := st.expander(title, key=f"{key}_{shown.number}", on_change="rerun")).open:
-        with group:
-            try:
-                view()
-            except swle.SwleError as error:
-                show.error(error)
+if choices := [name for name in fitted if name != own]:
+    switch(choices)
+panels.folded("Cross-validate the current model", f"held_out_{shown.number}", held_out)
+panels.folded(
+    "An ordinary GLM, which ignores deductibles and limits", f"ordinary_{shown.number}", ordinary
+)

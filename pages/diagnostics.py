@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from parts import advice, analysis, fit_panels, show
+from parts import advice, analysis, fit_panels, panels, show
 from parts.help import HELP
 from swle_core import words
 from swle_core.charts import losses, residuals
@@ -17,11 +17,8 @@ show.caption(cautions.overall)
 show.warnings(result.diagnosis.fit_warnings)
 
 
-def drift() -> None:
-    if len(result.converged) == 1:
-        st.info("There is no robust fit to compare with. Add values of δ on the Model page.")
-        return
-    st.subheader("Which estimates drift?")
+@panels.panel
+def from_benchmark() -> None:
     benchmark = st.selectbox(
         "Benchmark fit",
         [fit.delta for fit in result.converged],
@@ -32,6 +29,14 @@ def drift() -> None:
         persist_state="session",
     )
     fit_panels.residuals(shown, result.grid, result.fit(benchmark), "drift")
+
+
+def drift() -> None:
+    if len(result.converged) == 1:
+        st.info("There is no robust fit to compare with. Add values of δ on the Model page.")
+        return
+    st.subheader("Which estimates drift?")
+    from_benchmark()
     st.subheader("Which fits disagree?")
     fit_panels.heatmaps(result.grid, "wald", next(iter(result.verdict.drifting), None))
     st.subheader("Meta tests: do all the fits agree at once?")
@@ -91,7 +96,7 @@ def quantile_residuals() -> None:
         )
 
 
-show.tabs(
+panels.tabs(
     "diagnostics_tab",
     {"Drift and Wald tests": drift, "Tail scan": tails, "Quantile residuals": quantile_residuals},
 )

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from parts import analysis, model_controls, show, state, tail_controls
+from parts import analysis, model_controls, panels, show, state, tail_controls
 from swle_core import words
 from swle_core.charts import losses, prices
 from swle_core.data.terms import Factor
@@ -21,7 +21,7 @@ model_controls.structure(space)
 model_controls.weights(space)
 if shown is None:
     st.stop()
-result = shown.result
+result, effects = shown.result, shown.result.model.design.effects
 show.warnings([*result.diagnosis.design_warnings, *result.diagnosis.fit_warnings])
 
 st.subheader("The weight that each fit gives a loss")
@@ -33,22 +33,10 @@ else:
         f"On average, losses above {words.amount(result.tail_quantile)} (the fitted α-quantile) "
         "weigh δ times as much as all losses."
     )
-st.subheader("Fitted and weighted densities")
-delta = analysis.choose_delta(result)
-show.chart(losses.densities(result, delta), "densities")
-st.caption(
-    "The weighted density is what the robust fit sees. "
-    "The curves step up at each deductible, and run on past the limits."
-)
 
-st.subheader("The curve")
-show.exhibit(shown.memo.get("curve", lambda: exhibits.curve(result)))
-st.subheader("Estimates")
-show.exhibit(exhibits.estimates(result.grid))
-st.subheader("Efficiency")
-show.exhibit(exhibits.efficiency(result))
 
-if effects := result.model.design.effects:
+@panels.panel
+def effect(delta: float) -> None:
     st.subheader("Fitted effects")
     pairs = result.settings.interactions
     views = {f"{a} by {b}": (a, b) for pair in pairs for a, b in (pair, pair[::-1])}
@@ -65,3 +53,25 @@ if effects := result.model.design.effects:
         "Mean loss relative to the base risk, with 95% intervals. A robust fit's is of ordinary "
         "claims." + (" Under the MLE." if by else "")
     )
+
+
+@panels.panel
+def beside_the_mle() -> None:
+    st.subheader("Fitted and weighted densities")
+    delta = analysis.choose_delta(result)
+    show.chart(losses.densities(result, delta), "densities")
+    st.caption(
+        "The weighted density is what the robust fit sees. "
+        "The curves step up at each deductible, and run on past the limits."
+    )
+    if effects:
+        effect(delta)
+
+
+beside_the_mle()
+st.subheader("The curve")
+show.exhibit(shown.memo.get("curve", lambda: exhibits.curve(result)))
+st.subheader("Estimates")
+show.exhibit(exhibits.estimates(result.grid))
+st.subheader("Efficiency")
+show.exhibit(exhibits.efficiency(result))

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from parts import advice, analysis, price_controls, show
+from parts import advice, analysis, panels, price_controls, show
 from parts.help import HELP
 from swle_core import words
 from swle_core.charts import drift, money
@@ -46,12 +46,7 @@ with right:
         )
 
 if usable:
-    terms = price_controls.current_terms(shown)
-    st.markdown(
-        show.bullets(
-            shown.memo.get(("price", terms.cap), lambda: findings.price_sentences(result, terms))
-        )
-    )
+    st.markdown(show.bullets(price_controls.sentences(shown)))
 
 
 def question(number: int, answer: findings.Answer) -> None:
@@ -77,9 +72,12 @@ with st.expander("The check by layer and by segment"):
 question(3, extremes)
 show.caption(result.cautions.overall)
 show.warnings(result.diagnosis.fit_warnings)
-evidence = st.expander("Standard against robust estimates", key="shifts", on_change="rerun")
-if evidence.open:
-    with evidence:
-        show.chart(drift.estimate_shifts(result, analysis.chosen_delta(result)), "shifts")
-        st.caption("With 95% intervals. A large model shows the 12 that move most.")
+
+
+def shifts() -> None:
+    show.chart(drift.estimate_shifts(result, analysis.chosen_delta(result)), "shifts")
+    st.caption("With 95% intervals. A large model shows the 12 that move most.")
+
+
+panels.folded("Standard against robust estimates", "shifts", shifts)
 st.page_link("diagnostics.py", label="See the evidence", icon=":material/troubleshoot:")

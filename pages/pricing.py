@@ -2,10 +2,9 @@
 
 import streamlit as st
 
-from parts import analysis, price_controls, price_panels, show
+from parts import analysis, panels, price_controls, price_panels, show
 from parts.help import HELP
 from swle_core import words
-from swle_core.reports import findings
 
 shown = analysis.page("Pricing")
 result, terms = shown.result, price_controls.current_terms(shown)
@@ -27,14 +26,13 @@ third.metric(
     help="The average payment on these claims.",
     border=True,
 )
-sentences = shown.memo.get(("price", terms.cap), lambda: findings.price_sentences(result, terms))
-show.sentence(" ".join(sentences))
+show.sentence(" ".join(price_controls.sentences(shown)))
 show.caption(result.trend_note)
 if result.decision.kind == "qualified":
     with st.expander(show.literal(result.decision.headline), icon=":material/info:"):
         st.markdown(show.bullets([*result.decision.reasons, *result.diagnosis.fit_warnings]))
 
-show.tabs(
+panels.tabs(
     "pricing_tab",
     {
         "Limits, deductibles and layers": lambda: price_panels.cover(shown),

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from parts import analysis, price_controls, show, state, upload
+from parts import analysis, panels, price_controls, show, state, upload
 from swle_core import save_settings
 from swle_core.reports import document, findings, spreadsheets
 from swle_core.reports.contents import Contents
@@ -12,46 +12,54 @@ from swle_core.reports.contents import Contents
 shown = analysis.page("Report")
 result, dataset = shown.result, shown.inputs.dataset
 analysis.decision(result)
-with st.container(horizontal=True, vertical_alignment="bottom", gap="large"):
-    delta = analysis.choose_delta(result)
-    with_claims = st.toggle(
-        "Include claim-level rows",
-        key="with_claims",
-        persist_state="session",
-        help="Adds the most influential claims to the report, and every claim to the workbook.",
-    )
-contents = Contents(
-    result, delta, dataset.name, with_claims, dataset.reading, price_controls.current_terms(shown)
-)
+terms = price_controls.current_terms(shown)
 
-downloads: tuple[tuple[str, str, Callable[[], str | bytes], str], ...] = (
-    (
-        "Report",
-        "One HTML file that opens offline. Print it from the browser to make a PDF.",
-        lambda: document.html_report(contents),
-        "swle-report.html",
-    ),
-    (
-        "Workbook",
-        "Every table in Excel, with numbers as numbers, ready for your own work.",
-        lambda: spreadsheets.workbook(contents),
-        "swle-tables.xlsx",
-    ),
-    (
-        "Settings",
-        "Your choices, without any claims. Keep them to restore this analysis later.",
-        lambda: save_settings(result.settings, dataset.reading, contents.terms),
-        "swle-settings.json",
-    ),
-)
-for place, (title, about, make, name) in zip(st.columns(3, border=True), downloads, strict=True):
-    with place:
-        st.markdown(f"**{title}**  \n{about}")
-        show.download(f"Download the {title.lower()}", make, name, primary=title == "Report")
+
+@panels.panel
+def files() -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="large"):
+        delta = analysis.choose_delta(result)
+        with_claims = st.toggle(
+            "Include claim-level rows",
+            key="with_claims",
+            persist_state="session",
+            help="Adds the most influential claims to the report, and every claim to the workbook.",
+        )
+    contents = Contents(result, delta, dataset.name, with_claims, dataset.reading, terms)
+
+    downloads: tuple[tuple[str, str, Callable[[], str | bytes], str], ...] = (
+        (
+            "Report",
+            "One HTML file that opens offline. Print it from the browser to make a PDF.",
+            lambda: document.html_report(contents),
+            "swle-report.html",
+        ),
+        (
+            "Workbook",
+            "Every table in Excel, with numbers as numbers, ready for your own work.",
+            lambda: spreadsheets.workbook(contents),
+            "swle-tables.xlsx",
+        ),
+        (
+            "Settings",
+            "Your choices, without any claims. Keep them to restore this analysis later.",
+            lambda: save_settings(result.settings, dataset.reading, terms),
+            "swle-settings.json",
+        ),
+    )
+    for place, (title, about, make, name) in zip(
+        st.columns(3, border=True), downloads, strict=True
+    ):
+        with place:
+            st.markdown(f"**{title}**  \n{about}")
+            show.download(f"Download the {title.lower()}", make, name, primary=title == "Report")
+
+
+files()
 upload.restore_settings(state.workspace())
 
 st.subheader("What the first page says")
-st.markdown(show.bullets(shown.memo.get(("price", contents.quoted.cap), lambda: contents.price)))
+st.markdown(show.bullets(price_controls.sentences(shown)))
 for answer in shown.memo.get("answers", lambda: findings.answers(result)):
     st.markdown(f"**{answer.question}** {answer.short}.\n{show.bullets(answer.details)}")
-st.markdown(f"**Limits of this figure**\n{show.bullets(contents.limitations)}")
+st.markdown(f"**Limits of this figure**\n{show.bullets(findings.limitations(result))}")

@@ -1,13 +1,13 @@
 """The result of an analysis: one front for its diagnosis, its prices and its remedies."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from swle_core import export
+from swle_core.caching import cached_property
 from swle_core.data.audit import Audit
 from swle_core.diagnostics.bootstrap import Bootstrap
 from swle_core.diagnostics.cautions import Cautions

@@ -59,6 +59,7 @@ class Visitor:
         self.page = browser.new_context(**context).new_page()
         self.page.set_default_timeout(90_000)
         self.address, self.requests, self._finished = address, [], 0
+        self.only_a_panel = False  # did the last run leave the rest of the page alone?
         self.page.on("request", lambda request: self.requests.append(request.url))
         self.page.on("websocket", self._listen)
 
@@ -68,8 +69,10 @@ class Visitor:
         def received(payload):
             if len(payload) < 400:
                 message = ForwardMsg.FromString(payload)
-                done = message.WhichOneof("type") == "script_finished"
-                self._finished += done and message.script_finished == message.FINISHED_SUCCESSFULLY
+                if message.WhichOneof("type") == "script_finished":
+                    how = message.script_finished
+                    self.only_a_panel = how == message.FINISHED_FRAGMENT_RUN_SUCCESSFULLY
+                    self._finished += self.only_a_panel or how == message.FINISHED_SUCCESSFULLY
 
         self.requests.append(websocket.url)
         websocket.on("framereceived", received)

@@ -19,7 +19,7 @@ from swle_core.settings import CHOICES
 
 # A module may import only from its own line or an earlier one.
 LAYERS = [
-    {"arrays", "errors", "version", "words", "limits", "parallel", "option_forms"},
+    {"arrays", "caching", "errors", "version", "words", "limits", "parallel", "option_forms"},
     {"families"},
     {"distributions"},
     {"estimation", "settings", "reading"},

@@ -1,9 +1,11 @@
 """The ways to a better model: the search, and remedies. Either can be undone."""
 
+from functools import partial
+
 import streamlit as st
 
 import swle_core as swle
-from parts import show, state
+from parts import panels, show, state
 from parts.state import Shown
 from swle_core.reports import findings
 from swle_core.selection.candidates import Candidate
@@ -63,16 +65,10 @@ def undo() -> None:
 def remedies(shown: Shown) -> None:
     if state.workspace().failure:  # they were for the model before the one that failed
         return
-    for number, remedy in enumerate(
-        shown.memo.get("remedies", lambda: shown.result.remedies)[:_REMEDIES]
-    ):
-        key = f"remedy_{number}_{shown.number}"
-        group = st.expander(
-            show.literal(remedy.label), key=key, on_change="rerun", icon=":material/build:"
-        )
-        if group.open:
-            with group:
-                _preview(shown, remedy, number)
+    found = shown.memo.get("remedies", lambda: shown.result.remedies)
+    for number, remedy in enumerate(found[:_REMEDIES]):
+        key, preview = f"remedy_{number}_{shown.number}", partial(_preview, shown, remedy, number)
+        panels.folded(show.literal(remedy.label), key, preview, ":material/build:")
 
 
 def _preview(shown: Shown, remedy: Remedy, number: int) -> None:

@@ -35,7 +35,7 @@ def refresh(space: Workspace) -> None:
     inputs = space.inputs
     if space.shown and space.shown.inputs == inputs:
         space.failure = None
-    elif not (space.failure and space.failure[0] == inputs):
+    elif space.needs_fit:
         with st.spinner("Fitting…"), progress_bar("Bootstrap") as progress:
             try:
                 result = swle.analyze(

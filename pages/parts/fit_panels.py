@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from parts import analysis, show, state
+from parts import analysis, panels, show, state
 from parts.help import HELP
 from parts.state import Inputs, Shown
 from swle_core import words
@@ -16,6 +16,7 @@ from swle_core.reports import findings
 _PANELS = 40
 
 
+@panels.panel
 def residuals(shown: Shown, fits: FitSet, benchmark: Fit, key: str) -> None:
     names, start = fits.readable.parameters.names, 0
     if len(names) > _PANELS:
@@ -42,6 +43,7 @@ def residuals(shown: Shown, fits: FitSet, benchmark: Fit, key: str) -> None:
     )
 
 
+@panels.panel
 def heatmaps(fits: FitSet, key: str, first: str | None = None) -> None:
     left, right = st.columns(2, gap="large", vertical_alignment="bottom")
     with left:
@@ -87,6 +89,7 @@ def add_tests(shown: Shown, **options: Any) -> None:
         space.inputs = shown.inputs
 
 
+@panels.panel
 def bootstrap(shown: Shown) -> None:
     result = shown.result
     with st.container(horizontal=True, vertical_alignment="bottom"):

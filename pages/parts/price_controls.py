@@ -12,12 +12,21 @@ from swle_core.data.terms import Factor
 from swle_core.pricing.pricer import Profile
 from swle_core.pricing.profiles import base_profile
 from swle_core.pricing.terms import Terms
+from swle_core.reports import findings
 
 
 def current_terms(shown: Shown) -> Terms:
     dataset = shown.inputs.dataset
     return dataset.terms.get(shown.result.settings.loss) or shown.memo.get(
         "terms", lambda: Terms.suited_to(shown.result.pricer())
+    )
+
+
+def sentences(shown: Shown) -> list[str]:
+    """On the figure to adopt."""
+    chosen = current_terms(shown)
+    return shown.memo.get(
+        ("price", chosen.cap), lambda: findings.price_sentences(shown.result, chosen)
     )
 
 

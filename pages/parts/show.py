@@ -1,7 +1,7 @@
 """Messages, charts and tables. Whatever may hold users' text is shown as text."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Literal
 
 import pandas as pd
@@ -49,16 +49,6 @@ def error(text: object) -> None:
 
 def chart(figure: go.Figure, key: str) -> None:
     st.plotly_chart(figure, key=f"chart_{key}", config=CONFIG)
-
-
-def tabs(key: str, views: Mapping[str, Callable[[], None]]) -> None:
-    """Only the open tab is computed."""
-    for tab, view in zip(
-        st.tabs(list(views), key=key, on_change="rerun"), views.values(), strict=True
-    ):
-        if tab.open:
-            with tab:
-                view()
 
 
 def table(text: pd.DataFrame) -> None:

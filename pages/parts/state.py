@@ -111,6 +111,18 @@ class Workspace:
     def dataset(self) -> Dataset:
         return self.inputs.dataset
 
+    @property
+    def needs_fit(self) -> bool:
+        tried = self.shown and self.shown.inputs, self.failure and self.failure[0]
+        return self.inputs not in tried
+
+    @property
+    def on_every_page(self) -> tuple[object, ...]:
+        """What a page may show outside the panel whose control changes it."""
+        shown = self.shown
+        terms = shown and shown.inputs.dataset.terms.get(shown.result.settings.loss)
+        return shown and shown.number, terms and terms.cap
+
     def change(self, **options: Any) -> None:
         """A change of model drops the bootstrap, which is slow and belongs to the old one."""
         self.dataset.guesses = []

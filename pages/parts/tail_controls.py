@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from parts import controls, show
+from parts import controls, panels, show
 from parts.state import Shown, Workspace
 from swle_core import words
 from swle_core.charts import tails
@@ -17,11 +17,12 @@ def tail_and_flat_amounts(space: Workspace) -> None:
         return
     # The last analysis of these claims serves, so that a threshold that failed can be mended.
     shown = space.shown if space.shown and space.shown.inputs.dataset is space.dataset else None
-    group = st.expander("Pareto tail and flat amounts", key="tail_group", on_change="rerun")
-    if group.open:
-        with group:
-            _flat_amounts(space, shown)
-            _pareto_tail(space, shown)
+
+    def both() -> None:
+        _flat_amounts(space, shown)
+        _pareto_tail(space, shown)
+
+    panels.folded("Pareto tail and flat amounts", "tail_group", both)
 
 
 def _flat_amounts(space: Workspace, shown: Shown | None) -> None:

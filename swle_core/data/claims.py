@@ -3,7 +3,6 @@
 import hashlib
 import re
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ import pandas as pd
 
 from swle_core import limits
 from swle_core.arrays import Array, Values, pick
+from swle_core.caching import cached_property
 from swle_core.data.audit import Audit
 from swle_core.data.columns import (
     BLANK,

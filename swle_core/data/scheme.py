@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
 from swle_core.arrays import Array, Pair, Values, pick_pair
+from swle_core.caching import cached_property
 
 Ranges = Literal["none", "bands", "irregular"]
 

@@ -1,13 +1,13 @@
 """The fits of one model over a δ grid, and all that is concluded from them about the model."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from swle_core.arrays import Array
+from swle_core.caching import cached_property
 from swle_core.data.checks import design_warnings, limit_warnings, spike_warnings
 from swle_core.diagnostics.bootstrap import Bootstrap, bootstrap_meta_test
 from swle_core.diagnostics.cautions import Cautions, cautions_for

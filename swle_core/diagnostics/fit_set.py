@@ -1,13 +1,13 @@
 """Several fits of one model side by side, with their tests as tables."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
 from swle_core.arrays import Array
+from swle_core.caching import cached_property
 from swle_core.diagnostics.readable import readable
 from swle_core.diagnostics.score_test import ScoreTests
 from swle_core.diagnostics.wald import LEVEL, Comparison, Residuals, Wald

@@ -1,12 +1,11 @@
 """The tail scan: five weights that peak from small to large losses show which tail misfits."""
 
-from functools import cached_property
-
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
 from swle_core.arrays import Array
+from swle_core.caching import cached_property
 from swle_core.diagnostics.fit_set import FitSet
 from swle_core.diagnostics.wald import LEVEL, simes
 from swle_core.errors import FitError

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import combinations
 
 import numpy as np
 from scipy.special import chdtrc, ndtri
 
 from swle_core.arrays import Array
+from swle_core.caching import cached_property
 from swle_core.estimation.parameters import Parameters
 from swle_core.estimation.sample import Sample
 

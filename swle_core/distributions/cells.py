@@ -1,12 +1,12 @@
 """Rows with nearly the same fitted distribution, merged so that portfolio averages are cheap."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from swle_core.arrays import Array, Values
+from swle_core.caching import cached_property
 from swle_core.families.base import Law
 
 FINE = 0.01

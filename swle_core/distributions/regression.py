@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from swle_core.arrays import Array, Values, pick_pair, shared
+from swle_core.caching import cached_property
 from swle_core.distributions.base import Distribution, Figure
 from swle_core.distributions.cells import FINE, Cells
 from swle_core.distributions.predictors import Predictors

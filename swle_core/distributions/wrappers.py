@@ -3,13 +3,13 @@
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 from scipy.special import log_softmax
 
 from swle_core.arrays import Array, Values, pick
+from swle_core.caching import cached_property
 from swle_core.distributions.base import Distribution, Figure
 from swle_core.distributions.cells import FINE, Cells
 from swle_core.distributions.scale import Scale

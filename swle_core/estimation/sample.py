@@ -1,12 +1,12 @@
 """The observations as the estimator sees them."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
 from swle_core.arrays import Array, Pair, Values, as_slice, pick, pick_pair, strips, within
+from swle_core.caching import cached_property
 from swle_core.distributions.predictors import Predictors
 from swle_core.families import Family
 

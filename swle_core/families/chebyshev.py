@@ -1,13 +1,14 @@
 """A polynomial in up to three variables through the Chebyshev points of a box."""
 
 from dataclasses import dataclass
-from functools import cache, cached_property, reduce
+from functools import cache, reduce
 from math import prod
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
 from swle_core.arrays import Array
+from swle_core.caching import cached_property
 
 _TINY = 0.1  # of the allowed error
 

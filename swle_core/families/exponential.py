@@ -1,11 +1,11 @@
 """Two-parameter exponential families: the closed forms that are the primitive's fast path."""
 
 from abc import abstractmethod
-from functools import cached_property
 
 import numpy as np
 
 from swle_core.arrays import Array, Pair, Values, add_pairs, pick, pick_pair
+from swle_core.caching import cached_property
 from swle_core.families.base import Family, Law, Moments
 from swle_core.families.closed_form import PairMoments, piecewise
 from swle_core.families.links import Link

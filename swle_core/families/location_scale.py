@@ -5,11 +5,12 @@ and integrals from quadrature.
 """
 
 from abc import abstractmethod
-from functools import cached_property, lru_cache, partial
+from functools import lru_cache, partial
 
 import numpy as np
 
 from swle_core.arrays import Array, Pair, Values, pick, scattered, strips
+from swle_core.caching import cached_property
 from swle_core.families.base import NO_TILT, Law, Moments, OnLogs
 from swle_core.families.links import IDENTITY, Link
 from swle_core.families.noise import LogDensity, Noise

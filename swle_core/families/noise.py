@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from swle_core.arrays import Array, Values, as_slice
+from swle_core.caching import cached_property
 from swle_core.families.jets import Jet
 
 LogDensity = Callable[[Values], Values]

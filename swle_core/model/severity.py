@@ -1,12 +1,12 @@
 """All that one fit says about losses: the family, with any Pareto tail and flat amounts."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy.linalg import block_diag
 
 from swle_core.arrays import Array
+from swle_core.caching import cached_property
 from swle_core.data.claims import YEARS, Claims, Variables
 from swle_core.distributions.base import Distribution
 from swle_core.distributions.predictors import Predictors

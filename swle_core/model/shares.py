@@ -5,11 +5,11 @@ o_j / (P(T) + Σ o within T). A censored claim may be on any amount within its i
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from swle_core.arrays import Array, Pair
+from swle_core.caching import cached_property
 from swle_core.data.claims import Claims
 from swle_core.distributions.base import Distribution
 from swle_core.distributions.wrappers import FlatAmounts

@@ -1,11 +1,10 @@
 """Actual against expected payments, under each claim's own deductible and limit."""
 
-from functools import cached_property
-
 import numpy as np
 import pandas as pd
 
 from swle_core.arrays import Array, group_sums
+from swle_core.caching import cached_property
 from swle_core.data.groups import Groups, group_by, of_numbers
 from swle_core.diagnostics.wald import Z95
 from swle_core.distributions.base import Distribution

@@ -5,12 +5,12 @@ one, and whether it depends on losses that the claims do not cover.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 
 from swle_core.arrays import Values
+from swle_core.caching import cached_property
 from swle_core.data.claims import Claims
 from swle_core.pricing.estimate import Estimate
 from swle_core.pricing.observed import Observed

@@ -5,12 +5,12 @@ between max(a, d) and min(b, c). The model expects ∫ S(y) dy / S(d) over that 
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
 from swle_core.arrays import Array, Pair, Values, pick, pick_pair, shared
+from swle_core.caching import cached_property
 from swle_core.data.claims import Claims
 from swle_core.distributions.base import Distribution
 

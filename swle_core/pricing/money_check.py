@@ -1,13 +1,13 @@
 """The money check: does the model reproduce what the claims cost, layer by layer and by segment?"""
 
 from collections.abc import Iterable
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from scipy.special import gammaincinv
 
 from swle_core.arrays import Array, Pair
+from swle_core.caching import cached_property
 from swle_core.data.claims import Claims
 from swle_core.data.design import Design
 from swle_core.data.groups import Groups, group_by

@@ -4,11 +4,11 @@ Below the lowest deductible nothing was seen, so that part of every figure is th
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from swle_core.arrays import Array, Values
+from swle_core.caching import cached_property
 from swle_core.data.claims import Claims
 from swle_core.diagnostics.product_limit import ProductLimit
 from swle_core.diagnostics.wald import Z95

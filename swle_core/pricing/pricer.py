@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from swle_core.caching import cached_property
 from swle_core.errors import DataError
 from swle_core.model.severity import Severity
 from swle_core.pricing.balance import Balance

@@ -1,9 +1,9 @@
 """What goes into a report, whether it is written as HTML or as a workbook."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
+from swle_core.caching import cached_property
 from swle_core.data.groups import COVER
 from swle_core.pricing.terms import Terms
 from swle_core.reports import exhibits, findings, price_exhibits

@@ -224,3 +224,18 @@ def test_a_real_file_through_every_page(visitor):
         swle.analyze(swle.read_table(file), family=family, **mapping).decision.headline
         in visitor.text
     )
+
+
+def test_a_control_redraws_its_own_panel_unless_the_page_shows_what_it_changes(visitor):
+    visitor.open("pricing")
+    price = visitor.page.get_by_test_id("stMetricValue").first
+    before, text = price.inner_text(), visitor.text
+    visitor.choose("delta", "δ = 0.01")
+    assert visitor.only_a_panel
+    assert visitor.text != text
+    visitor.page.get_by_text("The amounts quoted").click()
+    visitor.type("terms_cap", "20000")
+    assert not visitor.only_a_panel
+    assert price.inner_text() != before
+    visitor.type("terms_limits", "much")
+    assert "'much' is not a list of numbers" in visitor.text
