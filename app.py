@@ -3,8 +3,10 @@
 import asyncio
 import ctypes
 import gc
+import importlib
 import logging
 import secrets
+import threading
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 from pathlib import Path
@@ -61,6 +63,7 @@ async def release_departed_visitors() -> None:
             info.session.shutdown()
             info.session.session_state.clear()
             info.session.session_state._new_widget_state.widget_metadata.clear()  # the callbacks
+            info.session._fragment_storage.clear()  # the panels
         if departed:
             gc.collect()
             pyarrow.default_memory_pool().release_unused()
@@ -68,8 +71,16 @@ async def release_departed_visitors() -> None:
                 ctypes.CDLL("libc.so.6").malloc_trim(0)
 
 
+def load_the_library() -> None:
+    """While the first browser loads the page, and not after it."""
+    for name in ("reports.findings", "reports.price_exhibits", "charts.money", "selection.search"):
+        importlib.import_module(f"swle_core.{name}")
+    importlib.import_module("swle_core.charts.style").figure([{"type": "bar"}]).to_json()
+
+
 @asynccontextmanager
 async def lifespan(_: st.App) -> AsyncIterator[None]:
+    threading.Thread(target=load_the_library, daemon=True).start()
     sweeper = asyncio.create_task(release_departed_visitors())
     yield
     sweeper.cancel()

@@ -23,6 +23,7 @@ from tests.browser import Visitor, chromium, server
 PAGES = ["Overview", "Model", "Diagnostics", "Claims", "Compare", "Pricing", "Report", "Learn"]
 PAGES += ["Data"]
 BURR, COVER = "Heavy tails · Burr", {"deductible": "deductible", "limit": "limit"}
+READING = 3  # seconds spent on the result of a fit, before the first switch
 ROWS, VISITORS, GRACE, LAUNCHES = 100_000, 8, 10, 5
 
 
@@ -38,15 +39,18 @@ def say(name: str, *waits: float, note: str = "") -> None:
 
 
 def launch(browser: Any, _: Path) -> None:
-    waits = []
+    texts, waits = [], []
     for _round in range(LAUNCHES):
-        start = time.perf_counter()
-        with server() as (address, _process):
-            visitor = Visitor(browser, address)
-            visitor.open()
+        visitor, start = Visitor(browser, ""), time.perf_counter()
+        with server() as (visitor.address, _process):
+            with visitor.rerun():
+                visitor.page.goto(visitor.address)
+                visitor.page.get_by_text("Next step").wait_for()
+                texts.append(time.perf_counter() - start)
             waits.append(time.perf_counter() - start)
             visitor.page.context.close()
-    say("launch to the example on screen", *waits)
+    say("launch to the example's decision", *texts)
+    say("launch to its chart as well", *waits)
 
 
 def one(browser: Any, folder: Path) -> None:
@@ -60,12 +64,18 @@ def one(browser: Any, folder: Path) -> None:
             visitor.choose("covariates", name)
         visitor.go("Model")
         say("change to the Burr", seconds(partial(visitor.choose, "family", BURR)))
+        time.sleep(READING)
         for visit in ("first", "later"):
             for title in PAGES:
                 say(f"{visit} switch to {title}", seconds(partial(visitor.go, title)))
-        controls = {
+        controls: dict[str, list[tuple[str, ...]]] = {
             "Model": [("delta", "δ = 0.5")],
-            "Diagnostics": [("benchmark", "δ = 0.1"), ("Score form",), ("Quantile residuals",)],
+            "Diagnostics": [
+                ("benchmark", "δ = 0.1"),
+                ("Wald tests",),
+                ("Score form",),
+                ("Quantile residuals",),
+            ],
             "Claims": [("claim_order", "Largest loss")],
             "Pricing": [("delta", "δ = 0.03"), ("Relativities",), ("Actual against",)],
         }

@@ -5,12 +5,12 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from parts import analysis, choices, panels, show, state
+from parts import ahead, analysis, choices, panels, show, state
 from parts.help import HELP
 from swle_core import words
 from swle_core.charts import residuals, style
 from swle_core.data.guess import identifier_columns
-from swle_core.diagnostics.influence import claims_overview, with_columns
+from swle_core.diagnostics.influence import with_columns
 from swle_core.reports import spreadsheets
 
 LISTED = 1_000
@@ -28,9 +28,8 @@ ORDERS = {
 @panels.panel
 def pulls() -> None:
     delta = analysis.chosen_delta(result)
-    standard = shown.memo.get(("influence", 1.0), result.influence)
-    robust = shown.memo.get(("influence", delta), lambda: result.influence(delta))
-    table = shown.memo.get(("claims", delta), lambda: claims_overview(standard, robust))
+    table = ahead.claims(shown, delta)
+    standard, robust = ahead.influence(shown, 1.0), ahead.influence(shown, delta)
     top, highest = table.iloc[0], max(standard["pull"].iloc[0], robust["pull"].iloc[0])
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         st.info(

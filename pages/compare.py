@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from parts import advice, analysis, panels, show, state
+from parts import advice, ahead, analysis, panels, show, state
 from parts.help import HELP
 from swle_core.charts import money
 from swle_core.reports import exhibits, price_exhibits
@@ -14,7 +14,7 @@ DRAWN, LISTED = 4, 8
 
 shown = analysis.page("Compare")
 result, dataset, space = shown.result, shown.inputs.dataset, state.workspace()
-current = shown.memo.get("candidate", lambda: candidates.assess(result.pricer()))
+current = ahead.candidate(shown)
 pinned = any(candidates.same_model(pin, result.settings) for pin in dataset.pins)
 lead = st.container()
 with st.container(horizontal=True, vertical_alignment="center"):

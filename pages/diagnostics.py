@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from parts import advice, analysis, fit_panels, panels, show
+from parts import advice, ahead, analysis, fit_panels, panels, show
 from parts.help import HELP
 from swle_core import words
 from swle_core.charts import losses, residuals
@@ -17,8 +17,8 @@ show.caption(cautions.overall)
 show.warnings(result.diagnosis.fit_warnings)
 
 
-@panels.panel
-def from_benchmark() -> None:
+def drift() -> None:
+    st.subheader("Which estimates drift?")
     benchmark = st.selectbox(
         "Benchmark fit",
         [fit.delta for fit in result.converged],
@@ -31,12 +31,7 @@ def from_benchmark() -> None:
     fit_panels.residuals(shown, result.grid, result.fit(benchmark), "drift")
 
 
-def drift() -> None:
-    if len(result.converged) == 1:
-        st.info("There is no robust fit to compare with. Add values of δ on the Model page.")
-        return
-    st.subheader("Which estimates drift?")
-    from_benchmark()
+def wald_tests() -> None:
     st.subheader("Which fits disagree?")
     fit_panels.heatmaps(result.grid, "wald", next(iter(result.verdict.drifting), None))
     st.subheader("Meta tests: do all the fits agree at once?")
@@ -96,11 +91,21 @@ def quantile_residuals() -> None:
         )
 
 
+def alone() -> None:
+    st.info("There is no robust fit to compare with. Add values of δ on the Model page.")
+
+
+compared = len(result.converged) > 1
 panels.tabs(
     "diagnostics_tab",
-    {"Drift and Wald tests": drift, "Tail scan": tails, "Quantile residuals": quantile_residuals},
+    {
+        "Drift": drift if compared else alone,
+        "Wald tests": wald_tests if compared else alone,
+        "Tail scan": tails,
+        "Quantile residuals": quantile_residuals,
+    },
 )
-if result.remedies:
+if ahead.remedies(shown):
     st.subheader("What these patterns suggest")
     advice.remedies(shown)
 advice.undo()

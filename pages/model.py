@@ -17,31 +17,53 @@ with st.container():
     analysis.problems(space)
 model_controls.essentials(space)
 tail_controls.tail_and_flat_amounts(space)
-model_controls.structure(space)
-model_controls.weights(space)
+model_controls.further_options(space)
 if shown is None:
     st.stop()
-result, effects = shown.result, shown.result.model.design.effects
+result, memo, effects = shown.result, shown.memo, shown.result.model.design.effects
 show.warnings([*result.diagnosis.design_warnings, *result.diagnosis.fit_warnings])
 
-st.subheader("The weight that each fit gives a loss")
-show.chart(losses.weight_functions(result.grid), "weights")
-if result.tail_quantile is None:
-    st.caption("Each claim has its own centre. These are the weights of the median risk.")
-else:
-    st.caption(
-        f"On average, losses above {words.amount(result.tail_quantile)} (the fitted α-quantile) "
-        "weigh δ times as much as all losses."
-    )
+
+def weights() -> None:
+    st.subheader("The weight that each fit gives a loss")
+    show.chart(losses.weight_functions(result.grid), "weights")
+    if result.tail_quantile is None:
+        st.caption("Each claim has its own centre. These are the weights of the median risk.")
+    else:
+        st.caption(
+            f"On average, losses above {words.amount(result.tail_quantile)} (the fitted "
+            "α-quantile) weigh δ times as much as all losses."
+        )
+    densities()
 
 
 @panels.panel
-def effect(delta: float) -> None:
-    st.subheader("Fitted effects")
+def densities() -> None:
+    st.subheader("Fitted and weighted densities")
+    delta = analysis.choose_delta(result)
+    show.chart(losses.densities(result, delta), "densities")
+    st.caption(
+        "The weighted density is what the robust fit sees. "
+        "The curves step up at each deductible, and run on past the limits."
+    )
+
+
+def estimates() -> None:
+    st.subheader("The curve")
+    show.exhibit(memo.get("curve", lambda: exhibits.curve(result)))
+    st.subheader("Estimates")
+    show.exhibit(exhibits.estimates(result.grid))
+    st.subheader("Efficiency")
+    show.exhibit(exhibits.efficiency(result))
+
+
+def fitted_effects() -> None:
     pairs = result.settings.interactions
-    views = {f"{a} by {b}": (a, b) for pair in pairs for a, b in (pair, pair[::-1])}
-    views |= {name: (name, "") for name in (*result.settings.splines, *effects)}
-    name, by = views[st.selectbox("Covariate", list(views), width=320)]
+    choices = {f"{a} by {b}": (a, b) for pair in pairs for a, b in (pair, pair[::-1])}
+    choices |= {name: (name, "") for name in (*result.settings.splines, *effects)}
+    with st.container(horizontal=True):
+        name, by = choices[st.selectbox("Covariate", list(choices), width=320)]
+        delta = analysis.choose_delta(result)
     tables = {d: result.effect(name, d).set_index("value") for d in dict.fromkeys((1.0, delta))}
     if by:
         show.chart(prices.split_effect(result.effect(name, 1.0, by), name, by), "effect")
@@ -55,23 +77,5 @@ def effect(delta: float) -> None:
     )
 
 
-@panels.panel
-def beside_the_mle() -> None:
-    st.subheader("Fitted and weighted densities")
-    delta = analysis.choose_delta(result)
-    show.chart(losses.densities(result, delta), "densities")
-    st.caption(
-        "The weighted density is what the robust fit sees. "
-        "The curves step up at each deductible, and run on past the limits."
-    )
-    if effects:
-        effect(delta)
-
-
-beside_the_mle()
-st.subheader("The curve")
-show.exhibit(shown.memo.get("curve", lambda: exhibits.curve(result)))
-st.subheader("Estimates")
-show.exhibit(exhibits.estimates(result.grid))
-st.subheader("Efficiency")
-show.exhibit(exhibits.efficiency(result))
+views = {"Weights and densities": weights, "Estimates": estimates}
+panels.tabs("model_tab", views | ({"Fitted effects": fitted_effects} if effects else {}))

@@ -62,13 +62,16 @@ if notices := result.diagnosis.data_warnings:
     with st.expander(f"{words.count(len(notices), 'notice')} about the data"):
         st.markdown(show.bullets(notices))
 question(2, cost)
-with st.expander("The check by layer and by segment"):
-    for item in (
-        price_exhibits.layers(layers, result.settings.tolerance),
-        price_exhibits.segments(result),
-    ):
+
+
+def checks() -> None:
+    by_layer = price_exhibits.layers(layers, result.settings.tolerance)
+    for item in (by_layer, price_exhibits.segments(result)):
         if len(item.text):
             show.exhibit(item)
+
+
+panels.folded("The check by layer and by segment", "checks", checks)
 question(3, extremes)
 show.caption(result.cautions.overall)
 show.warnings(result.diagnosis.fit_warnings)

@@ -12,7 +12,8 @@ if result.decision.kind == "not_ready":
     analysis.decision(result)
     st.page_link("overview.py", label="Find a model first", icon=":material/travel_explore:")
 
-price = shown.memo.get(("recommended", terms.cap), lambda: result.recommended_price(terms.cap))
+sentences = price_controls.sentences(shown)
+price = result.recommended_price(terms.cap)
 first, second, third = st.columns(3)
 first.metric(
     "Expected payment per claim", words.amount(price["estimate"]), help=HELP["price"], border=True
@@ -26,7 +27,7 @@ third.metric(
     help="The average payment on these claims.",
     border=True,
 )
-show.sentence(" ".join(price_controls.sentences(shown)))
+show.sentence(" ".join(sentences))
 show.caption(result.trend_note)
 if result.decision.kind == "qualified":
     with st.expander(show.literal(result.decision.headline), icon=":material/info:"):

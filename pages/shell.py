@@ -4,7 +4,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from parts import analysis, show, state
+from parts import ahead, analysis, show, state
 from swle_core import SwleError
 
 ASSETS = Path(__file__).resolve().parents[1] / "assets"
@@ -30,7 +30,7 @@ st.set_page_config(
     "SWLE Studio", str(ASSETS / "icon.svg"), layout="wide", initial_sidebar_state=230
 )
 st.logo(str(ASSETS / "logo.svg"), size="large", icon_image=str(ASSETS / "icon.svg"))
-st.html("<style>.stMainBlockContainer { max-width: 1400px; padding: 3.2rem 3rem 4rem; }</style>")
+st.html(ASSETS / "style.css")
 # Hosted behind Streamlit's own login (docs/hosting.md), nothing is shown before signing in.
 if st.secrets.load_if_toml_exists() and "auth" in st.secrets and not st.user.get("is_logged_in"):
     st.navigation([st.Page(sign_in)]).run()
@@ -52,3 +52,5 @@ try:
     page.run()
 except SwleError as error:  # such as a price that this model cannot give
     show.error(error)
+if page.title != "Learn":
+    ahead.prepare(state.workspace())

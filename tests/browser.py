@@ -11,7 +11,12 @@ from contextlib import contextmanager
 CHROMIUM = os.environ.get("SWLE_CHROMIUM") or next(
     filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
 )
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+QUIET = [
+    "--disable-gpu",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-quic",
+]
 
 
 @contextmanager
@@ -84,7 +89,7 @@ class Visitor:
         yield
         while self._finished == before:
             assert time.monotonic() < deadline, "the page did not finish"
-            self.page.wait_for_timeout(10)
+            self.page.wait_for_timeout(50)  # polling faster takes the processor from the page
         self.page.wait_for_function(
             """() => document.querySelector('[data-test-script-state=notRunning]')
                 && !document.querySelector('[data-stale=true], [data-testid=stSkeleton]')

@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 import swle_core as swle
-from parts import panels, show, state
+from parts import ahead, panels, show, state
 from parts.state import Shown
 from swle_core.reports import findings
 from swle_core.selection.candidates import Candidate
@@ -65,8 +65,7 @@ def undo() -> None:
 def remedies(shown: Shown) -> None:
     if state.workspace().failure:  # they were for the model before the one that failed
         return
-    found = shown.memo.get("remedies", lambda: shown.result.remedies)
-    for number, remedy in enumerate(found[:_REMEDIES]):
+    for number, remedy in enumerate(ahead.remedies(shown)[:_REMEDIES]):
         key, preview = f"remedy_{number}_{shown.number}", partial(_preview, shown, remedy, number)
         panels.folded(show.literal(remedy.label), key, preview, ":material/build:")
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from parts import controls, show
+from parts import controls, panels, show
 from parts.state import Workspace
 from swle_core import words
 from swle_core.data.columns import get_column, is_numeric
@@ -18,38 +18,42 @@ _LEVELS_LISTED = 300
 
 def dates(space: Workspace) -> None:
     settings = space.settings
-    with st.expander("Dates and trend"):
-        first, second, third = st.columns(3)
-        with first:
-            controls.column("Date of loss", "date")
-        if settings.date is not None:
-            with first:
-                orders = {"": "Detect", "day": "Day first", "month": "Month first"}
-                meanings = {"": None, "day": True, "month": False}
-                controls.option(
-                    st.selectbox,
-                    "Day and month",
-                    "day_first",
-                    next(key for key, value in meanings.items() if value is settings.day_first),
-                    meanings.get,
-                    options=list(orders),
-                    format_func=orders.get,
-                )
-            with second:
-                _trend(settings.trend)
-        if settings.trend is not None:
-            controls.option(
-                third.text_input,
-                "Price at this date",
-                "trend_to",
-                settings.trend_to or "",
-                lambda text: text.strip() or None,
-                placeholder="The latest claim's",
-            )
+    panels.folded("Dates and trend", "dates_group", partial(_dates, space))
     if settings.date is not None and settings.trend is None:
         with st.container(horizontal=True, vertical_alignment="center"):
             show.caption(f"'{settings.date}' dates the claims, and no trend is applied.")
             st.button("Fit a trend", on_click=space.change, kwargs={"trend": "fit"})
+
+
+def _dates(space: Workspace) -> None:
+    settings = space.settings
+    first, second, third = st.columns(3)
+    with first:
+        controls.column("Date of loss", "date")
+    if settings.date is not None:
+        with first:
+            orders = {"": "Detect", "day": "Day first", "month": "Month first"}
+            meanings = {"": None, "day": True, "month": False}
+            controls.option(
+                st.selectbox,
+                "Day and month",
+                "day_first",
+                next(key for key, value in meanings.items() if value is settings.day_first),
+                meanings.get,
+                options=list(orders),
+                format_func=orders.get,
+            )
+        with second:
+            _trend(settings.trend)
+    if settings.trend is not None:
+        controls.option(
+            third.text_input,
+            "Price at this date",
+            "trend_to",
+            settings.trend_to or "",
+            lambda text: text.strip() or None,
+            placeholder="The latest claim's",
+        )
 
 
 def _trend(trend: float | str | None) -> None:
@@ -70,21 +74,24 @@ def _trend(trend: float | str | None) -> None:
 
 
 def claims_kept(space: Workspace) -> None:
-    keep = space.settings.keep
-    with st.expander("Keep only some claims"):
-        columns = st.multiselect(
-            "Choose by",
-            [name for name in controls.table_columns() if name not in keep],
-            key="keep_columns",
-            placeholder="Choose a column",
-            select_all=False,
-        )
-        for name in sorted({*keep, *columns} & set(controls.table_columns())):
-            _filter(space, name)
-        if keep:
-            st.button("Keep all claims", on_click=space.change, kwargs={"keep": {}})
+    panels.folded("Keep only some claims", "keep_group", partial(_filters, space))
     controls.in_use({"keep": "a choice of claims"})
     rows_left_out(space)
+
+
+def _filters(space: Workspace) -> None:
+    keep = space.settings.keep
+    columns = st.multiselect(
+        "Choose by",
+        [name for name in controls.table_columns() if name not in keep],
+        key="keep_columns",
+        placeholder="Choose a column",
+        select_all=False,
+    )
+    for name in sorted({*keep, *columns} & set(controls.table_columns())):
+        _filter(space, name)
+    if keep:
+        st.button("Keep all claims", on_click=space.change, kwargs={"keep": {}})
 
 
 def _filter(space: Workspace, name: str) -> None:

@@ -5,7 +5,7 @@ from itertools import cycle
 
 import streamlit as st
 
-from parts import controls, show
+from parts import controls, panels, show
 from parts.help import HELP
 from parts.state import Workspace
 from swle_core import words
@@ -91,45 +91,49 @@ def covariates(space: Workspace) -> None:
     used = tuple(dict.fromkeys([*settings.covariates, *settings.dispersion]))
     if not (used or settings.offset):
         return
-    with st.expander("Categories, logs and base levels"):
-        numbers = numeric_columns(space, used)
-        first, second, third = st.columns(3)
-        with first:
-            controls.columns("Treat as a category", "categorical", numbers)
-        with second:
-            controls.columns("Take the log of", "log", [*numbers, *filter(None, [settings.offset])])
-        with third:
-            label = "Group levels with fewer claims than"
-            controls.option(
-                st.number_input,
-                label,
-                "min_level_count",
-                settings.min_level_count,
-                min_value=0,
-                step=5,
-            )
-        plain = [name for name in numbers if name not in settings.categorical]
-        first, *others = st.columns(3)
-        with first:
-            controls.columns("Keep claims with a blank in", "keep_blank", plain)
-        for place, name in zip(cycle(others), settings.origins):
-            controls.option(
-                place.number_input,
-                f"Measure {show.literal(name)} from",
-                "origins",
-                settings.origins[name],
-                partial(_with_origin, space, name),
-                key=f"origin_{name}",
-                format="%.10g",
-                step=1.0,
-            )
-        if space.shown and not space.failure:
-            for factor in space.shown.result.model.design.factors:
-                _levels(space, factor.column, factor.levels)
+    panels.folded("Categories, logs and base levels", "terms_group", partial(_terms, space, used))
 
 
 def _with_origin(space: Workspace, name: str, origin: float) -> dict[str, float]:
     return {**space.settings.origins, name: origin}
+
+
+def _terms(space: Workspace, used: tuple[str, ...]) -> None:
+    settings = space.settings
+    numbers = numeric_columns(space, used)
+    first, second, third = st.columns(3)
+    with first:
+        controls.columns("Treat as a category", "categorical", numbers)
+    with second:
+        controls.columns("Take the log of", "log", [*numbers, *filter(None, [settings.offset])])
+    with third:
+        label = "Group levels with fewer claims than"
+        controls.option(
+            st.number_input,
+            label,
+            "min_level_count",
+            settings.min_level_count,
+            min_value=0,
+            step=5,
+        )
+    plain = [name for name in numbers if name not in settings.categorical]
+    first, *others = st.columns(3)
+    with first:
+        controls.columns("Keep claims with a blank in", "keep_blank", plain)
+    for place, name in zip(cycle(others), settings.origins):
+        controls.option(
+            place.number_input,
+            f"Measure {show.literal(name)} from",
+            "origins",
+            settings.origins[name],
+            partial(_with_origin, space, name),
+            key=f"origin_{name}",
+            format="%.10g",
+            step=1.0,
+        )
+    if space.shown and not space.failure:
+        for factor in space.shown.result.model.design.factors:
+            _levels(space, factor.column, factor.levels)
 
 
 def _levels(space: Workspace, name: str, levels: tuple[str, ...]) -> None:
@@ -159,30 +163,11 @@ def _levels(space: Workspace, name: str, levels: tuple[str, ...]) -> None:
 
 
 def observation_scheme(space: Workspace) -> None:
-    with st.expander("Open claims, grouped rows, size bands and other censoring"):
-        first, second, third = st.columns(3)
-        with first:
-            controls.column("Open-claim flag", "censored")
-            if (status := space.settings.censored) in controls.table_columns():
-                column = get_column(space.dataset.table, status or "")
-                levels = space.dataset.memo.get(("levels", status), lambda: status_levels(column))
-                controls.columns(
-                    "Levels that are open", "open_levels", levels[:50], empty="By their names"
-                )
-            controls.column("Upper end of each loss", "loss_upper")
-        with second:
-            controls.column_or_amount("Censored below", "censored_below")
-            edges = controls.join_numbers(space.settings.bands)
-            controls.option(
-                st.text_input,
-                "Band edges",
-                "bands",
-                edges,
-                partial(controls.parse_numbers, amounts=True),
-            )
-        with third:
-            controls.column_or_amount("Truncated above", "truncated_above")
-            _counts(space)
+    panels.folded(
+        "Open claims, grouped rows, size bands and other censoring",
+        "scheme_group",
+        partial(_scheme, space),
+    )
     controls.in_use(
         {
             "censored": "an open-claim flag",
@@ -193,6 +178,32 @@ def observation_scheme(space: Workspace) -> None:
             "truncated_above": "upper truncation",
         }
     )
+
+
+def _scheme(space: Workspace) -> None:
+    first, second, third = st.columns(3)
+    with first:
+        controls.column("Open-claim flag", "censored")
+        if (status := space.settings.censored) in controls.table_columns():
+            column = get_column(space.dataset.table, status or "")
+            levels = space.dataset.memo.get(("levels", status), lambda: status_levels(column))
+            controls.columns(
+                "Levels that are open", "open_levels", levels[:50], empty="By their names"
+            )
+        controls.column("Upper end of each loss", "loss_upper")
+    with second:
+        controls.column_or_amount("Censored below", "censored_below")
+        edges = controls.join_numbers(space.settings.bands)
+        controls.option(
+            st.text_input,
+            "Band edges",
+            "bands",
+            edges,
+            partial(controls.parse_numbers, amounts=True),
+        )
+    with third:
+        controls.column_or_amount("Truncated above", "truncated_above")
+        _counts(space)
 
 
 def _counts(space: Workspace) -> None:

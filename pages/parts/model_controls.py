@@ -1,10 +1,11 @@
 """The controls of the Model page."""
 
+from functools import partial
 from itertools import combinations
 
 import streamlit as st
 
-from parts import controls, mapping
+from parts import controls, mapping, panels
 from parts.help import HELP
 from parts.state import Workspace
 from swle_core.families import FAMILIES, TAILS
@@ -51,97 +52,10 @@ def essentials(space: Workspace) -> None:
     controls.covariates()
 
 
-def structure(space: Workspace) -> None:
-    settings = space.settings
-    with st.expander("Dispersion, curves, interactions, link and offset"):
-        first, second, third = st.columns(3)
-        with first:
-            if settings.chosen_family().takes_dispersion:
-                controls.columns(
-                    "Dispersion varies with", "dispersion", controls.covariate_candidates()
-                )
-            links = {link.name: link.name.title() for link in FAMILIES[settings.family].links}
-            controls.choice("Link", "link", links, value=settings.link_function().name)
-        with second:
-            df = max(settings.splines.values(), default=SPLINE_DF)
-            numbers = mapping.numeric_columns(space, settings.covariates)
-            controls.columns(
-                "Fit a curve for", "splines", numbers, lambda names: dict.fromkeys(names, df)
-            )
-            controls.option(
-                st.slider,
-                "Degrees of freedom of each curve",
-                "splines",
-                df,
-                lambda value: dict.fromkeys(settings.splines, value),
-                key="spline_df",
-                min_value=2,
-                max_value=10,
-                disabled=not settings.splines,
-                help=HELP["spline_df"],
-            )
-        with third:
-            pairs = {
-                f"{a} × {b}": (a, b)
-                for a, b in (*combinations(settings.covariates, 2), *settings.interactions)
-            }
-            controls.option(
-                st.multiselect,
-                "Interactions",
-                "interactions",
-                [f"{a} × {b}" for a, b in settings.interactions],
-                lambda labels: [pairs[label] for label in labels],
-                options=list(pairs),
-                placeholder="None",
-                select_all=False,
-            )
-            controls.column("Offset", "offset")
-
-
-def weights(space: Workspace) -> None:
-    settings = space.settings
-    with st.expander("Weights, covariance and tolerance"):
-        first, second, third = st.columns(3)
-        with first:
-            controls.choice(
-                "Centre of the weight",
-                "centre",
-                {"portfolio": "The portfolio's", "claim": "Each claim's own"},
-            )
-            if settings.chosen_family().one_sided or settings.two_sided:
-                controls.option(st.toggle, "Two-sided weight", "two_sided", settings.two_sided)
-        with second:
-            controls.choice(
-                "Calibration",
-                "calibration",
-                {"portfolio": "Portfolio", "row_average": "Row average"},
-            )
-            controls.option(
-                st.text_input,
-                "Hyperparameters θ̃ φ̃",
-                "weights",
-                "; ".join(controls.join_numbers(pair, " ") for pair in settings.weights),
-                lambda text: [controls.parse_numbers(p) for p in text.split(";") if p.strip()],
-                placeholder=FAMILIES[settings.family].hyperparameter_rule,
-            )
-        with third:
-            controls.option(
-                st.selectbox,
-                "Covariance",
-                "covariance",
-                settings.covariance or "automatic",
-                lambda kind: None if kind == "automatic" else kind,
-                options=["automatic", "model", "empirical"],
-                format_func=str.title,
-            )
-            controls.option(
-                st.number_input,
-                "Tolerance of the money check",
-                "tolerance",
-                settings.tolerance,
-                step=0.01,
-                format="%.3g",
-            )
+def further_options(space: Workspace) -> None:
+    title = "Dispersion, curves, interactions, link and offset"
+    panels.folded(title, "structure_group", partial(_structure, space))
+    panels.folded("Weights, covariance and tolerance", "weights_group", partial(_weights, space))
     controls.in_use(
         {
             "pareto_tail": "a Pareto tail",
@@ -159,3 +73,94 @@ def weights(space: Workspace) -> None:
             "tolerance": "a chosen tolerance",
         }
     )
+
+
+def _structure(space: Workspace) -> None:
+    settings = space.settings
+    first, second, third = st.columns(3)
+    with first:
+        if settings.chosen_family().takes_dispersion:
+            controls.columns(
+                "Dispersion varies with", "dispersion", controls.covariate_candidates()
+            )
+        links = {link.name: link.name.title() for link in FAMILIES[settings.family].links}
+        controls.choice("Link", "link", links, value=settings.link_function().name)
+    with second:
+        df = max(settings.splines.values(), default=SPLINE_DF)
+        numbers = mapping.numeric_columns(space, settings.covariates)
+        controls.columns(
+            "Fit a curve for", "splines", numbers, lambda names: dict.fromkeys(names, df)
+        )
+        controls.option(
+            st.slider,
+            "Degrees of freedom of each curve",
+            "splines",
+            df,
+            lambda value: dict.fromkeys(settings.splines, value),
+            key="spline_df",
+            min_value=2,
+            max_value=10,
+            disabled=not settings.splines,
+            help=HELP["spline_df"],
+        )
+    with third:
+        pairs = {
+            f"{a} × {b}": (a, b)
+            for a, b in (*combinations(settings.covariates, 2), *settings.interactions)
+        }
+        controls.option(
+            st.multiselect,
+            "Interactions",
+            "interactions",
+            [f"{a} × {b}" for a, b in settings.interactions],
+            lambda labels: [pairs[label] for label in labels],
+            options=list(pairs),
+            placeholder="None",
+            select_all=False,
+        )
+        controls.column("Offset", "offset")
+
+
+def _weights(space: Workspace) -> None:
+    settings = space.settings
+    first, second, third = st.columns(3)
+    with first:
+        controls.choice(
+            "Centre of the weight",
+            "centre",
+            {"portfolio": "The portfolio's", "claim": "Each claim's own"},
+        )
+        if settings.chosen_family().one_sided or settings.two_sided:
+            controls.option(st.toggle, "Two-sided weight", "two_sided", settings.two_sided)
+    with second:
+        controls.choice(
+            "Calibration",
+            "calibration",
+            {"portfolio": "Portfolio", "row_average": "Row average"},
+        )
+        controls.option(
+            st.text_input,
+            "Hyperparameters θ̃ φ̃",
+            "weights",
+            "; ".join(controls.join_numbers(pair, " ") for pair in settings.weights),
+            lambda text: [controls.parse_numbers(p) for p in text.split(";") if p.strip()],
+            placeholder=FAMILIES[settings.family].hyperparameter_rule,
+        )
+    with third:
+        controls.option(
+            st.selectbox,
+            "Covariance",
+            "covariance",
+            settings.covariance or "automatic",
+            lambda kind: None if kind == "automatic" else kind,
+            options=["automatic", "model", "empirical"],
+            format_func=str.title,
+        )
+        controls.option(
+            st.number_input,
+            "Tolerance of the money check",
+            "tolerance",
+            settings.tolerance,
+            step=0.01,
+            format="%.3g",
+        )

@@ -30,7 +30,7 @@ def sentences(shown: Shown) -> list[str]:
     )
 
 
-def terms(shown: Shown) -> Terms:
+def terms(shown: Shown) -> None:
     chosen = current_terms(shown)
 
     def field(place: Any, label: str, name: str) -> None:
@@ -58,7 +58,6 @@ def terms(shown: Shown) -> Terms:
     field(third, "Layer attachment", "attachment")
     field(third, "Layer width", "width")
     field(first, "Cap on each loss, in the figure to adopt", "cap")
-    return chosen
 
 
 def wants_one_risk(shown: Shown) -> bool:

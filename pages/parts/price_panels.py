@@ -3,7 +3,7 @@
 import streamlit as st
 
 import swle_core as swle
-from parts import analysis, price_controls, show
+from parts import ahead, analysis, price_controls, show
 from parts.state import Shown
 from swle_core.charts import prices
 from swle_core.data.groups import COVER
@@ -31,11 +31,8 @@ def cover(shown: Shown) -> None:
         delta = analysis.choose_delta(result)
     profile = price_controls.profile(shown) if one_risk else None
     with st.expander("The amounts quoted"):
-        terms = price_controls.terms(shown)
-    found = memo.get(
-        ("prices", delta, terms, repr(profile), per),
-        lambda: price_exhibits.price_list(result, delta, terms, profile, per),
-    )
+        price_controls.terms(shown)
+    found = ahead.prices(shown, delta, per, profile)
     if per == "loss" and profile is None:
         show.warnings(list(filter(None, [findings.few_carry_the_weight(result)])))
         show.caption(price_exhibits.observed_note(result))

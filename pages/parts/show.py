@@ -1,7 +1,9 @@
 """Messages, charts and tables. Whatever may hold users' text is shown as text."""
 
+import html
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from itertools import count
 from typing import Literal
 
 import pandas as pd
@@ -52,26 +54,18 @@ def chart(figure: go.Figure, key: str) -> None:
 
 
 def table(text: pd.DataFrame) -> None:
-    """Numbers that are already formatted, aligned as numbers.
+    """Numbers that are already formatted. A plain table draws far quicker than Streamlit's grid."""
+    flat, labels = text.reset_index(allow_duplicates=True), text.index.nlevels
 
-    Headings always align left, so columns stay narrow enough for each to sit over its own figures.
-    """
-    flat = text.reset_index(allow_duplicates=True).astype(str)
-    config = {}
-    for i, name in enumerate(map(str, flat.columns)):
-        letters = max(len(name), *map(len, flat.iloc[:, i]))
-        config[f"c{i}"] = st.column_config.TextColumn(
-            name,
-            width=min(28 + round(6.4 * letters), 560),
-            alignment="left" if i < text.index.nlevels else "right",
+    def row(tag: str, cells: Iterable[object]) -> str:
+        opening = (f"<{tag} class=label>" if i < labels else f"<{tag}>" for i in count())
+        return "<tr>" + "".join(
+            a + html.escape(str(b)) for a, b in zip(opening, cells, strict=False)
         )
-    st.dataframe(
-        flat.set_axis(list(config), axis=1),
-        hide_index=True,
-        column_config=config,
-        width="content",
-        height="content" if len(flat) <= 25 else 600,
-    )
+
+    body = "".join(row("td", cells) for cells in flat.itertuples(index=False))
+    head = row("th", flat.columns)
+    st.html(f"<div class=figures tabindex=0><table><thead>{head}<tbody>{body}</table></div>")
 
 
 def exhibit(item: Exhibit) -> None:

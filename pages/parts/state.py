@@ -1,12 +1,15 @@
 """One visitor's data, choices and result. Nothing here is shared between sessions."""
 
 from collections.abc import Callable, Hashable
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from itertools import count
+from threading import Lock
 from typing import Any, TypeVar
 
 import pandas as pd
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 import swle_core as swle
 from parts import returning
@@ -28,15 +31,19 @@ class Memo:
 
     def __init__(self) -> None:
         self.values: dict[Hashable, Any] = {}
+        self._turns: dict[Hashable, Lock] = {}
 
     def get(self, key: Hashable, compute: Callable[[], T]) -> T:
-        if key not in self.values:
-            with st.spinner("Working…"):
-                self.values[key] = compute()
-        value: T = self.values.pop(key)
-        self.values[key] = value  # the most recently used goes last
+        """A page waits for a value that `ahead` has begun."""
+        on_page = key not in self.values and get_script_run_ctx(suppress_warning=True)
+        with (
+            st.spinner("Working…") if on_page else nullcontext(),
+            self._turns.setdefault(key, Lock()),
+        ):
+            value: T = self.values.pop(key) if key in self.values else compute()
+            self.values[key] = value  # the most recently used goes last
         if len(self.values) > _KEPT_VALUES:
-            del self.values[next(iter(self.values))]
+            self.values.pop(next(iter(self.values.copy())), None)
         return value
 
 
@@ -72,6 +79,7 @@ class Shown:
     result: swle.Analysis
     search: Search | None = None  # if one gave this result
     memo: Memo = field(default_factory=Memo)
+    prepared: bool = False  # has `ahead` been set to work on it?
     number: int = field(default_factory=count().__next__)  # for widgets that must go when it does
 
 

@@ -72,6 +72,7 @@ def residual_panels(
             "domain": [left, min(left + pitch - _GUTTER, 1)],
             "anchor": f"y{n}",
             "tickfont": {"size": 11},
+            "automargin": False,
         }
         layout[f"yaxis{n}"] = {
             "domain": [max(top - panel / height, 0), top],
@@ -79,6 +80,7 @@ def residual_panels(
             "zeroline": True,
             "zerolinecolor": style.GREY,
             "nticks": 5,
+            "automargin": False,
             "title": {"text": "Shift, in SEs" * (column == 0)},
         }
         title = f"<b>{style.literal(fits.model.parameters.label(name), 26)}</b>" + (
@@ -86,7 +88,9 @@ def residual_panels(
         )
         anchor = {"x": left, "y": top, "xanchor": "left", "yanchor": "bottom", "showarrow": False}
         layout["annotations"].append({"text": title, "xref": "paper", "yref": "paper", **anchor})
-    return style.figure(traces, height + 90, **layout)
+    # Margins that fit themselves would have the browser draw every panel twice.
+    margin = {"l": 58, "r": 10, "t": 30, "b": 70}
+    return style.figure(traces, height + 100, margin=margin, **layout)
 
 
 def wald_heatmap(fits: FitSet, parameter: str | None = None, form: str = "wald") -> go.Figure:

@@ -9,7 +9,7 @@ from typing import Protocol
 
 import numpy as np
 
-from swle_core.arrays import Values
+from swle_core.arrays import Pair, Values
 from swle_core.caching import cached_property
 from swle_core.data.claims import Claims
 from swle_core.pricing.estimate import Estimate
@@ -67,12 +67,17 @@ class PerPayment:
     def risks(self) -> Risks:
         return self._merged[0]
 
-    def fitted(self, start: float, end: float) -> Estimate:
-        risks, (lower, upper, cap) = self._merged
+    def _layer(self, start: float, end: float) -> tuple[Values, Values, Pair]:
+        lower, upper, cap = self._merged[1]
         top = np.minimum(end, cap)
-        return risks.average(
-            risks.layer(np.minimum(np.maximum(start, lower), top), top, (lower, upper))
-        )
+        return np.minimum(np.maximum(start, lower), top), top, (lower, upper)
+
+    def fitted(self, start: float, end: float) -> Estimate:
+        return self.risks.average(self.risks.layer(*self._layer(start, end)))
+
+    def value(self, start: float, end: float) -> float:
+        """`fitted`, without the work of its gradient."""
+        return float(self.risks.losses.layer_cost(*self._layer(start, end)) @ self.risks.share)
 
     def observed(self, start: float, end: float) -> Estimate | None:
         """The plain average, if every claim's cost in the layer is known."""

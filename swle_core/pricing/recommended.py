@@ -17,9 +17,7 @@ def recommended_price(pricer: Pricer, cap: float | None) -> pd.Series:
     """
     basis, ceiling = pricer.own_cover, pricer.check.ceiling
     found = tables.limited_means(basis, [np.inf if cap is None else cap]).iloc[0].astype(float)
-    checked = (
-        np.nan if np.isnan(ceiling) else basis.fitted(-np.inf, min(found.name, ceiling)).value[0]
-    )
+    checked = np.nan if np.isnan(ceiling) else basis.value(-np.inf, min(found.name, ceiling))
     if cap is None and ceiling > 0:
         whole = np.nanmax([found["estimate"], found["observed"]])
         if checked < (1 - UNCHECKED) * whole or found["upper"] == np.inf:
@@ -38,4 +36,4 @@ def round_amount(amount: float, *, up: bool) -> float:
 def excess_price(pricer: Pricer, cap: float, top: float) -> tuple[float, float]:
     """What the losses between a cap and `top` add to each claim: fitted, and observed if known."""
     observed = pricer.own_cover.observed(cap, top)
-    return pricer.own_cover.fitted(cap, top).value[0], observed.value[0] if observed else np.nan
+    return pricer.own_cover.value(cap, top), observed.value[0] if observed else np.nan

@@ -72,6 +72,7 @@ def test_upload_map_and_find_the_three_kinds_of_chart(visitor):
     assert page.locator(".st-key-chart_weights .scatterlayer .trace").count() == 2 + 5
     visitor.go("Diagnostics")
     assert page.locator(".st-key-chart_drift .subplot").count() == 4
+    visitor.click("Wald tests")
     statistic = swle.analyze(swle.read_table(file), **COVERED).pairwise()[0].iloc[1, 0]
     assert f"{statistic:.2f}" in page.locator(".st-key-chart_wald_all .heatmaplayer").text_content()
 

@@ -1,92 +1,27 @@
 """Every page, through AppTest."""
 
 import numpy as np
-import pandas as pd
 import pytest
 from streamlit.testing.v1 import AppTest
 
 import swle_core as swle
-from support import CASES, COVERED, REFERENCE, ROOT, portfolio
+from driving import (
+    PAGES,
+    charts,
+    go,
+    number,
+    open_tab,
+    press,
+    shown,
+    start,
+    table,
+    text,
+    tour,
+    unfold,
+    upload,
+)
+from support import COVERED, REFERENCE, ROOT, portfolio
 from swle_core.pricing.terms import Terms
-from swle_core.studies import lessons
-
-PAGES = [
-    "overview",
-    "data",
-    "model",
-    "diagnostics",
-    "claims",
-    "compare",
-    "pricing",
-    "report",
-    "learn",
-]
-
-
-def go(app, page):
-    app.switch_page(f"{page}.py").run()
-    assert not app.exception
-    return app
-
-
-def open_tab(app, page, tab):
-    app.session_state[f"{page}_tab"] = tab
-    return go(app, page)
-
-
-def upload(app, content, name="claims.csv"):
-    content = content.to_csv(index=False).encode() if isinstance(content, pd.DataFrame) else content
-    go(app, "data").file_uploader(key="upload").set_value((name, content, "text/csv")).run()
-    assert not app.exception
-
-
-def shown(app):
-    assert not app.exception
-    return app.session_state["workspace"].shown.result
-
-
-def text(app):
-    kinds = (app.markdown, app.caption, app.info, app.success, app.warning, app.error)
-    return " ".join(element.value for kind in kinds for element in kind).replace("\\", "")
-
-
-def charts(app):
-    return len(app.get("plotly_chart"))
-
-
-def press(app, label):
-    next(button for button in app.button if label in button.label).click().run()
-    assert not app.exception
-
-
-def unfold(app, key):
-    app.session_state[key] = True
-    assert not app.run().exception
-
-
-def number(app):
-    return app.session_state["workspace"].shown.number
-
-
-def tour(app):
-    for page in PAGES[:-2]:
-        assert charts(go(app, page)) > 0 or "no robust fit" in text(app), page
-    assert "Is the data complete?" in text(go(app, "report"))
-    open_tab(app, "diagnostics", "Tail scan")
-    assert charts(open_tab(app, "diagnostics", "Quantile residuals")) == 2
-    for tab in ("Relativities", "Rating table and scoring", "Actual against expected"):
-        open_tab(app, "pricing", tab)
-    assert charts(app) == 1
-    assert all("Not ready" in error.value for error in app.error)
-
-
-def start():
-    return AppTest.from_file(ROOT / "pages" / "shell.py", default_timeout=180).run()
-
-
-@pytest.fixture
-def app():
-    return start()
 
 
 def test_the_first_screen_is_an_analysed_example(app):
@@ -100,7 +35,7 @@ def test_every_page_with_each_example_in_one_session(app):
     for example in ("motor", "clean", "outliers"):
         go(app, "data").selectbox(key="example").set_value(example).run()
         tour(app)
-        open_tab(app, "diagnostics", "Drift and Wald tests")
+        open_tab(app, "diagnostics", "Drift")
         open_tab(app, "pricing", "Limits, deductibles and layers")
 
 
@@ -184,41 +119,6 @@ def test_each_control_changes_the_result(app, page, widget, key, value):
     assert not (shown(app).bse.equals(before.bse) and shown(app).params.equals(before.params))
 
 
-def test_a_bad_upload_or_choice_keeps_the_analysis(app):
-    result = shown(app)
-    upload(app, b"PK\x03\x04 broken", "bad.xlsx")
-    assert "bad.xlsx was not loaded" in text(app)
-    go(app, "model").text_input(key="deltas").set_value("2").run()
-    assert "at most 1" in text(app)
-    upload(app, b"loss\n1\n2\n")
-    assert "Too few claims" in text(app)
-    assert "last analysis that worked, not your latest choice" in text(go(app, "overview"))
-    next(b for b in app.button if "Go back" in b.label).click().run()
-    assert shown(app) is result
-    assert not app.error
-
-
-def test_an_ambiguous_file_is_settled_by_a_control(app):
-    upload(app, ("loss;x\n" + "".join(f"{1 + i % 7},{100 + i};1\n" for i in range(40))).encode())
-    assert "ambiguous" in text(app)
-    app.selectbox(key="read_decimal").set_value(".").run()
-    assert shown(app).model.claims.loss[0] == 1100
-    assert any(
-        "semicolon-separated, decimal point, header in row 1" in e.label for e in app.expander
-    )
-
-
-def test_a_level_that_cannot_be_estimated_is_merged_in_one_click(app):
-    claims = portfolio(covered=True)
-    claims.loc[:5, ["group", "loss", "limit"]] = ["Fleet", 2500.0, 2500.0]
-    upload(app, claims)
-    app.multiselect(key="covariates").set_value(["group"]).run()
-    next(b for b in app.button if "Merge" in b.label).click().run()
-    assert shown(app).parameters == ["Intercept", "group[B]", "phi"]
-    app.multiselect(key="covariates").set_value([]).run()
-    assert shown(app).parameters == ["Intercept", "phi"]
-
-
 def test_a_remedy_shows_its_effect_first_and_can_be_undone(app):
     go(app, "data").selectbox(key="example").set_value("motor").run()
     before = shown(go(app, "overview"))
@@ -235,7 +135,7 @@ def test_a_remedy_shows_its_effect_first_and_can_be_undone(app):
 
 def test_compare_keeps_what_is_pinned_and_what_the_search_tried(app):
     def models():
-        return go(app, "compare").dataframe[0].value.iloc[:, 0].tolist()
+        return [row[0] for row in table(go(app, "compare"))]
 
     upload(app, portfolio("gamma", 110))
     before = shown(go(app, "compare"))
@@ -286,8 +186,9 @@ def test_the_model_page_proposes_flat_amounts_and_a_threshold(app):
 
 
 def test_the_tail_scan_and_the_bootstrap_do_not_refit(app):
-    result = shown(go(app, "diagnostics"))
+    result = shown(open_tab(app, "diagnostics", "Wald tests"))
     app.number_input(key="replications").set_value(19)
+    app.session_state["diagnostics_tab"] = "Wald tests"
     next(b for b in app.button if "Bootstrap" in b.label).click().run()
     assert "from 19 replications" in text(app)
     assert charts(open_tab(app, "diagnostics", "Tail scan")) == 4
@@ -300,7 +201,7 @@ def test_prices_follow_the_terms_and_the_profile(app):
     go(app, "pricing").text_input(key="terms_limits").set_value("25,000 75000").run()
     app.radio(key="price_for").set_value("One risk").run()
     expected = shown(app).limited_mean(25_000, profile={})
-    assert app.dataframe[0].value.iloc[0, 1].startswith(f"{expected:,.0f} (")
+    assert table(app)[0][1].startswith(f"{expected:,.0f} (")
     app.text_input(key="terms_cap").set_value("40,000").run()
     assert app.metric[0].value == f"{shown(app).recommended_price(40_000)['estimate']:,.0f}"
     app.text_input(key="terms_levels").set_value("99").run()
@@ -341,92 +242,12 @@ def test_visitors_do_not_share_data(app):
     assert shown(other).audit.rows_read == 2000
 
 
-@pytest.mark.parametrize(
-    ("lesson", "widget", "key", "value"),
-    [
-        (0, "select_slider", "drag", 10_000),
-        (1, "selectbox", "lesson_family", "inverse_gamma"),
-        (2, "slider", "contamination", 0.0),
-        (3, "slider", "lesson_deductible", 0),
-        (5, "select_slider", "book_size", 3_000),
-        (6, "select_slider", "layer", 50_000),
-        (7, "selectbox", "study", "1"),
-    ],
-)
-def test_each_lesson_answers_its_control(app, lesson, widget, key, value):
-    menu = go(app, "learn").segmented_control(key="lesson")
-    menu.set_value(menu.options[lesson]).run()
-    before = text(app)
-    getattr(app, widget)(key=key).set_value(value).run()
-    assert not app.exception
-    assert charts(app) > 0
-    assert text(app) != before
-    assert app.latex
-    assert "What to notice" in text(app)
-    assert "-0.0%" not in text(app)
-
-
-def test_the_quiz_takes_an_answer_before_it_shows_one(app):
-    go(app, "learn").segmented_control(key="lesson").set_value("Quiz").run()
-    assert [*app.success, *app.warning] == []
-    truth, explanation = lessons.QUIZ_ANSWERS[lessons.quiz_case(1, 2_000)[1]]
-    for answer in lessons.QUIZ_CHOICES:
-        app.pills(key="answer_1_2000").set_value(answer).run()
-        assert explanation in (app.success if answer == truth else app.warning)[0].value
-    press(app, "Draw a new case")
-    assert app.number_input(key="quiz_case").value == 2
-    assert [*app.success, *app.warning] == []
-
-
-def test_choosing_and_dating_the_claims(app):
-    claims = pd.read_csv(CASES / "accident_date.csv")
-    claims = claims.assign(loss=claims["loss"].clip(upper=6_000), zone=1 + claims.index % 3)
-    upload(app, claims)
-    press(app, "Use 6,000 as the limit")
-    press(app, "Fit a trend")
-    app.multiselect(key="covariates").select("zone").run()
-    assert "taken as a category" in text(app)
-    app.multiselect(key="keep_columns").set_value(["zone", "date"]).run()
-    app.multiselect(key="keep_zone").set_value(["1", "2"]).run()
-    app.text_input(key="keep_from_date").set_value("2019-07-01").run()
-    app.text_input(key="trend_to").set_value("2026-07-01").run()
-    kept = claims.query("zone < 3 and date >= '2019-07-01'")
-    options = {"date": "date", "trend": "fit", "trend_to": "2026-07-01", "limit": 6_000}
-    expected = swle.analyze(kept, "loss", covariates=["zone"], categorical=["zone"], **options)
-    assert shown(app).params.to_numpy() == pytest.approx(expected.params.to_numpy())
-    for page in PAGES[:-1]:
-        assert "Prices at 2026-07-01" in text(go(app, page))
-    app.session_state["workspace"].change(drop_rows=[kept.index[0] + 2])
-    assert shown(go(app, "claims")).audit.rows_used == len(kept) - 1
-    press(app, "Put them back")
-    press(go(app, "data"), "Keep all claims")
-    assert shown(app).audit.rows_used == len(claims)
-
-
-def test_questions_about_a_file_have_controls_that_settle_them(app):
-    upload(app, (CASES / "percent_deductible.csv").read_bytes())
-    assert app.error
-    app.selectbox(key="deductible_of").select("insured_value").run()
-    assert shown(app).params.iloc[0].tolist() == pytest.approx([8.4970, 1.1613], abs=6e-5)
-    upload(app, (CASES / "status_words.csv").read_bytes().replace(b"non settled", b"RX"))
-    app.selectbox(key="censored").select("status").run()
-    assert "RX" in app.error[0].value
-    app.multiselect(key="open_levels").select("RX").run()
-    assert shown(app).params.iloc[0].tolist() == pytest.approx([7.0240, 1.0550], abs=6e-5)
-    upload(app, (CASES / "average_severity.csv").read_bytes())
-    app.selectbox(key="loss").select("average").run()
-    app.multiselect(key="covariates").select("x").run()
-    app.selectbox(key="counts").select("claims").run()
-    assert shown(app).params.iloc[0, :2].tolist() == pytest.approx([7.0425, 0.3036], abs=6e-5)
-    tour(app)
-    for name in ("binary_column.parquet", "list_column.parquet"):
-        upload(app, (CASES / name).read_bytes())
-        assert not app.error
-
-
 def test_a_saved_bootstrap_waits_for_its_button(app):
     saved = swle.Settings.of(shown(app).settings, bootstrap=100_000)
     file = ("settings.json", swle.save_settings(saved).encode(), "application/json")
     go(app, "report").file_uploader(key="settings_file").set_value(file).run()
     assert shown(app).bootstrap is None
-    assert go(app, "diagnostics").number_input(key="replications100000").value == 100_000
+    assert (
+        open_tab(app, "diagnostics", "Wald tests").number_input(key="replications100000").value
+        == 100_000
+    )
