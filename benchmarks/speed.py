@@ -74,7 +74,7 @@ def contenders() -> dict[str, Callable[[], object]]:
     }
 
 
-def main(rounds: int = 3) -> None:
+def main(rounds: int = 5) -> None:
     work = contenders()
     times: dict[str, list[float]] = {name: [] for name in work}
     for _ in range(rounds):  # taking turns, so that a busy moment slows all alike

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from swle_core.arrays import crunching
 from swle_core.data.claims import read_claims
 from swle_core.diagnostics.diagnosis import Diagnosis
 from swle_core.model.anchor import choose_anchor
@@ -48,7 +49,7 @@ def analyze(
 
 def complete(model: Model, mle: Fit) -> Analysis:
     """The rest of the analysis, given the standard fit."""
-    with np.errstate(all="ignore"):  # a fit far from the data overflows, and is then marked
+    with crunching():  # a fit far from the data overflows, and is then marked
         anchor = choose_anchor(model, mle.theta)
         calibration = calibrate(model, anchor)
         fits = fit_grid(model, mle, anchor, calibration)

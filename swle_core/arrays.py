@@ -1,9 +1,10 @@
 """Array types, and the one rule for values that may be the same on every row."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, TypeAlias
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[Any]
@@ -11,6 +12,17 @@ Array: TypeAlias = NDArray[Any]
 # scalar so that special functions of it are computed once.
 Values: TypeAlias = Any
 Pair: TypeAlias = tuple[Values, Values]
+
+
+@contextmanager
+def crunching() -> Iterator[None]:
+    """For heavy arithmetic whose caller checks the result, so that overflow needs no warning.
+
+    NumPy copies lines shorter than half its buffer when it broadcasts, which triples the time.
+    """
+    with np.errstate(all="ignore"):
+        np.setbufsize(1_024)
+        yield
 
 
 def pick(values: Values, rows: Array | slice) -> Values:
@@ -66,12 +78,12 @@ def group_sums(groups: Array, columns: Array, size: int) -> Array:
 
 
 def lower_quantiles(values: Array, shares: Values) -> Values:
-    """NumPy's "lower" quantiles. Counting is far quicker where many values are equal."""
-    if scattered(values):
+    """NumPy's "lower" quantiles. Whole numbers, such as ages, are far quicker to count."""
+    low, high = values.min(), values.max()
+    if not (high - low < values.size and np.array_equal(values, np.rint(values))):
         return np.quantile(values, shares, method="lower")
-    codes, levels = pd.factorize(values, use_na_sentinel=False)
-    order, ranks = np.argsort(levels), np.floor((values.size - 1) * np.asarray(shares))
-    return levels[order][np.searchsorted(np.bincount(codes)[order].cumsum(), ranks, "right")]
+    ranks = np.floor((values.size - 1) * np.asarray(shares))
+    return low + np.searchsorted(np.bincount((values - low).astype(int)).cumsum(), ranks, "right")
 
 
 def spaced_ranks(size: int, most: int) -> tuple[Array, Array]:

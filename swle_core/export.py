@@ -33,8 +33,11 @@ class Findings:
 
 def plain(value: Any) -> Any:
     """Lists, dicts, strings and finite numbers, with None for the rest."""
-    if isinstance(value, pd.DataFrame | pd.Series | np.ndarray | np.generic):
-        return plain(np.asarray(value).tolist())
+    if isinstance(value, pd.DataFrame | pd.Series):
+        value = value.to_numpy()
+    if isinstance(value, np.ndarray | np.generic):
+        finite = value.dtype.kind == "f" and np.isfinite(value).all()
+        return value.tolist() if finite else plain(value.tolist())
     if isinstance(value, Mapping):
         return {key: plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

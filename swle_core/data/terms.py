@@ -73,9 +73,8 @@ class Factor:
     def codes(self, variables: Variables) -> Array:
         found = variables[self.column]
         assert isinstance(found, Levels)
-        codes = np.array([self.lookup.get(fold_level(label), -1) for label in found.labels])[
-            found.codes
-        ]
+        places = np.array([self.lookup.get(fold_level(label), -1) for label in found.labels])
+        codes = places.take(found.codes)
         if (codes < 0).any():
             unseen = [found.labels[code] for code in np.unique(found.codes[codes < 0])]
             raise DataError(

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from swle_core.arrays import Array
+from swle_core.arrays import Array, crunching
 from swle_core.caching import cached_property
 from swle_core.data.checks import design_warnings, limit_warnings, spike_warnings
 from swle_core.diagnostics.bootstrap import Bootstrap, bootstrap_meta_test
@@ -38,7 +38,7 @@ class Diagnosis:
         self.bootstrap: Bootstrap | None = None
         self.test_problems: dict[str, str] = {}
         self._residuals: dict[Fit, Array] = {}
-        with np.errstate(all="ignore"):
+        with crunching():
             self.overall_p_value = self.grid.agreement(fits[0])
             self.fit_warnings = fit_warnings(list(self.severities.values()), anchor)
             self.verdict: Verdict = judge(self.grid, self.overall_p_value, self.quantile_residuals)
@@ -97,7 +97,7 @@ class Diagnosis:
         )
 
     def scan_tails(self) -> TailScan:
-        with np.errstate(all="ignore"):
+        with crunching():
             return self.tail_scan or TailScan(
                 self.model, self.grid.anchor, self.quantile_residuals()
             )

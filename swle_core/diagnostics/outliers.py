@@ -7,7 +7,7 @@ import numpy as np
 from swle_core.arrays import Array
 from swle_core.data.claims import Claims
 from swle_core.diagnostics.overall import overall_p_value
-from swle_core.diagnostics.rivals import rival_gains, with_parameters
+from swle_core.diagnostics.rivals import rival_gains
 from swle_core.diagnostics.wald import LEVEL
 from swle_core.distributions.base import Distribution
 from swle_core.distributions.quantiles import upper_quantiles
@@ -15,7 +15,6 @@ from swle_core.errors import SwleError
 from swle_core.families import FAMILIES
 from swle_core.model.anchor import Anchor
 from swle_core.model.build import Model, build_model
-from swle_core.model.fits import Fit
 from swle_core.model.parts import body_claims
 from swle_core.model.standard import fit_standard
 
@@ -48,33 +47,34 @@ def body_misfit(model: Model, robust: Array) -> str | None:
 
     They are the claims between their own 1% and 99% quantiles, taken as a truncated sample.
     """
-    claims = body_claims(model.claims)[1]
-    kept = _trimmed(claims, model.body(robust))
+    claims, risks = body_claims(model.claims)[1], model.body(robust)
+    rows, kept = _trimmed(claims, risks)
     if len(kept) < _KEPT * len(claims):
         share = 1 - len(kept) / len(claims)
         return f"{share:.0%} of the claims lie where the model puts only 2%"
+    # Either settles it, so the quicker comes first. The rivals' time does not grow with the book.
+    if len(kept) < _LARGE:
+        return _still_fails(kept) or _better_rival(kept, risks.take(rows))
+    return _better_rival(kept, risks.take(rows)) or _still_fails(kept)
+
+
+def _still_fails(body: Claims) -> str | None:
     try:
-        body, mle = fit_standard(build_model(kept))
+        fitted = fit_standard(build_model(body))
     except SwleError:
         return "the model has no fit once the extreme claims are set aside"
-    # Either settles it, so the quicker comes first. The rivals' time does not grow with the book.
-    checks = (_still_fails, _better_rival)[:: 1 if len(kept) < _LARGE else -1]
-    return next(filter(None, (check(body, mle) for check in checks)), None)
-
-
-def _still_fails(body: Model, mle: Fit) -> str | None:
-    passes = overall_p_value(body, mle) >= _LEVEL
+    passes = overall_p_value(*fitted) >= _LEVEL
     return None if passes else "the test still fails once the extreme claims are set aside"
 
 
-def _better_rival(body: Model, mle: Fit) -> str | None:
-    gains = rival_gains(body, mle.theta, with_parameters(2))
-    if (best := max(gains, key=gains.__getitem__, default=None)) and gains[best] > _BEATEN:
-        return f"the {FAMILIES[best].label} family fits the ordinary claims better"
+def _better_rival(body: Claims, fitted: Distribution) -> str | None:
+    for name, gain in rival_gains(body, fitted, 2):
+        if gain > _BEATEN:
+            return f"the {FAMILIES[name].label} family fits the ordinary claims better"
     return None
 
 
-def _trimmed(claims: Claims, risks: Distribution) -> Claims:
+def _trimmed(claims: Claims, risks: Distribution) -> tuple[Array, Claims]:
     seen = claims.seen
     # Any bounds serve, and claims that share theirs are far quicker to fit.
     cells = risks.cells(seen.lower, seen.upper, step=_ROUGHLY)
@@ -97,7 +97,7 @@ def _trimmed(claims: Claims, risks: Distribution) -> Claims:
     )
     high = np.where((seen.least < seen.most) & (seen.most == seen.upper), seen.upper, high)
     seen = replace(seen, top=seen.censoring_points, still_open=np.zeros(len(claims), dtype=bool))
-    return replace(_plain(claims), seen=seen.truncated(low, high)).take(rows)
+    return rows, replace(_plain(claims), seen=seen.truncated(low, high)).take(rows)
 
 
 def find_outliers(model: Model, robust: Array) -> Outliers:

@@ -83,16 +83,18 @@ def _tests(
             else quantile_groups(effect.values(variables), 6)
         )
         sizes = np.bincount(group)
+        sums = np.bincount(group, residuals)
         if name not in settings.dispersion:
-            spread = np.abs(
-                residuals - (np.bincount(group, residuals) / np.maximum(sizes, 1))[group]
-            )
-            spread /= np.sqrt(1 - 1 / np.maximum(sizes, 2))[group]
-            enough = slice(None) if sizes.min() >= _FEWEST else sizes[group] >= _FEWEST
-            yield "dispersion", (name,), _between(spread[enough], group[enough])
+            spread = np.abs(residuals - (sums / np.maximum(sizes, 1)).take(group))
+            unit = np.sqrt(1 - 1 / np.maximum(sizes, 2))
+            totals = np.bincount(group, spread) / unit
+            squares = np.bincount(group, spread * spread) / unit**2
+            enough = sizes >= _FEWEST
+            found = _between(sizes[enough], totals[enough], squares[enough].sum())
+            yield "dispersion", (name,), found
         straight = name in settings.covariates and not is_factor and name not in settings.splines
         if straight and group.max() >= SPLINE_DF - 1:
-            yield "curve", (name,), _between(residuals, group)
+            yield "curve", (name,), _between(sizes, sums, float(residuals @ residuals))
     scaled, levels = residuals / residuals.std(), {name: g.max() + 1 for name, g in groups.items()}
     for a, b in combinations(settings.covariates[:12], 2):
         known = {(a, b), (b, a)} & set(settings.interactions)
@@ -104,13 +106,14 @@ def _tests(
             )
 
 
-def _between(values: Array, groups: Array) -> tuple[float, int]:
-    """The analysis-of-variance χ² between the groups, and its df."""
-    if values.size < 2:
+def _between(sizes: Array, sums: Array, squares: float) -> tuple[float, int]:
+    """The analysis-of-variance χ² between groups and its df, from their sums."""
+    count, held = sizes.sum(), sizes > 0
+    if count < 2:
         return 0.0, 0
-    sizes = np.bincount(groups)
-    sums = np.bincount(groups, values - values.mean())[sizes > 0]
-    return float(np.sum(sums**2 / sizes[sizes > 0]) / values.var()), sums.size - 1
+    mean = sums.sum() / count
+    between = sizes[held] @ (sums[held] / sizes[held] - mean) ** 2
+    return float(between / (squares / count - mean**2)), int(held.sum()) - 1
 
 
 def _crossed(values: Array, cells: Array, columns: int) -> tuple[float, int]:

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from swle_core.arrays import Array
+from swle_core.arrays import Array, crunching
 from swle_core.diagnostics.wald import Wald, chi_square, simes
 from swle_core.estimation.covariance import Products, empirical_products, inverse, model_products
 from swle_core.estimation.sample import Sample
@@ -43,7 +43,7 @@ class ScoreTests:
         known. Outliers cannot inflate that one, and so hide in it."""
         if products is None and sample.scheme is None:
             products = empirical_products(sample, [theta] * len(weights), weights)
-        with np.errstate(all="ignore"):
+        with crunching():
             scores = [
                 0 * theta if k == own else gradient(sample, theta, w) for k, w in enumerate(weights)
             ]

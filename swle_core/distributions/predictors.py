@@ -144,7 +144,8 @@ def _columns(lines: Array, rows: Array | slice) -> Array:
 
 
 def _weighted(a: Array, weights: Array, b: Array) -> Array:
-    if weights.ndim > 1:
-        return np.array([_weighted(a, line, b) for line in weights])
-    strips = (slice(i, i + _STRIP) for i in range(0, weights.size, _STRIP))
-    return np.asarray(sum((a[:, s] * weights[s]) @ b[:, s].T for s in strips))
+    """Σ w·abᵀ over the rows, for one line of weights or for each of several."""
+    strips = (slice(i, i + _STRIP) for i in range(0, a.shape[1], _STRIP))
+    lines = np.atleast_2d(weights)
+    total = sum(np.array([(a[:, s] * line[s]) @ b[:, s].T for line in lines]) for s in strips)
+    return np.reshape(total, (*weights.shape[:-1], len(a), len(b)))

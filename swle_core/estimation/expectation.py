@@ -14,7 +14,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from swle_core.arrays import Array, Pair, Values, add_pairs, pick, pick_pair, scattered
+from swle_core.arrays import Array, Pair, Values, add_pairs, crunching, pick, pick_pair, scattered
 from swle_core.estimation.sample import Sample
 from swle_core.estimation.weights import Weight
 from swle_core.families.base import NO_TILT, Law, Moments
@@ -35,7 +35,7 @@ def expected_products(
     weights = [weight.take(order) for weight in weights]
     model, local = sample.predictors, 2 + len(sample.family.shape_names)
     products = np.zeros((len(weights), len(weights), theta.size, theta.size))
-    with np.errstate(all="ignore"):
+    with crunching():
         for rows, lines in _tabulated(model.law(theta), weights, _cover(sample), wanted):
             if np.any(sample.frequency != 1):
                 lines *= pick(sample.frequency, rows)

@@ -5,7 +5,17 @@ from itertools import pairwise
 
 import numpy as np
 
-from swle_core.arrays import Array, Pair, Values, as_slice, pick, pick_pair, strips, within
+from swle_core.arrays import (
+    Array,
+    Pair,
+    Values,
+    as_slice,
+    pick,
+    pick_pair,
+    scattered,
+    strips,
+    within,
+)
 from swle_core.caching import cached_property
 from swle_core.distributions.predictors import Predictors
 from swle_core.families import Family
@@ -30,6 +40,7 @@ class Sample:
     upper: Values
     scheme: tuple[Pair, ...] | None
     frequency: Values = 1.0
+    in_order: bool = False
 
     @property
     def family(self) -> Family:
@@ -58,12 +69,14 @@ class Sample:
 
     @cached_property
     def ordered(self) -> tuple[Array | slice, "Sample"]:
-        """The rows by kind and then by deductible, so that those alike are together."""
-        if self.y.size <= _FEW:
+        """The rows by kind, deductible and limit, so that those alike are together."""
+        if self.in_order or self.y.size <= _FEW:
             return slice(None), replace(self)
-        order = np.argsort(np.broadcast_to(self.lower, self.y.shape), kind="stable")
-        order = order[np.argsort(self._kinds[order], kind="stable")]
-        return (rows := as_slice(order)), self.take(rows)
+        limit = self.scheme[-1][0] if self.scheme and self.family.closed_form else 0.0
+        order = np.argsort(limit) if scattered(limit) else np.arange(self.y.size)
+        for key in filter(np.ndim, (self.lower, self._kinds)):
+            order = order[np.argsort(key[order], kind="stable")]
+        return (rows := as_slice(order)), replace(self.take(rows), in_order=True)
 
     @property
     def _kinds(self) -> Array:
@@ -74,18 +87,19 @@ class Sample:
     @cached_property
     def blocks(self) -> tuple[tuple[Array | slice, "Sample"], ...]:
         """Runs of the `ordered` rows, of one kind each."""
-        rows, ordered = self.ordered
         if self.y.size <= _FEW:
-            return ((rows, ordered),)
-        if not isinstance(rows, slice):
-            return tuple((rows[run], block) for run, block in ordered.blocks)
-        ends = np.cumsum([0, *np.bincount(ordered._kinds)]).tolist()
-        runs = (
+            return (self.ordered,)
+        if not self.in_order:
+            rows, ordered = self.ordered
+            runs = ordered.blocks
+            return runs if isinstance(rows, slice) else tuple((rows[r], b) for r, b in runs)
+        ends = np.cumsum([0, *np.bincount(self._kinds)]).tolist()
+        parts = (
             within(slice(start, end), strip)
             for start, end in pairwise(ends)
             for strip in strips(end - start, self.family.block)
         )
-        return tuple((run, ordered.take(run)) for run in runs)
+        return tuple((run, self.take(run)) for run in parts)
 
     def take(self, rows: Array | slice) -> "Sample":
         return Sample(
@@ -105,4 +119,4 @@ class Sample:
         for start, end in self.scheme or ():
             inside = (y >= start) & (y < end)
             least, most = np.where(inside, start, least), np.where(inside, end, most)
-        return replace(self, y=y, least=least, most=most)
+        return replace(self, y=y, least=least, most=most, in_order=False)

@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from swle_core.arrays import Array
+from swle_core.arrays import Array, crunching
 from swle_core.distributions.predictors import Predictors
 from swle_core.estimation.sample import Sample
 from swle_core.estimation.score import Score, score
@@ -43,11 +43,12 @@ def solve(sample: Sample, weight: Weight, start: Array, free: Array | None = Non
     least, most = model.bounds
     if free is not None:
         least, most = np.where(free, least, start), np.where(free, most, start)
-    with np.errstate(all="ignore"):
+    with crunching():
         found = _iterate(sample, weight, np.clip(start, least, most), (least, most))
-        law, ends = model.law(found.theta), model.ends(found.theta)
-        if not found.failure and model.family.collapsed(law, sample.y, *ends):
-            return Solution(found.theta, "collapsed")
+        if model.family.components and not found.failure:
+            law, ends = model.law(found.theta), model.ends(found.theta)
+            if model.family.collapsed(law, sample.y, *ends):
+                return Solution(found.theta, "collapsed")
     return found
 
 

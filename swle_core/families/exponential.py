@@ -57,8 +57,12 @@ class ExponentialFamily(Family):
     def draw_at(self, rng: np.random.Generator, mu: Array, phi: Values) -> Array:
         """One ground-up y per row."""
 
+    def log_whole(self, eta1: Values, eta2: Values) -> Values:
+        """K alone, for a family that can save time on the moments."""
+        return self.whole(eta1, eta2).k
+
     def log_above(self, eta1: Values, eta2: Values, y: Array) -> Array:
-        """K over (y, ∞), for a family that can save time on the moments."""
+        """The same over (y, ∞)."""
         return np.asarray(self.above(eta1, eta2, y).k)
 
     def natural(self, mu: Values, phi: Values) -> Pair:
@@ -126,12 +130,11 @@ class NaturalLaw(Law):
     family: ExponentialFamily
 
     @cached_property
-    def _first(self) -> tuple[Array, Values, Values]:
+    def _first(self) -> tuple[Values, ...]:
         """η₁, with its first two derivatives in the location."""
         family = self.family
         factor = family.coefficient * np.exp(-family.phi_power * self.log_phi)
-        value, slope, bend = self.link.raised(self.location, family.mu_power)
-        return factor * value, factor * slope, factor * bend
+        return self.link.raised(self.location, family.mu_power, factor)
 
     @cached_property
     def eta(self) -> Pair:
@@ -144,7 +147,7 @@ class NaturalLaw(Law):
 
     @cached_property
     def log_total(self) -> Values:
-        return self.family.whole(*self.eta).k
+        return self.family.log_whole(*self.eta)
 
     def log_density(self, y: Values) -> Array:
         return np.asarray(self.family.log_kernel(self.eta, y))
@@ -156,7 +159,7 @@ class NaturalLaw(Law):
         with np.errstate(all="ignore"):
             if (cut := lower > self.family.floor).all():
                 return self.family.log_above(*eta, lower)
-            out = np.array(self.family.whole(*eta).k)
+            out = np.array(self.family.log_whole(*eta))
             if (rows := np.flatnonzero(cut)).size:
                 out[rows] = self.family.log_above(*pick_pair(eta, rows), lower[rows])
         return out

@@ -4,7 +4,7 @@ The factor 1/y is kept in a(y), so that η₂ is the shape itself and a shape ne
 """
 
 import numpy as np
-from scipy.special import xlogy
+from scipy.special import gammaln, xlogy
 
 from swle_core.arrays import Array, Pair, Values
 from swle_core.families import incomplete_gamma
@@ -53,6 +53,9 @@ class Gamma(ExponentialFamily):
 
     def above(self, eta1: Values, eta2: Values, y: Array) -> PairMoments:
         return _at_rate(tabulated(incomplete_gamma.upper, eta2, -eta1 * y), -eta1, eta2)
+
+    def log_whole(self, eta1: Values, eta2: Values) -> Values:
+        return gammaln(eta2) - eta2 * np.log(-eta1)
 
     def log_above(self, eta1: Values, eta2: Values, y: Array) -> Array:
         unit = tabulated(incomplete_gamma.upper, eta2, -eta1 * y, lines=1)

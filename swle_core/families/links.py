@@ -20,15 +20,16 @@ class Link:
     def inverse(self, predictor: Values) -> Values:
         return np.exp(predictor) if self.power == 0 else predictor ** (1 / self.power)
 
-    def raised(self, predictor: Values, exponent: float) -> tuple[Values, Values, Values]:
-        """μ^exponent, with its first two derivatives in the predictor."""
+    def raised(self, predictor: Values, exponent: float, factor: Values) -> tuple[Values, ...]:
+        """factor·μ^exponent, with its first two derivatives in the predictor."""
         if self.power == 0:
-            value = np.exp(exponent * predictor)
-            return value, exponent * value, exponent**2 * value
+            value = factor * np.exp(exponent * predictor)
+            slope = exponent * value
+            return value, slope, value if exponent**2 == 1 else exponent * slope
         ratio = exponent / self.power
         if ratio == 1:
-            return predictor, 1.0, 0.0
-        value = predictor**ratio
+            return factor * predictor, factor, 0.0
+        value = factor * predictor**ratio
         slope = ratio * value / predictor
         return value, slope, (ratio - 1) * slope / predictor
 

@@ -1,7 +1,7 @@
 """The normal family, and the lognormal as a normal on log losses. t = (y, −y²/2)."""
 
 import numpy as np
-from scipy.special import erfcx
+from scipy.special import erfcx, ndtr
 
 from swle_core.arrays import Array, Pair, Values
 from swle_core.families.base import MODERATE, SIGNED, OnLogs, OnTheLine
@@ -9,13 +9,16 @@ from swle_core.families.closed_form import PairMoments
 from swle_core.families.exponential import ExponentialFamily
 from swle_core.families.links import IDENTITY, Link
 
+_NEAR = 2.5  # up to here the plain ratio keeps its digits, in half the time
 _FAR = 7.0  # from here on the closed-form cumulants cancel, and a continued fraction takes over
 _NONE_BELOW = -30.0  # cutting a normal this far down removes less than 10⁻¹⁹⁷ of it
 
 
 def mills_ratio(z: Values) -> Values:
     """P(Z > z) over the standard normal density at z."""
-    return np.sqrt(np.pi / 2) * erfcx(z * np.sqrt(0.5))
+    if np.ndim(z) == 0 or not np.max(z, initial=-np.inf) < _NEAR:
+        return np.sqrt(np.pi / 2) * erfcx(z * np.sqrt(0.5))
+    return ndtr(-z) * np.exp(0.5 * z * z + 0.5 * np.log(2 * np.pi))
 
 
 def _excess_cumulants(z: Array, hazard: Array) -> tuple[Array, Array, Array, Array]:
@@ -92,6 +95,9 @@ class Normal(OnTheLine, ExponentialFamily):
         m2 += variance
         m2 *= -0.5
         return PairMoments(k, mean, m2, variance, c12, c22)
+
+    def log_whole(self, eta1: Values, eta2: Values) -> Values:
+        return eta1**2 * (0.5 / eta2) + 0.5 * np.log(2 * np.pi / eta2)
 
     def log_above(self, eta1: Values, eta2: Values, y: Array) -> Array:
         sd = eta2**-0.5

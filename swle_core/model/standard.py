@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from swle_core.arrays import Array
+from swle_core.arrays import Array, crunching
 from swle_core.data.claims import Claims
 from swle_core.data.trend import restated
 from swle_core.distributions.regression import Regression
@@ -34,7 +34,7 @@ def fit_standard(model: Model, near: Start | None = None) -> tuple[Model, Fit]:
 
 
 def _fit_parts(model: Model, near: Start | None) -> tuple[Model, Fit]:
-    with np.errstate(all="ignore"):
+    with crunching():
         if (threshold := model.settings.pareto_tail) is not None:
             model = replace(model, tail=fit_tail(model.claims, threshold))
         model, fit = _fit_family(model, near)

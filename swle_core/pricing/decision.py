@@ -206,7 +206,7 @@ def _reach(pricer: Pricer) -> Iterator[str]:
     actual = np.maximum(
         np.minimum(claims.seen.least, claims.cap) - np.maximum(check.ceiling, claims.seen.lower), 0
     ).sum()
-    if max(actual, expected) > UNCHECKED / (1 - UNCHECKED) * check.total["actual"]:
+    if max(actual, expected) > UNCHECKED / (1 - UNCHECKED) * check.layers["actual"].sum():
         model = (
             "sets no upper bound" if expected == np.inf else f"expects about {roughly(expected)}"
         )

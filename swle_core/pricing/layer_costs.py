@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from swle_core.arrays import Array, Pair, Values, pick, pick_pair, shared
+from swle_core.arrays import Array, Pair, Values, crunching, pick, pick_pair, shared
 from swle_core.caching import cached_property
 from swle_core.data.claims import Claims
 from swle_core.distributions.base import Distribution
@@ -58,11 +58,11 @@ class LayerCosts:
     def _together(self, moments: Array, start: Values, first: int, last: int) -> Pair:
         """The mean and the variance. A claim that reaches a layer has filled those below it."""
         means, squares = moments[first : last + 1].swapaxes(0, 1)
-        mean, square = means.sum(axis=0), squares.sum(axis=0)
-        for cut, line in zip(self._cuts[first + 1 :], means[1:], strict=False):
-            square += 2 * np.maximum(cut - start, 0.0) * line
-        square -= mean**2
-        return mean, square
+        mean, square = means[0].copy(), squares[0]
+        for cut, line, own in zip(self._cuts[first + 1 :], means[1:], squares[1:], strict=False):
+            mean += line
+            square = square + own + 2 * np.maximum(cut - start, 0.0) * line
+        return mean, square - mean**2
 
     @cached_property
     def _expected(self) -> Array:
@@ -102,21 +102,22 @@ class LayerCosts:
         """Layers × `_moments` × claims, as if each claim's cover spanned every layer."""
         bottoms, tops = self._cuts[:-1], self._cuts[1:]
 
+        units = (tops - bottoms)[:, None] ** np.arange(3)
+
         def every_layer(risks: Distribution) -> Array:
             layer, rows = np.divmod(np.arange(bottoms.size * risks.size), risks.size)
             lines = _shares_of_width(risks.take(rows), bottoms[layer], tops[layer], np.inf)
-            return lines.reshape(3, bottoms.size, -1).swapaxes(0, 1).reshape(-1, risks.size)
+            shares = lines.reshape(3, bottoms.size, -1).swapaxes(0, 1)
+            return np.reshape(shares * units[..., None], (-1, risks.size))
 
-        with np.errstate(all="ignore"):
-            lines = self._risks.tabulated(every_layer, (), np.tile(_ERRORS, bottoms.size))
-        out = lines.reshape(bottoms.size, 3, -1)
-        out[:, 1:] *= ((tops - bottoms)[:, None] ** [1, 2])[..., None]
-        return out
+        with crunching():
+            lines = self._risks.tabulated(every_layer, (), np.ravel(_ERRORS * units))
+        return lines.reshape(bottoms.size, 3, -1)
 
 
 def _moments(risks: Distribution, start: Values, end: Values, upper: Values) -> Array:
     """log P(start ≤ loss < upper), and given that, the two moments of min(loss, end) − start."""
-    with np.errstate(all="ignore"):
+    with crunching():
         out = risks.tabulated(_shares_of_width, (start, end, upper), _ERRORS)
     out[1] *= end - start
     out[2] *= (end - start) ** 2

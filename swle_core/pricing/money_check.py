@@ -128,9 +128,9 @@ class MoneyCheck:
     def total(self) -> pd.Series:
         """All the layers together."""
         found = self.costs(0, self.cuts.size - 2)
-        actual, expected, variance = (line.sum(keepdims=True) for line in vars(found).values())
+        actual, expected, variance = (line.sum() for line in vars(found).values())
         half = Z99 * self._sd(variance, expected)
-        return pd.DataFrame(self._judged(actual, expected, (-half, half))).iloc[0]
+        return pd.Series(self._judged(actual, expected, (-half, half)), dtype=object)
 
     @property
     def passed(self) -> bool:

@@ -8,9 +8,10 @@ from scipy.special import ndtr
 
 from swle_core.data.checks import flat_candidates
 from swle_core.diagnostics.diagnosis import Diagnosis
-from swle_core.diagnostics.rivals import rival_gains, with_parameters
+from swle_core.diagnostics.rivals import rival_gains
 from swle_core.diagnostics.thresholds import round_threshold
 from swle_core.families import FAMILIES
+from swle_core.model.parts import body_claims
 from swle_core.pricing.money_check import MoneyCheck
 from swle_core.words import amount, count, exact, listing
 
@@ -103,10 +104,10 @@ def _tail(diagnosis: Diagnosis, check: MoneyCheck) -> Remedy | None:
 def _family(diagnosis: Diagnosis) -> Remedy | None:
     model = diagnosis.model
     penalty = np.log(len(model.claims)) / 2
-    gains = rival_gains(model, diagnosis.grid.anchor.theta, with_parameters(3))
+    fitted = model.body(diagnosis.grid.anchor.theta)
     gains = {
         name: gain - penalty * (FAMILIES[name].size - model.family.size)
-        for name, gain in gains.items()
+        for name, gain in rival_gains(body_claims(model.claims)[1], fitted, 3)
     }
     best = max(gains, key=gains.__getitem__, default=None)
     if best is None or not gains[best] > 1:
