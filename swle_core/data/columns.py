@@ -21,6 +21,7 @@ BLANK = "(blank)"
 NO_LIMIT = ("unlimited", "none", "no limit", "nolimit", "unl", "nil", "open", "no")
 
 _FEW_NUMBERS = 10
+_NUMBER_OBJECTS = ("floating", "integer", "mixed-integer-float", "decimal")
 
 
 def fold(name: object) -> str:
@@ -104,10 +105,11 @@ def is_numeric(column: pd.Series) -> bool:
 def _numeric_or_coded(column: pd.Series) -> pd.Series | Coded:
     if pd.api.types.is_bool_dtype(column) or isinstance(column.dtype, pd.CategoricalDtype):
         return _factorize(column)
-    numeric_objects = ("floating", "integer", "mixed-integer-float", "decimal")
-    if _holds_numbers(column) or pd.api.types.infer_dtype(column) in numeric_objects:
+    if _holds_numbers(column):
         return column
     coded = _factorize(column)
+    if pd.api.types.infer_dtype(coded[1]) in _NUMBER_OBJECTS:
+        return column
     if len(coded[1]) <= _FEW_NUMBERS:
         return coded
     distinct = _cells(pd.Series(coded[1]))

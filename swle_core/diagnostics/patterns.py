@@ -6,12 +6,13 @@ Weights on the loss cannot see a wrong mean structure, so these are looked for d
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations
+from math import prod
 from typing import Any
 
 import numpy as np
 from scipy.special import chdtrc
 
-from swle_core.arrays import Array
+from swle_core.arrays import Array, Pair
 from swle_core.data.groups import quantile_groups
 from swle_core.data.terms import Factor
 from swle_core.model.build import Model
@@ -74,36 +75,63 @@ def missing_terms(model: Model, residuals: Array) -> list[MissingTerm]:
 def _tests(
     model: Model, residuals: Array
 ) -> Iterator[tuple[str, tuple[str, ...], tuple[float, int]]]:
-    settings, variables, groups = model.settings, model.claims.variables, {}
-    for name, effect in model.design.effects.items():
-        is_factor = isinstance(effect, Factor)
-        groups[name] = group = (
-            effect.codes(variables)
-            if isinstance(effect, Factor)
-            else quantile_groups(effect.values(variables), 6)
-        )
-        sizes = np.bincount(group)
-        sums = np.bincount(group, residuals)
+    settings, variables, effects = model.settings, model.claims.variables, model.design.effects
+    groups = {
+        name: effect.codes(variables)
+        if isinstance(effect, Factor)
+        else quantile_groups(effect.values(variables), 6)
+        for name, effect in effects.items()
+    }
+    table = _Table.of(groups, residuals)
+    for name, group in groups.items():
+        sizes, sums = table.totals(name)
         if name not in settings.dispersion:
-            spread = np.abs(residuals - (sums / np.maximum(sizes, 1)).take(group))
-            unit = np.sqrt(1 - 1 / np.maximum(sizes, 2))
-            totals = np.bincount(group, spread) / unit
-            squares = np.bincount(group, spread * spread) / unit**2
-            enough = sizes >= _FEWEST
-            found = _between(sizes[enough], totals[enough], squares[enough].sum())
-            yield "dispersion", (name,), found
-        straight = name in settings.covariates and not is_factor and name not in settings.splines
-        if straight and group.max() >= SPLINE_DF - 1:
+            yield "dispersion", (name,), _spreads(residuals, group, sizes, sums)
+        number = not isinstance(effects[name], Factor)
+        straight = number and name in settings.covariates and name not in settings.splines
+        if straight and sizes.size >= SPLINE_DF:
             yield "curve", (name,), _between(sizes, sums, float(residuals @ residuals))
-    scaled, levels = residuals / residuals.std(), {name: g.max() + 1 for name, g in groups.items()}
+    sd, levels = residuals.std(), table.levels
     for a, b in combinations(settings.covariates[:12], 2):
         known = {(a, b), (b, a)} & set(settings.interactions)
         if not known and levels[a] * levels[b] <= 60:
-            yield (
-                "interaction",
-                (a, b),
-                _crossed(scaled, groups[a] * levels[b] + groups[b], levels[b]),
-            )
+            sizes, sums = table.totals(a, b)
+            yield "interaction", (a, b), _crossed(sizes, sums / sd, levels[b])
+
+
+@dataclass(frozen=True)
+class _Table:
+    """The residuals, summed over claims that share all their groups if that saves rows."""
+
+    groups: dict[str, Array]
+    levels: dict[str, int]
+    sizes: Array | None
+    sums: Array
+
+    @classmethod
+    def of(cls, groups: dict[str, Array], residuals: Array) -> "_Table":
+        levels = {name: int(group.max()) + 1 for name, group in groups.items()}
+        every = cls(groups, levels, None, residuals)
+        if not groups or prod(levels.values()) > residuals.size / 2:
+            return every
+        cells = np.indices(tuple(levels.values())).reshape(len(groups), -1)
+        return cls(dict(zip(groups, cells, strict=True)), levels, *every.totals(*groups))
+
+    def totals(self, *names: str) -> Pair:
+        """The claims and their sum in each cell of these covariates."""
+        cells, count = self.groups[names[0]], prod(self.levels[name] for name in names)
+        for name in names[1:]:
+            cells = cells * self.levels[name] + self.groups[name]
+        return np.bincount(cells, self.sizes, count), np.bincount(cells, self.sums, count)
+
+
+def _spreads(residuals: Array, group: Array, sizes: Array, sums: Array) -> tuple[float, int]:
+    """Levene's test, on the distances from each group's mean."""
+    distance = np.abs(residuals - (sums / np.maximum(sizes, 1)).take(group))
+    unit, enough = np.sqrt(1 - 1 / np.maximum(sizes, 2)), sizes >= _FEWEST
+    totals = np.bincount(group, distance) / unit
+    squares = np.bincount(group, distance * distance) / unit**2
+    return _between(sizes[enough], totals[enough], squares[enough].sum())
 
 
 def _between(sizes: Array, sums: Array, squares: float) -> tuple[float, int]:
@@ -116,15 +144,14 @@ def _between(sizes: Array, sums: Array, squares: float) -> tuple[float, int]:
     return float(between / (squares / count - mean**2)), int(held.sum()) - 1
 
 
-def _crossed(values: Array, cells: Array, columns: int) -> tuple[float, int]:
+def _crossed(sizes: Array, sums: Array, columns: int) -> tuple[float, int]:
     """The χ² between the cells of a table, less what its rows and columns explain alone.
 
-    The values have variance 1.
+    The values that were summed have variance 1.
     """
-    sizes = np.bincount(cells)
     held = np.flatnonzero(sizes)
     root = np.sqrt(sizes[held])
-    means = np.bincount(cells, values)[held] / root
+    means = sums[held] / root
     alone = (
         np.hstack(
             [np.eye(held[-1] // columns + 1)[held // columns], np.eye(columns)[held % columns]]

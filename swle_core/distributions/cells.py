@@ -38,7 +38,7 @@ class Cells:
         for axis in axes:
             if np.ndim(axis):
                 codes, levels = pd.factorize(np.rint(axis))
-                index = pd.factorize(index * levels.size + codes)[0]
+                index = pd.factorize(index * levels.size + codes)[0] if index.any() else codes
         return cls(index, weights)
 
     @cached_property

@@ -194,6 +194,8 @@ class NaturalLaw(Law):
 
     def curvature(self, s: Array) -> Values:
         along, first, second = self._jacobian
-        mixed = -self.family.phi_power * along * s[0]
-        last = -self.family.phi_power * first * s[0] - second * s[1]
-        return np.array([[self._first[2] * s[0], mixed], [mixed, last]])
+        out, pull = np.empty((2, *s.shape)), -self.family.phi_power * s[0]
+        np.multiply(self._first[2], s[0], out=out[0, 0])
+        out[1, 0] = np.multiply(along, pull, out=out[0, 1])
+        np.subtract(first * pull, second * s[1], out=out[1, 1])
+        return out

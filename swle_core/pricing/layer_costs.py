@@ -58,11 +58,12 @@ class LayerCosts:
     def _together(self, moments: Array, start: Values, first: int, last: int) -> Pair:
         """The mean and the variance. A claim that reaches a layer has filled those below it."""
         means, squares = moments[first : last + 1].swapaxes(0, 1)
-        mean, square = means[0].copy(), squares[0]
-        for cut, line, own in zip(self._cuts[first + 1 :], means[1:], squares[1:], strict=False):
-            mean += line
-            square = square + own + 2 * np.maximum(cut - start, 0.0) * line
-        return mean, square - mean**2
+        if first == last:
+            return means[0].copy(), squares[0] - means[0] ** 2
+        filled = np.maximum(self._cuts[first : last + 1, None] - start, 0.0)
+        filled[0] = 0.0
+        mean = means.sum(axis=0)
+        return mean, squares.sum(axis=0) + 2 * np.einsum("j...,j...", filled, means) - mean**2
 
     @cached_property
     def _expected(self) -> Array:

@@ -23,7 +23,7 @@ _NUMERIC = re.compile(r"(\d{1,2})[-/. ]+(\d{1,2})[-/. ]+(\d{4}|\d\d)")
 def read_dates(column: pd.Series, day_first: bool | None) -> Array:
     """NaN where a cell is no date."""
     if pd.api.types.is_datetime64_any_dtype(column):
-        days = column.dt.dayofyear - 0.5
+        days = column.dt.day_of_year - 0.5
         return np.asarray(
             (column.dt.year + days / (365 + column.dt.is_leap_year)).to_numpy(
                 float, na_value=np.nan
