@@ -54,7 +54,7 @@ def launch(browser: Any, _: Path) -> None:
 
 
 def one(browser: Any, folder: Path) -> None:
-    motor(ROWS, "burr").to_csv(file := folder / "motor.csv", index=False)
+    motor(ROWS, "lognormal").to_csv(file := folder / "motor.csv", index=False)
     with server() as (address, _):
         visitor = Visitor(browser, address)
         visitor.open()

@@ -10,15 +10,18 @@ from swle_core.data.examples import MOTOR_FACTORS, simulate_motor
 
 CLASSIC = ("lognormal", "gamma", "inverse_gaussian")
 HEAVY, FLEXIBLE = ("weibull", "loglogistic", "pareto", "burr"), ("gb2", "lognormal_mixture")
+_SHAPES = {  # their logs
+    "pareto": (1.0,),
+    "burr": (0.5,),
+    "gb2": (0.7, 0.3),
+    "lognormal_mixture": (1.5, -1.5, -0.4, 0.2),
+}
 
 
 def motor(rows: int, family: str) -> pd.DataFrame:
-    """11 coefficients, deductibles on 60% of the rows, and a different limit on each.
-
-    A family that is not classic gets the lognormal book, which it fits as loosely as a real one.
-    """
-    drawn = family if family in CLASSIC else "lognormal"
-    return simulate_motor(np.random.default_rng(0), rows, drawn, varying=False)
+    """11 coefficients, deductibles on 60% of the rows, and a different limit on each."""
+    shapes = _SHAPES.get(family, ())
+    return simulate_motor(np.random.default_rng(0), rows, family, varying=False, shapes=shapes)
 
 
 def complete_gamma(rows: int) -> pd.DataFrame:
@@ -31,7 +34,7 @@ def whole_analysis(claims: pd.DataFrame, family: str, **options: Any) -> None:
     options = {"covariates": MOTOR_FACTORS, **cover, **options}
     out = swle.analyze(claims, "loss", family, **options).to_dict()
     if not all(fit["converged"] for fit in out["fits"]):
-        raise SystemExit(f"A {family} fit failed, so its time means nothing.")
+        raise RuntimeError(f"A {family} fit failed, so its time means nothing.")
 
 
 def search(claims: pd.DataFrame) -> None:

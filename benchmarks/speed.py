@@ -63,6 +63,7 @@ def contenders() -> dict[str, Callable[[], object]]:
     return {
         **ours,
         "lifelines": lifelines(LogNormalAFTFitter, claims),
+        # The peer's book, which these families fit as loosely as a real one
         **{family: partial(whole_analysis, claims, family) for family in HEAVY + FLEXIBLE},
         "lifelines loglogistic": lifelines(LogLogisticAFTFitter, claims),
         "search": partial(search, claims),

@@ -74,6 +74,7 @@ def simulate_motor(
     *,
     varying: bool = True,
     covered: bool = True,
+    shapes: tuple[float, ...] = (),
 ) -> pd.DataFrame:
     """A motor book with 11 coefficients, deductibles on 60% of the claims and a limit on each.
 
@@ -95,11 +96,11 @@ def simulate_motor(
         codes = rng.choice(len(labels), n, p=shares)
         table[name] = pd.Series(labels).take(codes).to_numpy()
         predictor += np.array(effects)[codes]
-    phi = {"lognormal": 0.7, "gamma": 0.5, "inverse_gaussian": 0.0006}[family]
+    phi = {"gamma": 0.5, "inverse_gaussian": 0.0006}.get(family, 0.7)
     if varying:
         diesel = (table["fuel"] == "Diesel").to_numpy()
         phi = phi * np.exp(0.45 * diesel - 0.04 * (table["car_age"].to_numpy() - 5))
-    risks = simulated(FAMILIES[family], predictor, phi)
+    risks = simulated(FAMILIES[family], predictor, phi, *shapes)
     if not covered:
         return table.assign(loss=risks.draw(rng))
     deductible = rng.choice([0.0, 150.0, 300.0, 500.0, 1_000.0], n, p=[0.4, 0.15, 0.2, 0.15, 0.1])

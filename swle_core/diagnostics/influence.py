@@ -8,7 +8,6 @@ import pandas as pd
 from swle_core.arrays import Array, pick
 from swle_core.data.claims import Claims
 from swle_core.estimation.score import row_scores
-from swle_core.model.fits import is_empirical
 from swle_core.model.severity import Severity
 
 CLAIM_COLUMNS = ("loss", "known as", "weight", "pull")
@@ -22,7 +21,7 @@ def claim_weights(severity: Severity) -> Array:
     model, fit = severity.model, severity.fit
     assert fit.weight is not None
     weights = np.ones(len(model.claims))
-    for part in row_scores(model.sample, fit.theta, fit.weight):
+    for part in () if fit.weight.flat else row_scores(model.sample, fit.theta, fit.weight):
         weights[model.rows[part.rows]] = part.weight / pick(model.sample.frequency, part.rows)
     return weights
 
@@ -34,7 +33,7 @@ def influence_table(severity: Severity) -> pd.DataFrame:
     """
     model, fit = severity.model, severity.fit
     claims, seen = model.claims, model.claims.seen
-    moves = severity.moves(observed=is_empirical(model))
+    moves = severity.moves()
     pull = np.sqrt(np.abs(np.sum(moves * (np.linalg.pinv(severity.covariance) @ moves), axis=0)))
     kinds = np.select(
         [claims.exact, seen.most >= seen.upper, seen.least <= seen.lower], [0, 1, 2], 3

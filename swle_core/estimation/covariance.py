@@ -78,8 +78,3 @@ def empirical_products(
         hidden = replace(sample.take(rows), frequency=leverage[rows])
         by_fit = by_fit + model_products(hidden, thetas[0], [w.take(rows) for w in weights]).meat
     return Products(slopes, by_fit, sample.predictors.free(thetas[0]))
-
-
-def expected_information(sample: Sample, theta: Array, weight: Weight) -> Array:
-    """A."""
-    return np.asarray(expected_products(sample, theta, [FLAT, weight], [(1, 0)])[1, 0])

@@ -30,6 +30,7 @@ class Fit:
     covariance: Array
     problem: str | None = None
     testable: bool = True  # has its weight enough claims for a score test, with or without a root?
+    slope: Array | None = None  # the A of its covariance
 
     @property
     def converged(self) -> bool:
@@ -114,7 +115,7 @@ def finish(model: Model, label: str, delta: float, weight: Weight, solution: Sol
         covariance, free = products.covariance[0, 0], products.free
         sound = np.isfinite(covariance).all() and (np.diag(covariance)[free] > 0).all()
         if sound and _is_identified(sample, theta, weight, covariance[np.ix_(free, free)]):
-            return Fit(label, delta, weight, theta, covariance)
+            return Fit(label, delta, weight, theta, covariance, slope=products.slopes[0])
     failed = _failed(model, label, delta, weight, cause(model, solution))
     return replace(failed, testable=solution.failure != "weightless")
 

@@ -90,11 +90,12 @@ class Severity:
             passed_on @ own @ passed_on.T + block_diag(0 * own, self.shares.covariance)
         )
 
-    def moves(self, *, observed: bool) -> Array:
-        """How far each claim moves each parameter: parameters × claims."""
+    def moves(self, *, observed: bool = False) -> Array:
+        """Parameters × claims, by the A of the fit's covariance or by the `observed` Jacobian."""
         model, fit = self.model, self.fit
         assert fit.weight is not None
-        parts = [(model.rows, row_moves(model.sample, fit.theta, fit.weight, observed=observed))]
+        slope = None if observed else fit.slope
+        parts = [(model.rows, row_moves(model.sample, fit.theta, fit.weight, slope))]
         if model.tail is None and self.shares is None:
             return parts[0][1]
         if model.tail is not None:

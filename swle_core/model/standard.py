@@ -82,7 +82,7 @@ def fit_tail(every: Claims, threshold: float) -> Tail:
             "Try a lower threshold, or a heavy-tailed family without one."
         ) from None
     excess = Regression(own.scale, own.predictors.take(slice(1)), fit.theta)
-    moves = row_moves(own.sample, fit.theta, FLAT, observed=True)
+    moves = row_moves(own.sample, fit.theta, FLAT)
     return Tail(threshold, excess, fit.covariance, rows, moves)
 
 

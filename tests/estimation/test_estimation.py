@@ -10,7 +10,7 @@ from scipy import optimize, stats
 import swle_core as swle
 from support import CLASSIC, PHI, distribution, fitted_laws, portfolio
 from swle_core.distributions.quantiles import draw_between
-from swle_core.estimation.covariance import expected_information, model_products
+from swle_core.estimation.covariance import model_products
 from swle_core.estimation.score import row_gradients, score
 from swle_core.estimation.solver import solve
 from swle_core.families import FAMILIES
@@ -159,7 +159,7 @@ def test_scores_have_mean_zero_and_the_analytic_joint_covariance(options):
     moves = np.vstack(
         [
             np.linalg.solve(
-                expected_information(sample, theta, w)[np.ix_(free, free)],
+                model_products(sample, theta, [w]).slopes[0][np.ix_(free, free)],
                 np.hstack([lines for _, lines in row_gradients(drawn, theta, w.take(rows))])[free],
             )
             for w in weights
