@@ -73,9 +73,13 @@ async def release_departed_visitors() -> None:
 
 def load_the_library() -> None:
     """While the first browser loads the page, and not after it."""
-    for name in ("reports.findings", "reports.price_exhibits", "charts.money", "selection.search"):
-        importlib.import_module(f"swle_core.{name}")
-    importlib.import_module("swle_core.charts.style").figure([{"type": "bar"}]).to_json()
+    gc.disable()  # loading makes no garbage, and the search for it takes a fifth of the time
+    try:
+        for name in ("reports.findings", "reports.price_exhibits", "selection.search"):
+            importlib.import_module(f"swle_core.{name}")
+        importlib.import_module("swle_core.charts.style").figure([{"type": "bar"}]).to_json()
+    finally:
+        gc.enable()
 
 
 @asynccontextmanager

@@ -23,6 +23,7 @@ from tests.browser import Visitor, chromium, server
 PAGES = ["Overview", "Model", "Diagnostics", "Claims", "Compare", "Pricing", "Report", "Learn"]
 PAGES += ["Data"]
 BURR, COVER = "Heavy tails · Burr", {"deductible": "deductible", "limit": "limit"}
+ON_SCREEN = "document.querySelector('.layers') && document.body.textContent.includes('Adopt')"
 READING = 3  # seconds spent on the result of a fit, before the first switch
 ROWS, VISITORS, GRACE, LAUNCHES = 100_000, 8, 10, 5
 
@@ -45,12 +46,12 @@ def launch(browser: Any, _: Path) -> None:
         with server() as (visitor.address, _process):
             with visitor.rerun():
                 visitor.page.goto(visitor.address)
-                visitor.page.get_by_text("Next step").wait_for()
+                visitor.page.wait_for_function(ON_SCREEN)
                 texts.append(time.perf_counter() - start)
             waits.append(time.perf_counter() - start)
             visitor.page.context.close()
-    say("launch to the example's decision", *texts)
-    say("launch to its chart as well", *waits)
+    say("launch to the example on screen", *texts)
+    say("launch to Plotly loaded, for the other pages", *waits)
 
 
 def one(browser: Any, folder: Path) -> None:

@@ -5,7 +5,7 @@ import streamlit as st
 from parts import advice, analysis, panels, price_controls, show
 from parts.help import HELP
 from swle_core import words
-from swle_core.charts import drift, money
+from swle_core.charts import drift, layer_bars
 from swle_core.reports import findings, price_exhibits
 
 TONES = {"good": ("green", "check_circle"), "mixed": ("orange", "info"), "bad": ("red", "cancel")}
@@ -18,12 +18,9 @@ analysis.decision(result)
 left, right = st.columns([3, 2], gap="large")
 with left:
     if len(layers):
-        show.chart(money.layers(layers, 320), "layers")
-        st.caption(
-            "How much more or less the claims cost than the model expects. Whiskers show what "
-            "chance explains, and ✕ marks a miss.",
-            help=HELP["layers"],
-        )
+        with st.container(key="chart_layers"):
+            st.html(layer_bars.layer_bars(layers))
+        st.caption(layer_bars.NOTE, help=HELP["layers"])
 with right:
     st.subheader("Next step")
     show.sentence(findings.next_step(result))
@@ -75,12 +72,8 @@ panels.folded("The check by layer and by segment", "checks", checks)
 question(3, extremes)
 show.caption(result.cautions.overall)
 show.warnings(result.diagnosis.fit_warnings)
-
-
-def shifts() -> None:
+# Drawn while folded, so that the browser loads Plotly as the visitor reads
+with st.expander("Standard against robust estimates"):
     show.chart(drift.estimate_shifts(result, analysis.chosen_delta(result)), "shifts")
     st.caption("With 95% intervals. A large model shows the 12 that move most.")
-
-
-panels.folded("Standard against robust estimates", "shifts", shifts)
 st.page_link("diagnostics.py", label="See the evidence", icon=":material/troubleshoot:")

@@ -6,62 +6,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from swle_core import words
 from swle_core.charts import style
-
-
-def layers(table: pd.DataFrame, height: int = 300) -> go.Figure:
-    """What the claims cost beside what the model expects, with the range that chance explains."""
-    x, actual, expected = np.arange(len(table)), table["actual"], table["expected"]
-    half = ((table["upper"] - table["ratio"]) * expected).fillna(0.0)
-    chance = style.error_bars(expected, np.maximum(expected - half, 0), expected + half, style.GREY)
-    bar = {"type": "bar", "x": x, "hovertemplate": "%{y:,.4r}"}
-    traces = [
-        bar | {"y": actual, "name": "The claims cost", "marker": {"color": style.BLUE}},
-        bar
-        | {
-            "y": expected,
-            "name": "The model expects",
-            "marker": {
-                "color": style.faint(style.GREY, 0.25),
-                "line": {"color": style.GREY, "width": 1.5},
-            },
-            "error_y": chance | {"width": 4, "thickness": 1.5},
-        },
-    ]
-    tops = np.maximum(actual, expected + half).to_numpy()
-    notes = [
-        {
-            "x": place,
-            "y": top,
-            "text": f"<b>✕ {_excess(ratio)}</b>" if miss else _excess(ratio),
-            "font": {"color": style.ALARM} if miss else {},
-            "yanchor": "bottom",
-            "showarrow": False,
-        }
-        for place, top, ratio, miss in zip(x, tops, table["ratio"], table["miss"], strict=True)
-    ]
-    ticks = [
-        f"{style.short_amount(a)} to<br>{style.short_amount(b)}"
-        for a, b in zip(table["bottom"], table["top"], strict=True)
-    ]
-    axis = style.category_axis(x, "Layer of each loss, up to the ceiling")
-    return style.figure(
-        traces,
-        height,
-        xaxis=axis | {"ticktext": ticks, "tickangle": 0},
-        yaxis=style.amounts_axis("Cost", 1.15 * tops.max(initial=0.0)),
-        annotations=notes,
-        bargap=0.3,
-    )
-
-
-def _excess(ratio: float) -> str:
-    return (
-        f"{words.roughly(ratio)} times"
-        if ratio >= 3
-        else style.literal(words.percent(ratio - 1, 0, "+").replace("+0%", "0%"))
-    )
 
 
 def exceedance(observed: pd.Series, fitted: Mapping[str, pd.Series], ceiling: float) -> go.Figure:

@@ -11,6 +11,7 @@ from plotly.offline import get_plotlyjs
 
 from swle_core import words
 from swle_core.charts import drift, losses, money, residuals, style
+from swle_core.charts.layer_bars import NOTE, layer_bars
 from swle_core.data.guess import identifier_columns
 from swle_core.diagnostics.influence import with_columns
 from swle_core.reports import exhibits, findings, price_exhibits
@@ -32,7 +33,6 @@ def html_report(contents: Contents) -> str:
     grid, scan = result.grid, result.tail_scan
     pages = [slice(i, i + _PANELS) for i in range(0, len(grid.readable.parameters.names), _PANELS)]
     charts = {
-        "money": [money.layers(result.layers(), 215)] if len(result.layers()) else [],
         "periods": [money.periods(result.by_period())]
         if result.trend_note and len(result.layers())
         else [],
@@ -67,6 +67,8 @@ def html_report(contents: Contents) -> str:
         ],
         model=_model_facts(result),
         charts={key: Markup("").join(map(_embed, figures)) for key, figures in charts.items()},
+        layers=Markup(layer_bars(result.layers()) if len(result.layers()) else ""),
+        layers_note=NOTE,
         claims=claims,
         settings=save_settings(result.settings, contents.reading, contents.terms),
         plotly=Markup(get_plotlyjs()),

@@ -1,0 +1,67 @@
+"""The money check by layer, as bars in plain HTML.
+
+This is the first thing that a visitor sees, and a browser takes two seconds to load Plotly.
+"""
+
+import numpy as np
+import pandas as pd
+
+from swle_core import words
+from swle_core.charts.style import ALARM, BLUE, GREY, faint, short_amount
+
+_STYLE = f"""<style>
+.layers {{ display: grid; grid-template-columns: auto 1fr auto; gap: 0.6em 0.9em; margin: 0;
+  align-items: center; font-size: 0.92em; line-height: 1; white-space: nowrap; }}
+.layers > :nth-child(3n) {{ text-align: right; }}
+.layers .head {{ font-weight: 600; line-height: 1.3; align-self: end; white-space: normal; }}
+.layers .key {{ display: flex; flex-wrap: wrap; gap: 0 1.2em; font-weight: 400; }}
+.layers .key i {{ display: inline-block; width: 0.8em; height: 0.8em; margin-right: 0.4em; }}
+.layers .pair {{ padding-right: 3.4em; border-left: 1px solid {GREY}; }}
+.layers .pair div {{ position: relative; height: 1.05em; }}
+.layers .pair div > * {{ position: absolute; top: 0; bottom: 0; box-sizing: border-box; }}
+.layers small {{ padding-left: 0.4em; font-size: 0.9em; line-height: 1.15; }}
+.layers .actual {{ background: {BLUE}; }}
+.layers .expected {{ background: {faint(GREY, 0.35)}; }}
+.layers .pair .chance {{ top: 20%; bottom: 20%; border: solid {GREY}; border-width: 0 1.5px;
+  background: linear-gradient({GREY}, {GREY}) center / 100% 1.5px no-repeat; }}
+.layers .miss {{ color: {ALARM}; font-weight: 700; }}
+</style>"""
+_HEAD = (
+    '<div class="head">Layer of each loss</div><div class="head key">'
+    '<span><i class="actual"></i>The claims cost</span>'
+    '<span><i class="expected"></i>The model expects</span></div><div class="head">Gap</div>'
+)
+NOTE = (
+    "The gap is how much more or less the claims cost than the model expects. Whiskers show what "
+    "chance explains, and ✕ marks a miss."
+)
+
+
+def layer_bars(table: pd.DataFrame) -> str:
+    """`table` is that of `Analysis.layers`. It holds no text of the user's."""
+    half = ((table["upper"] - table["ratio"]) * table["expected"]).fillna(0.0)
+    ends = table.assign(low=np.maximum(table["expected"] - half, 0), high=table["expected"] + half)
+    most = ends[["actual", "high"]].to_numpy().max()
+
+    def bar(kind: str, start: float, end: float) -> str:
+        place = f"left: {start / most:.2%}; width: {(end - start) / most:.2%}"
+        return f'<i class="{kind}" style="{place}"></i>'
+
+    def label(value: float, beyond: float) -> str:
+        return f'<small style="left: {beyond / most:.2%}">{short_amount(value)}</small>'
+
+    rows = (
+        f'<div>{short_amount(row.bottom)} to {short_amount(row.top)}</div><div class="pair">'
+        f"<div>{bar('actual', 0, row.actual)}{label(row.actual, row.actual)}</div>"
+        f"<div>{bar('expected', 0, row.expected)}{bar('chance', row.low, row.high)}"
+        f"{label(row.expected, row.high)}</div></div>"
+        f'<div class="{"miss" * row.miss}">{"✕ " * row.miss}{_gap(row.ratio)}</div>'
+        for row in ends.itertuples()
+    )
+    return f'<div>{_STYLE}<div class="layers">{_HEAD}{"".join(rows)}</div></div>'
+
+
+def _gap(ratio: float) -> str:
+    if ratio >= 3:
+        return f"{words.roughly(ratio)} times"
+    return words.percent(ratio - 1, 0, "+").replace("+0%", "0%")
