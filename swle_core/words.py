@@ -9,16 +9,16 @@ def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 'es' if noun.endswith('s') else 's'}"
 
 
-def listing(items: Iterable[object], most: int = 6) -> str:
+def listing(items: Iterable[object], most: int = 6, last: str = "and") -> str:
     """'a, b and c', cut short after `most` items."""
     names = [str(item) for item in items]
     if len(names) > most:
         names = [*names[:most], f"{len(names) - most:,} more"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+    return f" {last} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
-def quoted(items: Iterable[object], most: int = 6) -> str:
-    return listing((f"'{item}'" for item in items), most)
+def quoted(items: Iterable[object], most: int = 6, last: str = "and") -> str:
+    return listing((f"'{item}'" for item in items), most, last)
 
 
 def amount(value: float) -> str:

@@ -9,8 +9,7 @@ import streamlit as st
 from parts import controls, panels, show
 from parts.state import Workspace
 from swle_core import words
-from swle_core.data.columns import get_column, is_numeric
-from swle_core.data.status import status_levels
+from swle_core.data.columns import get_column, is_numeric, present_levels
 from swle_core.errors import DataError
 
 _LEVELS_LISTED = 300
@@ -96,7 +95,7 @@ def _filters(space: Workspace) -> None:
 
 def _filter(space: Workspace, name: str) -> None:
     column, chosen = get_column(space.dataset.table, name), space.settings.keep.get(name)
-    levels = space.dataset.memo.get(("levels", name), partial(status_levels, column))
+    levels = space.dataset.memo.get(("levels", name), partial(present_levels, column))
 
     def kept(value: Any) -> dict[str, Any]:
         wanted = {**space.settings.keep, name: value}

@@ -10,10 +10,9 @@ from parts.help import HELP
 from parts.state import Workspace
 from swle_core import words
 from swle_core.data.checks import likely_limit
-from swle_core.data.columns import get_column, is_numeric
+from swle_core.data.columns import get_column, is_numeric, present_levels
 from swle_core.data.cover import worked_example
 from swle_core.data.guess import holds_shares
-from swle_core.data.status import status_levels
 from swle_core.errors import DataError
 from swle_core.families import FAMILIES
 
@@ -186,7 +185,7 @@ def _scheme(space: Workspace) -> None:
         controls.column("Open-claim flag", "censored")
         if (status := space.settings.censored) in controls.table_columns():
             column = get_column(space.dataset.table, status or "")
-            levels = space.dataset.memo.get(("levels", status), lambda: status_levels(column))
+            levels = space.dataset.memo.get(("levels", status), lambda: present_levels(column))
             controls.columns(
                 "Levels that are open", "open_levels", levels[:50], empty="By their names"
             )

@@ -18,6 +18,7 @@ from swle_core.data.columns import (
     find_column,
     fold,
     get_column,
+    present_levels,
     read_covariate,
     read_numbers,
 )
@@ -25,7 +26,6 @@ from swle_core.data.cover import read_cover, refuse_percentages
 from swle_core.data.observation import observe
 from swle_core.data.scheme import Observations
 from swle_core.data.selection import choose_rows
-from swle_core.data.status import status_levels
 from swle_core.errors import DataError
 from swle_core.reading.dates import read_date, read_dates
 from swle_core.reading.source import Source
@@ -217,7 +217,7 @@ def _currency_notices(table: pd.DataFrame, settings: Settings, audit: Audit) -> 
         "one of them throughout, keep one currency at a time."
         for name in named
         if len(
-            found := [v for v in status_levels(get_column(table, name)[audit.used]) if v != BLANK]
+            found := [v for v in present_levels(get_column(table, name)[audit.used]) if v != BLANK]
         )
         > 1
     ]

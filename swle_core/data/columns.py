@@ -147,6 +147,11 @@ def read_levels(column: pd.Series) -> Levels:
     return _levels(*_factorize(column))
 
 
+def present_levels(column: pd.Series) -> list[str]:
+    levels = read_levels(column)
+    return [levels.labels[code] for code in np.unique(levels.codes)]
+
+
 def read_covariate(column: pd.Series, as_category: bool, most_levels: int) -> Numbers | Levels:
     found = _factorize(column) if as_category else _numeric_or_coded(column)
     if not isinstance(found, tuple):

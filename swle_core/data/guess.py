@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from swle_core.arrays import Array
-from swle_core.data.columns import NO_LIMIT, get_column, is_numeric, read_numbers
-from swle_core.data.status import open_by_name, status_levels
+from swle_core.data.columns import NO_LIMIT, get_column, is_numeric, present_levels, read_numbers
+from swle_core.data.status import open_by_name
 from swle_core.errors import DataError
 from swle_core.reading.dates import read_dates
 from swle_core.reading.source import Source
@@ -128,7 +128,7 @@ def _guess_status_and_date(guess: Guess, sample: pd.DataFrame) -> None:
         if "censored" not in guess.options and re.search(
             r"^(is )?(censored|open)( flag)?$|\bstatus$", words
         ):
-            labels = status_levels(column)
+            labels = present_levels(column)
             coded = "status" in words and all(
                 len(label) <= 5 and not label.isalpha() for label in labels
             )

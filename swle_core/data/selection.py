@@ -5,8 +5,14 @@ import pandas as pd
 
 from swle_core.arrays import Array
 from swle_core.data.audit import Audit
-from swle_core.data.columns import fold_level, get_column, level_label, read_levels, read_numbers
-from swle_core.data.status import status_levels
+from swle_core.data.columns import (
+    fold_level,
+    get_column,
+    level_label,
+    present_levels,
+    read_levels,
+    read_numbers,
+)
 from swle_core.errors import DataError
 from swle_core.option_forms import Span
 from swle_core.reading.dates import period, read_dates
@@ -18,16 +24,10 @@ def choose_rows(table: pd.DataFrame, settings: Settings, audit: Audit) -> None:
     for name, wanted in settings.keep.items():
         column = get_column(table, name)
         if isinstance(wanted, tuple):
-            kept, reason = (
-                _within(column, wanted, settings),
-                f"'{name}' is not {_span_text(wanted)}",
-            )
+            kept, what = _within(column, wanted, settings), _span_text(wanted)
         else:
-            kept, reason = (
-                _among(column, wanted),
-                f"'{name}' is not {quoted(wanted).replace(' and ', ' or ')}",
-            )
-        audit.exclude(~kept, reason, out_of_scope=True)
+            kept, what = _among(column, wanted), quoted(wanted, last="or")
+        audit.exclude(~kept, f"'{name}' is not {what}", out_of_scope=True)
     dropped = np.isin(audit.rows, settings.drop_rows)
     if unknown := sorted(set(settings.drop_rows) - set(audit.rows[dropped].tolist())):
         raise DataError(
@@ -54,7 +54,7 @@ def _among(column: pd.Series, wanted: list[str]) -> Array:
     codes = {fold_level(label): code for code, label in enumerate(levels.labels)}
     keys = {level: fold_level(level_label(level).removesuffix(".0")) for level in wanted}
     if unknown := [level for level, key in keys.items() if key not in codes]:
-        present = status_levels(column)
+        present = present_levels(column)
         raise DataError(
             f"'{column.name}' has no level {quoted(unknown)} to keep. It has {quoted(present, 12)}."
         )

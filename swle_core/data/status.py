@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from swle_core.arrays import Array
-from swle_core.data.columns import BLANK, fold_level, read_levels
+from swle_core.data.columns import BLANK, fold_level, present_levels, read_levels
 from swle_core.errors import DataError
 from swle_core.words import quoted
 
@@ -20,11 +20,6 @@ def open_by_name(label: str) -> bool | None:
     return True if re.fullmatch(_OPEN, word) else False if re.fullmatch(_CLOSED, word) else None
 
 
-def status_levels(column: pd.Series) -> list[str]:
-    levels = read_levels(column)
-    return [levels.labels[code] for code in np.unique(levels.codes)]
-
-
 def read_open(column: pd.Series, open_levels: tuple[str, ...], used: Array) -> Array:
     """A word that is not known is asked about, since either guess would bend every price."""
     levels = read_levels(column)
@@ -33,7 +28,7 @@ def read_open(column: pd.Series, open_levels: tuple[str, ...], used: Array) -> A
         if unknown := [level for level in open_levels if fold_level(level) not in keys]:
             raise DataError(
                 f"'{column.name}' has no level {quoted(unknown)}. It has "
-                f"{quoted(status_levels(column), 12)}."
+                f"{quoted(present_levels(column), 12)}."
             )
         return np.isin(keys, [fold_level(level) for level in open_levels])[levels.codes]
     meanings = [open_by_name(label) for label in levels.labels]

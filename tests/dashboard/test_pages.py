@@ -1,5 +1,7 @@
 """Every page, through AppTest."""
 
+import sys
+
 import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
@@ -251,3 +253,14 @@ def test_a_saved_bootstrap_waits_for_its_button(app):
         open_tab(app, "diagnostics", "Wald tests").number_input(key="replications100000").value
         == 100_000
     )
+
+
+def test_a_large_books_pages_are_prepared_while_it_is_read(app):
+    upload(app, portfolio(n=20_000))
+    sys.modules["parts.ahead"]._worker.submit(int).result()
+    memo = app.session_state["workspace"].shown.memo
+    ready = memo.values["candidate"], memo.values["claims", 0.1]
+    go(app, "claims")
+    go(app, "compare")
+    assert memo.values["candidate"] is ready[0]
+    assert memo.values["claims", 0.1] is ready[1]

@@ -83,6 +83,17 @@ def test_the_score_is_the_derivative_of_the_log_density(name, shapes):
         assert (up[2] - down[2]) / 2e-5 == approx(h[:, j], rel=1e-4, abs=1e-5)
 
 
+@pytest.mark.parametrize(("name", "shapes"), NOISES)
+def test_unweighted_slopes_in_closed_form_are_those_of_quadrature(name, shapes):
+    one = law(name, shapes, (-0.4, 0.0, 0.7))
+    for bounds in INTERVALS[:6]:
+        found = one.moments(NO_TILT, *bounds, slope=True)
+        lines = np.vstack([found.k, found.mean, found.spread.reshape(-1, 3)])
+        expected = one._integrals("slope", NO_TILT, *bounds)
+        seen = expected[0] > -100
+        assert lines[:, seen] == approx(expected[:, seen], rel=1e-7, abs=1e-7)
+
+
 def test_a_far_tail_where_the_closed_form_underflows():
     one = law("gb2", (np.log(3), np.log(2)))
     mean, unit = one.family.raw_moments(3.0, 2.0)

@@ -75,12 +75,12 @@ def test_layers_and_segments_agree_with_integration(family):
     assert (row["ratio"] - row[["lower", "upper"]]).tolist() == approx(chance, rel=0.01)
 
 
-def test_segments_stop_at_the_99_percent_cut_and_merged_rows_keep_four_digits():
+def test_segments_stop_at_the_99_percent_cut():
     claims = portfolio(n=8000)
     result = swle.analyze(claims, deltas=[1], **REGRESSION)
     top, found = claims["loss"].quantile(0.99), result.segments().loc["group"]
     assert found["actual"].sum() == approx(claims["loss"].clip(upper=top).sum())
-    assert found["expected"].sum() == approx(result.predict(claims, limit=top).sum(), rel=1e-4)
+    assert found["expected"].sum() == approx(result.predict(claims, limit=top).sum(), rel=1e-7)
 
 
 def opened(claims, rng):

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 from html.parser import HTMLParser
 
 import numpy as np
@@ -13,6 +14,7 @@ from pytest import approx
 import swle_core as swle
 from support import COVERED, HOSTILE, REFERENCE, ROOT, hostile_portfolio, portfolio
 from swle_core.charts import drift, losses, residuals, style
+from swle_core.charts.layer_bars import layer_bars
 from swle_core.pricing.terms import Terms
 from swle_core.reports import spreadsheets
 from swle_core.reports.contents import Contents
@@ -198,3 +200,16 @@ def test_the_influence_plot_keeps_the_extreme_losses_that_the_fit_lets_go():
     drawn = np.concatenate([trace.x for trace in residuals.influence_plot(table, "#000000").data])
     assert drawn.size < 500
     assert (drawn.min(), drawn.max()) == (claims["loss"].min(), claims["loss"].max())
+
+
+def test_the_layer_bars_are_drawn_to_scale_and_mark_a_miss():
+    table = pd.DataFrame(
+        {"bottom": [0, 1e3], "top": [1e3, 5e3], "actual": [8e4, 4e4], "expected": [8e4, 1e4]}
+    ).assign(ratio=[1, 4], upper=[1.25, 6], miss=[False, True])
+    drawn = layer_bars(table)
+    bars = re.findall(r'class="(\w+)" style="left: ([\d.]+)%; width: ([\d.]+)%', drawn)
+    assert [(kind, float(left), float(width)) for kind, left, width in bars] == [
+        *[("actual", 0, 80), ("expected", 0, 80), ("chance", 60, 40)],
+        *[("actual", 0, 40), ("expected", 0, 10), ("chance", 0, 30)],
+    ]
+    assert re.findall(r'class="miss">([^<]+)', drawn) == ["✕ 4 times"]

@@ -7,7 +7,8 @@ import pytest
 from pytest import approx
 
 import swle_core as swle
-from support import REFERENCE
+from support import portfolio
+from swle_core import parallel
 from swle_core.cli import main
 from swle_core.studies import lessons, run_study
 
@@ -58,39 +59,27 @@ def test_an_interrupted_run_resumes(tmp_path):
 def test_a_dask_cluster_gives_the_same_results(tmp_path, capsys):
     from distributed import LocalCluster
 
-    def outputs(folder, *flags):
-        study = [
-            "study",
-            "2",
-            "--replications",
-            "20",
-            "--sizes",
-            "200",
-            "--folder",
-            str(tmp_path / folder),
-        ]
-        fit = [
-            "fit",
-            str(REFERENCE / "gamma_covered.csv"),
-            "--loss",
-            "loss",
-            "--limit",
-            "limit",
-            "--bootstrap",
-            "20",
-        ]
-        found = []
-        for command in (study, fit):
-            assert main([*command, "--json", *flags]) == 0
-            found.append(json.loads(capsys.readouterr().out))
-        return found
+    claims = portfolio(n=150, covered=True)
+    claims.to_csv(file := tmp_path / "claims.csv", index=False)
+    book = [str(file), "--loss", "loss", "--limit", "limit"]
+
+    def outputs(folder, address=None):
+        study = ["study", "2", "--replications", "20", "--sizes", "200", "--folder", str(folder)]
+        for command in (study, ["fit", *book, "--bootstrap", "20"], ["find", *book]):
+            assert main([*command, "--json", *["--scheduler", address] * bool(address)]) == 0
+            yield json.loads(capsys.readouterr().out)
+        with parallel.cluster(address):
+            folds = swle.analyze(claims, "loss", covariates=["x"], limit="limit").cross_validate()
+        yield folds.log_likelihood, folds.gini, folds.layers.to_dict()
 
     with LocalCluster(
         n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
     ) as cluster:
-        remote = outputs("remote", "--scheduler", cluster.scheduler_address)
-        assert cluster.scheduler.n_tasks >= 2
-    assert remote == outputs("local")
+        tasks = 0
+        remote = outputs(tmp_path / "remote", cluster.scheduler_address)
+        for there, here in zip(remote, outputs(tmp_path / "local"), strict=True):
+            assert there == here
+            assert tasks < (tasks := cluster.scheduler.n_tasks)
 
 
 def test_an_unknown_study_is_named():
