@@ -31,13 +31,15 @@ def pulls() -> None:
     table = ahead.claims(shown, delta)
     standard, robust = ahead.influence(shown, 1.0), ahead.influence(shown, delta)
     top, highest = table.iloc[0], max(standard["pull"].iloc[0], robust["pull"].iloc[0])
-    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+    finding, control = st.columns([4, 1], vertical_alignment="center", gap="medium")
+    with finding:
         st.info(
             f"The claim in row {table.index[0]}, a loss of {words.amount(top['loss'])}, moves the "
             f"standard fit most: by {top['pull on MLE']:.2f} standard errors. At "
             f"{words.fit_label(delta)} its weight is {top['weight']:.3f}, and it moves the fit by "
             f"{top['pull on robust fit']:.2f}."
         )
+    with control:
         analysis.choose_delta(result)
     fits = {1.0: standard, delta: robust}
     for place, (chosen, fitted) in zip(st.columns(2, gap="large"), fits.items(), strict=False):

@@ -21,6 +21,7 @@ if claims is None:  # the audit is still of use when the model has no fit
 
 st.title("Data")
 used = "" if claims is None else f", of which {len(claims):,} are used"
+used = ", and all are used" if used and len(claims or ()) == len(table) else used
 show.sentence(f"{space.dataset.name} has {words.count(len(table), 'row')}{used}.")
 upload.choose_claims(space)
 with st.container():
@@ -37,7 +38,7 @@ choices.claims_kept(space)
 mapping.observation_scheme(space)
 analysis.problems(space)
 if result:
-    st.page_link(
+    st.container(key="onward").page_link(
         "overview.py",
         label="The columns are right: see the result",
         icon=":material/arrow_forward:",

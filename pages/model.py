@@ -63,7 +63,7 @@ def fitted_effects() -> None:
     choices |= {name: (name, "") for name in (*result.settings.splines, *effects)}
     with st.container(horizontal=True):
         name, by = choices[st.selectbox("Covariate", list(choices), width=320)]
-        delta = analysis.choose_delta(result)
+        delta = 1.0 if by else analysis.choose_delta(result)
     tables = {d: result.effect(name, d).set_index("value") for d in dict.fromkeys((1.0, delta))}
     if by:
         show.chart(prices.split_effect(result.effect(name, 1.0, by), name, by), "effect")
@@ -72,8 +72,8 @@ def fitted_effects() -> None:
     else:
         show.chart(prices.curves(tables, name, "Relativity", name in result.settings.log), "effect")
     st.caption(
-        "Mean loss relative to the base risk, with 95% intervals. A robust fit's is of ordinary "
-        "claims." + (" Under the MLE." if by else "")
+        "Mean loss relative to the base risk, with 95% intervals. "
+        + ("Under the MLE." if by else "A robust fit's is of ordinary claims.")
     )
 
 

@@ -27,7 +27,7 @@ third.metric(
     help="The average payment on these claims.",
     border=True,
 )
-show.sentence(" ".join(sentences))
+st.markdown(show.bullets(sentences))
 show.caption(result.trend_note)
 if result.decision.kind == "qualified":
     with st.expander(show.literal(result.decision.headline), icon=":material/info:"):

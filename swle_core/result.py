@@ -314,12 +314,15 @@ class Analysis:
         """The fitted relativity along a covariate, split by a second one if given."""
         return relativities.effect_curve(self.pricer(delta), covariate, by)
 
-    def actual_vs_expected(self, delta: float = 1.0, by: str | None = None) -> pd.DataFrame:
-        """Payments under each claim's cover: in total, by "decile", or by any column.
+    def actual_vs_expected(
+        self, delta: float = 1.0, by: str | None = None, cap: float = np.inf
+    ) -> pd.DataFrame:
+        """Payments under each claim's cover and any `cap`: in total, by "decile" or by a column.
 
         Deciles are those of the MLE's expected payment, so that every δ has the same groups.
         """
-        return self.balance(delta).table(grouping(self.model, by, self.balance(1.0).expected))
+        groups = grouping(self.model, by, self.pricer().balance(cap).expected)
+        return self.pricer(delta).balance(cap).table(groups)
 
     def by_period(self, delta: float = 1.0) -> pd.DataFrame:
         """The average cost by year or quarter beside the fit's, in the money of each period."""
@@ -327,7 +330,7 @@ class Analysis:
 
     def balance(self, delta: float = 1.0) -> Balance:
         """Each claim's actual and expected payment."""
-        return self.pricer(delta).balance
+        return self.pricer(delta).balance()
 
     # Output
 

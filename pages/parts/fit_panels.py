@@ -28,12 +28,11 @@ def residuals(shown: Shown, fits: FitSet, benchmark: Fit, key: str) -> None:
             width=200,
         )
     page = slice(start, start + _PANELS)
-    show.chart(
-        shown.memo.get(
-            (key, benchmark, start), lambda: drift.residual_panels(fits, benchmark, page)
-        ),
-        key,
+    figure = shown.memo.get(
+        (key, benchmark, start), lambda: drift.residual_panels(fits, benchmark, page)
     )
+    with st.container(key=f"wide_{key}" if len(names) > 2 else None):  # it scrolls on a phone
+        show.chart(figure, key)
     st.caption(
         "Each estimate's shift from the benchmark fit, in the benchmark's standard errors (SEs), "
         "with its 95% band. A diamond marks a band that excludes zero. Among many parameters, a "

@@ -1,5 +1,7 @@
 """The tabs of the Pricing page."""
 
+from functools import partial
+
 import streamlit as st
 
 import swle_core as swle
@@ -86,16 +88,19 @@ def balance(shown: Shown) -> None:
         )
         delta = analysis.choose_delta(result)
     by = "decile" if chosen == _DECILE else chosen
-    split = memo.get(
-        ("balance", delta, by), lambda: price_exhibits.actual_vs_expected(result, delta, by)
+    terms = price_controls.current_terms(shown)
+    split, total = (
+        memo.get(
+            ("balance", delta, terms.cap, key),
+            partial(price_exhibits.actual_vs_expected, result, delta, terms, key),
+        )
+        for key in (by, None)
     )
     title = "Group by expected payment" if chosen == _DECILE else by
     show.chart(prices.intervals(split.by_delta, title, "Actual ÷ expected"), "split")
     show.exhibit(split)
     st.subheader("In total")
-    show.exhibit(
-        memo.get(("balance", delta, None), lambda: price_exhibits.actual_vs_expected(result, delta))
-    )
+    show.exhibit(total)
     if result.verdict.end in ("large", "both"):
         show.sentence(findings.with_and_without(result))
 

@@ -3,7 +3,6 @@
 import html
 import re
 from collections.abc import Callable, Iterable, Sequence
-from itertools import count
 from typing import Literal
 
 import pandas as pd
@@ -57,11 +56,14 @@ def table(text: pd.DataFrame) -> None:
     """Numbers that are already formatted. A plain table draws far quicker than Streamlit's grid."""
     flat, labels = text.reset_index(allow_duplicates=True), text.index.nlevels
 
+    def cell(tag: str, place: int, value: object) -> str:
+        if place < labels:
+            return f"<{tag} class=label>{html.escape(str(value))}"
+        figure, bracket, rest = html.escape(str(value)).partition(" (")
+        return f"<{tag}>{figure}" + f" <span>({rest}</span>" * bool(bracket)
+
     def row(tag: str, cells: Iterable[object]) -> str:
-        opening = (f"<{tag} class=label>" if i < labels else f"<{tag}>" for i in count())
-        return "<tr>" + "".join(
-            a + html.escape(str(b)) for a, b in zip(opening, cells, strict=False)
-        )
+        return "<tr>" + "".join(cell(tag, place, value) for place, value in enumerate(cells))
 
     body = "".join(row("td", cells) for cells in flat.itertuples(index=False))
     head = row("th", flat.columns)

@@ -1,5 +1,6 @@
 """The money check as pictures."""
 
+import textwrap
 from collections.abc import Mapping
 
 import numpy as np
@@ -15,7 +16,7 @@ def exceedance(observed: pd.Series, fitted: Mapping[str, pd.Series], ceiling: fl
         style.line(
             curve.index,
             curve,
-            style.literal(name),
+            "<br>".join(map(style.literal, textwrap.wrap(name, 48))),
             style.SERIES[k % 6],
             style.DASHES[k % 6],
             width=2,

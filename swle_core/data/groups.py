@@ -10,7 +10,7 @@ from swle_core.data.claims import Claims
 from swle_core.data.columns import BLANK, Levels, read_covariate
 from swle_core.data.design import Design
 from swle_core.data.terms import OTHER, Factor
-from swle_core.words import quantity
+from swle_core.words import amount, quantity
 
 _FEWEST = 30  # claims in a group, or a tenth of a small book
 _DISTINCT = 8  # a number with no more values than this has a group for each
@@ -93,7 +93,7 @@ def of_numbers(values: Array, name: str, count: int = 5) -> Groups:
 def _range(low: float, high: float) -> str:
     if high == np.inf:
         return "none" if low == np.inf else f"{quantity(low)} or more"
-    return " to ".join(dict.fromkeys(map(quantity, (low, high))))
+    return " to ".join(dict.fromkeys(map(amount if high >= 10_000 else quantity, (low, high))))
 
 
 def group_by(claims: Claims, design: Design, by: str) -> Groups:

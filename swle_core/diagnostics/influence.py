@@ -42,6 +42,8 @@ def influence_table(severity: Severity) -> pd.DataFrame:
     loss = np.select([kinds == 1, kinds == 2], [seen.least, seen.most], claims.loss)
     columns = dict(zip(CLAIM_COLUMNS, (loss, known, claim_weights(severity), pull), strict=True))
     reported = model.parameters.gradient(fit.theta) @ moves[: fit.theta.size]
+    # A claim has no bearing on another level's own estimate, and rounding should not suggest one.
+    reported[np.abs(reported) < 1e-11 * np.abs(reported).max(axis=1, keepdims=True)] = 0.0
     columns |= {
         f"moves {n}": line for n, line in zip(model.parameters.names, reported, strict=True)
     }

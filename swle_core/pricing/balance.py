@@ -21,22 +21,24 @@ class Balance:
     expectation given what is known.
     """
 
-    def __init__(self, severity: Severity) -> None:
+    def __init__(self, severity: Severity, cap: float = np.inf) -> None:
+        """`cap` applies to every loss, beside each claim's own."""
         self._severity, self._claims = severity, (claims := severity.model.claims)
         self._start = np.where(claims.deductible == 0, -np.inf, claims.deductible)
-        self.estimated = np.flatnonzero(~claims.exact & (claims.seen.least < claims.cap))
+        self._cap = np.minimum(claims.cap, np.maximum(cap, claims.deductible))
+        self.estimated = np.flatnonzero(~claims.exact & (claims.seen.least < self._cap))
 
     def _expected(self, losses: Distribution) -> Array:
         claims = self._claims
         seen = claims.seen.lower, claims.seen.upper
-        return np.asarray(claims.counts * losses.layer_cost(self._start, claims.cap, seen))
+        return np.asarray(claims.counts * losses.layer_cost(self._start, self._cap, seen))
 
     def _actual(self, losses: Distribution) -> Array:
         claims, rows = self._claims, self.estimated
-        paid = np.minimum(claims.seen.least, claims.cap) - claims.deductible
+        paid = np.minimum(claims.seen.least, self._cap) - claims.deductible
         if rows.size:
             known = claims.seen.least[rows], claims.seen.most[rows]
-            paid[rows] = losses.take(rows).layer_cost(self._start[rows], claims.cap[rows], known)
+            paid[rows] = losses.take(rows).layer_cost(self._start[rows], self._cap[rows], known)
         return np.asarray(claims.counts * paid)
 
     @cached_property

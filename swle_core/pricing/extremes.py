@@ -12,8 +12,8 @@ def with_and_without(standard: Pricer, robust: Pricer, rows: tuple[int, ...]) ->
     lines = [
         (
             number := np.sum(standard.claims.counts * part),
-            standard.balance.actual[part].sum() / number,
-            pricer.balance.expected[part].sum() / number,
+            standard.balance().actual[part].sum() / number,
+            pricer.balance().expected[part].sum() / number,
         )
         for pricer, part in ((standard, np.ones_like(ordinary)), (robust, ordinary))
     ]

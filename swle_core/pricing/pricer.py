@@ -26,14 +26,18 @@ class Pricer:
     def __init__(self, severity: Severity, standard: "Pricer | None" = None) -> None:
         self.severity, self._standard = severity, standard
         self.claims = severity.model.claims
+        self._balances: dict[float, Balance] = {}
 
     @property
     def standard(self) -> "Pricer":
         return self._standard or self
 
-    @cached_property
-    def balance(self) -> Balance:
-        return Balance(self.severity)
+    def balance(self, cap: float = np.inf) -> Balance:
+        if not cap > 0:
+            raise DataError(f"cap must be a positive amount, but it is {cap:g}.")
+        if cap not in self._balances:
+            self._balances[cap] = Balance(self.severity, cap)
+        return self._balances[cap]
 
     @cached_property
     def check(self) -> MoneyCheck:

@@ -68,12 +68,14 @@ def _observed(standard: Pricer, name: str, points: list[Any], codes: Array) -> d
     """The MLE's relativities, times actual ÷ expected in each group over that in the base group.
 
     That allows for each claim's cover and its other covariates. With neither, it is the plain ratio
-    of the groups' mean losses.
+    of the groups' mean losses. Where a fitted mean is infinite, losses are capped at the ceiling.
     """
-    fitted = effect(standard, {name: points}, len(points))["estimate"].to_numpy()
+    found = effect(standard, {name: points}, len(points))
+    fitted, ceiling = found["estimate"].to_numpy(), standard.check.ceiling
     base_value = base_profile(standard.severity.model)[name]
     base = points.index(base_value) if base_value in points else 0
-    balance = standard.balance
+    endless = found["basis"].iloc[0] != "mean" and ceiling > 0
+    balance = standard.balance(ceiling if endless else np.inf)
     sizes, actual, expected = (
         np.bincount(codes, line, len(points)) for line in (None, balance.actual, balance.expected)
     )

@@ -55,7 +55,7 @@ class Contents:
         factors = list(result.model.design.effects)
         cover = [role for role in COVER if isinstance(getattr(settings, role), str)]
         splits = (
-            price_exhibits.actual_vs_expected(result, delta, by)
+            price_exhibits.actual_vs_expected(result, delta, self.quoted, by)
             for by in ("decile", *factors, *cover)
         )
         checks = [
@@ -81,7 +81,7 @@ class Contents:
             ],
             "diagnostics": diagnostics,
             "balance": [
-                price_exhibits.actual_vs_expected(result, delta),
+                price_exhibits.actual_vs_expected(result, delta, self.quoted),
                 *(item for item in splits if len(item.text) > 1),
             ],
         }

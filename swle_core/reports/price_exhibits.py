@@ -71,8 +71,13 @@ def open_claims(result: Analysis) -> Exhibit:
     )
 
 
-def actual_vs_expected(result: Analysis, delta: float, by: str | None = None) -> Exhibit:
-    tables = {d: result.actual_vs_expected(d, by) for d in dict.fromkeys((1.0, delta))}
+def actual_vs_expected(
+    result: Analysis, delta: float, terms: Terms, by: str | None = None
+) -> Exhibit:
+    """On the same footing as the figure to adopt."""
+    cap = result.recommended_price(terms.cap)["cap"]
+    capped = f"Each loss is capped at {words.amount(cap)}, as in the price. " * bool(cap < np.inf)
+    tables = {d: result.actual_vs_expected(d, by, cap) for d in dict.fromkeys((1.0, delta))}
     numbers = pd.concat({words.fit_label(d): t for d, t in tables.items()}, names=["fit"])
     ends = ["ratio", "lower", "upper"]
     if by is None:
@@ -84,13 +89,13 @@ def actual_vs_expected(result: Analysis, delta: float, by: str | None = None) ->
             "The loading is the gap in total. Do not add it to prices: a shortfall lies in the "
             "high layers, so a flat loading overprices the low ones."
         )
-        return Exhibit("Actual against expected", numbers, text, note, tables)
+        return Exhibit("Actual against expected", numbers, text, capped + note, tables)
     text = tables[1.0][["claims"]].map(whole).assign(actual=tables[1.0]["actual"].map(words.amount))
     for chosen, table in tables.items():
         text[f"A ÷ E, {words.fit_label(chosen)} (95% interval)"] = _with_interval(
             table, ends, ratio
         )
-    note = _DECILES if by == "decile" else ""
+    note = (capped + _DECILES * (by == "decile")).strip()
     return Exhibit(f"Actual against expected by {by}", numbers, text, note, tables)
 
 
@@ -150,7 +155,10 @@ def relativities(result: Analysis, delta: float) -> Exhibit:
     )
     found = _priced("Relativities", result, delta, lambda r, d: r.relativities(d), ratio, note)
     if any(table["basis"].str.startswith("geometric").any() for table in found.by_delta.values()):
-        note = f"{found.note} Where the mean is infinite, geometric means are compared instead."
+        note = (
+            f"{found.note} Where the mean is infinite, geometric means are compared instead, and "
+            "observed losses are capped at the ceiling."
+        )
         return replace(found, note=note)
     return found
 

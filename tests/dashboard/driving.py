@@ -89,6 +89,7 @@ def start():
 def table(app):
     """The first table of figures, as text."""
     body = next(e.proto.body for e in app.get("html") if "<table>" in e.proto.body)
+    body = re.sub("</?span>", "", body)
     rows = [
         re.split("<t[dh][^>]*>", row)[1:] for row in body.split("</table>")[0].split("<tr>")[2:]
     ]

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 from pytest import approx
-from scipy import integrate, optimize
+from scipy import integrate, optimize, stats
 
 import swle_core as swle
 from support import (
@@ -14,6 +14,7 @@ from support import (
     PHI,
     distribution,
     fitted_laws,
+    ideal_losses,
     mentions,
     portfolio,
     true_predictor,
@@ -223,3 +224,25 @@ def test_the_comparison_prefers_the_true_family_and_survives_a_failure():
     table = swle.compare_families(pareto, swle.Settings("loss", deductible=1, deltas=[0.3]), 20)
     assert "shape falls to 0" in table.loc["Gamma", "problem"]
     assert table["aic"].notna().any()
+
+
+def test_actual_against_expected_under_a_cap():
+    claims = portfolio(covered=True)
+    result = swle.analyze(claims, "loss", deductible="deductible", limit="limit", deltas=[1])
+    mu, phi = result.params.iloc[0]
+    law, start = stats.lognorm(np.sqrt(phi), scale=np.exp(mu)), claims["deductible"]
+    cost = {d: integrate.quad(law.sf, d, max(d, 500))[0] / law.sf(d) for d in start.unique()}
+    found = result.actual_vs_expected(cap=500).iloc[0]
+    assert found["actual"] == approx((claims["loss"].clip(upper=500) - start).clip(lower=0).sum())
+    assert found["expected"] == approx(start.map(cost).sum())
+    assert found["lower"] < found["ratio"] < found["upper"]
+    with pytest.raises(swle.DataError, match="cap must be a positive"):
+        result.actual_vs_expected(cap=0)
+
+
+def test_an_infinite_mean_still_has_observed_relativities():
+    losses = ideal_losses(1500, stats.logistic(scale=1.2))["loss"]
+    claims = pd.DataFrame({"loss": [*losses, *(2 * losses)], "group": np.repeat(["A", "B"], 1500)})
+    found = swle.analyze(claims, "loss", "loglogistic", ["group"], deltas=[1]).relativities()
+    assert found["basis"].tolist() == ["geometric mean"] * 2
+    assert found["observed"].tolist() == approx([1, 2], rel=0.05)
