@@ -100,7 +100,7 @@ def formats() -> dict[str, Any]:
     measures = "weight", "pull on MLE", "pull on robust fit"
     return {
         "row": number("row in file", format="%d", pinned=True),
-        "loss": number(format="localized", width=120),
+        "loss": number(format="accounting" if result.model.claims.loss.max() > 1_000 else "%.4g"),
         **{name: number(format="%.3f", help=HELP[name.split()[0]]) for name in measures},
         **{f"moves {n}": number(f"moves {label(n)}", format="%.3g") for n in result.parameters},
     }

@@ -13,6 +13,7 @@ with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         list(LESSONS),
         default=next(iter(LESSONS)),
         required=True,
+        wrap=True,
         key="lesson",
         label_visibility="collapsed",
         **LINKED,

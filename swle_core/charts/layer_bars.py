@@ -10,16 +10,16 @@ from swle_core import words
 from swle_core.charts.style import ALARM, BLUE, GREY, faint, short_amount
 
 _STYLE = f"""<style>
-.layers {{ display: grid; grid-template-columns: auto 1fr auto; gap: 0.6em 0.9em; margin: 0;
+.layers {{ display: grid; grid-template-columns: auto 1fr auto auto; gap: 0.6em 0.9em; margin: 0;
   align-items: center; font-size: 0.92em; line-height: 1; white-space: nowrap; }}
-.layers > :nth-child(3n) {{ text-align: right; }}
+.layers .gap, .layers .sums {{ text-align: right; }}
 .layers .head {{ font-weight: 600; line-height: 1.3; align-self: end; white-space: normal; }}
-.layers .key {{ display: flex; flex-wrap: wrap; gap: 0 1.2em; font-weight: 400; }}
+.layers .key {{ grid-column: span 2; display: flex; flex-wrap: wrap; gap: 0 1.2em; font-weight: 400; }}
 .layers .key i {{ display: inline-block; width: 0.8em; height: 0.8em; margin-right: 0.4em; }}
-.layers .pair {{ padding-right: 3.4em; border-left: 1px solid {GREY}; }}
+.layers .pair {{ border-left: 1px solid {GREY}; }}
 .layers .pair div {{ position: relative; height: 1.05em; }}
 .layers .pair div > * {{ position: absolute; top: 0; bottom: 0; box-sizing: border-box; }}
-.layers small {{ padding-left: 0.4em; font-size: 0.9em; line-height: 1.15; }}
+.layers .sums {{ font-size: 0.9em; line-height: 1.17; }}
 .layers .actual {{ background: {BLUE}; }}
 .layers .expected {{ background: {faint(GREY, 0.35)}; }}
 .layers .pair .chance {{ top: 20%; bottom: 20%; border: solid {GREY}; border-width: 0 1.5px;
@@ -29,7 +29,7 @@ _STYLE = f"""<style>
 _HEAD = (
     '<div class="head">Layer of each loss</div><div class="head key">'
     '<span><i class="actual"></i>The claims cost</span>'
-    '<span><i class="expected"></i>The model expects</span></div><div class="head">Gap</div>'
+    '<span><i class="expected"></i>The model expects</span></div><div class="head gap">Gap</div>'
 )
 NOTE = (
     "The gap is how much more or less the claims cost than the model expects. Whiskers show what "
@@ -47,15 +47,12 @@ def layer_bars(table: pd.DataFrame) -> str:
         place = f"left: {start / most:.2%}; width: {(end - start) / most:.2%}"
         return f'<i class="{kind}" style="{place}"></i>'
 
-    def label(value: float, beyond: float) -> str:
-        return f'<small style="left: {beyond / most:.2%}">{short_amount(value)}</small>'
-
     rows = (
         f'<div>{short_amount(row.bottom)} to {short_amount(row.top)}</div><div class="pair">'
-        f"<div>{bar('actual', 0, row.actual)}{label(row.actual, row.actual)}</div>"
-        f"<div>{bar('expected', 0, row.expected)}{bar('chance', row.low, row.high)}"
-        f"{label(row.expected, row.high)}</div></div>"
-        f'<div class="{"miss" * row.miss}">{"✕ " * row.miss}{_gap(row.ratio)}</div>'
+        f"<div>{bar('actual', 0, row.actual)}</div>"
+        f"<div>{bar('expected', 0, row.expected)}{bar('chance', row.low, row.high)}</div></div>"
+        f'<div class="sums">{short_amount(row.actual)}<br>{short_amount(row.expected)}</div>'
+        f'<div class="gap{" miss" * row.miss}">{"✕ " * row.miss}{_gap(row.ratio)}</div>'
         for row in ends.itertuples()
     )
     return f'<div>{_STYLE}<div class="layers">{_HEAD}{"".join(rows)}</div></div>'

@@ -22,8 +22,8 @@ def cause(model: Model, solution: Solution) -> str:
         return "a component is left with next to no claims"
     if solution.failure != "runaway":
         if model.sample.predictors.link.power and model.family.floor == 0:
-            return "the iterations did not settle, as happens when this link pushes a mean to its bound"
-        return "the iterations did not settle, so the data may not determine every parameter"
+            return "the fit did not settle, as happens when this link pushes a mean to its bound"
+        return "the fit did not settle, so the data may not determine every parameter"
     location, log_phi = _movement(model, solution)
     assert solution.heading is not None
     shapes = np.abs(solution.heading[model.predictors.first_shape :]).max(initial=0.0)

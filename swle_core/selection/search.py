@@ -42,7 +42,7 @@ class Search:
             passing = sum(candidate.passes for candidate in self.candidates)
             return (
                 f"Of {tried} tried, {passing} reproduce{'s' * (passing == 1)} what the claims "
-                f"cost. The simplest that the claims support is: {first.name}."
+                f"cost. The one that the claims support best is: {first.name}."
             )
         low, high = first.holds
         holds = (

@@ -240,3 +240,13 @@ def test_a_control_redraws_its_own_panel_unless_the_page_shows_what_it_changes(v
     assert price.inner_text() != before
     visitor.type("terms_limits", "much")
     assert "'much' is not a list of numbers" in visitor.text
+
+
+def test_what_is_unfolded_stays_open_through_a_refit(visitor):
+    visitor.open("model")
+    visitor.click("Estimates")
+    with visitor.rerun():
+        visitor.page.get_by_text("Dispersion, curves, interactions").click()
+    visitor.choose("dispersion", "business")
+    visitor.page.get_by_role("cell", name="spread by business[Office]").first.wait_for()
+    assert visitor.page.locator(".st-key-link").is_visible()

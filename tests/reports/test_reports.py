@@ -212,4 +212,4 @@ def test_the_layer_bars_are_drawn_to_scale_and_mark_a_miss():
         *[("actual", 0, 80), ("expected", 0, 80), ("chance", 60, 40)],
         *[("actual", 0, 40), ("expected", 0, 10), ("chance", 0, 30)],
     ]
-    assert re.findall(r'class="miss">([^<]+)', drawn) == ["✕ 4 times"]
+    assert re.findall(r'class="gap miss">([^<]+)', drawn) == ["✕ 4 times"]
