@@ -14,7 +14,8 @@ _STYLE = f"""<style>
   align-items: center; font-size: 0.92em; line-height: 1; white-space: nowrap; }}
 .layers .gap, .layers .sums {{ text-align: right; }}
 .layers .head {{ font-weight: 600; line-height: 1.3; align-self: end; white-space: normal; }}
-.layers .key {{ grid-column: span 2; display: flex; flex-wrap: wrap; gap: 0 1.2em; font-weight: 400; }}
+.layers .key {{ grid-column: span 2; display: flex; flex-wrap: wrap; gap: 0 1.2em;
+  font-weight: 400; }}
 .layers .key i {{ display: inline-block; width: 0.8em; height: 0.8em; margin-right: 0.4em; }}
 .layers .pair {{ border-left: 1px solid {GREY}; }}
 .layers .pair div {{ position: relative; height: 1.05em; }}

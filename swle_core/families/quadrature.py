@@ -28,13 +28,15 @@ _MOST_PANELS = 300
 
 
 def integrate(noise: Noise, want: Want, b: Array, a: Array, lower: Array, upper: Array) -> Array:
-    """Lines × rows: K; then, unless only the mass is wanted, m and C."""
+    """Lines × rows: K; then, unless only the mass is wanted, m and C. Overflow gives NaN."""
     out = np.zeros((1 if want == "mass" else 1 + noise.size * (noise.size + 1), b.size))
-    rows, plain = np.arange(b.size), not (a.any() or b.any())
+    sound, plain = np.isfinite(b + a) & ~np.isnan([lower, upper]).any(0), not (a.any() or b.any())
+    out[:, ~sound] = np.nan
     if plain and want != "covariance":  # a density integrates to 1 whatever its parameters
-        rows = np.flatnonzero((lower != -np.inf) | (upper != np.inf))
+        sound &= (lower != -np.inf) | (upper != np.inf)
+    rows = np.flatnonzero(sound)
     if rows.size:
-        edges = _plain_panels(noise) if plain else _panels(noise, b, a, upper)
+        edges = _plain_panels(noise) if plain else _panels(noise, b[rows], a[rows], upper[rows])
         step = max(64, 400_000 // (_ORDER * (edges.size + noise.size**2 // 4)))
         for c in np.array_split(rows, -(-rows.size // step)):
             out[:, c] = _sum(noise, want, edges, b[c], a[c], lower[c], upper[c])

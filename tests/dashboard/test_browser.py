@@ -109,8 +109,9 @@ def test_from_upload_to_verdict_remedy_price_report_and_back(visitor, browser, a
     assert (
         reader.page.locator("figure:has(.main-svg)").count()
         == reader.page.locator("figure").count()
-        >= 5
+        >= 4
     )
+    assert reader.page.locator(".layers .pair").count() == 5
     assert reader.outside_requests == []
     reader.page.context.close()
 

@@ -168,3 +168,8 @@ def test_an_untested_model_is_not_called_consistent(claims):
 def test_a_covariate_called_phi_keeps_its_own_name():
     result = swle.analyze(portfolio().rename(columns={"x": "phi"}), "loss", covariates=["phi"])
     assert result.parameters == ["Intercept", "phi (column)", "phi"]
+
+
+def test_a_weight_that_overflows_is_no_weight():
+    result = swle.analyze(portfolio(n=9, covered=True), "loss", "weibull", alpha=0.01)
+    assert "no weight of this form" in result.fits[-1].problem
