@@ -122,16 +122,27 @@ class Predictors:
         parts = [design @ along[i] for i, design in enumerate(self._designs)]
         return np.concatenate([*parts, along[self._shared].sum(axis=1)])
 
-    def gram(self, v: Array) -> Array:
-        """A matrix in the local parameters for each row, as their sum in θ. `v` may be a stack."""
-        designs, shared = list(enumerate(self._designs)), self._shared
+    def gram(self, v: Array, basis: Array | None = None) -> Array:
+        """A matrix in the local parameters for each row, as their sum in θ. `v` may be a stack.
+
+        With a `basis`, the rows' matrices are v @ basis, and few of their entries are formed.
+        """
+        designs, shared = self._designs, self._shared
+        count = len(designs)
+        own, sums, ones = v[..., :count, :count, :], designs, np.ones(v.shape[-1])
+        if basis is not None:
+            own = (own.reshape(-1, len(basis)) @ basis).reshape(*own.shape[:-1], -1)
+            sums, ones = [design @ basis.T for design in designs], basis.sum(axis=1)
         lines = [
-            [*(_weighted(a, v[..., i, j, :], b) for j, b in designs), a @ v[..., i, shared, :].mT]
-            for i, a in designs
+            [
+                *(_weighted(a, own[..., i, j, :], b) for j, b in enumerate(designs)),
+                sums[i] @ v[..., i, shared, :].mT,
+            ]
+            for i, a in enumerate(designs)
         ]
         last = [
-            *(v[..., shared, j, :] @ b.T for j, b in designs),
-            v[..., shared, shared, :].sum(-1),
+            *(v[..., shared, j, :] @ b.T for j, b in enumerate(sums)),
+            v[..., shared, shared, :] @ ones,
         ]
         return np.concatenate([np.concatenate(line, -1) for line in (*lines, last)], -2)
 

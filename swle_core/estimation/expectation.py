@@ -18,11 +18,10 @@ from swle_core.arrays import Array, Pair, Values, add_pairs, crunching, pick, pi
 from swle_core.estimation.sample import Sample
 from swle_core.estimation.weights import Weight
 from swle_core.families.base import NO_TILT, Law, Moments
+from swle_core.families.boxes import Piece
 from swle_core.families.tabulation import table_pieces
 
-_ROW_ERROR = (
-    3e-6  # of a table's last terms. Errors change sign from row to row: sums have 9 digits.
-)
+_ROW_ERROR = 3e-6  # of a table's last terms. Errors change sign, so sums keep 8 or 9 digits.
 _BLOCK = 400_000  # rows times the entries of their matrices
 _OUT_OF_REACH = -45.0  # the log chance of a censoring interval that changes no digit
 
@@ -35,12 +34,16 @@ def expected_products(
     weights = [weight.take(order) for weight in weights]
     model, local = sample.predictors, 2 + len(sample.family.shape_names)
     products = np.zeros((len(weights), len(weights), theta.size, theta.size))
+    counted = np.any(sample.frequency != 1)
     with crunching():
-        for rows, lines in _tabulated(model.law(theta), weights, _cover(sample), wanted):
-            if np.any(sample.frequency != 1):
-                lines *= pick(sample.frequency, rows)
-            each = lines.reshape(len(wanted), local, local, -1)
-            products[*np.transpose(wanted)] += model.take(rows).gram(each)
+        for piece in _tabulated(model.law(theta), weights, _cover(sample), wanted):
+            if len(piece.terms) < 2 * model.n_mean:  # too few lines to gain by keeping them apart
+                piece = Piece(piece.rows, piece.values)
+            rows, terms, basis = piece
+            if counted:
+                (terms if basis is None else basis)[:] *= pick(sample.frequency, rows)
+            each = terms.reshape(len(wanted), local, local, -1)
+            products[*np.transpose(wanted)] += model.take(rows).gram(each, basis)
     for k, j in wanted:
         if j < k:
             products[j, k] = products[k, j].T
@@ -58,7 +61,7 @@ def _cover(sample: Sample) -> list[Values]:
 
 def _tabulated(
     law: Law, weights: list[Weight], cover: list[Values], wanted: list[tuple[int, int]]
-) -> Iterator[tuple[Array | slice, Array]]:
+) -> Iterator[Piece]:
     """A row's part depends only on its law, its weights and its cover, so many share a table."""
     family, local = law.family, 2 + len(law.shapes)
     own = [part for weight in weights for part in (*weight.tau, weight.log_peak)]

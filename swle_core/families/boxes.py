@@ -6,6 +6,7 @@ Rows that share a value, such as a deductible, get a box of their own with one a
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from math import prod
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,18 @@ _POINTS = {1: 30, 2: 16, 3: 10}  # along each axis, by the number of axes
 _FEWEST_POINTS = 9
 _SHARED = 40  # rows that must share a value to have a box of their own
 _STRIP = {0: 8_192, 1: 8_192, 2: 4_096, 3: 1_024}  # rows whose polynomials stay in the cache
+
+
+class Piece(NamedTuple):
+    """Some rows' values, as `terms` @ `basis`. With no basis, `terms` holds the values."""
+
+    rows: Array | slice
+    terms: Array
+    basis: Array | None = None
+
+    @property
+    def values(self) -> Array:
+        return self.terms if self.basis is None else np.asarray(self.terms @ self.basis)
 
 
 @dataclass(frozen=True)
@@ -48,14 +61,11 @@ class Box:
         low, high = self.low[self.axes, None], self.high[self.axes, None]
         return np.asarray((self.points[self.axes] - low) / (high - low))
 
-    def values(self, curve: Polynomial) -> Iterator[tuple[Array | slice, Array]]:
+    def pieces(self, curve: Polynomial) -> Iterator[Piece]:
         step, places = _STRIP[self.axes.size], 2 * self._shares() - 1
         for start in range(0, self.rows.size, step):
-            rows = self.rows[start : start + step]
-            if self.axes.size:
-                yield as_slice(rows), curve.at(places[:, start : start + step])
-            else:
-                yield as_slice(rows), np.repeat(curve.terms[:, None], rows.size, axis=1)
+            strip = slice(start, start + step)
+            yield Piece(as_slice(self.rows[strip]), *curve.at(places[:, strip]))
 
     def split(self, curve: Polynomial) -> Iterator["Box"]:
         """Along each axis that lacks digits, and the finer the more it lacks."""

@@ -7,7 +7,7 @@ from math import prod
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from swle_core.arrays import Array
+from swle_core.arrays import Array, Pair
 from swle_core.caching import cached_property
 
 _TINY = 0.1  # of the allowed error
@@ -60,18 +60,23 @@ class Polynomial:
         needed = np.logical_or.accumulate(needed[..., ::-1], axis=-1)[..., ::-1]
         return self.terms[:, *box][:, needed], needed.sum(axis=-1).ravel().tolist()
 
-    def at(self, places: Array) -> Array:
-        """Lines × points, for `places` (axes × points) from −1 to 1. Tiny terms are left out."""
+    def at(self, places: Array) -> Pair:
+        """Lines × terms and terms × points, whose product is the values. Tiny terms are left out.
+
+        `places` is axes × points, from −1 to 1.
+        """
+        if not len(places):
+            return self.terms[:, None], np.ones((1, places.shape[1]))
         *others, last = map(_basis, places, self.counts)
         if not others:
-            return np.asarray(self.terms[:, : len(last)] @ last)
+            return self.terms[:, : len(last)], last
         terms, lengths = self._kept
         lead = reduce(lambda a, b: (a[:, None] * b).reshape(-1, b.shape[1]), others)
         basis, start = np.empty((terms.shape[1], last.shape[1])), 0
         for line, length in zip(lead, lengths, strict=True):
             np.multiply(last[:length], line, out=basis[start : start + length])
             start += length
-        return np.asarray(terms @ basis)
+        return terms, basis
 
 
 def _basis(place: Array, count: int) -> Array:

@@ -43,7 +43,7 @@ class Mixture(LogLocationScale):
     def __init__(self, components: int = 2) -> None:
         self.components = components
         self.shape_names = tuple(shape.name for shape in self.box(1.0))
-        self.block = 4_000_000 // (2 + len(self.shape_names)) ** 2
+        self.block = 2_000_000 // (2 + len(self.shape_names)) ** 2
 
     @abstractmethod
     def kernel(self, w: Array) -> tuple[Array, Array, Array]:

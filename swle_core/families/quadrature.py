@@ -5,7 +5,7 @@ row's bounds to the nearest edges, and any tail beyond the panels, have nodes of
 """
 
 from functools import lru_cache
-from itertools import product
+from itertools import pairwise, product
 from typing import Literal
 
 import numpy as np
@@ -111,7 +111,9 @@ def _sum(
 
     on_shared = _lines(u, h, slice(shared.size), (width * _WEIGHTS).reshape(-1, 1))
     sums = terms @ on_shared
-    np.add.at(sums, rows, _lines(u, h, slice(shared.size, None), own_terms))
+    on_own = _lines(u, h, slice(shared.size, None), own_terms)
+    for first, last in pairwise([0, *np.flatnonzero(np.diff(rows) <= 0) + 1, rows.size]):
+        sums[rows[first:last]] += on_own[first:last]  # no row comes twice in such a run
     out = sums.T / sums[:, 0]
     out[0] = np.log(sums[:, 0]) + top
     if u is not None:
@@ -132,7 +134,8 @@ def _lines(u: Array | None, h: Array | None, nodes: slice, weights: Array) -> Ar
         second += np.einsum(
             "ijpn,pn->pij", h[..., nodes].reshape(*h.shape[:2], *weights.shape), weights
         )
-    return np.hstack([mass, weighted.sum(axis=2), second.reshape(len(mass), len(u) ** 2)])
+    first = np.einsum("pin->pi", weighted)
+    return np.hstack([mass, first, second.reshape(len(mass), len(u) ** 2)])
 
 
 def _pieces(

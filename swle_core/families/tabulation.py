@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from swle_core.arrays import Array, Pair, Values, as_slice, pick, scattered
-from swle_core.families.boxes import first_boxes
+from swle_core.families.boxes import Piece, first_boxes
 from swle_core.families.chebyshev import Polynomial
 
 Function = Callable[..., Array]  # of the arguments, giving lines × rows
@@ -55,10 +55,13 @@ def _gathered(
     function: Function, arguments: Sequence[Values], size: int, allowed: Allowance
 ) -> Array:
     out = None
-    for rows, values in table_pieces(function, arguments, size, allowed):
-        out = np.empty((len(values), size)) if out is None else out
-        for line, found in zip(out, values, strict=True):
-            line[rows] = found
+    for piece in table_pieces(function, arguments, size, allowed):
+        out = np.empty((len(piece.terms), size)) if out is None else out
+        if piece.basis is not None and isinstance(piece.rows, slice):
+            np.matmul(piece.terms, piece.basis, out=out[:, piece.rows])
+        else:
+            for line, found in zip(out, piece.values, strict=True):
+                line[piece.rows] = found
     assert out is not None
     return out
 
@@ -69,7 +72,7 @@ def table_pieces(
     size: int,
     allowed: Allowance,
     block: int = 50_000,
-) -> Iterator[tuple[Array | slice, Array]]:
+) -> Iterator[Piece]:
     """Some rows at a time, with their values. `function` gets about `block` rows at most."""
     varying = [k for k, values in enumerate(arguments) if np.ndim(values)]
     table = np.array([arguments[k] for k in varying], dtype=float)
@@ -90,13 +93,13 @@ def table_pieces(
         rows, direct = np.sort(waiting[:block]), [waiting[block:]] * (waiting.size > block)
         results = compute(np.hstack([*(box.nodes() for box in batch), table.take(rows, axis=1)]))
         if rows.size:
-            yield as_slice(rows), results[:, -rows.size :]
+            yield Piece(as_slice(rows), results[:, -rows.size :])
         for box, end in zip(batch, ends, strict=False):
             values = results[:, end - box.cost : end]
             with np.errstate(all="ignore"):
                 curve = Polynomial.through(values, box.counts, allowed(values))
             if np.all(curve.errors < 1):
-                yield from box.values(curve)
+                yield from box.pieces(curve)
             elif np.isfinite(curve.errors).all():
                 boxes += box.split(curve)
             else:

@@ -13,6 +13,7 @@ from swle_core.diagnostics import patterns
 from swle_core.estimation import expectation
 from swle_core.estimation.covariance import model_products
 from swle_core.families import tabulation
+from swle_core.families.boxes import Piece
 
 MODEL = {"loss": "loss", "covariates": ["x", "group"], "deductible": "deductible", "limit": "limit"}
 
@@ -38,7 +39,7 @@ def test_the_covariance_from_tables_is_that_of_each_row(family, monkeypatch):
     monkeypatch.setattr(
         expectation,
         "table_pieces",
-        lambda function, given, *_: [(slice(None), function(*given))],
+        lambda function, given, *_: [Piece(slice(None), function(*given))],
     )
     slow = model_products(*arguments).covariance
     assert nodes < 30_000 == rows[-1]
