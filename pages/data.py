@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import streamlit as st
 
-from parts import analysis, choices, mapping, panels, show, state, upload
+from parts import analysis, choices, mapping, show, state, upload
 from swle_core import words
 from swle_core.charts import losses, money, residuals
 from swle_core.data.claims import read_claims
@@ -26,7 +26,8 @@ show.sentence(f"{space.dataset.name} has {words.count(len(table), 'row')}{used}.
 upload.choose_claims(space)
 with st.container():
     upload.file_format(space)
-panels.folded("The first rows", "first_rows", lambda: show.preview(table.head(50)))
+with st.expander("The first rows"):  # drawn while folded, which loads the grid that Claims needs
+    show.preview(table.head(50))
 
 st.subheader("What the columns mean")
 with st.container():
