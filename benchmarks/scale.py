@@ -45,7 +45,9 @@ def refusal(name: str, attempt: Callable[[], object]) -> None:
 
 def report(family: str, rows: int, parameters: int = 12, before: float | None = None) -> float:
     with multiprocessing.get_context("spawn").Pool(1) as pool:
-        seconds, peak = pool.apply(measure, (family, rows, parameters, 3 if rows < 1e6 else 1))
+        seconds, peak = pool.apply(
+            measure, (family, rows, parameters, 3 if rows * parameters < 2e7 else 1)
+        )
     growth = f"  {seconds / before:4.1f} times as long" if before else ""
     size = f"{rows:>10,} rows {parameters:4} parameters"
     print(f"{family:18}{size} {seconds:7.2f} s {peak:5.2f} GB{growth}", flush=True)

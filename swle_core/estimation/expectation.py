@@ -14,7 +14,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from swle_core.arrays import Array, Pair, Values, add_pairs, crunching, pick, pick_pair, scattered
+from swle_core.arrays import (
+    Array,
+    Pair,
+    Values,
+    add_pairs,
+    crunching,
+    pick,
+    pick_pair,
+    scattered,
+    strips,
+)
 from swle_core.estimation.sample import Sample
 from swle_core.estimation.weights import Weight
 from swle_core.families.base import NO_TILT, Law, Moments
@@ -22,6 +32,7 @@ from swle_core.families.boxes import Piece
 from swle_core.families.tabulation import table_pieces
 
 _ROW_ERROR = 3e-6  # of a table's last terms. Errors change sign, so sums keep 8 or 9 digits.
+_TABLE = 150_000  # rows to a table, and ten times that where its nodes need quadrature
 _BLOCK = 400_000  # rows times the entries of their matrices
 _OUT_OF_REACH = -45.0  # the log chance of a censoring interval that changes no digit
 
@@ -32,22 +43,29 @@ def expected_products(
     """Λ_kj for each wanted (k, j) and its mirror image. The first weight is flat."""
     order, sample = sample.ordered
     weights = [weight.take(order) for weight in weights]
-    model, local = sample.predictors, 2 + len(sample.family.shape_names)
     products = np.zeros((len(weights), len(weights), theta.size, theta.size))
-    counted = np.any(sample.frequency != 1)
     with crunching():
-        for piece in _tabulated(model.law(theta), weights, _cover(sample), wanted):
-            if len(piece.terms) < 2 * model.n_mean:  # too few lines to gain by keeping them apart
-                piece = Piece(piece.rows, piece.values)
-            rows, terms, basis = piece
-            if counted:
-                (terms if basis is None else basis)[:] *= pick(sample.frequency, rows)
-            each = terms.reshape(len(wanted), local, local, -1)
-            products[*np.transpose(wanted)] += model.take(rows).gram(each, basis)
+        for rows in strips(sample.y.size, _TABLE * (1 if sample.family.closed_form else 10)):
+            parts = _sums(sample.take(rows), theta, [w.take(rows) for w in weights], wanted)
+            products[*np.transpose(wanted)] += sum(parts)
     for k, j in wanted:
         if j < k:
             products[j, k] = products[k, j].T
     return products
+
+
+def _sums(
+    sample: Sample, theta: Array, weights: list[Weight], wanted: list[tuple[int, int]]
+) -> Iterator[Array]:
+    """The wanted products, over one piece of the table at a time."""
+    model, local = sample.predictors, 2 + len(sample.family.shape_names)
+    counted = np.any(sample.frequency != 1)
+    for piece in _tabulated(model.law(theta), weights, _cover(sample), wanted):
+        few = len(piece.terms) < 2 * model.n_mean  # lines, which are then quicker to form
+        rows, terms, basis = Piece(piece.rows, piece.values) if few else piece
+        if counted:
+            (terms if basis is None else basis)[:] *= pick(sample.frequency, rows)
+        yield model.take(rows).gram(terms.reshape(len(wanted), local, local, -1), basis)
 
 
 def _cover(sample: Sample) -> list[Values]:

@@ -9,13 +9,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from swle_core.arrays import Array, Pair, Values, crunching, pick, pick_pair, shared
+from swle_core.arrays import Array, Pair, Values, crunching, pick, pick_pair, shared, strips
 from swle_core.caching import cached_property
 from swle_core.data.claims import Claims
 from swle_core.distributions.base import Distribution
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 _NODES = (_NODES + 1) / 2
+_BLOCK = 150_000  # rows
 _ERRORS = np.array([1e-8, 1e-8, 1e-6])  # of a table of `_shares_of_width`
 
 
@@ -58,28 +59,21 @@ class LayerCosts:
     def _together(self, moments: Array, start: Values, first: int, last: int) -> Pair:
         """The mean and the variance. A claim that reaches a layer has filled those below it."""
         means, squares = moments[first : last + 1].swapaxes(0, 1)
-        if first == last:
-            return means[0].copy(), squares[0] - means[0] ** 2
-        filled = np.maximum(self._cuts[first : last + 1, None] - start, 0.0)
-        filled[0] = 0.0
-        mean = means.sum(axis=0)
-        return mean, squares.sum(axis=0) + 2 * np.einsum("j...,j...", filled, means) - mean**2
+        mean, square = means.sum(axis=0), squares.sum(axis=0)
+        for cut, line in zip(self._cuts[first + 1 :], means[1:], strict=False):
+            square += 2 * np.maximum(cut - start, 0.0) * line
+        square -= mean**2
+        return mean, square
 
     @cached_property
     def _expected(self) -> Array:
         """Layers × the first two moments of each cost, given only that the claim was seen."""
-        risks, upper, out = self._risks, self._upper, self._spanned()
-        total = risks.log_mass(self._lower, upper)
-        for (bottom, top), moments in zip(pairwise(self._cuts), out, strict=True):
-            start, end = self._range(bottom, top)
-            own = (start < end) & ((start > bottom) | (end < top) | (upper < np.inf))
-            if (rows := np.flatnonzero(np.broadcast_to(own, risks.size))).size:
-                moments[:, rows] = _moments(
-                    risks.take(rows), *(pick(a, rows) for a in (start, end, upper))
-                )
-            share = np.exp(np.minimum(moments[0] - total, 0.0))
-            moments[1:] *= share if np.all(start < end) else share * (start < end)
-        return out[:, 1:]
+        out = np.empty((self._cuts.size - 1, 2, self._risks.size))
+        for rows in strips(self._risks.size, _BLOCK):
+            cover = (pick(end, rows) for end in (self._lower, self._upper, self._cap))
+            risks = self._risks if rows == slice(0, self._risks.size) else self._risks.take(rows)
+            _fill(out[..., rows], risks, self._cuts, *cover)
+        return out
 
     @cached_property
     def _known(self) -> Array:
@@ -99,21 +93,36 @@ class LayerCosts:
                 moments[:, rows] += first, 2 * sure[rows] * first + second
         return out
 
-    def _spanned(self) -> Array:
-        """Layers × `_moments` × claims, as if each claim's cover spanned every layer."""
-        bottoms, tops = self._cuts[:-1], self._cuts[1:]
 
-        units = (tops - bottoms)[:, None] ** np.arange(3)
+def _fill(
+    out: Array, risks: Distribution, cuts: Array, lower: Values, upper: Values, cap: Values
+) -> None:
+    total, layers = risks.log_mass(lower, upper), pairwise(cuts)
+    for (bottom, top), moments, lines in zip(layers, _spanned(risks, cuts), out, strict=True):
+        start, end = np.maximum(bottom, lower), np.minimum(top, cap)
+        own = (start < end) & ((start > bottom) | (end < top) | (upper < np.inf))
+        if (rows := np.flatnonzero(np.broadcast_to(own, risks.size))).size:
+            moments[:, rows] = _moments(
+                risks.take(rows), *(pick(a, rows) for a in (start, end, upper))
+            )
+        share = np.exp(np.minimum(moments[0] - total, 0.0))
+        np.multiply(moments[1:], share if np.all(start < end) else share * (start < end), out=lines)
 
-        def every_layer(risks: Distribution) -> Array:
-            layer, rows = np.divmod(np.arange(bottoms.size * risks.size), risks.size)
-            lines = _shares_of_width(risks.take(rows), bottoms[layer], tops[layer], np.inf)
-            shares = lines.reshape(3, bottoms.size, -1).swapaxes(0, 1)
-            return np.reshape(shares * units[..., None], (-1, risks.size))
 
-        with crunching():
-            lines = self._risks.tabulated(every_layer, (), np.ravel(_ERRORS * units))
-        return lines.reshape(bottoms.size, 3, -1)
+def _spanned(risks: Distribution, cuts: Array) -> Array:
+    """Layers × `_moments` × claims, as if each claim's cover spanned every layer."""
+    bottoms, tops = cuts[:-1], cuts[1:]
+    units = (tops - bottoms)[:, None] ** np.arange(3)
+
+    def every_layer(risks: Distribution) -> Array:
+        layer, rows = np.divmod(np.arange(bottoms.size * risks.size), risks.size)
+        lines = _shares_of_width(risks.take(rows), bottoms[layer], tops[layer], np.inf)
+        shares = lines.reshape(3, bottoms.size, -1).swapaxes(0, 1)
+        return np.reshape(shares * units[..., None], (-1, risks.size))
+
+    with crunching():
+        lines = risks.tabulated(every_layer, (), np.ravel(_ERRORS * units))
+    return lines.reshape(bottoms.size, 3, -1)
 
 
 def _moments(risks: Distribution, start: Values, end: Values, upper: Values) -> Array:

@@ -14,6 +14,7 @@ from swle_core.estimation import expectation
 from swle_core.estimation.covariance import model_products
 from swle_core.families import tabulation
 from swle_core.families.boxes import Piece
+from swle_core.pricing import layer_costs
 
 MODEL = {"loss": "loss", "covariates": ["x", "group"], "deductible": "deductible", "limit": "limit"}
 
@@ -98,3 +99,14 @@ def test_a_large_book_is_asked_about_rival_families_first():
     verdict = swle.analyze(ideal_losses(25_000, stats.logistic(scale=0.6)), "loss").verdict
     assert verdict.kind == "misspecified"
     assert "the Log-logistic family fits the ordinary claims better" in verdict.text
+
+
+def test_a_book_taken_in_blocks_gives_the_same_result(monkeypatch):
+    claims = large_book("lognormal", 9_000)
+    whole = swle.analyze(claims, deltas=[0.1], centre="claim", **MODEL)
+    expected = whole.layers()
+    monkeypatch.setattr(expectation, "_TABLE", 4_000)
+    monkeypatch.setattr(layer_costs, "_BLOCK", 4_000)
+    parts = swle.analyze(claims, deltas=[0.1], centre="claim", **MODEL)
+    pd.testing.assert_frame_equal(parts.bse, whole.bse, rtol=1e-6, atol=0)
+    pd.testing.assert_frame_equal(parts.layers(), expected, rtol=1e-6)
