@@ -6,7 +6,6 @@ import gc
 import importlib
 import logging
 import secrets
-import sys
 import threading
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
@@ -85,8 +84,6 @@ def load_the_library() -> None:
 
 @asynccontextmanager
 async def lifespan(_: st.App) -> AsyncIterator[None]:
-    # A page yields at every NumPy call, and would then wait 5 ms for another visitor's search.
-    sys.setswitchinterval(0.0005)
     threading.Thread(target=load_the_library, daemon=True).start()
     sweeper = asyncio.create_task(release_departed_visitors())
     yield

@@ -28,6 +28,7 @@ from swle_core.data.examples import MOTOR_FACTORS
 from swle_core.families.gamma_table import shape_table
 
 ROWS = 100_000
+BRIEF = ["complete gamma", "statsmodels", "glum"]
 TARGETS = [
     ("lognormal", "lifelines", 0.2),
     ("gamma", "lifelines", 0.3),
@@ -78,12 +79,12 @@ def contenders() -> dict[str, Callable[[], object]]:
 def main(rounds: int = 5) -> None:
     work = contenders()
     times: dict[str, list[float]] = {name: [] for name in work}
-    for _ in range(rounds):  # taking turns, so that a busy moment slows all alike
-        for name, run in work.items():
-            shape_table.cache_clear()  # nothing is carried over from an earlier round
-            start = time.perf_counter()
-            run()
-            times[name].append(time.perf_counter() - start)
+    # Taking turns, so that a busy moment slows all alike. The briefest need the most turns.
+    for name in [*work, *BRIEF * 4] * rounds:
+        shape_table.cache_clear()  # nothing is carried over from an earlier round
+        start = time.perf_counter()
+        work[name]()
+        times[name].append(time.perf_counter() - start)
     median = {name: statistics.median(values) for name, values in times.items()}
     for ours, peer, target in TARGETS:
         ratio = median[ours] / median[peer]

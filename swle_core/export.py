@@ -13,7 +13,7 @@ from swle_core import words
 from swle_core.diagnostics.diagnosis import Diagnosis
 from swle_core.diagnostics.fit_checks import infinite_moments
 from swle_core.diagnostics.fit_set import FitSet
-from swle_core.diagnostics.wald import Residuals
+from swle_core.diagnostics.wald import Residuals, Wald
 from swle_core.pricing.curve import curve_formula
 from swle_core.pricing.decision import Decision
 from swle_core.pricing.money_check import MoneyCheck
@@ -56,8 +56,7 @@ def to_dict(found: Findings) -> dict[str, Any]:
     money = audit.table()["amount"]
     tests = _tests(grid)
     tests["overall"] = {"p_value": result.overall_p_value, "caution": cautions.overall}
-    tests["meta"] = asdict(grid.meta_test) | {
-        "p_value": grid.meta_test.p_value,
+    tests["meta"] = _wald(grid.meta_test) | {
         "caution": cautions.meta,
         "bootstrap": result.bootstrap and asdict(result.bootstrap),
     }
@@ -132,20 +131,25 @@ def _fits(fits: FitSet, heads: list[dict[str, Any]]) -> list[dict[str, Any]]:
         shared = fit.weight and not any(map(np.ndim, fit.weight.tau))
         tau = fits.model.scale.tau_to_user(fit.weight.tau) if fit.weight and shared else None
         entry = head | {"converged": fit.converged, "problem": fit.problem, "tau": tau}
-        out.append(entry | {key: t.iloc[k] if fit.converged else None for key, t in tables.items()})
+        out.append(
+            entry | {key: t.to_numpy()[k] if fit.converged else None for key, t in tables.items()}
+        )
     return out
 
 
 def _tests(fits: FitSet) -> dict[str, Any]:
     def pairwise(parameter: str | None) -> dict[str, Any]:
-        return dict(zip(("statistic", "p_value"), fits.pairwise(parameter), strict=True))
+        return dict(zip(("statistic", "p_value"), fits.pairs(parameter), strict=True))
 
-    metas = fits.meta_tests().tail(len(fits.parameters)).to_dict("records")
     by_parameter = {
-        name: {"meta": meta, "pairwise": pairwise(name)}
-        for name, meta in zip(fits.parameters, metas, strict=True)
+        name: {"meta": _wald(fits.comparison.meta(i)), "pairwise": pairwise(name)}
+        for i, name in enumerate(fits.parameters)
     }
     return {"pairwise": pairwise(None), "by_parameter": by_parameter}
+
+
+def _wald(test: Wald) -> dict[str, Any]:
+    return {"statistic": test.statistic, "df": test.df, "p_value": test.p_value}
 
 
 def _residuals(fits: FitSet, residuals: Residuals) -> dict[str, Any]:

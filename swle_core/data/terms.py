@@ -74,6 +74,9 @@ class Factor:
         found = variables[self.column]
         assert isinstance(found, Levels)
         places = np.array([self.lookup.get(fold_level(label), -1) for label in found.labels])
+        used = np.arange(found.codes.max(initial=0) + 1)
+        if np.array_equal(places[used], used):
+            return found.codes
         codes = places.take(found.codes)
         if (codes < 0).any():
             unseen = [found.labels[code] for code in np.unique(found.codes[codes < 0])]

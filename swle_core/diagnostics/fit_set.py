@@ -77,6 +77,11 @@ class FitSet:
                 self._weights,
                 self.testable.index(fit),
                 self._at_anchor if shared else None,
+                {
+                    k: other.opening[1]
+                    for k, other in enumerate(self.testable)
+                    if other.opening and np.array_equal(other.opening[0], fit.theta)
+                },
             )
         return self._score_tests[fit]
 
@@ -122,6 +127,12 @@ class FitSet:
     def pairwise(
         self, parameter: str | None = None, form: str = "wald"
     ) -> tuple[pd.DataFrame, pd.DataFrame]:
+        parts = self.pairs(parameter, form)
+        statistic, p_value = (pd.DataFrame(part, self.index, self.index) for part in parts)
+        return statistic, p_value
+
+    def pairs(self, parameter: str | None = None, form: str = "wald") -> Array:
+        """The statistics and then the p-values, each as fits × fits."""
         if parameter is not None and parameter not in self.parameters:
             raise DataError(f"There is no parameter '{parameter}'. Try {quoted(self.parameters)}.")
         if form not in FORMS:
@@ -133,8 +144,7 @@ class FitSet:
         else:
             out[:, self._places, self._places] = [[0.0], [1.0]]
             self._fill_scores(out, position)
-        statistic, p_value = (pd.DataFrame(part, self.index, self.index) for part in out)
-        return statistic, p_value
+        return out
 
     def _fill_scores(self, out: Array, position: int | None) -> None:
         line = None if position is None else self.model.parameters.matrix[[position]]
@@ -151,7 +161,7 @@ class FitSet:
             if parameter is None
             else self.model.parameters.matrix[[self.parameters.index(parameter)]]
         )
-        first, wald = self.converged[0], self.pairwise(parameter)[1].to_numpy()
+        first, wald = self.converged[0], self.pairs(parameter)[1]
         pairs = [
             (
                 wald[self.fits.index(first), self.fits.index(fit)],

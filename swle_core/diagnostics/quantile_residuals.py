@@ -17,19 +17,13 @@ def quantile_residuals(risks: Distribution, seen: Observations) -> Array:
     A claim that is censored or on a flat amount takes a seeded random place within its probability
     (Dunn and Smyth's device).
     """
-    total, centre = (
-        risks.log_mass(seen.lower, seen.upper),
-        risks.scale.position(risks.centre).round(9),
-    )
-    most = np.where(
-        np.isin(seen.most, risks.atoms) & (seen.least == seen.most),
-        just_above(seen.most),
-        seen.most,
-    )
+    total, most = risks.log_mass(seen.lower, seen.upper), seen.most
+    if np.size(risks.atoms):
+        most = np.where(np.isin(most, risks.atoms) & (seen.least == most), just_above(most), most)
     above = risks.log_mass(most, seen.upper) - total
     if (rows := np.flatnonzero(seen.least < most)).size:
         # Places are dealt out in an order of the claims' own, so that row order changes nothing.
-        order = np.lexsort((most[rows], seen.least[rows], centre[rows]))
+        order = np.lexsort((most[rows], seen.least[rows], _centres(risks, rows)))
         place = np.empty(rows.size)
         place[order] = np.random.default_rng(0).random(rows.size)
         inside = risks.take(rows).log_mass(seen.least[rows], most[rows])
@@ -41,11 +35,15 @@ def quantile_residuals(risks: Distribution, seen: Observations) -> Array:
         residuals[rows] = ndtri_exp(below - total[rows])
     # Losses exactly on a truncation point have nothing beyond them. They take the outermost places.
     for sign in (-1, 1):
-        rows = np.flatnonzero(sign * residuals == np.inf)
-        rows = rows[np.lexsort((most[rows], centre[rows]))]
-        places = np.random.default_rng(0).permutation(rows.size) + 0.5
-        residuals[rows] = -sign * ndtri(places / risks.size)
+        if (rows := np.flatnonzero(residuals == sign * np.inf)).size:
+            rows = rows[np.lexsort((most[rows], _centres(risks, rows)))]
+            places = np.random.default_rng(0).permutation(rows.size) + 0.5
+            residuals[rows] = -sign * ndtri(places / risks.size)
     return np.asarray(residuals)
+
+
+def _centres(risks: Distribution, rows: Array) -> Array:
+    return np.asarray(risks.scale.position(risks.take(rows).centre).round(9))
 
 
 def tail_keeping_ranks(size: int, most: int) -> Array:

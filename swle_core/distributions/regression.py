@@ -85,13 +85,17 @@ class Regression(Distribution):
     def merged(self, cells: Cells) -> "Regression":
         return replace(self, predictors=self.predictors.mapped(cells.mean))
 
+    def of_law(self, law: Law) -> "Regression":
+        """Risks that have these local parameters, and no covariates."""
+        return _known(self.scale, law.link, law.location, law.log_phi, law.shapes)
+
     def tabulated(
         self, figure: Callable[..., Array], amounts: Sequence[Values], error: Array
     ) -> Array:
-        law, scale = self.law, self.scale
+        law = self.law
 
         def at(location: Array, log_phi: Values, *amounts: Values) -> Array:
-            return figure(_known(scale, law.link, location, log_phi, law.shapes), *amounts)
+            return figure(self.of_law(replace(law, location=location, log_phi=log_phi)), *amounts)
 
         return tabulate(at, [law.location, law.log_phi, *amounts], self.size, lambda _: error)
 

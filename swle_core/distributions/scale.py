@@ -30,7 +30,7 @@ class Scale:
 
     def to_working(self, loss: Values) -> Values:
         y = (self.family.variable(loss) - self.shift) / self.unit
-        return np.maximum(y, self.family.floor)
+        return y if self.family.floor == -np.inf else np.maximum(y, self.family.floor)
 
     def to_loss(self, y: Values) -> Values:
         return self.family.loss(self.shift + self.unit * y)

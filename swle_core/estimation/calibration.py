@@ -36,7 +36,7 @@ class Calibration:
 
         cells = fitted.cells(scale.to_loss(sample.lower), scale.to_loss(sample.upper))
         merged, lower, upper = (
-            fitted.merged(cells),
+            fitted.of_law(cells.law(fitted.law)),
             cells.mean(sample.lower),
             cells.mean(sample.upper),
         )

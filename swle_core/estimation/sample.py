@@ -13,6 +13,7 @@ from swle_core.arrays import (
     pick,
     pick_pair,
     scattered,
+    shared,
     strips,
     within,
 )
@@ -74,7 +75,7 @@ class Sample:
             return slice(None), replace(self)
         limit = self.scheme[-1][0] if self.scheme and self.family.closed_form else 0.0
         order = np.argsort(limit) if scattered(limit) else np.arange(self.y.size)
-        for key in filter(np.ndim, (self.lower, self._kinds)):
+        for key in filter(np.ndim, map(shared, (self.lower, self._kinds))):
             order = order[np.argsort(key[order], kind="stable")]
         return (rows := as_slice(order)), replace(self.take(rows), in_order=True)
 

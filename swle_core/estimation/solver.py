@@ -4,12 +4,12 @@ With the weights of censored rows frozen, the score is the gradient of Σ w·log
 takes a line search on that sum. For the MLE it is the log-likelihood.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
-from swle_core.arrays import Array, crunching
+from swle_core.arrays import Array, Pair, crunching
 from swle_core.distributions.predictors import Predictors
 from swle_core.estimation.sample import Sample
 from swle_core.estimation.score import Score, score
@@ -34,6 +34,7 @@ class Solution:
     failure: Failure | None = None
     heading: Array | None = None
     height: float = -np.inf  # Σ w·log f*, less terms free of θ
+    opening: Pair | None = None  # the θ that it began at, and the score there
 
 
 def solve(sample: Sample, weight: Weight, start: Array, free: Array | None = None) -> Solution:
@@ -44,18 +45,21 @@ def solve(sample: Sample, weight: Weight, start: Array, free: Array | None = Non
     if free is not None:
         least, most = np.where(free, least, start), np.where(free, most, start)
     with crunching():
-        found = _iterate(sample, weight, np.clip(start, least, most), (least, most))
+        start = np.clip(start, least, most)
+        here = score(sample, start, weight, curvature=not _is_natural(model))
+        found = _iterate(sample, weight, start, here, (least, most))
         if model.family.components and not found.failure:
             law, ends = model.law(found.theta), model.ends(found.theta)
             if model.family.collapsed(law, sample.y, *ends):
                 return Solution(found.theta, "collapsed")
-    return found
+    return replace(found, opening=(start, here.gradient))
 
 
-def _iterate(sample: Sample, weight: Weight, start: Array, box: tuple[Array, Array]) -> Solution:
+def _iterate(
+    sample: Sample, weight: Weight, start: Array, here: Score, box: tuple[Array, Array]
+) -> Solution:
     model, theta = sample.predictors, start
     natural, first_shape = _is_natural(model), model.first_shape
-    here = score(sample, theta, weight, curvature=not natural)
     flat_steps, before = 0, 0.0
     for _ in range((_SHAPE_STEPS if weight.flat else _NEARBY_STEPS) if model.box else _MAX_STEPS):
         if not _usable(here):

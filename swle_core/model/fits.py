@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from swle_core.arrays import Array
+from swle_core.arrays import Array, Pair
 from swle_core.errors import DataError
 from swle_core.estimation.calibration import Calibration
 from swle_core.estimation.covariance import empirical_products, model_products
@@ -31,6 +31,7 @@ class Fit:
     problem: str | None = None
     testable: bool = True  # has its weight enough claims for a score test, with or without a root?
     slope: Array | None = None  # the A of its covariance
+    opening: Pair | None = None  # as in its `Solution`
 
     @property
     def converged(self) -> bool:
@@ -115,7 +116,8 @@ def finish(model: Model, label: str, delta: float, weight: Weight, solution: Sol
         covariance, free = products.covariance[0, 0], products.free
         sound = np.isfinite(covariance).all() and (np.diag(covariance)[free] > 0).all()
         if sound and _is_identified(sample, theta, weight, covariance[np.ix_(free, free)]):
-            return Fit(label, delta, weight, theta, covariance, slope=products.slopes[0])
+            found = Fit(label, delta, weight, theta, covariance)
+            return replace(found, slope=products.slopes[0], opening=solution.opening)
     failed = _failed(model, label, delta, weight, cause(model, solution))
     return replace(failed, testable=solution.failure != "weightless")
 

@@ -105,7 +105,8 @@ def _fill(
             moments[:, rows] = _moments(
                 risks.take(rows), *(pick(a, rows) for a in (start, end, upper))
             )
-        share = np.exp(np.minimum(moments[0] - total, 0.0))
+        share = np.subtract(moments[0], total, out=moments[0])
+        np.exp(np.minimum(share, 0.0, out=share), out=share)
         np.multiply(moments[1:], share if np.all(start < end) else share * (start < end), out=lines)
 
 
