@@ -77,6 +77,7 @@ def test_upload_map_and_find_the_three_kinds_of_chart(visitor):
     assert f"{statistic:.2f}" in page.locator(".st-key-chart_wald_all .heatmaplayer").text_content()
 
 
+@pytest.mark.slow
 def test_from_upload_to_verdict_remedy_price_report_and_back(visitor, browser, address, tmp_path):
     claims, _ = swle.load_example("motor")
     claims.to_csv(file := tmp_path / "motor.csv", index=False)
@@ -243,6 +244,7 @@ def test_a_control_redraws_its_own_panel_unless_the_page_shows_what_it_changes(v
     assert "'much' is not a list of numbers" in visitor.text
 
 
+@pytest.mark.slow
 def test_what_is_unfolded_stays_open_through_a_refit(visitor):
     visitor.open("model")
     visitor.click("Estimates")

@@ -165,6 +165,7 @@ def test_the_tail_scan_finds_the_stretched_tail(side, sign):
     assert result.to_dict()["tail_scan"]["fits"][0]["tau"][1] == approx(1 / logs.var(ddof=1))
 
 
+@pytest.mark.slow
 def test_the_bootstrap_is_seeded_and_agrees_with_chi_squared_where_that_holds(claims):
     options = {"deltas": [0.1], "bootstrap": 300, **COVERED}
     steps = []
