@@ -111,8 +111,9 @@ def many(browser: Any, folder: Path) -> None:
         beside_a_search(visitors[0], visitors[1:])
         for visitor, file, price in zip(visitors, files, prices, strict=True):
             visitor.go("Report")
+            visitor.page.get_by_text("Limits of this figure").wait_for()
             if price not in visitor.text:
-                raise SystemExit(f"The visitor with {file.name} does not see their own result.")
+                raise SystemExit(f"{file.name} should cost {price}, but shows:\n{visitor.text}")
         print("each visitor sees their own price")
         memory("with eight analyses")
         for visitor in visitors:
@@ -138,6 +139,7 @@ def beside_a_search(searcher: Visitor, others: list[Visitor]) -> None:
     while "Undo the search" not in searcher.text:
         visitor, title = next(turns)
         waits.append(seconds(partial(visitor.go, title)))
+    searcher.page.wait_for_selector("[data-test-script-state=notRunning]")
     say("the search", time.perf_counter() - start)
     say("the others' page switches meanwhile", *waits)
 
