@@ -20,8 +20,12 @@ if claims is None:  # the audit is still of use when the model has no fit
         claims = read_claims(table, space.settings)
 
 st.title("Data")
-used = "" if claims is None else f", of which {len(claims):,} are used"
-used = ", and all are used" if used and len(claims or ()) == len(table) else used
+if claims is None:
+    used = ""
+elif len(claims) == len(table):
+    used = ", and all are used"
+else:
+    used = f", of which {len(claims):,} are used"
 show.sentence(f"{space.dataset.name} has {words.count(len(table), 'row')}{used}.")
 upload.choose_claims(space)
 with st.container():

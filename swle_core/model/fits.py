@@ -116,8 +116,8 @@ def finish(model: Model, label: str, delta: float, weight: Weight, solution: Sol
         covariance, free = products.covariance[0, 0], products.free
         sound = np.isfinite(covariance).all() and (np.diag(covariance)[free] > 0).all()
         if sound and _is_identified(sample, theta, weight, covariance[np.ix_(free, free)]):
-            found = Fit(label, delta, weight, theta, covariance)
-            return replace(found, slope=products.slopes[0], opening=solution.opening)
+            slope, opening = products.slopes[0], solution.opening
+            return Fit(label, delta, weight, theta, covariance, slope=slope, opening=opening)
     failed = _failed(model, label, delta, weight, cause(model, solution))
     return replace(failed, testable=solution.failure != "weightless")
 
