@@ -77,6 +77,23 @@ def group_sums(groups: Array, columns: Array, size: int) -> Array:
     return np.array([np.bincount(groups, line, size) for line in columns])
 
 
+def ascending(values: Values, *ties: Array) -> Array:
+    """The rows by their value, and then by each of `ties`, in a fraction of `np.lexsort`'s time.
+
+    NumPy sorts 16-bit keys by counting, and values that are nearly in order by merging.
+    """
+    with np.errstate(over="ignore"):
+        bits = (values + 0.0).astype("<f4").view("<i4")
+    halves = (bits ^ (bits >> 31 | np.int32(-(2**31)))).view("<u2")  # these rise with the value
+    order = np.lexsort((halves[::2], halves[1::2]))
+    order = order[np.argsort(values[order], kind="stable")]
+    if ties:
+        same = np.flatnonzero(values[order[1:]] == values[order[:-1]])
+        rows = order[tied := np.flatnonzero(np.bincount(np.append(same, same + 1)))]
+        order[tied] = rows[np.lexsort([key[rows] for key in (values, *ties)[::-1]])]
+    return order
+
+
 def lower_quantiles(values: Array, shares: Values) -> Values:
     """NumPy's "lower" quantiles. Whole numbers, such as ages, are far quicker to count."""
     low, high = values.min(), values.max()

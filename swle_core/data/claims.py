@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from swle_core import limits
-from swle_core.arrays import Array, Values, pick
+from swle_core.arrays import Array, Values, ascending, pick
 from swle_core.caching import cached_property
 from swle_core.data.audit import Audit
 from swle_core.data.columns import (
@@ -98,7 +98,7 @@ class Claims:
     @cached_property
     def order(self) -> Array:
         """The claims' positions, from the smallest loss to the largest."""
-        return np.argsort(self.loss)
+        return ascending(self.loss)
 
     @property
     def nominal_loss(self) -> Array:

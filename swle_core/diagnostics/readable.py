@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from swle_core.arrays import Array
+from swle_core.arrays import Array, ascending
 from swle_core.diagnostics.wald import Comparison
 from swle_core.distributions.base import Distribution
 from swle_core.distributions.quantiles import quantile_and_rate
@@ -18,7 +18,7 @@ def readable(model: Model, thetas: Array, covariance: Array, at: Array) -> Compa
     own, sample = model.parameters, model.sample
     slopes = [i for i in range(1, model.predictors.first_shape) if not own.logged[i]]
     slopes = [i for i in slopes if not own.names[i].endswith(":Intercept")]
-    order = np.argsort(model.body(at[0]).centre, kind="stable")
+    order = ascending(model.body(at[0]).centre)
     rows = order[np.unique(((np.arange(_RISKS) + 0.5) * order.size / _RISKS).astype(int))]
     seen = sample.take(rows)
     bounds, share = (

@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from swle_core.arrays import Array, ascending, crunching
 from swle_core.data.claims import Claims
 from swle_core.distributions.base import Distribution
 from swle_core.errors import SwleError
+from swle_core.estimation.starts import maximise
 from swle_core.families import FAMILIES, LOSS_FAMILIES
-from swle_core.model.build import build_model
-from swle_core.model.severity import Severity
+from swle_core.model.build import Model, build_model
 from swle_core.model.standard import fit_standard
 from swle_core.settings import Settings
 
@@ -28,21 +29,31 @@ def rival_gains(claims: Claims, fitted: Distribution, most: int) -> Iterator[tup
         return
     location, rows = fitted.scale.position(fitted.centre), np.arange(len(claims))
     if rows.size > _ROWS:
-        order = np.lexsort((location, claims.loss))
+        order = ascending(claims.loss, location)
         rows = order[((np.arange(_ROWS) + 0.5) * rows.size / _ROWS).astype(int)]
     thinned = replace(claims.take(rows), variables={"location": location[rows]})
 
-    def log_likelihood(family: str, components: int | None = None) -> float:
+    def model_of(family: str, components: int | None = None) -> Model:
         settings = Settings(own.loss, family, covariates=("location",), components=components)
-        try:
-            rival = Severity(*fit_standard(build_model(replace(thinned, settings=settings))))
-        except SwleError:
-            return np.nan
-        return float(rival.log_likelihoods().sum() * len(claims) / rows.size)
+        return build_model(replace(thinned, settings=settings))
 
-    if np.isnan(current := log_likelihood(own.family, own.components)):
+    try:
+        model, fit = fit_standard(model_of(own.family, own.components))
+    except SwleError:
         return
+    current = _log_likelihood(model, fit.theta)
     for name in LOSS_FAMILIES:
         able = FAMILIES[name].size <= most and (own.counts is None or FAMILIES[name].averages)
-        if able and name != own.family and np.isfinite(gain := log_likelihood(name) - current):
-            yield name, gain
+        if able and name != own.family:
+            rival = model_of(name)
+            found = maximise(rival.sample)
+            gain = np.nan if found.failure else _log_likelihood(rival, found.theta) - current
+            if np.isfinite(gain):
+                yield name, gain * len(claims) / rows.size
+
+
+def _log_likelihood(model: Model, theta: Array) -> float:
+    seen = model.claims.seen
+    with crunching():
+        each = model.body(theta).log_likelihood(seen.least, seen.most, seen.lower, seen.upper)
+    return float(each.sum())

@@ -85,27 +85,28 @@ class Predictors:
     def law(self, theta: Array) -> Law:
         location, log_phi = self.linear(theta)
         shapes = theta[self.first_shape :]
-        return self.family.law(self.link, location + self.offset, log_phi + self.phi_offset, shapes)
+        law = self.family.law(self.link, location + self.offset, log_phi + self.phi_offset, shapes)
+        return law if self.first_shape > self.n_mean else replace(law, phi_varies=False)
 
     def allows(self, theta: Array) -> bool:
         """Identity and canonical links must keep every mean positive."""
         free = self.link.power == 0 or self.family.floor < 0
         return free or bool((self.linear(theta)[0] + self.offset).min() > 0)
 
-    def nudges(self, theta: Array, step: float) -> Iterator[tuple[int, dict[str, Any], Values]]:
-        """Each local parameter's number, the predictors or θ that move it a little, and how far."""
+    def nudges(self, theta: Array, step: float) -> Iterator[tuple[dict[str, Any], Values]]:
+        """For each local parameter, the predictors or θ that move it a little, and how far."""
         relative = self.family.floor == 0 and self.link.power
         size = step * (self.law(theta).location if relative else 1.0)
-        yield 0, {"predictors": replace(self, offset=self.offset + size)}, size
+        yield {"predictors": replace(self, offset=self.offset + size)}, size
         if self.first_shape > self.n_mean:
-            yield 1, {"predictors": replace(self, phi_offset=self.phi_offset + step)}, step
-        for local, line in enumerate(np.eye(self.size)[self.first_shape :], 2):
-            yield local, {"theta": theta + step * line}, step
+            yield {"predictors": replace(self, phi_offset=self.phi_offset + step)}, step
+        for line in np.eye(self.size)[self.first_shape :]:
+            yield {"theta": theta + step * line}, step
 
     @property
     def _shared(self) -> slice:
         """The local parameters that are each one of θ."""
-        return slice(1 if self.z is None and self.family.has_phi else 2, None)
+        return slice(len(self._designs), None)
 
     @property
     def _designs(self) -> list[Array]:

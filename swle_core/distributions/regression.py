@@ -103,12 +103,10 @@ class Regression(Distribution):
         """Every line of x is a multiple of the intercept's, so one difference serves them all."""
         model = self.predictors
         step = 1e-6 if model.family.closed_form else 1e-5
-        along = np.zeros((2 + len(model.family.shape_names), value.size))
-        for local, moved, size in model.nudges(self.theta, step):
-            with np.errstate(invalid="ignore"):
-                along[local] = (figure(replace(self, **moved)) - value) / size
         with np.errstate(invalid="ignore"):
-            return model.rows(along)
+            nudges = model.nudges(self.theta, step)
+            along = [(figure(replace(self, **moved)) - value) / size for moved, size in nudges]
+            return model.rows(np.array(along))
 
     def textbook(self) -> dict[str, float]:
         law, scale = self.law, self.scale

@@ -58,14 +58,14 @@ def _sums(
     sample: Sample, theta: Array, weights: list[Weight], wanted: list[tuple[int, int]]
 ) -> Iterator[Array]:
     """The wanted products, over one piece of the table at a time."""
-    model, local = sample.predictors, 2 + len(sample.family.shape_names)
-    counted = np.any(sample.frequency != 1)
-    for piece in _tabulated(model.law(theta), weights, _cover(sample), wanted):
+    model = sample.predictors
+    law, counted = model.law(theta), np.any(sample.frequency != 1)
+    for piece in _tabulated(law, weights, _cover(sample), wanted):
         few = len(piece.terms) < 2 * model.n_mean  # lines, which are then quicker to form
         rows, terms, basis = Piece(piece.rows, piece.values) if few else piece
         if counted:
             (terms if basis is None else basis)[:] *= pick(sample.frequency, rows)
-        yield model.take(rows).gram(terms.reshape(len(wanted), local, local, -1), basis)
+        yield model.take(rows).gram(terms.reshape(len(wanted), law.local, law.local, -1), basis)
 
 
 def _cover(sample: Sample) -> list[Values]:
@@ -81,7 +81,7 @@ def _tabulated(
     law: Law, weights: list[Weight], cover: list[Values], wanted: list[tuple[int, int]]
 ) -> Iterator[Piece]:
     """A row's part depends only on its law, its weights and its cover, so many share a table."""
-    family, local = law.family, 2 + len(law.shapes)
+    family, local = law.family, law.local
     own = [part for weight in weights for part in (*weight.tau, weight.log_peak)]
     # A density's detail lies at set distances from its location, so a row's own bounds go by that.
     moving = [not family.closed_form and scattered(bound) for bound in cover]
@@ -99,7 +99,8 @@ def _tabulated(
     def allowed(values: Array) -> Array:
         """A level's coefficient may rest on the least informative rows, and a shape on them all."""
         own = np.abs(np.diagonal(values.reshape(len(wanted), local, local, -1), axis1=1, axis2=2))
-        root = np.sqrt(np.where(np.arange(local) < 2, own.min(axis=1), own.mean(axis=1)))
+        is_shape = np.arange(local) >= local - len(law.shapes)
+        root = np.sqrt(np.where(is_shape, own.mean(axis=1), own.min(axis=1)))
         return np.ravel(_ROW_ERROR * root[:, :, None] * root[:, None])
 
     places = [

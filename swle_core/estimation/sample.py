@@ -10,6 +10,7 @@ from swle_core.arrays import (
     Pair,
     Values,
     as_slice,
+    ascending,
     pick,
     pick_pair,
     scattered,
@@ -74,7 +75,7 @@ class Sample:
         if self.in_order or self.y.size <= _FEW:
             return slice(None), replace(self)
         limit = self.scheme[-1][0] if self.scheme and self.family.closed_form else 0.0
-        order = np.argsort(limit) if scattered(limit) else np.arange(self.y.size)
+        order = ascending(limit) if scattered(limit) else np.arange(self.y.size)
         for key in filter(np.ndim, map(shared, (self.lower, self._kinds))):
             order = order[np.argsort(key[order], kind="stable")]
         return (rows := as_slice(order)), replace(self.take(rows), in_order=True)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from swle_core.arrays import Array, Values, spaced_ranks
+from swle_core.arrays import Array, Values, ascending, spaced_ranks
 from swle_core.distributions.predictors import Predictors
 from swle_core.estimation.sample import Sample
 from swle_core.estimation.solver import Solution, solve
@@ -76,7 +76,7 @@ def _promising_starts(sample: Sample) -> list[Array]:
     to_full = np.zeros((model.n_mean, 1 + (length > 1e-6)))
     to_full[0, 0], to_full[1:, 1:] = 1.0, beta[1:, None] / max(length, 1e-6)
     ranks, sizes = spaced_ranks(sample.y.size, _TRIAL_ROWS)
-    thin = sample.take(np.lexsort((sample.most, sample.y, residuals.round(9)))[ranks])
+    thin = sample.take(ascending(residuals.round(9), sample.y, sample.most)[ranks])
     reduced = replace(thin.predictors, x=to_full.T @ thin.predictors.x, z=None)
     thin = replace(thin, predictors=reduced, frequency=thin.frequency * sizes)
     trials = [solve(thin, FLAT, starting_point(thin, shapes)) for shapes in starts]

@@ -48,6 +48,12 @@ class Law(ABC):
     location: Array  # the linear predictor
     log_phi: Values
     shapes: tuple[float, ...]
+    phi_varies: bool = True  # otherwise log φ is no local parameter, and u has no line for it
+
+    @property
+    def local(self) -> int:
+        """The number of local parameters."""
+        return 1 + self.phi_varies + len(self.shapes)
 
     @abstractmethod
     def log_density(self, y: Values) -> Array: ...

@@ -58,8 +58,8 @@ class LogLocationScale(OnLogs):
 
 
 @lru_cache(maxsize=64)
-def _noise(family: LogLocationScale, shapes: tuple[float, ...]) -> Noise:
-    return Noise(family.density, family.survival, shapes, family.landmarks(shapes))
+def _noise(family: LogLocationScale, shapes: tuple[float, ...], sigma_varies: bool) -> Noise:
+    return Noise(family.density, family.survival, shapes, family.landmarks(shapes), sigma_varies)
 
 
 class NoiseLaw(Law):
@@ -69,7 +69,7 @@ class NoiseLaw(Law):
 
     @property
     def noise(self) -> Noise:
-        return _noise(self.family, self.shapes)
+        return _noise(self.family, self.shapes, self.phi_varies)
 
     @cached_property
     def sigma(self) -> Values:
@@ -183,10 +183,14 @@ class NoiseLaw(Law):
         return np.asarray(self.location + self.sigma * noise)
 
     def vector(self, s: Array) -> Array:
-        return np.vstack([s[0] / self.sigma, s[1] / 2, s[2:]])
+        return self._to_local(s.copy())
 
     def sandwich(self, v: Array) -> Array:
-        for side in (v, v.swapaxes(0, 1)):
-            side[0] /= self.sigma
-            side[1] /= 2
+        self._to_local(self._to_local(v).swapaxes(0, 1))
         return v
+
+    def _to_local(self, lines: Array) -> Array:
+        lines[0] *= 1 / self.sigma
+        if self.phi_varies:
+            lines[1] *= 0.5
+        return lines

@@ -24,10 +24,11 @@ class Noise:
     survival: Callable[..., LogDensity | None]
     shapes: tuple[float, ...]
     landmarks: Array
+    sigma_varies: bool
 
     @property
     def size(self) -> int:
-        return 2 + len(self.shapes)
+        return 1 + self.sigma_varies + len(self.shapes)
 
     @cached_property
     def log_density(self) -> LogDensity:
@@ -35,7 +36,7 @@ class Noise:
 
     @cached_property
     def _variables(self) -> list[Jet]:
-        return [Jet.variable(s, i, self.size - 1) for i, s in enumerate(self.shapes, 1)]
+        return [Jet.variable(s, i, 1 + len(self.shapes)) for i, s in enumerate(self.shapes, 1)]
 
     @cached_property
     def _differentiated(self) -> LogDensity:
@@ -46,31 +47,34 @@ class Noise:
         return self.survival(*self._variables)
 
     def score(self, z: Array, *, slope: bool) -> tuple[Array, Array, Array | None]:
-        """g, u and perhaps ∂u, in (location / σ, log σ, shapes).
+        """g, u and perhaps ∂u, in (location / σ, log σ if it varies, shapes).
 
         The first two scores are −g′ and −1 − z·g′.
         """
         g, u, h = self.derivatives(self._differentiated, z, slope=slope)
-        u[1] -= 1
+        if self.sigma_varies:
+            u[1] -= 1
         return g, u, h
 
     def derivatives(
         self, function: LogDensity, z: Array, *, slope: bool
     ) -> tuple[Array, Array, Array | None]:
         """Any function of z and the shapes, with its derivatives in the same coordinates."""
-        g = function(Jet.variable(z, 0, self.size - 1, second=slope))
-        u = np.empty((self.size, z.size))
-        u[2:], u[0] = g.first[1:], -g.first[0]
-        u[1] = z * u[0]
+        g = function(Jet.variable(z, 0, 1 + len(self.shapes), second=slope))
+        u, shapes = np.empty((self.size, z.size)), slice(1 + self.sigma_varies, None)
+        u[shapes], u[0] = g.first[1:], -g.first[0]
+        if self.sigma_varies:
+            u[1] = z * u[0]
         if g.second is None:
             return g.value, u, None
         h = np.empty((self.size, self.size, z.size))
-        h[2:, 2:] = g.second[1:, 1:]
+        h[shapes, shapes] = g.second[1:, 1:]
         h[0, 0] = g.second[0, 0]
-        h[0, 1] = h[1, 0] = z * h[0, 0] - u[0]
-        h[1, 1] = z * h[0, 1]
-        h[0, 2:] = h[2:, 0] = -g.second[0, 1:]
-        h[1, 2:] = h[2:, 1] = z * h[0, 2:]
+        h[0, shapes] = h[shapes, 0] = -g.second[0, 1:]
+        if self.sigma_varies:
+            h[0, 1] = h[1, 0] = z * h[0, 0] - u[0]
+            h[1, 1] = z * h[0, 1]
+            h[1, shapes] = h[shapes, 1] = z * h[0, shapes]
         return g.value, u, h
 
     def between(self, lower: Array, upper: Array) -> Array:
