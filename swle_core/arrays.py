@@ -30,6 +30,13 @@ def pick(values: Values, rows: Array | slice) -> Values:
     return values[rows] if isinstance(values, np.ndarray) and values.ndim else values
 
 
+def columns(lines: Array, rows: Array | slice) -> Array:
+    """Each line stays in one piece of memory, which `lines[:, rows]` would not ensure."""
+    if isinstance(rows, slice):
+        return lines[:, rows]
+    return lines.compress(rows, axis=1) if rows.dtype == bool else lines.take(rows, axis=1)
+
+
 def shared(values: Values) -> Values:
     """One number if all the rows have the same."""
     may_be = np.ndim(values) and values.size and values[0] == values[-1]
@@ -72,9 +79,9 @@ def strips(size: int, most: int) -> list[slice]:
     return [slice(size * k // count, size * (k + 1) // count) for k in range(count)]
 
 
-def group_sums(groups: Array, columns: Array, size: int) -> Array:
-    """Sum each line of `columns` (lines × rows) within groups: lines × groups."""
-    return np.array([np.bincount(groups, line, size) for line in columns])
+def group_sums(groups: Array, lines: Array, size: int) -> Array:
+    """Sum each of the lines (lines × rows) within groups: lines × groups."""
+    return np.array([np.bincount(groups, line, size) for line in lines])
 
 
 def ascending(values: Values, *ties: Array) -> Array:

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from swle_core.arrays import Array, Pair, Values, pick
+from swle_core.arrays import Array, Pair, Values, columns, pick, strips
 from swle_core.families.base import Family, Law, Shape
 from swle_core.families.links import Link
 
@@ -72,7 +72,7 @@ class Predictors:
         return replace(self, x=x, z=z, **offsets)
 
     def take(self, rows: Array | slice) -> "Predictors":
-        x, z = (None if lines is None else _columns(lines, rows) for lines in (self.x, self.z))
+        x, z = (None if lines is None else columns(lines, rows) for lines in (self.x, self.z))
         assert x is not None
         offset, phi_offset = pick(self.offset, rows), pick(self.phi_offset, rows)
         return replace(self, x=x, z=z, offset=offset, phi_offset=phi_offset)
@@ -148,16 +148,15 @@ class Predictors:
         return np.concatenate([np.concatenate(line, -1) for line in (*lines, last)], -2)
 
 
-def _columns(lines: Array, rows: Array | slice) -> Array:
-    """Each line stays in one piece of memory, which `lines[:, rows]` would not ensure."""
-    if isinstance(rows, slice):
-        return lines[:, rows]
-    return lines.compress(rows, axis=1) if rows.dtype == bool else lines.take(rows, axis=1)
-
-
 def _weighted(a: Array, weights: Array, b: Array) -> Array:
     """Σ w·abᵀ over the rows, for one line of weights or for each of several."""
-    strips = (slice(i, i + _STRIP) for i in range(0, a.shape[1], _STRIP))
     lines = np.atleast_2d(weights)
-    total = sum(np.array([(a[:, s] * line[s]) @ b[:, s].T for line in lines]) for s in strips)
-    return np.reshape(total, (*weights.shape[:-1], len(a), len(b)))
+    total = np.zeros((len(lines), len(a), len(b)))
+    for s in strips(a.shape[1], _STRIP):
+        if a is b and len(lines) >= len(a):  # each product of two covariates then serves them all
+            for i in range(len(a)):
+                total[:, i, i:] += lines[:, s] @ (a[i:, s] * a[i, s]).T
+                total[:, i:, i] = total[:, i, i:]
+        else:
+            total += [(a[:, s] * line[s]) @ b[:, s].T for line in lines]
+    return total.reshape(*weights.shape[:-1], len(a), len(b))

@@ -5,13 +5,14 @@ Rows that share a value, such as a deductible, get a box of their own with one a
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from math import prod
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from swle_core.arrays import Array, as_slice, scattered
+from swle_core.arrays import Array, Values, as_slice, columns, scattered, strips
 from swle_core.families.chebyshev import Polynomial, unit_nodes
 
 _POINTS = {1: 30, 2: 16, 3: 10}  # along each axis, by the number of axes
@@ -56,16 +57,18 @@ class Box:
         nodes[axes] += (self.high[axes] - self.low[axes])[:, None] * unit_nodes(self.counts)
         return nodes
 
-    def _shares(self) -> Array:
-        """How far each row lies along each axis, from 0 to 1."""
+    def _places(self, strip: slice, first: Values, last: Values) -> Array:
+        """Where some of its rows lie, if each axis runs from `first` to `last`."""
         low, high = self.low[self.axes, None], self.high[self.axes, None]
-        return np.asarray((self.points[self.axes] - low) / (high - low))
+        places = self.points[self.axes, strip]
+        places -= low
+        places *= (last - first) / (high - low)
+        places += first
+        return places
 
     def pieces(self, curve: Polynomial) -> Iterator[Piece]:
-        step, places = _STRIP[self.axes.size], 2 * self._shares() - 1
-        for start in range(0, self.rows.size, step):
-            strip = slice(start, start + step)
-            yield Piece(as_slice(self.rows[strip]), *curve.at(places[:, strip]))
+        for strip in strips(self.rows.size, _STRIP[self.axes.size]):
+            yield Piece(as_slice(self.rows[strip]), *curve.at(self._places(strip, -1, 1)))
 
     def split(self, curve: Polynomial) -> Iterator["Box"]:
         """Along each axis that lacks digits, and the finer the more it lacks."""
@@ -77,13 +80,15 @@ class Box:
         return replace(self, counts=counts)._cut(parts)
 
     def _cut(self, parts: Array) -> Iterator["Box"]:
-        cells = np.clip(self._shares() * parts[:, None], 0, parts[:, None] - 1).astype(int)
+        places = self._places(slice(None), 0, parts[:, None])
+        cells = np.clip(places, 0, parts[:, None] - 1, out=places).astype(np.int32)
+        codes = sum(line * prod(parts[k + 1 :].tolist()) for k, line in enumerate(cells))
         width = (self.high[self.axes] - self.low[self.axes]) / parts
-        for rows in _by_code(np.ravel_multi_index(tuple(cells), tuple(parts))):
+        for rows in _by_code(np.asarray(codes)):
             low, high = self.low.copy(), self.high.copy()
             low[self.axes] += cells[:, rows[0]] * width
             high[self.axes] = low[self.axes] + width
-            points = self.points.take(rows, axis=1)
+            points = columns(self.points, as_slice(rows))
             narrow = np.any(width < 1e-9 * np.abs(high[self.axes]))  # as at a jump
             yield Box(self.rows[rows], points, low, high, self.axes, () if narrow else self.counts)
 
@@ -100,7 +105,7 @@ class Box:
 def first_boxes(table: Array) -> list[Box]:
     """Boxes that nearly span an axis all span it, so that what they share is computed once."""
     groups = _groups(table)
-    points = [table.take(rows, axis=1) for rows in groups] if len(groups) > 1 else [table]
+    points = [columns(table, as_slice(rows)) for rows in groups]
     low, high = (np.array([end(p, axis=1) for p in points]) for end in (np.min, np.max))
     varies = low != high
     least, most = (
@@ -123,26 +128,35 @@ def first_boxes(table: Array) -> list[Box]:
 def _groups(table: Array) -> list[Array]:
     """Rows apart by their infinite values, and by shared ones where that saves nodes."""
     size = table.shape[1]
-    low, high = table.min(axis=1), table.max(axis=1)
-    varying = np.flatnonzero(low != high)
-    codes, count, axes = np.zeros(size, dtype=np.intp), 1, varying.size
-    for k in varying[::-1]:
-        line = table[k]
-        if k > 0 and axes > 1 and not scattered(line):
-            own, levels = pd.factorize(line, use_na_sentinel=False)
-            shared = (np.bincount(own) >= _SHARED) | np.isinf(levels)
-            joined = codes * (shared.sum() + 1) + (np.cumsum(shared) * shared)[own]
+    varying = np.flatnonzero(table.min(axis=1) != table.max(axis=1))[::-1]
+    may_share = [k > 0 and varying.size > 1 and not scattered(table[k]) for k in varying]
+    # Rows that are alike mostly follow one another, so the first of each run stands for it.
+    begins = np.append(True, np.zeros(size - 1, dtype=bool))
+    for k, own in zip(varying, may_share, strict=True):
+        marks = table[k] if own else np.isinf(table[k])
+        begins[1:] |= marks[1:] != marks[:-1]
+    firsts = np.flatnonzero(begins)
+    lengths = np.diff(firsts, append=size)
+    codes, count, axes = np.zeros(firsts.size, dtype=np.intp), 1, varying.size
+    for k, own in zip(varying, may_share, strict=True):
+        line = table[k, firsts]
+        if own and axes > 1:
+            kinds, levels = pd.factorize(line, use_na_sentinel=False)
+            shared = (np.bincount(kinds, lengths) >= _SHARED) | np.isinf(levels)
+            joined = codes * (shared.sum() + 1) + (np.cumsum(shared) * shared)[kinds]
             joined, number = pd.factorize(joined) if count > 1 else (joined, levels[shared])
             if number.size <= min(count * 16 ** (axes - 1), max(2, size // _SHARED)):
                 codes, count, axes = joined, number.size + 1, axes - bool(shared.mean() > 0.5)
                 continue
-        if np.isinf(low[k]) or np.isinf(high[k]):
-            codes, count = 2 * codes + np.isinf(line), 2 * count
-    return _by_code(codes) if count > 1 else [np.arange(size)]
+        if (endless := np.isinf(line)).any():
+            codes, count = 2 * codes + endless, 2 * count
+    return _by_code(np.repeat(codes.astype(np.min_scalar_type(codes.max())), lengths))
 
 
 def _by_code(codes: Array) -> list[Array]:
-    sizes = np.bincount(codes)
-    order = np.argsort(codes.astype(np.min_scalar_type(sizes.size)), kind="stable")
-    ends = np.cumsum(sizes).tolist()
-    return [order[end - size : end] for size, end in zip(sizes.tolist(), ends, strict=True) if size]
+    order = np.arange(codes.size)
+    if np.any(codes[1:] < codes[:-1]):
+        order = np.argsort(codes.astype(np.min_scalar_type(codes.max())), kind="stable")
+        codes = codes[order]
+    ends = [0, *np.flatnonzero(codes[1:] != codes[:-1]) + 1, codes.size]
+    return [order[start:end] for start, end in pairwise(ends)]

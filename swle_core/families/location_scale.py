@@ -9,7 +9,7 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from swle_core.arrays import Array, Pair, Values, pick, scattered, strips
+from swle_core.arrays import Array, Pair, Values, pick, scattered, shared, strips
 from swle_core.caching import cached_property
 from swle_core.families.base import NO_TILT, Law, Moments, OnLogs
 from swle_core.families.links import IDENTITY, Link
@@ -149,11 +149,13 @@ class NoiseLaw(Law):
         b = self.sigma * (tau[0] - tau[1] * self.location) if peaked else self.sigma * tau[0]
         from_peak = peaked and not (scattered(lower) or scattered(upper))
         origin = tau[0] / tau[1] if from_peak else self.location
+        start, end = (lower - origin) / self.sigma, shared(upper)
         # An interval goes by its log width, so that no node of a table is an empty one.
-        with np.errstate(divide="ignore", invalid="ignore"):
-            start, end = (lower - origin) / self.sigma, np.log((upper - lower) / self.sigma)
-        if np.any(from_below := np.isneginf(lower) & np.isfinite(upper)):
-            end = np.where(from_below, (upper - origin) / self.sigma, end)
+        if np.ndim(end) or end < np.inf:
+            with np.errstate(divide="ignore", invalid="ignore"):
+                end = np.log((upper - lower) / self.sigma)
+            if np.any(from_below := np.isneginf(lower) & np.isfinite(upper)):
+                end = np.where(from_below, (upper - origin) / self.sigma, end)
         arguments = np.broadcast_to(b, size), self.sigma * np.sqrt(tau[1]), start, end
         out = tabulate(partial(self._integrate, want, from_peak), arguments, size)
         if np.any(tau[0]) or peaked:

@@ -11,7 +11,7 @@ from typing import Literal
 import numpy as np
 from numpy.polynomial import legendre
 
-from swle_core.arrays import Array
+from swle_core.arrays import Array, as_slice
 from swle_core.families.noise import Noise
 
 Want = Literal["mass", "covariance", "slope"]
@@ -73,7 +73,7 @@ def _panels(noise: Noise, b: Array, a: Array, upper: Array) -> Array:
     done, left, width = [edges[-1:]], edges[:-1], np.diff(edges)
     while left.size and left.size + sum(map(len, done)) < _MOST_PANELS:
         z = left[:, None] + width[:, None] * _NODES
-        g = noise.log_density(z.ravel()).reshape(z.shape)
+        g = _log_density(noise, z)
         change = np.ptp(g + z * (b[..., None] - 0.5 * a[..., None] * z), axis=2).max(axis=0)
         split = (change > _STEEPEST) | (np.abs(g @ _LAST_TERMS.T).sum(axis=1) > 2e-7)
         done.append(left[~split])
@@ -85,57 +85,60 @@ def _panels(noise: Noise, b: Array, a: Array, upper: Array) -> Array:
 def _sum(
     noise: Noise, want: Want, edges: Array, b: Array, a: Array, lower: Array, upper: Array
 ) -> Array:
-    width = np.diff(edges)[:, None]
-    shared = (edges[:-1, None] + width * _NODES).ravel()
-    powers = np.array([shared, -0.5 * shared**2, noise.log_density(shared)])
-    terms = np.column_stack([b, a, np.ones(b.size)]) @ powers
-    whole = (edges[:-1] >= lower[:, None]) & (edges[1:] <= upper[:, None])
-    terms.reshape(b.size, -1, _ORDER)[~whole] = -np.inf
-    top = terms.max(axis=1)
+    whole = (edges[:-1, None] >= lower) & (edges[1:, None] <= upper)
+    used = whole.any(axis=1)
+    whole, left, width = whole[used], edges[:-1][used], np.diff(edges)[used]
+    shared = left + width * _NODES[:, None]  # nodes × panels
+    powers = np.array([shared, -0.5 * shared**2, _log_density(noise, shared)])
+    factors = np.array([b, a, np.ones(b.size)])
+    top = (powers[:, _ORDER // 2].T @ factors).max(axis=0, where=whole, initial=-np.inf)
 
     rows, start, length = _pieces(noise, edges, b, a, lower, upper, top)
-    own = start[:, None] + length[:, None] * _NODES
+    own = start + length * _NODES[:, None]  # nodes × pieces
     z = np.append(shared, own)
     g, u, h = (
         noise.score(z, slope=want == "slope")
         if want != "mass"
         else (noise.log_density(z), None, None)
     )
-    own_terms = g[shared.size :].reshape(own.shape) + own * (
-        b[rows, None] - 0.5 * a[rows, None] * own
-    )
-    np.maximum.at(top, rows, own_terms.max(axis=1))
-    terms -= top[:, None]
-    np.exp(np.maximum(terms, -700.0, out=terms), out=terms)
-    own_terms = np.exp(own_terms - top[rows, None]) * (np.abs(length)[:, None] * _WEIGHTS)
+    own_terms = g[shared.size :].reshape(own.shape) + own * (b[rows] - 0.5 * a[rows] * own)
+    np.maximum.at(top, rows, own_terms.max(axis=0))
+    own_terms = np.exp(own_terms - top[rows]) * np.outer(_WEIGHTS, np.abs(length))
 
-    on_shared = _lines(u, h, slice(shared.size), (width * _WEIGHTS).reshape(-1, 1))
-    sums = terms @ on_shared
+    # The same product takes off the top, and sinks each row's part of the panels that it lacks.
+    by_node = np.vstack([powers.reshape(3, shared.size), np.tile(np.eye(left.size), _ORDER)])
+    terms = by_node.T @ np.vstack([factors, np.where(whole, -top, -1e300)])
+    np.exp(np.maximum(terms, -700.0, out=terms), out=terms)
+    sums = _lines(u, h, slice(shared.size), np.outer(_WEIGHTS, width).reshape(1, -1)) @ terms
     on_own = _lines(u, h, slice(shared.size, None), own_terms)
     for first, last in pairwise([0, *np.flatnonzero(np.diff(rows) <= 0) + 1, rows.size]):
-        sums[rows[first:last]] += on_own[first:last]  # no row comes twice in such a run
-    out = sums.T / sums[:, 0]
-    out[0] = np.log(sums[:, 0]) + top
+        if last > first:  # no row comes twice in such a run
+            sums[:, as_slice(rows[first:last])] += on_own[:, first:last]
+    out = sums / sums[0]
+    out[0] = np.log(sums[0]) + top
     if u is not None:
         mean = out[1 : 1 + len(u)]
         out[1 + len(u) :] -= (mean[:, None] * mean).reshape(-1, b.size)
     return np.asarray(out)
 
 
+def _log_density(noise: Noise, z: Array) -> Array:
+    return np.reshape(noise.log_density(z.ravel()), z.shape)
+
+
 def _lines(u: Array | None, h: Array | None, nodes: slice, weights: Array) -> Array:
-    """Pieces × the weighted sums of 1, u and uuᵀ + h. `weights` is pieces × their nodes."""
-    mass = weights.sum(axis=1, keepdims=True)
+    """The weighted sums of 1, u and uuᵀ + h over each piece. `weights` is nodes × pieces."""
+    mass = weights.sum(axis=0, keepdims=True)
     if u is None:
         return np.asarray(mass)
-    score = u[:, nodes].reshape(len(u), *weights.shape).swapaxes(0, 1)
-    weighted = score * weights[:, None]
-    second = weighted @ score.mT
+    score = u[:, nodes].reshape(len(u), *weights.shape)
+    weighted = score * weights
+    second = np.einsum("inp,jnp->ijp", weighted, score)
     if h is not None:
         second += np.einsum(
-            "ijpn,pn->pij", h[..., nodes].reshape(*h.shape[:2], *weights.shape), weights
+            "ijnp,np->ijp", h[..., nodes].reshape(*h.shape[:2], *weights.shape), weights
         )
-    first = np.einsum("pin->pi", weighted)
-    return np.hstack([mass, first, second.reshape(len(mass), len(u) ** 2)])
+    return np.vstack([mass, weighted.sum(axis=1), second.reshape(len(u) ** 2, mass.size)])
 
 
 def _pieces(

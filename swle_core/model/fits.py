@@ -18,6 +18,8 @@ from swle_core.model.build import Model
 from swle_core.model.failures import cause
 from swle_core.words import fit_label
 
+_NEAR = 0.005  # in working units
+
 
 @dataclass(frozen=True, eq=False)
 class Fit:
@@ -62,11 +64,15 @@ def calibrate(model: Model, anchor: Anchor, *, two_sided: bool = False) -> Calib
 
 
 def fit_grid(model: Model, mle: Fit, anchor: Anchor, calibration: Calibration) -> list[Fit]:
-    """The MLE and one fit for each δ, each started from the last one that converged."""
+    """The MLE and one fit for each δ, each started from the last one that converged.
+
+    The anchor serves as well until the fits leave it, and the tests need the score there.
+    """
     fits, start = [mle], anchor.theta
     for delta, weight in grid_weights(model, calibration):
         fits.append(fit := fit_weight(model, anchor, fit_label(delta), delta, weight, start))
-        start = fit.theta if fit.converged else start
+        if fit.converged:
+            start = anchor.theta if np.abs(fit.theta - anchor.theta).max() < _NEAR else fit.theta
     return fits
 
 
