@@ -87,11 +87,12 @@ def main(rounds: int = 5) -> None:
         times[name].append(time.perf_counter() - start)
     median = {name: statistics.median(values) for name, values in times.items()}
     for ours, peer, target in TARGETS:
-        ratio = median[ours] / median[peer]
+        ratios = [a / b for a, b in zip(times[ours], times[peer], strict=True)]  # turn by turn
+        ratio = statistics.median(ratios)
         outcome = "" if target is None else f"{'met' if ratio <= target else 'MISSED'}: {target}"
         print(
             f"{ours:17} {median[ours]:5.2f} s  {peer:21} {median[peer]:5.2f} s  {ratio:5.2f}  "
-            f"{outcome}"
+            f"({min(ratios):.2f} to {max(ratios):.2f})  {outcome}"
         )
 
 

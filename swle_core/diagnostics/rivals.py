@@ -21,8 +21,8 @@ _ROWS = 2_500
 def rival_gains(claims: Claims, fitted: Distribution, most: int) -> Iterator[tuple[str, float]]:
     """Each family of at most so many parameters, with its gain in log-likelihood over the fitted.
 
-    To keep this cheap, the fitted centre is the only covariate, and a large portfolio is thinned
-    evenly through its losses.
+    To keep this cheap, the fitted centre is the only covariate, each rival has one start, and a
+    large portfolio is thinned evenly through its losses.
     """
     own = claims.settings
     if claims.loss.min() <= 0:
@@ -46,7 +46,7 @@ def rival_gains(claims: Claims, fitted: Distribution, most: int) -> Iterator[tup
         able = FAMILIES[name].size <= most and (own.counts is None or FAMILIES[name].averages)
         if able and name != own.family:
             rival = model_of(name)
-            found = maximise(rival.sample)
+            found = maximise(rival.sample, tries=1)
             gain = np.nan if found.failure else _log_likelihood(rival, found.theta) - current
             if np.isfinite(gain):
                 yield name, gain * len(claims) / rows.size

@@ -53,23 +53,26 @@ def starting_point(sample: Sample, shapes: tuple[float, ...] = ()) -> Array:
     return np.concatenate([beta, alpha, shapes])
 
 
-def maximise(sample: Sample) -> Solution:
-    """The highest sound maximum that the family's starts lead to, or else the highest failure."""
+def maximise(sample: Sample, tries: int | None = None) -> Solution:
+    """The highest sound maximum that the family's starts lead to, or else the highest failure.
+
+    With `tries`, only so many of the starts are used.
+    """
     model = sample.predictors
     with np.errstate(all="ignore"):
         if not model.box:
             return solve(sample, FLAT, starting_point(sample))
-        found = [solve(sample, FLAT, start) for start in _promising_starts(sample)]
+        found = [solve(sample, FLAT, start) for start in _promising_starts(sample, tries)]
     best = max(found, key=lambda solution: (solution.failure is None, solution.height))
     shapes = model.family.tidy(best.theta[model.first_shape :])
     return replace(best, theta=np.append(best.theta[: model.first_shape], shapes))
 
 
-def _promising_starts(sample: Sample) -> list[Array]:
+def _promising_starts(sample: Sample, tries: int | None) -> list[Array]:
     """Every start is tried on a thinned sample whose only covariate is the least-squares fit."""
     model = sample.predictors
     beta, residuals = sample.least_squares
-    starts = sample.family.shape_starts(residuals)
+    starts = sample.family.shape_starts(residuals)[:tries]
     if sample.y.size <= 2 * _TRIAL_ROWS and model.z is None and model.n_mean <= 4:
         return [starting_point(sample, shapes) for shapes in starts]
     length = float(np.linalg.norm(beta[1:]))
