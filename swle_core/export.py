@@ -53,7 +53,7 @@ def to_dict(found: Findings) -> dict[str, Any]:
         result.verdict,
         result.cautions,
     )
-    money = audit.table()["amount"]
+    money, segments = audit.table()["amount"], found.check.segments
     tests = _tests(grid)
     tests["overall"] = {"p_value": result.overall_p_value, "caution": cautions.overall}
     tests["meta"] = _wald(grid.meta_test) | {
@@ -102,8 +102,11 @@ def to_dict(found: Findings) -> dict[str, Any]:
             ],
         },
         "decision": asdict(found.decision),
-        "layers": found.check.layers.to_dict("records"),
-        "segments": found.check.segments.reset_index().to_dict("records"),
+        "layers": _records(found.check.layers),
+        "segments": [
+            {"factor": factor, "level": level} | row
+            for (factor, level), row in zip(segments.index, _records(segments), strict=True)
+        ],
         "open_claims": None if found.open_claims is None else found.open_claims["mean"].to_dict(),
         "warnings": result.warnings,
     }
@@ -118,6 +121,10 @@ def to_dict(found: Findings) -> dict[str, Any]:
             "residuals": _residuals(scan, scan.residuals_from(scan.benchmark)),
         }
     return dict(plain(out))
+
+
+def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    return [dict(zip(table, row, strict=True)) for row in table.to_numpy(object).tolist()]
 
 
 def _fits(fits: FitSet, heads: list[dict[str, Any]]) -> list[dict[str, Any]]:

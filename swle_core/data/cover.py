@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from swle_core.arrays import Array, Values
+from swle_core.arrays import Array, Values, shared
 from swle_core.data.audit import Audit
 from swle_core.data.columns import NO_LIMIT, Numbers, get_column, read_numbers
 from swle_core.errors import DataError
@@ -19,6 +19,7 @@ _NO_LIMIT_CODES = (0, -1, -9, -99, -999, -9999, -99999)
 
 def reaches(values: Values, goal: Values) -> Values:
     """values ≥ goal, allowing for rounding: 999.80 + 250.10 falls short of 1249.90."""
+    goal = shared(goal)
     return values >= goal * (1 - 1e-11 * np.sign(goal))
 
 

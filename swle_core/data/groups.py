@@ -1,6 +1,8 @@
 """Claims in groups: by a covariate, by their cover or by any column. Small groups are merged."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from math import prod
 
 import numpy as np
 import pandas as pd
@@ -34,13 +36,42 @@ class Groups:
         return of_levels(self.codes * len(other.labels) + other.codes, names, self.labels.name)
 
 
+@dataclass(frozen=True)
+class CrossTable:
+    """Lines of values, summed over claims that share all their groups if that saves rows."""
+
+    groups: Mapping[str, Array]
+    levels: Mapping[str, int]
+    sizes: Array | None
+    lines: Sequence[Array]
+
+    @classmethod
+    def of(cls, groups: Mapping[str, Array], lines: Sequence[Array]) -> "CrossTable":
+        levels = {name: int(group.max()) + 1 for name, group in groups.items()}
+        every = cls(groups, levels, None, lines)
+        if not groups or prod(levels.values()) > lines[0].size / 2:
+            return every
+        cells = np.indices(tuple(levels.values())).reshape(len(groups), -1)
+        sizes, *sums = every.totals(*groups)
+        return cls(dict(zip(groups, cells, strict=True)), levels, sizes, sums)
+
+    def totals(self, *names: str) -> list[Array]:
+        """The claims in each cell of these groupings, and then each line's sum."""
+        cells, count = self.groups[names[0]], prod(self.levels[name] for name in names)
+        for name in names[1:]:
+            cells = cells * self.levels[name] + self.groups[name]
+        return [np.bincount(cells, line, count) for line in (self.sizes, *self.lines)]
+
+
 def quantile_groups(values: Array, count: int) -> Array:
     """Group numbers from 0, of about equal size. Equal values stay together."""
     edges = np.unique(lower_quantiles(values, np.arange(1, count) / count))
     groups = np.zeros(values.size, dtype=np.min_scalar_type(count))
     for edge in edges:
         groups += values > edge + 1e-9 * abs(edge)
-    return np.asarray((np.cumsum(np.bincount(groups) > 0) - 1)[groups])
+    codes = groups.astype(np.intp)
+    held = np.bincount(codes) > 0
+    return codes if held.all() else np.asarray((np.cumsum(held) - 1)[codes])
 
 
 def _fewest(claims: int) -> float:
@@ -58,7 +89,7 @@ def of_levels(codes: Array, labels: list[str], name: object) -> Groups:
     recode = np.full(len(labels), kept.size)
     recode[kept] = np.arange(kept.size)
     names = [labels[i] for i in kept] + [OTHER] * bool(sizes[kept].sum() < codes.size)
-    return Groups(recode[codes], pd.Index(names, name=name))
+    return Groups(recode.take(codes), pd.Index(names, name=name))
 
 
 def of_numbers(values: Array, name: str, count: int = 5) -> Groups:

@@ -6,14 +6,13 @@ Weights on the loss cannot see a wrong mean structure, so these are looked for d
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations
-from math import prod
 from typing import Any
 
 import numpy as np
 from scipy.special import chdtrc
 
-from swle_core.arrays import Array, Pair
-from swle_core.data.groups import quantile_groups
+from swle_core.arrays import Array
+from swle_core.data.groups import CrossTable, quantile_groups
 from swle_core.data.terms import Factor
 from swle_core.model.build import Model
 from swle_core.option_forms import SPLINE_DF
@@ -82,55 +81,31 @@ def _tests(
         else quantile_groups(effect.values(variables), 6)
         for name, effect in effects.items()
     }
-    table = _Table.of(groups, residuals)
+    table = CrossTable.of(groups, [residuals, residuals**2])
     for name, group in groups.items():
-        sizes, sums = table.totals(name)
+        sizes, sums, squares = table.totals(name)
         if name not in settings.dispersion:
-            yield "dispersion", (name,), _spreads(residuals, group, sizes, sums)
+            yield "dispersion", (name,), _spreads(residuals, group, sizes, sums, squares)
         number = not isinstance(effects[name], Factor)
         straight = number and name in settings.covariates and name not in settings.splines
         if straight and sizes.size >= SPLINE_DF:
-            yield "curve", (name,), _between(sizes, sums, float(residuals @ residuals))
+            yield "curve", (name,), _between(sizes, sums, squares.sum())
     sd, levels = residuals.std(), table.levels
     for a, b in combinations(settings.covariates[:12], 2):
         known = {(a, b), (b, a)} & set(settings.interactions)
         if not known and levels[a] * levels[b] <= 60:
-            sizes, sums = table.totals(a, b)
+            sizes, sums, _ = table.totals(a, b)
             yield "interaction", (a, b), _crossed(sizes, sums / sd, levels[b])
 
 
-@dataclass(frozen=True)
-class _Table:
-    """The residuals, summed over claims that share all their groups if that saves rows."""
-
-    groups: dict[str, Array]
-    levels: dict[str, int]
-    sizes: Array | None
-    sums: Array
-
-    @classmethod
-    def of(cls, groups: dict[str, Array], residuals: Array) -> "_Table":
-        levels = {name: int(group.max()) + 1 for name, group in groups.items()}
-        every = cls(groups, levels, None, residuals)
-        if not groups or prod(levels.values()) > residuals.size / 2:
-            return every
-        cells = np.indices(tuple(levels.values())).reshape(len(groups), -1)
-        return cls(dict(zip(groups, cells, strict=True)), levels, *every.totals(*groups))
-
-    def totals(self, *names: str) -> Pair:
-        """The claims and their sum in each cell of these covariates."""
-        cells, count = self.groups[names[0]], prod(self.levels[name] for name in names)
-        for name in names[1:]:
-            cells = cells * self.levels[name] + self.groups[name]
-        return np.bincount(cells, self.sizes, count), np.bincount(cells, self.sums, count)
-
-
-def _spreads(residuals: Array, group: Array, sizes: Array, sums: Array) -> tuple[float, int]:
+def _spreads(
+    residuals: Array, group: Array, sizes: Array, sums: Array, squares: Array
+) -> tuple[float, int]:
     """Levene's test, on the distances from each group's mean."""
-    distance = np.abs(residuals - (sums / np.maximum(sizes, 1)).take(group))
+    means = sums / np.maximum(sizes, 1)
+    distance = np.abs(residuals - means.take(group))
     unit, enough = np.sqrt(1 - 1 / np.maximum(sizes, 2)), sizes >= _FEWEST
-    totals = np.bincount(group, distance) / unit
-    squares = np.bincount(group, distance * distance) / unit**2
+    totals, squares = np.bincount(group, distance) / unit, (squares - sums * means) / unit**2
     return _between(sizes[enough], totals[enough], squares[enough].sum())
 
 

@@ -18,7 +18,7 @@ from swle_core.families.chebyshev import Polynomial, unit_nodes
 _POINTS = {1: 30, 2: 16, 3: 10}  # along each axis, by the number of axes
 _FEWEST_POINTS = 9
 _SHARED = 40  # rows that must share a value to have a box of their own
-_STRIP = {0: 8_192, 1: 8_192, 2: 4_096, 3: 1_024}  # rows whose polynomials stay in the cache
+_STRIP = {0: 17_000, 1: 17_000, 2: 5_500, 3: 1_024}  # rows to a piece, by the number of axes
 
 
 class Piece(NamedTuple):

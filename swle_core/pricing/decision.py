@@ -95,6 +95,8 @@ def gap(actual: float, expected: float) -> str:
 def _misses(check: MoneyCheck) -> Iterator[str]:
     """The largest in money first."""
     for table, noun in ((check.layers, "layer"), (check.segments, "segment")):
+        if not table["miss"].to_numpy().any():
+            continue
         missed = table[table["miss"]]
         order = np.argsort(-(missed["actual"] - missed["expected"]).abs().to_numpy(), kind="stable")
         for key, row in missed.iloc[order[:_SHOWN]].iterrows():

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from swle_core.arrays import Array, Pair, Values, crunching, pick, pick_pair, shared, strips
+from swle_core.arrays import Array, Pair, Values, crunching, pick, shared, strips
 from swle_core.caching import cached_property
 from swle_core.data.claims import Claims
 from swle_core.distributions.base import Distribution
@@ -53,8 +53,8 @@ class LayerCosts:
             return Costs(n * actual, n * expected, n**2 * variance)
         return Costs(actual, expected, variance)
 
-    def _range(self, bottom: float, top: float) -> Pair:
-        return np.maximum(bottom, self._lower), np.minimum(top, self._cap)
+    def _range(self, bottom: float, top: float, rows: Array | slice = slice(None)) -> Pair:
+        return np.maximum(bottom, pick(self._lower, rows)), np.minimum(top, pick(self._cap, rows))
 
     def _together(self, moments: Array, start: Values, first: int, last: int) -> Pair:
         """The mean and the variance. A claim that reaches a layer has filled those below it."""
@@ -68,12 +68,26 @@ class LayerCosts:
     @cached_property
     def _expected(self) -> Array:
         """Layers × the first two moments of each cost, given only that the claim was seen."""
+        if self._risks.size <= _BLOCK:
+            return self._expected_of(self._risks, slice(None))
         out = np.empty((self._cuts.size - 1, 2, self._risks.size))
         for rows in strips(self._risks.size, _BLOCK):
-            cover = (pick(end, rows) for end in (self._lower, self._upper, self._cap))
-            risks = self._risks if rows == slice(0, self._risks.size) else self._risks.take(rows)
-            _fill(out[..., rows], risks, self._cuts, *cover)
+            out[..., rows] = self._expected_of(self._risks.take(rows), rows)
         return out
+
+    def _expected_of(self, risks: Distribution, rows: slice) -> Array:
+        upper, layers = pick(self._upper, rows), _spanned(risks, self._cuts)
+        total = risks.log_mass(pick(self._lower, rows), upper)
+        for (bottom, top), moments in zip(pairwise(self._cuts), layers, strict=True):
+            start, end = self._range(bottom, top, rows)
+            cut = (start < end) & ((start > bottom) | (end < top) | (upper < np.inf))
+            if (own := np.flatnonzero(np.broadcast_to(cut, risks.size))).size:
+                cover = (pick(amounts, own) for amounts in (start, end, upper))
+                moments[:, own] = _moments(risks.take(own), *cover)
+            share = np.subtract(moments[0], total, out=moments[0])
+            np.exp(np.minimum(share, 0.0, out=share), out=share)
+            moments[1:] *= share if np.all(start < end) else share * (start < end)
+        return layers[:, 1:]
 
     @cached_property
     def _known(self) -> Array:
@@ -82,7 +96,7 @@ class LayerCosts:
         least, most = seen.least[vague], seen.most[vague]
         out = np.empty((self._cuts.size - 1, 2, vague.size))
         for (bottom, top), moments in zip(pairwise(self._cuts), out, strict=True):
-            start, end = pick_pair(self._range(bottom, top), vague)
+            start, end = self._range(bottom, top, vague)
             sure = np.maximum(np.minimum(least, end) - start, 0.0)
             moments[:] = sure, sure**2
             start, end = np.maximum(least, start), np.minimum(most, end)
@@ -92,22 +106,6 @@ class LayerCosts:
                 first, second = np.exp(reach - risks.log_mass(least[rows], most[rows])) * rest
                 moments[:, rows] += first, 2 * sure[rows] * first + second
         return out
-
-
-def _fill(
-    out: Array, risks: Distribution, cuts: Array, lower: Values, upper: Values, cap: Values
-) -> None:
-    total, layers = risks.log_mass(lower, upper), pairwise(cuts)
-    for (bottom, top), moments, lines in zip(layers, _spanned(risks, cuts), out, strict=True):
-        start, end = np.maximum(bottom, lower), np.minimum(top, cap)
-        own = (start < end) & ((start > bottom) | (end < top) | (upper < np.inf))
-        if (rows := np.flatnonzero(np.broadcast_to(own, risks.size))).size:
-            moments[:, rows] = _moments(
-                risks.take(rows), *(pick(a, rows) for a in (start, end, upper))
-            )
-        share = np.subtract(moments[0], total, out=moments[0])
-        np.exp(np.minimum(share, 0.0, out=share), out=share)
-        np.multiply(moments[1:], share if np.all(start < end) else share * (start < end), out=lines)
 
 
 def _spanned(risks: Distribution, cuts: Array) -> Array:

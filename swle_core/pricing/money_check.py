@@ -10,7 +10,7 @@ from swle_core.arrays import Array, Pair
 from swle_core.caching import cached_property
 from swle_core.data.claims import Claims
 from swle_core.data.design import Design
-from swle_core.data.groups import Groups, group_by
+from swle_core.data.groups import CrossTable, Groups, group_by
 from swle_core.distributions.base import Distribution
 from swle_core.pricing.layer_costs import Costs, LayerCosts
 
@@ -109,20 +109,20 @@ class MoneyCheck:
         """
         groupings = self.groupings if self.cuts.size else {}
         keys = [(name, label) for name, groups in groupings.items() for label in groups.labels]
-        lines = vars(self.segment_costs).values() if keys else [np.empty(0)] * 3
-        actual, expected, variance = (
-            np.concatenate([[], *(groups.sums(line) for groups in groupings.values())])
-            for line in lines
-        )
+        sums = [np.empty((4, 0))]
+        if keys:
+            codes = {name: groups.codes for name, groups in groupings.items()}
+            table = CrossTable.of(codes, list(vars(self.segment_costs).values()))
+            sums = [np.array(table.totals(name)) for name in groupings]
+        sizes, actual, expected, variance = np.hstack(sums)
         with np.errstate(all="ignore"):
             shape, tail = (
                 (expected / self._sd(variance, expected)) ** 2,
                 _SEGMENT_LEVEL / 2 / max(len(keys), 1),
             )
             low, high = (expected * (gammaincinv(shape, p) / shape - 1) for p in (tail, 1 - tail))
-        sizes = np.concatenate([np.empty(0, int), *(groups.sizes for groups in groupings.values())])
-        index = pd.MultiIndex.from_tuples(keys, names=["factor", "level"])
-        return pd.DataFrame({"claims": sizes} | self._judged(actual, expected, (low, high)), index)
+        columns = {"claims": sizes.astype(int)} | self._judged(actual, expected, (low, high))
+        return pd.DataFrame(columns, pd.MultiIndex.from_tuples(keys, names=["factor", "level"]))
 
     @cached_property
     def total(self) -> pd.Series:
