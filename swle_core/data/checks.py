@@ -54,7 +54,7 @@ def check_levels(claims: Claims, design: Design) -> None:
     }
     for factor in design.factors:
         codes, size = factor.codes(claims.variables), len(factor.levels)
-        every = np.bincount(codes, minlength=size)
+        every = factor.sizes(claims.variables)
         for cause, rows in one_sided.items():
             informative = every - np.bincount(codes[rows], minlength=size)
             if levels := tuple(factor.levels[i] for i in np.flatnonzero(informative == 0)):
@@ -95,7 +95,7 @@ def design_warnings(claims: Claims, design: Design) -> list[str]:
             if looks_like_identifier(name):
                 warnings.append(f"'{name}' is named like an identifier, but is used as a quantity.")
             continue
-        sizes = np.bincount(effect.codes(claims.variables))
+        sizes = effect.sizes(claims.variables)
         if len(effect.levels) == 1:
             warnings.append(f"Dropped as redundant: '{name}', which has only one level.")
         if single := [effect.levels[i] for i in np.flatnonzero(sizes == 1)]:

@@ -10,6 +10,7 @@ import pandas as pd
 import pyarrow as pa
 
 from swle_core.arrays import Array, Values
+from swle_core.caching import cached_property
 from swle_core.errors import DataError
 from swle_core.reading.numbers import among, matches, scan
 from swle_core.reading.source import Source
@@ -128,6 +129,10 @@ class Levels:
     def __getitem__(self, rows: Array) -> "Levels":
         return Levels(self.codes[rows], self.labels, self.respelled)
 
+    @cached_property
+    def sizes(self) -> Array:
+        return np.bincount(self.codes, minlength=len(self.labels))
+
 
 def level_label(value: object) -> str:
     if isinstance(value, float | np.floating) and float(value).is_integer():
@@ -137,9 +142,18 @@ def level_label(value: object) -> str:
 
 def _factorize(column: pd.Series) -> Coded:
     try:
-        return pd.factorize(column)
+        return _factorize_objects(column) if column.dtype == object else pd.factorize(column)
     except TypeError:  # cells that hold lists
         return pd.factorize(column.astype(str))
+
+
+def _factorize_objects(column: pd.Series) -> Coded:
+    """Readers give equal cells one object, whose address is far quicker to hash than its text."""
+    copies, addresses = pd.factorize(np.frombuffer(column.to_numpy().tobytes(), np.intp))
+    one_of_each = np.empty(addresses.size, dtype=np.intp)
+    one_of_each[copies] = np.arange(copies.size)
+    codes, distinct = pd.factorize(column.take(one_of_each))
+    return codes.take(copies), distinct
 
 
 def read_levels(column: pd.Series) -> Levels:

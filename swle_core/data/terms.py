@@ -70,21 +70,27 @@ class Factor:
     def names(self) -> list[str]:
         return [f"{self.column}[{level}]" for level in self.levels[1:]]
 
-    def codes(self, variables: Variables) -> Array:
+    def _places(self, variables: Variables) -> tuple[Levels, Array]:
+        """The column, and the level of each of its labels."""
         found = variables[self.column]
         assert isinstance(found, Levels)
         places = np.array([self.lookup.get(fold_level(label), -1) for label in found.labels])
-        used = np.arange(found.codes.max(initial=0) + 1)
-        if np.array_equal(places[used], used):
-            return found.codes
-        codes = places.take(found.codes)
-        if (codes < 0).any():
-            unseen = [found.labels[code] for code in np.unique(found.codes[codes < 0])]
+        if unseen := [found.labels[k] for k in np.flatnonzero((places < 0) & (found.sizes > 0))]:
             raise DataError(
                 f"'{self.column}' has the level {quoted(unseen)}, which the model has not seen. "
                 f"Use one of {quoted(self.levels, 12)}, or refit with claims of that level."
             )
-        return codes
+        return found, places
+
+    def codes(self, variables: Variables) -> Array:
+        found, places = self._places(variables)
+        used = np.flatnonzero(found.sizes)
+        return found.codes if np.array_equal(places[used], used) else places.take(found.codes)
+
+    def sizes(self, variables: Variables) -> Array:
+        """The number of rows in each level."""
+        found, places = self._places(variables)
+        return np.bincount(np.maximum(places, 0), found.sizes, len(self.levels)).astype(int)
 
     def columns(self, variables: Variables) -> Iterator[Array]:
         codes = self.codes(variables)
@@ -145,8 +151,7 @@ def _natural_order(label: str) -> tuple[float, str]:
 
 
 def _factor(name: str, found: Levels, settings: Settings) -> Factor:
-    tally = np.bincount(found.codes, minlength=len(found.labels)).tolist()
-    counts = {label: n for label, n in zip(found.labels, tally, strict=True) if n}
+    counts = {label: n for label, n in zip(found.labels, found.sizes.tolist(), strict=True) if n}
     spelling = {fold_level(label): label for label in counts}
 
     def existing(level: str) -> str:

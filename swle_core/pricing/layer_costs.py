@@ -59,11 +59,10 @@ class LayerCosts:
     def _together(self, moments: Array, start: Values, first: int, last: int) -> Pair:
         """The mean and the variance. A claim that reaches a layer has filled those below it."""
         means, squares = moments[first : last + 1].swapaxes(0, 1)
-        mean, square = means.sum(axis=0), squares.sum(axis=0)
-        for cut, line in zip(self._cuts[first + 1 :], means[1:], strict=False):
-            square += 2 * np.maximum(cut - start, 0.0) * line
-        square -= mean**2
-        return mean, square
+        mean, square = means[0], squares[0]
+        for cut, more, own in zip(self._cuts[first + 1 :], means[1:], squares[1:], strict=False):
+            mean, square = mean + more, square + (own + 2 * np.maximum(cut - start, 0.0) * more)
+        return mean, square - mean**2
 
     @cached_property
     def _expected(self) -> Array:
