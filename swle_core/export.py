@@ -13,7 +13,7 @@ from swle_core import words
 from swle_core.diagnostics.diagnosis import Diagnosis
 from swle_core.diagnostics.fit_checks import infinite_moments
 from swle_core.diagnostics.fit_set import FitSet
-from swle_core.diagnostics.wald import Residuals, Wald
+from swle_core.diagnostics.wald import Residuals
 from swle_core.pricing.curve import curve_formula
 from swle_core.pricing.decision import Decision
 from swle_core.pricing.money_check import MoneyCheck
@@ -56,7 +56,7 @@ def to_dict(found: Findings) -> dict[str, Any]:
     money, segments = audit.table()["amount"], found.check.segments
     tests = _tests(grid)
     tests["overall"] = {"p_value": result.overall_p_value, "caution": cautions.overall}
-    tests["meta"] = _wald(grid.meta_test) | {
+    tests["meta"] = grid.meta_test.figures | {
         "caution": cautions.meta,
         "bootstrap": result.bootstrap and asdict(result.bootstrap),
     }
@@ -149,14 +149,10 @@ def _tests(fits: FitSet) -> dict[str, Any]:
         return dict(zip(("statistic", "p_value"), fits.pairs(parameter), strict=True))
 
     by_parameter = {
-        name: {"meta": _wald(fits.comparison.meta(i)), "pairwise": pairwise(name)}
+        name: {"meta": fits.comparison.meta(i).figures, "pairwise": pairwise(name)}
         for i, name in enumerate(fits.parameters)
     }
     return {"pairwise": pairwise(None), "by_parameter": by_parameter}
-
-
-def _wald(test: Wald) -> dict[str, Any]:
-    return {"statistic": test.statistic, "df": test.df, "p_value": test.p_value}
 
 
 def _residuals(fits: FitSet, residuals: Residuals) -> dict[str, Any]:

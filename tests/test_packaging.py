@@ -47,7 +47,8 @@ def test_an_installed_copy_fits_and_serves(origin, tmp_path, monkeypatch):
         if CHROMIUM:
             with chromium() as browser:
                 visitor = Visitor(browser, address)
-                visitor.open("data")
+                visitor.open("data")  # a deep link, as the server's first page
+                assert "not found" not in visitor.page.inner_text("body")
                 assert "500MB" in visitor.text  # so the bundled configuration is in force
                 assert visitor.outside_requests == []
 

@@ -83,6 +83,8 @@ def of_levels(codes: Array, labels: list[str], name: object) -> Groups:
     sizes = np.bincount(codes, minlength=len(labels))
     order, fewest = np.argsort(sizes, kind="stable"), _fewest(codes.size)
     small = int(np.sum(sizes < fewest))
+    if small == 0:
+        return Groups(codes, pd.Index(labels, name=name))
     small += 0 < sizes[order[:small]].sum() < fewest
     kept = np.sort(order[small:])
     kept = kept[np.array(labels)[kept] != OTHER] if sizes[order[:small]].any() else kept

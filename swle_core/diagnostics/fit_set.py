@@ -119,9 +119,8 @@ class FitSet:
         """The test that all fits agree: on all parameters, then on each."""
         tests = [self.meta_test, *map(self.comparison.meta, range(len(self.parameters)))]
         return pd.DataFrame(
-            [(test.statistic, test.df, test.p_value) for test in tests],
+            [test.figures for test in tests],
             index=pd.Index(["All parameters", *self.parameters], name="parameter"),
-            columns=["statistic", "df", "p_value"],
         )
 
     def pairwise(

@@ -25,6 +25,10 @@ class Wald:
     def p_value(self) -> float:
         return float(chdtrc(self.df, self.statistic)) if self.df else float("nan")
 
+    @property
+    def figures(self) -> dict[str, float]:
+        return {"statistic": self.statistic, "df": self.df, "p_value": self.p_value}
+
 
 @dataclass(frozen=True)
 class Residuals:

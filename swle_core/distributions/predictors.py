@@ -85,7 +85,8 @@ class Predictors:
     def law(self, theta: Array) -> Law:
         location, log_phi = self.linear(theta)
         shapes = theta[self.first_shape :]
-        law = self.family.law(self.link, location + self.offset, log_phi + self.phi_offset, shapes)
+        location += self.offset
+        law = self.family.law(self.link, location, log_phi + self.phi_offset, shapes)
         return law if self.first_shape > self.n_mean else replace(law, phi_varies=False)
 
     def allows(self, theta: Array) -> bool:

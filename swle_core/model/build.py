@@ -90,12 +90,13 @@ def build_model(claims: Claims) -> Model:
     def bound(values: Array) -> Values:
         return scale.to_working(shared(values))
 
-    seen = body.seen
+    seen, y = body.seen, scale.to_working(body.loss)
+    least, most = (y, y) if body.exact.all() else map(scale.to_working, (seen.least, seen.most))
     sample = Sample(
         predictors if rows.size == len(claims) else predictors.take(rows),
-        y=scale.to_working(body.loss),
-        least=scale.to_working(seen.least),
-        most=scale.to_working(seen.most),
+        y,
+        least,
+        most,
         lower=bound(seen.lower),
         upper=bound(seen.upper),
         scheme=None if seen.scheme is None else tuple((bound(a), bound(b)) for a, b in seen.scheme),

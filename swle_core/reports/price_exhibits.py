@@ -154,12 +154,11 @@ def relativities(result: Analysis, delta: float) -> Exhibit:
         "observed figure allows for the cover and the other factors."
     )
     found = _priced("Relativities", result, delta, lambda r, d: r.relativities(d), ratio, note)
-    if any(table["basis"].str.startswith("geometric").any() for table in found.by_delta.values()):
-        note = (
-            f"{found.note} Where the mean is infinite, geometric means are compared instead, and "
-            "observed losses are capped at the ceiling."
-        )
-        return replace(found, note=note)
+    endless = {d for d, t in found.by_delta.items() if t["basis"].str.startswith("geometric").any()}
+    if endless:
+        capped = ", and observed losses are capped at the ceiling" * (1.0 in endless)
+        note = f"Where the mean is infinite, geometric means are compared instead{capped}."
+        return replace(found, note=f"{found.note} {note}")
     return found
 
 

@@ -8,8 +8,9 @@ from scipy import integrate, stats
 
 import swle_core as swle
 from support import fitted_laws, ideal_losses, portfolio
-from swle_core.arrays import lower_quantiles
-from swle_core.diagnostics import patterns
+from swle_core.arrays import ascending, lower_quantiles
+from swle_core.data.columns import BLANK, read_levels
+from swle_core.data.groups import CrossTable
 from swle_core.estimation import expectation
 from swle_core.estimation.covariance import model_products
 from swle_core.families import tabulation
@@ -83,12 +84,30 @@ def test_counted_quantiles_are_numpys(values):
     assert (lower_quantiles(values, shares) == np.quantile(values, shares, method="lower")).all()
 
 
+def test_rows_are_ordered_as_numpy_orders_them():
+    rng = np.random.default_rng(0)
+    close = 1 + 1e-12 * rng.integers(5, size=300)
+    odd = np.resize([0.0, -0.0, np.inf, -np.inf, 1e200, -1e200, 1e-200], 70)
+    values = rng.permutation([*rng.normal(size=500).round(2), *close, *odd])
+    ties = rng.integers(3, size=(2, values.size))
+    assert ascending(values).tolist() == np.argsort(values, kind="stable").tolist()
+    assert ascending(values, *ties).tolist() == np.lexsort((ties[1], ties[0], values)).tolist()
+    assert ascending(np.array([2.0, 1.0]), np.zeros(2)).tolist() == [1, 0]
+
+
+def test_a_column_of_objects_has_the_levels_of_its_text():
+    cells = ["Van", "".join("Van"), None, "Car", np.nan, "van ", "Car", 1, 1.0, "Van"]
+    levels = read_levels(pd.Series(cells * 2, dtype=object)[::-1])
+    expected = ["Van", "Van", BLANK, "Car", BLANK, "Van", "Car", "1", "1", "Van"]
+    assert [levels.labels[code] for code in levels.codes] == expected[::-1] * 2
+
+
 @pytest.mark.parametrize("claims", [16, 400])
 def test_residuals_are_summed_alike_with_and_without_merged_cells(claims):
     rng = np.random.default_rng(0)
     groups = {name: rng.integers(n, size=claims) for name, n in zip("abc", (2, 3, 4), strict=True)}
     frame = pd.DataFrame(groups).assign(r=rng.normal(size=claims))
-    table = patterns._Table.of(groups, frame["r"].to_numpy())
+    table = CrossTable.of(groups, [frame["r"].to_numpy()])
     assert (table.sizes is None) == (claims == 16)
     expected = frame.groupby(["c", "a"])["r"].agg(["size", "sum"]).to_numpy()
     found = np.transpose(table.totals("c", "a"))

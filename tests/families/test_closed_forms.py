@@ -1,5 +1,7 @@
 """The interval primitive against mpmath, far tails included."""
 
+from functools import cache
+
 import mpmath as mp
 import numpy as np
 import pytest
@@ -10,12 +12,15 @@ from swle_core.distributions.regression import simulated
 from swle_core.families import FAMILIES
 
 INF = np.inf
+with mp.workdps(30):
+    RULE = mp.calculus.quadrature.GaussLegendre(mp.mp).calc_nodes(3, 100)
+    LOG_ROOT = mp.log(2 * mp.pi) / 2
 # t(y) and a(y) + log dy/du on the position scale u, written from the textbook densities
 KERNELS = {
     "normal": lambda u: (u, -u * u / 2, 0),
     "gamma": lambda u: (mp.exp(u), u, 0),
     "inverse_gamma": lambda u: (mp.exp(-u), u, 0),
-    "inverse_gaussian": lambda u: (mp.exp(u), -mp.exp(-u) / 2, -u / 2 - mp.log(2 * mp.pi) / 2),
+    "inverse_gaussian": lambda u: (mp.exp(u), -mp.exp(-u) / 2, -u / 2 - LOG_ROOT),
 }
 
 
@@ -24,8 +29,11 @@ def quadrature(name, eta, lower, upper):
     with mp.workdps(30):
         ends = [mp.mpf(y) if name == "normal" else mp.log(y) for y in (lower, upper)]
 
+        kernel, eta = cache(KERNELS[name]), [mp.mpf(float(part)) for part in eta]
+
+        @cache
         def log_f(u):
-            t1, t2, base = KERNELS[name](u)
+            t1, t2, base = kernel(u)
             return eta[0] * t1 + eta[1] * t2 + base
 
         left, right = max(ends[0], -300), min(ends[1], 300)
@@ -33,7 +41,6 @@ def quadrature(name, eta, lower, upper):
             a, b = left + (right - left) / 3, right - (right - left) / 3
             left, right = (a, right) if log_f(a) < log_f(b) else (left, b)
         top, nodes = log_f(left), []
-        rule = mp.calculus.quadrature.GaussLegendre(mp.mp).calc_nodes(3, 100)
         for end, sign in zip(ends, (-1, 1), strict=True):
             u, step = left, mp.mpf(1)
             while u != end and log_f(u) > top - 90:
@@ -41,15 +48,14 @@ def quadrature(name, eta, lower, upper):
                 while abs(log_f(u + sign * step) - log_f(u)) > 3:
                     step /= 2
                 v = end if step >= abs(end - u) else u + sign * step
-                nodes += [((u + v) / 2 + (v - u) / 2 * x, abs(v - u) / 2 * w) for x, w in rule]
+                nodes += [((u + v) / 2 + (v - u) / 2 * x, abs(v - u) / 2 * w) for x, w in RULE]
                 u = v
-        points = [(w * mp.exp(log_f(u) - top), *KERNELS[name](u)[:2]) for u, w in nodes]
-        mass = mp.fsum(p[0] for p in points)
-        m = [mp.fsum(p[0] * p[i] for p in points) / mass for i in (1, 2)]
-        c = [
-            mp.fsum(p[0] * (p[i + 1] - m[i]) * (p[j + 1] - m[j]) for p in points) / mass
-            for i, j in ((0, 0), (0, 1), (1, 1))
-        ]
+        masses = [w * mp.exp(log_f(u) - top) for u, w in nodes]
+        mass, t = mp.fsum(masses), [[kernel(u)[i] for u, _ in nodes] for i in (0, 1)]
+        m = [mp.fdot(masses, line) / mass for line in t]
+        gaps = [[value - mean for value in line] for line, mean in zip(t, m, strict=True)]
+        pulls = [[p * gap for p, gap in zip(masses, line, strict=True)] for line in gaps]
+        c = [mp.fdot(pulls[i], gaps[j]) / mass for i, j in ((0, 0), (0, 1), (1, 1))]
         return np.array([top + mp.log(mass), *m, *c], dtype=float)
 
 

@@ -19,6 +19,7 @@ from support import (
     portfolio,
     true_predictor,
 )
+from swle_core.reports import price_exhibits
 from swle_core.selection.comparison import ordinary_analysis
 
 OPTIONS = {
@@ -31,14 +32,14 @@ OPTIONS = {
 
 def layer(law, start, end, weights=None):
     """∫ S over the layer, averaged over the risks."""
-    return integrate.quad(
-        lambda y: np.average(law.sf(y), weights=weights),
-        start,
-        end,
-        epsabs=0,
-        epsrel=1e-9,
-        limit=300,
-    )[0]
+
+    def survival(y):
+        return np.average(law.sf(y[..., None]), axis=-1, weights=weights)
+
+    with np.errstate(all="ignore"):
+        found = integrate.tanhsinh(survival, start, end, atol=1e-10, rtol=1e-10, minlevel=4)
+    assert found.success
+    return float(found.integral)
 
 
 @pytest.mark.parametrize("family", [*CLASSIC, *FLEXIBLE, "normal"])
@@ -243,6 +244,18 @@ def test_actual_against_expected_under_a_cap():
 def test_an_infinite_mean_still_has_observed_relativities():
     losses = ideal_losses(1500, stats.logistic(scale=1.2))["loss"]
     claims = pd.DataFrame({"loss": [*losses, *(2 * losses)], "group": np.repeat(["A", "B"], 1500)})
-    found = swle.analyze(claims, "loss", "loglogistic", ["group"], deltas=[1]).relativities()
+    result = swle.analyze(claims, "loss", "loglogistic", ["group"], deltas=[1])
+    found = result.relativities()
+    assert "observed losses are capped" in price_exhibits.relativities(result, 1.0).note
     assert found["basis"].tolist() == ["geometric mean"] * 2
     assert found["observed"].tolist() == approx([1, 2], rel=0.05)
+
+
+def test_observed_losses_are_not_capped_for_a_robust_fits_infinite_mean():
+    losses = ideal_losses(1500, stats.uniform(-2.8, 5.6))["loss"]
+    claims = pd.DataFrame({"loss": [*losses, *(2 * losses)], "group": np.repeat(["A", "B"], 1500)})
+    result = swle.analyze(claims, "loss", "loglogistic", ["group"], deltas=[0.5])
+    assert [result.relativities(d)["basis"].iloc[0] for d in (1, 0.5)] == ["mean", "geometric mean"]
+    note = price_exhibits.relativities(result, 0.5).note
+    assert "geometric means are compared" in note
+    assert "capped" not in note
