@@ -15,7 +15,10 @@ PIP = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
 OFFLINE = ["--no-deps", "--no-build-isolation", "--no-index"]
 
 
-@pytest.mark.parametrize("origin", ["wheel", pytest.param("git", marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    "origin",
+    [pytest.param("wheel", marks=pytest.mark.long), pytest.param("git", marks=pytest.mark.slow)],
+)
 def test_an_installed_copy_fits_and_serves(origin, tmp_path, monkeypatch):
     if origin == "wheel":
         subprocess.run([*PIP, "wheel", *OFFLINE, "-w", tmp_path, ROOT], check=True)

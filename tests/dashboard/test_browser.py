@@ -48,6 +48,7 @@ def visitor(browser, address):
     person.page.context.close()
 
 
+@pytest.mark.long
 def test_a_link_opens_a_lesson_with_its_settings(visitor):
     visitor.open("learn?lesson=Efficiency&contamination=5.0")
     assert "The MLE's mean is off by +4" in visitor.text  # 5% of the claims, 9 times more each
@@ -70,7 +71,7 @@ def test_upload_map_and_find_the_three_kinds_of_chart(visitor):
     assert f"{statistic:.2f}" in page.locator(".st-key-chart_wald_all .heatmaplayer").text_content()
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_from_upload_to_verdict_remedy_price_report_and_back(visitor, browser, address, tmp_path):
     claims, _ = swle.load_example("motor")
     claims.to_csv(file := tmp_path / "motor.csv", index=False)
@@ -184,6 +185,7 @@ def test_memory_is_released_when_a_visitor_leaves(browser, tmp_path):
         visitor.page.context.close()
 
 
+@pytest.mark.long
 def test_users_text_stays_text(visitor, tmp_path):
     claims = hostile_portfolio()
     for i, name in enumerate(HOSTILE):  # one claim to each level, so that a warning lists them
@@ -222,6 +224,7 @@ def test_a_real_file_through_every_page(visitor):
     )
 
 
+@pytest.mark.long
 def test_a_control_redraws_its_own_panel_unless_the_page_shows_what_it_changes(visitor):
     visitor.open("pricing")
     price = visitor.page.get_by_test_id("stMetricValue").first
@@ -237,7 +240,7 @@ def test_a_control_redraws_its_own_panel_unless_the_page_shows_what_it_changes(v
     assert "'much' is not a list of numbers" in visitor.text
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_what_is_unfolded_stays_open_through_a_refit(visitor):
     visitor.open("model")
     visitor.click("Estimates")

@@ -33,6 +33,7 @@ def test_the_first_screen_is_an_analysed_example(app):
     assert "2 large losses" in text(app)
 
 
+@pytest.mark.long
 def test_every_page_with_each_example_in_one_session(app):
     for example in ("motor", "clean", "outliers"):
         go(app, "data").selectbox(key="example").set_value(example).run()
@@ -113,6 +114,7 @@ def test_choices_survive_and_nothing_refits_on_a_change_of_page(app):
         ("model", "text_input", "weights", "7 2; 7 1"),
     ],
 )
+@pytest.mark.long
 def test_each_control_changes_the_result(app, page, widget, key, value):
     upload(app, portfolio(covered=True))
     before = shown(app.multiselect(key="covariates").set_value(["x", "group"]).run())

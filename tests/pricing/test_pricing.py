@@ -255,7 +255,8 @@ def test_observed_losses_are_not_capped_for_a_robust_fits_infinite_mean():
     losses = ideal_losses(1500, stats.uniform(-2.8, 5.6))["loss"]
     claims = pd.DataFrame({"loss": [*losses, *(2 * losses)], "group": np.repeat(["A", "B"], 1500)})
     result = swle.analyze(claims, "loss", "loglogistic", ["group"], deltas=[0.5])
-    assert [result.relativities(d)["basis"].iloc[0] for d in (1, 0.5)] == ["mean", "geometric mean"]
+    bases = [result.relativities(delta)["basis"].iloc[0] for delta in (1, 0.5)]
+    assert bases == ["mean", "geometric mean of ordinary claims"]
     note = price_exhibits.relativities(result, 0.5).note
     assert "geometric means are compared" in note
     assert "capped" not in note

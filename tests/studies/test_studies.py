@@ -56,6 +56,7 @@ def test_an_interrupted_run_resumes(tmp_path):
     assert not resumed["ours"].equals(run_study(2, 30, [200], seed=1, folder=tmp_path)["ours"])
 
 
+@pytest.mark.long
 def test_a_dask_cluster_gives_the_same_results(tmp_path, capsys):
     from distributed import LocalCluster
 
