@@ -80,7 +80,7 @@ def main(rounds: int = 5) -> None:
     work = contenders()
     times: dict[str, list[float]] = {name: [] for name in work}
     # Taking turns, so that a busy moment slows all alike. The briefest need the most turns.
-    for name in [*work, *BRIEF * 4] * rounds:
+    for name in [*work, *BRIEF * 8] * rounds:
         shape_table.cache_clear()  # nothing is carried over from an earlier round
         start = time.perf_counter()
         work[name]()

@@ -40,7 +40,13 @@ def columns(lines: Array, rows: Array | slice) -> Array:
 def shared(values: Values) -> Values:
     """One number if all the rows have the same."""
     may_be = np.ndim(values) and values.size and values[0] == values[-1]
-    return values[0] if may_be and np.all(values == values[0]) else values
+    same = may_be and (values.strides == (0,) or np.all(values == values[0]))
+    return values[0] if same else values
+
+
+def compact(values: Array) -> Array:
+    """The same array, which takes no memory and is read-only if all the rows have one value."""
+    return values if np.ndim(one := shared(values)) else np.broadcast_to(one, values.shape)
 
 
 def scattered(values: Values) -> bool:

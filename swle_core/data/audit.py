@@ -42,8 +42,7 @@ class Audit:
         self, rows: Array, reason: str, advice: str = "", *, out_of_scope: bool = False
     ) -> None:
         """Rows out of scope are not part of the book, so nothing is missing without them."""
-        rows = rows & self.used
-        if not rows.any():
+        if not (np.any(rows) and (rows := rows & self.used).any()):
             return
         self._reasons.append(reason)
         self._in_scope &= ~(rows & out_of_scope)

@@ -86,6 +86,8 @@ class Claims:
     def loss(self) -> Array:
         """The ground-up loss as recorded: the limit if capped, and the middle of a band."""
         least, most = self.seen.least, self.seen.most
+        if self.exact.all():
+            return least
         with np.errstate(invalid="ignore"):
             loss = np.where(
                 most == np.inf, least, np.where(least == -np.inf, most, least / 2 + most / 2)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from swle_core.arrays import Array, Values, shared
+from swle_core.arrays import Array, Values, compact, shared
 from swle_core.data.audit import Audit
 from swle_core.data.columns import NO_LIMIT, Numbers, get_column, read_numbers
 from swle_core.errors import DataError
@@ -69,6 +69,7 @@ def read_cover(table: pd.DataFrame, settings: Settings, recorded: Array, audit: 
             "If the limit applies on top of the deductible, say that it caps the payment.",
         )
         audit.notices += _contradictions(settings, recorded, deductible, limit, audit.used)
+    deductible, cap = compact(deductible), compact(cap)
     return Cover(deductible, cap, deductible if settings.amounts == "payment" else 0.0)
 
 

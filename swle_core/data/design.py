@@ -109,7 +109,8 @@ def build_design(claims: Claims) -> tuple[Design, Array, Array]:
 
 
 def _raw(terms: tuple[Term, ...], variables: Variables, size: int) -> Array:
-    raw = np.ones((1 + sum(len(term.names) for term in terms), size))
+    raw = np.empty((1 + sum(len(term.names) for term in terms), size))
+    raw[0] = 1.0
     columns = (column for term in terms for column in term.columns(variables))
     for line, column in zip(raw[1:], columns, strict=True):
         line[:] = column

@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from swle_core.arrays import Array, Values
+from swle_core.arrays import Array, Values, compact
 from swle_core.data.audit import Audit
 from swle_core.data.columns import NO_LIMIT, get_column, read_numbers
 from swle_core.data.cover import Cover, reaches, read_amount
@@ -30,7 +30,7 @@ def observe(
         audit.exclude(most == 0, "loss is zero")
     least, most = least + cover.added, most + cover.added
 
-    lower = np.where(cover.deductible == 0, floor, cover.deductible)
+    lower = compact(np.where(cover.deductible == 0, floor, cover.deductible))
     upper = _threshold(table, settings, "truncated_above", np.inf, cover, audit)
     audit.exclude(
         np.where(least < most, most <= lower, ~reaches(most, lower)),
@@ -55,7 +55,7 @@ def observe(
     for start, end in bands:
         top = np.where((start < top) & (top < end), start, top)
         bottom = np.where((start < bottom) & (bottom < end), end, bottom)
-    top, bottom = np.clip(top, lower, upper), np.clip(bottom, lower, upper)
+    top, bottom = (compact(np.clip(end, lower, upper)) for end in (top, bottom))
     if settings.censored_below is not None:
         audit.exclude(bottom > top, "left censoring point is above the limit")
 
@@ -92,7 +92,7 @@ def _threshold(
 ) -> Values:
     given = read_amount(table, getattr(settings, name), NO_LIMIT)
     audit.exclude(given.text, f"{name} is not a number")
-    return np.where(given.blank, absent, given.values + cover.added)
+    return compact(np.where(given.blank, absent, given.values + cover.added))
 
 
 def _recorded_range(
