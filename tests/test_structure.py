@@ -20,6 +20,7 @@ from swle_core.settings import CHOICES
 # A module may import only from its own line or an earlier one.
 LAYERS = [
     {"arrays", "caching", "errors", "version", "words", "limits", "parallel", "option_forms"},
+    {"ranks"},
     {"families"},
     {"distributions"},
     {"estimation", "settings", "reading"},

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from swle_core import limits
-from swle_core.arrays import Array, Values, ascending, pick
+from swle_core.arrays import Array, Values, pick
 from swle_core.caching import cached_property
 from swle_core.data.audit import Audit
 from swle_core.data.columns import (
@@ -27,6 +27,7 @@ from swle_core.data.observation import observe
 from swle_core.data.scheme import Observations
 from swle_core.data.selection import choose_rows
 from swle_core.errors import DataError
+from swle_core.ranks import ascending
 from swle_core.reading.dates import read_date, read_dates
 from swle_core.reading.source import Source
 from swle_core.reading.stored import as_frame

@@ -7,11 +7,12 @@ from math import prod
 import numpy as np
 import pandas as pd
 
-from swle_core.arrays import Array, lower_quantiles
+from swle_core.arrays import Array
 from swle_core.data.claims import Claims
 from swle_core.data.columns import BLANK, Levels, read_covariate
 from swle_core.data.design import Design
 from swle_core.data.terms import OTHER, Factor
+from swle_core.ranks import lower_quantiles
 from swle_core.words import amount, quantity
 
 _FEWEST = 30  # claims in a group, or a tenth of a small book
@@ -91,7 +92,7 @@ def of_levels(codes: Array, labels: list[str], name: object) -> Groups:
     recode = np.full(len(labels), kept.size)
     recode[kept] = np.arange(kept.size)
     names = [labels[i] for i in kept] + [OTHER] * bool(sizes[kept].sum() < codes.size)
-    return Groups(recode.take(codes), pd.Index(names, name=name))
+    return Groups(recode[codes], pd.Index(names, name=name))
 
 
 def of_numbers(values: Array, name: str, count: int = 5) -> Groups:

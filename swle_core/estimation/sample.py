@@ -10,7 +10,6 @@ from swle_core.arrays import (
     Pair,
     Values,
     as_slice,
-    ascending,
     pick,
     pick_pair,
     scattered,
@@ -21,6 +20,7 @@ from swle_core.arrays import (
 from swle_core.caching import cached_property
 from swle_core.distributions.predictors import Predictors
 from swle_core.families import Family
+from swle_core.ranks import ascending
 
 _FEW = 4_000  # rows, which are not worth ordering
 

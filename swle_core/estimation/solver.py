@@ -144,7 +144,7 @@ def _advance(theta: Array, step: Array, natural: bool) -> Array:
 def _reach(model: Predictors, theta: Array, step: Array) -> float:
     """The largest relative change that a step makes to any row's μ or φ, or to a shape."""
     location, log_phi = model.linear(step)
-    change = np.abs(location, out=location)
+    change = np.abs(location)
     if model.family.floor < 0:
         change /= 1 + (np.exp(theta[model.n_mean]) if model.family.has_phi else 0)
     elif model.link.power:

@@ -5,10 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from swle_core.arrays import lower_quantiles
 from swle_core.data.terms import Factor
 from swle_core.errors import DataError
 from swle_core.model.build import Model
+from swle_core.ranks import lower_quantiles
 from swle_core.words import quoted
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from swle_core.arrays import Array, spaced_ranks
+from swle_core.arrays import Array
 from swle_core.data.claims import Claims
 from swle_core.diagnostics.patterns import MissingTerm, missing_terms
 from swle_core.diagnostics.quantile_residuals import quantile_residuals
@@ -18,6 +18,7 @@ from swle_core.model.build import build_model
 from swle_core.model.severity import Severity
 from swle_core.model.standard import fit_standard
 from swle_core.pricing.pricer import Pricer
+from swle_core.ranks import spaced_ranks
 from swle_core.settings import REGRESSION_OPTIONS, Settings
 from swle_core.words import amount, count, listing
 

@@ -8,7 +8,6 @@ from scipy import integrate, stats
 
 import swle_core as swle
 from support import fitted_laws, ideal_losses, portfolio
-from swle_core.arrays import ascending, lower_quantiles
 from swle_core.data.columns import BLANK, read_levels
 from swle_core.data.groups import CrossTable
 from swle_core.estimation import expectation
@@ -16,6 +15,7 @@ from swle_core.estimation.covariance import model_products
 from swle_core.families import tabulation
 from swle_core.families.boxes import Piece
 from swle_core.pricing import layer_costs
+from swle_core.ranks import ascending, lower_quantiles
 
 MODEL = {"loss": "loss", "covariates": ["x", "group"], "deductible": "deductible", "limit": "limit"}
 
