@@ -81,10 +81,9 @@ class Box:
 
     def _cut(self, parts: Array) -> Iterator["Box"]:
         places = self._places(slice(None), 0, parts[:, None])
-        cells = np.clip(places, 0, parts[:, None] - 1, out=places).astype(np.int32)
-        codes = sum(line * prod(parts[k + 1 :].tolist()) for k, line in enumerate(cells))
+        cells = np.clip(places, 0, parts[:, None] - 1, out=places).astype(int)
         width = (self.high[self.axes] - self.low[self.axes]) / parts
-        for rows in _by_code(np.asarray(codes)):
+        for rows in _by_code(np.ravel_multi_index(tuple(cells), tuple(parts))):
             low, high = self.low.copy(), self.high.copy()
             low[self.axes] += cells[:, rows[0]] * width
             high[self.axes] = low[self.axes] + width

@@ -111,8 +111,9 @@ def _sum(
     np.exp(np.maximum(terms, -700.0, out=terms), out=terms)
     sums = _lines(u, h, slice(shared.size), np.outer(_WEIGHTS, width).reshape(1, -1)) @ terms
     on_own = _lines(u, h, slice(shared.size, None), own_terms)
+    # No row comes twice in a rising run.
     for first, last in pairwise([0, *np.flatnonzero(np.diff(rows) <= 0) + 1, rows.size]):
-        if last > first:  # no row comes twice in such a run
+        if last > first:
             sums[:, as_slice(rows[first:last])] += on_own[:, first:last]
     out = sums / sums[0]
     out[0] = np.log(sums[0]) + top
