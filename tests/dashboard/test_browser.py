@@ -49,9 +49,16 @@ def visitor(browser, address):
 
 
 @pytest.mark.long
-def test_a_link_opens_a_lesson_with_its_settings(visitor):
-    visitor.open("learn?lesson=Efficiency&contamination=5.0")
-    assert "The MLE's mean is off by +4" in visitor.text  # 5% of the claims, 9 times more each
+def test_a_deep_link_is_the_servers_first_request(browser):
+    with server() as (address, _):
+        visitor = Visitor(browser, address)
+        visitor.open("diagnostics")
+        assert "Which estimates drift?" in visitor.text
+        assert "not found" not in visitor.page.inner_text("body")
+        visitor.open("learn?lesson=Efficiency&contamination=5.0")
+        assert "The MLE's mean is off by +4" in visitor.text  # 5% of the claims, 9 times more each
+        assert visitor.outside_requests == []
+        visitor.page.context.close()
 
 
 @pytest.mark.slow

@@ -37,7 +37,7 @@ def layer(law, start, end, weights=None):
         return np.average(law.sf(y[..., None]), axis=-1, weights=weights)
 
     with np.errstate(all="ignore"):
-        found = integrate.tanhsinh(survival, start, end, atol=1e-10, rtol=1e-10, minlevel=4)
+        found = integrate.tanhsinh(survival, start, end, atol=0, rtol=1e-10, minlevel=4)
     assert found.success
     return float(found.integral)
 
