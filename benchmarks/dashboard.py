@@ -16,8 +16,8 @@ import psutil
 
 import swle_core as swle
 from benchmarks.portfolio import motor
+from swle_core.common.words import amount
 from swle_core.data.examples import MOTOR_FACTORS
-from swle_core.words import amount
 from tests.browser import Visitor, chromium, server
 
 PAGES = ["Overview", "Model", "Diagnostics", "Claims", "Compare", "Pricing", "Report", "Learn"]

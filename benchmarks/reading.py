@@ -15,7 +15,7 @@ import pyarrow as pa
 import pyarrow.parquet
 
 import swle_core as swle
-from swle_core import limits
+from swle_core.common import limits
 
 
 def loss_run(rows: int) -> pd.DataFrame:

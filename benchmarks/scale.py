@@ -15,8 +15,8 @@ import numpy as np
 
 import swle_core as swle
 from benchmarks.portfolio import CLASSIC, FLEXIBLE, HEAVY, motor, whole_analysis
-from swle_core import limits
-from swle_core.families.gamma_table import shape_table
+from swle_core.common import limits
+from swle_core.numerics.gamma_table import shape_table
 
 
 def measure(family: str, rows: int, parameters: int, rounds: int) -> tuple[float, float]:

@@ -25,7 +25,7 @@ from benchmarks.portfolio import (
     whole_analysis,
 )
 from swle_core.data.examples import MOTOR_FACTORS
-from swle_core.families.gamma_table import shape_table
+from swle_core.numerics.gamma_table import shape_table
 
 ROWS = 100_000
 BRIEF = ["complete gamma", "statsmodels", "glum"]

@@ -5,17 +5,20 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from parts import ahead, analysis, choices, panels, show, state
-from parts.help import HELP
-from swle_core import words
+from parts.controls import choices, robust_fit
+from parts.display import frames, show
+from parts.display.help import HELP
+from parts.panels import status
+from parts.session import ahead, state
 from swle_core.charts import residuals, style
+from swle_core.common import words
 from swle_core.data.guess import identifier_columns
 from swle_core.diagnostics.influence import with_columns
 from swle_core.reports import spreadsheets
 
 LISTED = 1_000
 
-shown = analysis.page("Claims")
+shown = status.page("Claims")
 result, dataset, space = shown.result, shown.inputs.dataset, state.workspace()
 label = result.model.parameters.label
 ORDERS = {
@@ -25,9 +28,9 @@ ORDERS = {
 } | {f"Moves {label(name)} most": f"moves {name}" for name in result.parameters}
 
 
-@panels.panel
+@frames.panel
 def pulls() -> None:
-    delta = analysis.chosen_delta(result)
+    delta = robust_fit.chosen_delta(result)
     table = ahead.claims(shown, delta)
     standard, robust = ahead.influence(shown, 1.0), ahead.influence(shown, delta)
     top, highest = table.iloc[0], max(standard["pull"].iloc[0], robust["pull"].iloc[0])
@@ -40,7 +43,7 @@ def pulls() -> None:
             f"{top['pull on robust fit']:.2f}."
         )
     with control:
-        analysis.choose_delta(result)
+        robust_fit.choose_delta(result)
     fits = {1.0: standard, delta: robust}
     for place, (chosen, fitted) in zip(st.columns(2, gap="large"), fits.items(), strict=False):
         with place:
@@ -50,7 +53,7 @@ def pulls() -> None:
     listing(table, delta)
 
 
-@panels.panel
+@frames.panel
 def listing(table: pd.DataFrame, delta: float) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         chosen = st.selectbox(

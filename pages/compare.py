@@ -4,15 +4,17 @@ from functools import partial
 
 import streamlit as st
 
-from parts import advice, ahead, analysis, panels, show, state
-from parts.help import HELP
+from parts.display import frames, show
+from parts.display.help import HELP
+from parts.panels import advice, status
+from parts.session import ahead, refit, state
 from swle_core.charts import money
 from swle_core.reports import exhibits, price_exhibits
-from swle_core.selection import candidates, comparison
+from swle_core.search import candidates, comparison
 
 DRAWN, LISTED = 4, 8
 
-shown = analysis.page("Compare")
+shown = status.page("Compare")
 result, dataset, space = shown.result, shown.inputs.dataset, state.workspace()
 current = ahead.candidate(shown)
 pinned = any(candidates.same_model(pin, result.settings) for pin in dataset.pins)
@@ -45,7 +47,7 @@ lead.info(show.literal(comparison.lead_sentence(table, own)))
 fitted = [name for name, candidate in names.items() if candidate.curve is not None]
 
 
-@panels.panel
+@frames.panel
 def curves() -> None:
     drawn = list(dict.fromkeys([own, *fitted]))[:DRAWN]
     if len(fitted) > DRAWN:
@@ -82,7 +84,7 @@ if len(table) > len(first) or len(problems):
         st.markdown(show.bullets([f"{name}: {problem}" for name, problem in problems.items()]))
 
 
-@panels.panel
+@frames.panel
 def switch(choices: list[str]) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         chosen = names[st.selectbox("Switch to", choices, width=480)].settings
@@ -90,7 +92,7 @@ def switch(choices: list[str]) -> None:
 
 
 def held_out() -> None:
-    with analysis.progress_bar("Folds") as progress:
+    with refit.progress_bar("Folds") as progress:
         found = shown.memo.get("folds", lambda: result.cross_validate(progress=progress))
     left, right = st.columns(2)
     left.metric("Held-out log-likelihood", f"{found.log_likelihood:,.1f}", help=HELP["held_out"])
@@ -110,7 +112,7 @@ def ordinary() -> None:
 
 if choices := [name for name in fitted if name != own]:
     switch(choices)
-panels.folded("Cross-validate the current model", f"held_out_{shown.number}", held_out)
-panels.folded(
+frames.folded("Cross-validate the current model", f"held_out_{shown.number}", held_out)
+frames.folded(
     "An ordinary GLM, which ignores deductibles and limits", f"ordinary_{shown.number}", ordinary
 )

@@ -4,11 +4,14 @@ from contextlib import suppress
 
 import streamlit as st
 
-from parts import analysis, choices, mapping, show, state, upload
-from swle_core import words
+from parts.controls import choices, mapping, upload
+from parts.display import show
+from parts.panels import status
+from parts.session import state
 from swle_core.charts import losses, money, residuals
+from swle_core.common import words
+from swle_core.common.errors import DataError
 from swle_core.data.claims import read_claims
-from swle_core.errors import DataError
 from swle_core.reports import exhibits, spreadsheets
 
 space = state.workspace()
@@ -41,7 +44,7 @@ with st.container():
 choices.dates(space)
 choices.claims_kept(space)
 mapping.observation_scheme(space)
-analysis.problems(space)
+status.problems(space)
 if result:
     st.container(key="onward").page_link(
         "overview.py",

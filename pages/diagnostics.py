@@ -2,17 +2,19 @@
 
 import streamlit as st
 
-from parts import advice, ahead, analysis, fit_panels, panels, show
-from parts.help import HELP
-from swle_core import words
+from parts.display import frames, show
+from parts.display.help import HELP
+from parts.panels import advice, fit_panels, status
+from parts.session import ahead
 from swle_core.charts import losses, residuals
+from swle_core.common import words
 from swle_core.reports import exhibits
 
 FITTED = "(the fitted value)"
 
-shown = analysis.page("Diagnostics")
+shown = status.page("Diagnostics")
 result, cautions = shown.result, shown.result.cautions
-analysis.verdict(result)
+status.verdict(result)
 show.caption(cautions.overall)
 show.warnings(result.diagnosis.fit_warnings)
 
@@ -96,7 +98,7 @@ def alone() -> None:
 
 
 compared = len(result.converged) > 1
-panels.tabs(
+frames.tabs(
     "diagnostics_tab",
     {
         "Drift": drift if compared else alone,

@@ -2,9 +2,12 @@
 
 import streamlit as st
 
-from parts import analysis, model_controls, panels, show, state, tail_controls
-from swle_core import words
+from parts.controls import model_controls, robust_fit, tail_controls
+from parts.display import frames, show
+from parts.panels import status
+from parts.session import state
 from swle_core.charts import losses, prices
+from swle_core.common import words
 from swle_core.data.terms import Factor
 from swle_core.reports import exhibits
 
@@ -13,8 +16,8 @@ shown = None if space.failure else space.shown
 st.title("Model")
 with st.container():
     if shown:
-        analysis.decision(shown.result)
-    analysis.problems(space)
+        status.decision(shown.result)
+    status.problems(space)
 model_controls.essentials(space)
 tail_controls.tail_and_flat_amounts(space)
 model_controls.further_options(space)
@@ -37,10 +40,10 @@ def weights() -> None:
     densities()
 
 
-@panels.panel
+@frames.panel
 def densities() -> None:
     st.subheader("Fitted and weighted densities")
-    delta = analysis.choose_delta(result)
+    delta = robust_fit.choose_delta(result)
     show.chart(losses.densities(result, delta), "densities")
     st.caption(
         "The weighted density is what the robust fit sees. "
@@ -63,7 +66,7 @@ def fitted_effects() -> None:
     choices |= {name: (name, "") for name in (*result.settings.splines, *effects)}
     with st.container(horizontal=True):
         name, by = choices[st.selectbox("Covariate", list(choices), width=320)]
-        delta = 1.0 if by else analysis.choose_delta(result)
+        delta = 1.0 if by else robust_fit.choose_delta(result)
     tables = {d: result.effect(name, d).set_index("value") for d in dict.fromkeys((1.0, delta))}
     if by:
         show.chart(prices.split_effect(result.effect(name, 1.0, by), name, by), "effect")
@@ -78,4 +81,4 @@ def fitted_effects() -> None:
 
 
 views = {"Weights and densities": weights, "Estimates": estimates}
-panels.tabs("model_tab", views | ({"Fitted effects": fitted_effects} if effects else {}))
+frames.tabs("model_tab", views | ({"Fitted effects": fitted_effects} if effects else {}))

@@ -2,18 +2,21 @@
 
 import streamlit as st
 
-from parts import advice, analysis, panels, price_controls, show
-from parts.help import HELP
-from swle_core import words
+from parts.controls import robust_fit
+from parts.display import frames, show
+from parts.display.help import HELP
+from parts.panels import advice, status
+from parts.session import ahead
 from swle_core.charts import drift, layer_bars
+from swle_core.common import words
 from swle_core.reports import findings, price_exhibits
 
 TONES = {"good": ("green", "check_circle"), "mixed": ("orange", "info"), "bad": ("red", "cancel")}
 
-shown = analysis.page("Can you price with this model?")
+shown = status.page("Can you price with this model?")
 result, layers = shown.result, shown.result.layers()
 usable = result.decision.kind != "not_ready"
-analysis.decision(result)
+status.decision(result)
 
 left, right = st.columns([3, 2], gap="large")
 with left:
@@ -43,7 +46,7 @@ with right:
         )
 
 if usable:
-    st.markdown(show.bullets(price_controls.sentences(shown)))
+    st.markdown(show.bullets(ahead.sentences(shown)))
 
 
 def question(number: int, answer: findings.Answer) -> None:
@@ -68,12 +71,12 @@ def checks() -> None:
             show.exhibit(item)
 
 
-panels.folded("The check by layer and by segment", "checks", checks)
+frames.folded("The check by layer and by segment", "checks", checks)
 question(3, extremes)
 show.caption(result.cautions.overall)
 show.warnings(result.diagnosis.fit_warnings)
 # Drawn while folded, so that the browser loads Plotly as the visitor reads
 with st.expander("Standard against robust estimates"):
-    show.chart(drift.estimate_shifts(result, analysis.chosen_delta(result)), "shifts")
+    show.chart(drift.estimate_shifts(result, robust_fit.chosen_delta(result)), "shifts")
     st.caption("With 95% intervals. A large model shows the 12 that move most.")
 st.page_link("diagnostics.py", label="See the evidence", icon=":material/troubleshoot:")

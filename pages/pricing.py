@@ -2,17 +2,19 @@
 
 import streamlit as st
 
-from parts import analysis, panels, price_controls, price_panels, show
-from parts.help import HELP
-from swle_core import words
+from parts.display import frames, show
+from parts.display.help import HELP
+from parts.panels import price_panels, status
+from parts.session import ahead
+from swle_core.common import words
 
-shown = analysis.page("Pricing")
-result, terms = shown.result, price_controls.current_terms(shown)
+shown = status.page("Pricing")
+result, terms = shown.result, ahead.current_terms(shown)
 if result.decision.kind == "not_ready":
-    analysis.decision(result)
+    status.decision(result)
     st.page_link("overview.py", label="Find a model first", icon=":material/travel_explore:")
 
-sentences = price_controls.sentences(shown)
+sentences = ahead.sentences(shown)
 price = result.recommended_price(terms.cap)
 first, second, third = st.columns(3)
 first.metric(
@@ -33,7 +35,7 @@ if result.decision.kind == "qualified":
     with st.expander(show.literal(result.decision.headline), icon=":material/info:"):
         st.markdown(show.bullets([*result.decision.reasons, *result.diagnosis.fit_warnings]))
 
-panels.tabs(
+frames.tabs(
     "pricing_tab",
     {
         "Limits, deductibles and layers": lambda: price_panels.cover(shown),

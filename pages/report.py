@@ -4,21 +4,24 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from parts import analysis, panels, price_controls, show, state, upload
+from parts.controls import robust_fit, upload
+from parts.display import frames, show
+from parts.panels import status
+from parts.session import ahead, state
 from swle_core import save_settings
 from swle_core.reports import document, findings, spreadsheets
 from swle_core.reports.contents import Contents
 
-shown = analysis.page("Report")
+shown = status.page("Report")
 result, dataset = shown.result, shown.inputs.dataset
-analysis.decision(result)
-terms = price_controls.current_terms(shown)
+status.decision(result)
+terms = ahead.current_terms(shown)
 
 
-@panels.panel
+@frames.panel
 def files() -> None:
     with st.container(horizontal=True, vertical_alignment="bottom", gap="large"):
-        delta = analysis.choose_delta(result)
+        delta = robust_fit.choose_delta(result)
         with_claims = st.toggle(
             "Include claim-level rows",
             key="with_claims",
@@ -59,7 +62,7 @@ files()
 upload.restore_settings(state.workspace())
 
 st.subheader("What the first page says")
-st.markdown(show.bullets(price_controls.sentences(shown)))
+st.markdown(show.bullets(ahead.sentences(shown)))
 for answer in shown.memo.get("answers", lambda: findings.answers(result)):
     st.markdown(f"**{answer.question}** {answer.short}.\n{show.bullets(answer.details)}")
 st.markdown(f"**Limits of this figure**\n{show.bullets(findings.limitations(result))}")

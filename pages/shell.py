@@ -4,7 +4,9 @@ from pathlib import Path
 
 import streamlit as st
 
-from parts import ahead, analysis, show, state
+from parts.display import show
+from parts.panels import status
+from parts.session import ahead, refit, state
 from swle_core import SwleError
 
 ASSETS = Path(__file__).resolve().parents[1] / "assets"
@@ -46,8 +48,8 @@ page = st.navigation(
 )
 if page.title != "Learn":
     with st.sidebar:
-        analysis.refresh(state.workspace())
-        analysis.status(state.workspace())
+        refit.refresh(state.workspace())
+        status.sidebar(state.workspace())
 try:
     page.run()
 except SwleError as error:  # such as a price that this model cannot give

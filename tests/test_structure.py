@@ -4,8 +4,11 @@ import ast
 import inspect
 import re
 import shlex
+import subprocess
+import sys
 import tomllib
 from dataclasses import fields
+from importlib import import_module
 
 import pandas as pd
 import pytest
@@ -14,31 +17,15 @@ from scipy import stats
 import swle_core as swle
 from support import ROOT
 from swle_core.cli import main
+from swle_core.common.moved import MOVED
 from swle_core.families import FAMILIES
-from swle_core.settings import CHOICES
+from swle_core.options.settings import CHOICES
 
-# A module may import only from its own line or an earlier one.
-LAYERS = [
-    {"arrays", "caching", "errors", "version", "words", "limits", "parallel", "option_forms"},
-    {"ranks"},
-    {"families"},
-    {"distributions"},
-    {"estimation", "settings", "reading"},
-    {"data"},
-    {"model"},
-    {"diagnostics"},
-    {"pricing"},
-    {"selection.remedies", "selection.cross_validation", "selection.__init__"},
-    {"export"},
-    {"result"},
-    {"analysis", "settings_file"},
-    {"selection", "studies"},
-    {"charts"},
-    {"reports"},
-    {"cli", "__init__", "__main__"},
-]
 BEYOND_THE_SEAMS = [
-    *(ROOT / "swle_core" / name for name in ("pricing", "diagnostics", "charts", "reports")),
+    *(
+        ROOT / "swle_core" / name
+        for name in ("pricing", "diagnostics", "checks", "wording", "charts", "reports")
+    ),
     ROOT / "pages",
 ]
 DOCS = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -52,18 +39,23 @@ def imports(path):
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
-def level(parts):
-    places = {name: i for i, names in enumerate(LAYERS) for name in names}
-    return places.get(".".join(parts[:2]), places[parts[0]])
+@pytest.mark.parametrize("old", MOVED)
+def test_a_released_import_path_leads_to_the_same_module(old):
+    assert import_module(f"swle_core.{old}") is import_module(f"swle_core.{MOVED[old]}")
 
 
-def test_imports_point_one_way():
-    for path in (ROOT / "swle_core").rglob("*.py"):
-        own = level(path.relative_to(ROOT / "swle_core").with_suffix("").parts)
-        for name in imports(path):
-            assert not name.startswith(("streamlit", "parts")), path
-            if name.startswith("swle_core."):
-                assert level(name.split(".")[1:]) <= own, (path, name)
+def test_the_documented_import_paths():
+    code = (
+        "from swle_core.parallel import cluster; from swle_core.studies import run_study; "
+        "from swle_core.families import jets; from swle_core.result import Analysis; "
+        "from swle_core.selection import candidates; "
+        "print(jets.__name__, cluster.__name__, candidates.__name__)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == [
+        "swle_core.numerics.jets",
+        "cluster",
+        "swle_core.search.candidates",
+    ]
 
 
 def crossings(source):

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from swle_core import words
 from swle_core.charts import style
+from swle_core.common import words
 from swle_core.diagnostics.fit_set import FitSet
 from swle_core.diagnostics.wald import LEVEL, Z95
 from swle_core.model.fits import Fit
-from swle_core.result import Analysis
+from swle_core.result.analysis import Analysis
 
 _PANEL, _GAP = 135, 75  # pixels
 _GUTTER = 0.055  # of the figure's width

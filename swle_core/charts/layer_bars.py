@@ -6,8 +6,8 @@ This is the first thing that a visitor sees, and a browser takes two seconds to 
 import numpy as np
 import pandas as pd
 
-from swle_core import words
 from swle_core.charts.style import ALARM, BLUE, GREY, faint, short_amount
+from swle_core.common import words
 
 _STYLE = f"""<style>
 .layers {{ display: grid; grid-template-columns: auto 1fr auto auto; gap: 0.6em 0.9em; margin: 0;

@@ -9,7 +9,7 @@ from swle_core.charts import style
 from swle_core.data.claims import Claims
 from swle_core.diagnostics.curves import Histogram, density_curves, weight_curve
 from swle_core.diagnostics.fit_set import FitSet
-from swle_core.result import Analysis
+from swle_core.result.analysis import Analysis
 
 
 def _bars(histogram: Histogram) -> list[style.Trace]:

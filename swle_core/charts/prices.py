@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from swle_core import words
-from swle_core.arrays import Array
 from swle_core.charts import style
+from swle_core.common import words
+from swle_core.numerics.arrays import Array
 
 Tables = Mapping[float, pd.DataFrame]
 

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from swle_core.arrays import Array
 from swle_core.charts import style
 from swle_core.data.groups import quantile_groups
 from swle_core.data.terms import Factor
@@ -13,7 +12,8 @@ from swle_core.diagnostics.quantile_residuals import (
     qq_points,
     residual_bands,
 )
-from swle_core.result import Analysis
+from swle_core.numerics.arrays import Array
+from swle_core.result.analysis import Analysis
 
 _SHOWN, _EXTREMES = 500, 60
 

@@ -8,7 +8,7 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.colors import hex_to_rgb
 
-from swle_core.arrays import Array
+from swle_core.numerics.arrays import Array
 
 Trace = dict[str, Any]
 

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from swle_core import words
 from swle_core.charts import style
+from swle_core.common import words
 from swle_core.studies.lessons import TAIL_LIMIT, TRUE_MEAN
 
 

@@ -5,18 +5,18 @@ import json
 from pathlib import Path
 from typing import Any
 
-from swle_core import words
-from swle_core.analysis import analyze
 from swle_core.cli import flags
 from swle_core.cli.shared import check_outputs, workers, write_file
-from swle_core.errors import DataError
-from swle_core.export import plain
-from swle_core.pricing.terms import Terms
+from swle_core.common import words
+from swle_core.common.errors import DataError
+from swle_core.common.plain import plain
+from swle_core.options.settings_file import READING_OPTIONS, load_settings, save_settings
+from swle_core.options.terms import Terms
 from swle_core.reading.table import read_table
 from swle_core.reading.text import SEPARATORS
-from swle_core.result import Analysis
-from swle_core.selection.search import Search, find_model
-from swle_core.settings_file import READING_OPTIONS, load_settings, save_settings
+from swle_core.result.analysis import Analysis
+from swle_core.result.fitting import analyze
+from swle_core.search.find import Search, find_model
 
 
 def add_arguments(parser: argparse.ArgumentParser, *, search: bool = False) -> None:

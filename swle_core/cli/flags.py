@@ -8,10 +8,10 @@ from typing import Any
 import pandas as pd
 
 from swle_core.cli.shared import add_worker_arguments
-from swle_core.data.columns import fold
-from swle_core.option_forms import SPLINE_DF
-from swle_core.settings import CHOICES, Settings
-from swle_core.settings_file import READING_OPTIONS
+from swle_core.options.forms import SPLINE_DF
+from swle_core.options.settings import CHOICES, Settings
+from swle_core.options.settings_file import READING_OPTIONS
+from swle_core.reading.columns import fold
 
 _AMOUNTS = ("deductible", "limit", "truncated_above", "censored_below")
 OUTPUTS = {

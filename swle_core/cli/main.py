@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from swle_core.cli.console import spell_what_is_missing
-from swle_core.errors import SwleError
-from swle_core.version import __version__
+from swle_core.common.errors import SwleError
+from swle_core.common.version import __version__
 
 _OWN_FLAGS = ("-h", "--help", "--version")
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
-from swle_core.errors import DataError
-from swle_core.parallel import Progress, cluster
+from swle_core.common.errors import DataError
+from swle_core.common.parallel import Progress, cluster
 
 
 def add_worker_arguments(parser: argparse.ArgumentParser) -> None:

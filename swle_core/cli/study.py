@@ -4,7 +4,7 @@ import argparse
 import json
 
 from swle_core.cli.shared import add_worker_arguments, check_outputs, workers, write_file
-from swle_core.export import plain
+from swle_core.common.plain import plain
 from swle_core.studies import STUDIES, run_study
 
 

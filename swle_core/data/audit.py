@@ -5,9 +5,9 @@ from copy import copy
 import numpy as np
 import pandas as pd
 
-from swle_core.arrays import Array
+from swle_core.common.words import count, listing
+from swle_core.numerics.arrays import Array
 from swle_core.reading.source import file_rows
-from swle_core.words import count, listing
 
 MUCH = 0.05  # of the money, or of the rows if their amounts are unknown
 

@@ -8,11 +8,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from swle_core import limits
-from swle_core.arrays import Array, Values, pick
-from swle_core.caching import cached_property
+from swle_core.common import limits
+from swle_core.common.caching import cached_property
+from swle_core.common.errors import DataError
+from swle_core.common.words import listing, quoted
 from swle_core.data.audit import Audit
-from swle_core.data.columns import (
+from swle_core.data.cover import read_cover, refuse_percentages
+from swle_core.data.observation import observe
+from swle_core.data.scheme import Observations
+from swle_core.data.selection import choose_rows
+from swle_core.numerics.arrays import Array, Values, pick
+from swle_core.numerics.ranks import ascending
+from swle_core.options.settings import Settings
+from swle_core.reading.columns import (
     BLANK,
     Levels,
     find_column,
@@ -22,17 +30,9 @@ from swle_core.data.columns import (
     read_covariate,
     read_numbers,
 )
-from swle_core.data.cover import read_cover, refuse_percentages
-from swle_core.data.observation import observe
-from swle_core.data.scheme import Observations
-from swle_core.data.selection import choose_rows
-from swle_core.errors import DataError
-from swle_core.ranks import ascending
 from swle_core.reading.dates import read_date, read_dates
 from swle_core.reading.source import Source
 from swle_core.reading.stored import as_frame
-from swle_core.settings import Settings
-from swle_core.words import listing, quoted
 
 Variables = dict[str, Array | Levels]
 

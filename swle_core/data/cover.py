@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from swle_core.arrays import Array, Values, compact, shared
+from swle_core.common.errors import DataError
+from swle_core.common.words import amount, count, listing
 from swle_core.data.audit import Audit
-from swle_core.data.columns import NO_LIMIT, Numbers, get_column, read_numbers
-from swle_core.errors import DataError
 from swle_core.families import FAMILIES
-from swle_core.settings import Amount, Settings
-from swle_core.words import amount, count, listing
+from swle_core.numerics.arrays import Array, Values, compact, shared
+from swle_core.options.settings import Amount, Settings
+from swle_core.reading.columns import NO_LIMIT, Numbers, get_column, read_numbers
 
 _FAR_ABOVE_1 = 200  # a median loss
 _NO_LIMIT_CODES = (0, -1, -9, -99, -999, -9999, -99999)

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from swle_core import limits
-from swle_core.arrays import Array, Values
+from swle_core.common import limits
+from swle_core.common.errors import DataError
+from swle_core.common.words import listing
 from swle_core.data.claims import Claims, Variables
-from swle_core.data.columns import get_column, read_levels, read_numbers
 from swle_core.data.terms import Factor, Interaction, Numeric, Term, Trend, main_effect
-from swle_core.errors import DataError
+from swle_core.numerics.arrays import Array, Values
+from swle_core.reading.columns import get_column, read_levels, read_numbers
 from swle_core.reading.source import file_rows
-from swle_core.words import listing
 
 _REDUNDANT = 1e-11  # the share of a column's variance that earlier columns must leave unexplained
 

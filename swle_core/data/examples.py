@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from swle_core.common.errors import DataError
+from swle_core.common.words import quoted
 from swle_core.distributions.quantiles import draw_between
 from swle_core.distributions.regression import simulated
-from swle_core.errors import DataError
 from swle_core.families import FAMILIES
+from swle_core.options.settings import Settings
 from swle_core.reading.source import Source
-from swle_core.settings import Settings
-from swle_core.words import quoted
 
 
 @dataclass(frozen=True)

@@ -7,13 +7,13 @@ from math import prod
 import numpy as np
 import pandas as pd
 
-from swle_core.arrays import Array
+from swle_core.common.words import amount, quantity
 from swle_core.data.claims import Claims
-from swle_core.data.columns import BLANK, Levels, read_covariate
 from swle_core.data.design import Design
 from swle_core.data.terms import OTHER, Factor
-from swle_core.ranks import lower_quantiles
-from swle_core.words import amount, quantity
+from swle_core.numerics.arrays import Array
+from swle_core.numerics.ranks import lower_quantiles
+from swle_core.reading.columns import BLANK, Levels, read_covariate
 
 _FEWEST = 30  # claims in a group, or a tenth of a small book
 _DISTINCT = 8  # a number with no more values than this has a group for each

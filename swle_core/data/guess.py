@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from swle_core.arrays import Array
-from swle_core.data.columns import NO_LIMIT, get_column, is_numeric, present_levels, read_numbers
+from swle_core.common.errors import DataError
 from swle_core.data.status import open_by_name
-from swle_core.errors import DataError
+from swle_core.numerics.arrays import Array
+from swle_core.options.settings import Settings
+from swle_core.reading.columns import NO_LIMIT, get_column, is_numeric, present_levels, read_numbers
 from swle_core.reading.dates import read_dates
 from swle_core.reading.source import Source
-from swle_core.settings import Settings
 
 # The most telling pattern comes first. Names are matched in lower case, with words spaced.
 _PATTERNS = {

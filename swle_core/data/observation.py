@@ -5,14 +5,14 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from swle_core.arrays import Array, Values, compact
 from swle_core.data.audit import Audit
-from swle_core.data.columns import NO_LIMIT, get_column, read_numbers
 from swle_core.data.cover import Cover, reaches, read_amount
 from swle_core.data.scheme import Observations, Ranges
 from swle_core.data.status import read_open
 from swle_core.families import FAMILIES
-from swle_core.settings import Settings
+from swle_core.numerics.arrays import Array, Values, compact
+from swle_core.options.settings import Settings
+from swle_core.reading.columns import NO_LIMIT, get_column, read_numbers
 
 _MOST_BANDS = 50
 

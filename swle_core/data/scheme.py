@@ -6,8 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from swle_core.arrays import Array, Pair, Values, pick_pair
-from swle_core.caching import cached_property
+from swle_core.common.caching import cached_property
+from swle_core.numerics.arrays import Array, Pair, Values, pick_pair
 
 Ranges = Literal["none", "bands", "irregular"]
 

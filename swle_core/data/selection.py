@@ -3,9 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from swle_core.arrays import Array
+from swle_core.common.errors import DataError
+from swle_core.common.words import exact, listing, quoted
 from swle_core.data.audit import Audit
-from swle_core.data.columns import (
+from swle_core.numerics.arrays import Array
+from swle_core.options.forms import Span
+from swle_core.options.settings import Settings
+from swle_core.reading.columns import (
     fold_level,
     get_column,
     level_label,
@@ -13,11 +17,7 @@ from swle_core.data.columns import (
     read_levels,
     read_numbers,
 )
-from swle_core.errors import DataError
-from swle_core.option_forms import Span
 from swle_core.reading.dates import period, read_dates
-from swle_core.settings import Settings
-from swle_core.words import exact, listing, quoted
 
 
 def choose_rows(table: pd.DataFrame, settings: Settings, audit: Audit) -> None:

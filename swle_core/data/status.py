@@ -5,10 +5,10 @@ import re
 import numpy as np
 import pandas as pd
 
-from swle_core.arrays import Array
-from swle_core.data.columns import BLANK, fold_level, present_levels, read_levels
-from swle_core.errors import DataError
-from swle_core.words import quoted
+from swle_core.common.errors import DataError
+from swle_core.common.words import quoted
+from swle_core.numerics.arrays import Array
+from swle_core.reading.columns import BLANK, fold_level, present_levels, read_levels
 
 _OPEN = r"1|true|t|yes|y|(?:re-? ?)?open(?:ed)?|censored|pending|outstanding|active"
 _OPEN += r"|(?:non|not|un)[-_ ]?(?:settled|closed|finali[sz]ed)"

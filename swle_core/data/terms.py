@@ -6,13 +6,13 @@ from itertools import product
 
 import numpy as np
 
-from swle_core import limits
-from swle_core.arrays import Array
+from swle_core.common import limits
+from swle_core.common.errors import DataError
+from swle_core.common.words import quoted
 from swle_core.data.claims import YEARS, Variables
-from swle_core.data.columns import Levels, fold_level, level_label, too_many_levels
-from swle_core.errors import DataError
-from swle_core.settings import Settings
-from swle_core.words import quoted
+from swle_core.numerics.arrays import Array
+from swle_core.options.settings import Settings
+from swle_core.reading.columns import Levels, fold_level, level_label, too_many_levels
 
 OTHER = "(other)"
 

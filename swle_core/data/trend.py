@@ -8,8 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from swle_core.common.errors import DataError
 from swle_core.data.claims import Claims
-from swle_core.errors import DataError
 
 
 def restated(claims: Claims, rate: float | None = None) -> Claims:

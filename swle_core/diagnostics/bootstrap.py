@@ -4,19 +4,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from swle_core.arrays import Array
+from swle_core.common.errors import DataError, FitError
+from swle_core.common.parallel import Progress, run_tasks
 from swle_core.diagnostics.fit_set import FitSet
 from swle_core.diagnostics.wald import Comparison
 from swle_core.distributions.quantiles import draw_between
 from swle_core.distributions.regression import Regression
-from swle_core.errors import DataError, FitError
 from swle_core.estimation.covariance import empirical_products, model_products
 from swle_core.estimation.parameters import Parameters
 from swle_core.estimation.sample import Sample
 from swle_core.estimation.solver import solve
 from swle_core.estimation.weights import Weight
 from swle_core.model.fits import is_empirical
-from swle_core.parallel import Progress, run_tasks
+from swle_core.numerics.arrays import Array
 
 _BATCH = 5
 

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from swle_core.arrays import Array
 from swle_core.data.claims import Claims
 from swle_core.estimation.weights import Weight
 from swle_core.model.build import Model
 from swle_core.model.parts import flat_amounts
 from swle_core.model.severity import Severity
+from swle_core.numerics.arrays import Array
 
 _BINS = 60
 _TYPICAL_ROWS = 300

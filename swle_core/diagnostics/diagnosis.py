@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from swle_core.arrays import Array, crunching
-from swle_core.caching import cached_property
-from swle_core.data.checks import design_warnings, limit_warnings, spike_warnings
+from swle_core.common.caching import cached_property
+from swle_core.common.errors import DataError, FitError, SwleError
+from swle_core.common.parallel import Progress
+from swle_core.common.words import listing
+from swle_core.data.screening import design_warnings, limit_warnings, spike_warnings
 from swle_core.diagnostics.bootstrap import Bootstrap, bootstrap_meta_test
 from swle_core.diagnostics.cautions import Cautions, cautions_for
 from swle_core.diagnostics.fit_checks import fit_warnings
@@ -16,14 +18,12 @@ from swle_core.diagnostics.fit_set import FitSet
 from swle_core.diagnostics.quantile_residuals import quantile_residuals
 from swle_core.diagnostics.tail_scan import TailScan
 from swle_core.diagnostics.verdict import Verdict, judge
-from swle_core.errors import DataError, FitError, SwleError
 from swle_core.model.anchor import Anchor
 from swle_core.model.build import Model
 from swle_core.model.fits import Fit, is_empirical
 from swle_core.model.severity import Severity
-from swle_core.parallel import Progress
-from swle_core.settings import Settings
-from swle_core.words import listing
+from swle_core.numerics.arrays import Array, crunching
+from swle_core.options.settings import Settings
 
 
 class Diagnosis:

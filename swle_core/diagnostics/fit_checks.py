@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from swle_core.common.words import listing
 from swle_core.model.anchor import Anchor
 from swle_core.model.boundaries import boundary_notes
 from swle_core.model.severity import Severity
-from swle_core.words import listing
 
 _MOSTLY_UNSEEN = 0.5
 

@@ -6,17 +6,17 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from swle_core.arrays import Array
-from swle_core.caching import cached_property
+from swle_core.common.caching import cached_property
+from swle_core.common.errors import DataError
+from swle_core.common.words import quoted
 from swle_core.diagnostics.readable import readable
 from swle_core.diagnostics.score_test import ScoreTests
 from swle_core.diagnostics.wald import LEVEL, Comparison, Residuals, Wald
-from swle_core.errors import DataError
 from swle_core.estimation.covariance import Products, empirical_products, model_products
 from swle_core.model.anchor import Anchor
 from swle_core.model.build import Model
 from swle_core.model.fits import Fit, is_empirical
-from swle_core.words import quoted
+from swle_core.numerics.arrays import Array
 
 FORMS = ("wald", "score")
 

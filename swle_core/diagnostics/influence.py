@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from swle_core.arrays import Array, pick
 from swle_core.data.claims import Claims
 from swle_core.estimation.score import row_scores
 from swle_core.model.severity import Severity
+from swle_core.numerics.arrays import Array, pick
 
 CLAIM_COLUMNS = ("loss", "known as", "weight", "pull")
 

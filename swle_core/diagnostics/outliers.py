@@ -4,19 +4,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from swle_core.arrays import Array
+from swle_core.common.errors import SwleError
 from swle_core.data.claims import Claims
 from swle_core.diagnostics.overall import overall_p_value
 from swle_core.diagnostics.rivals import rival_gains
 from swle_core.diagnostics.wald import LEVEL
 from swle_core.distributions.base import Distribution
 from swle_core.distributions.quantiles import upper_quantiles
-from swle_core.errors import SwleError
 from swle_core.families import FAMILIES
 from swle_core.model.anchor import Anchor
 from swle_core.model.build import Model, build_model
 from swle_core.model.parts import body_claims
 from swle_core.model.standard import fit_standard
+from swle_core.numerics.arrays import Array
 
 _TRIMMED = 0.01  # at each end
 _ROUGHLY = 0.3  # of the distribution's width

@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 from scipy.special import chdtrc
 
-from swle_core.arrays import Array
+from swle_core.common.words import listing
 from swle_core.data.groups import CrossTable, quantile_groups
 from swle_core.data.terms import Factor
 from swle_core.model.build import Model
-from swle_core.option_forms import SPLINE_DF
-from swle_core.words import listing
+from swle_core.numerics.arrays import Array
+from swle_core.options.forms import SPLINE_DF
 
 _EACH, _IN_ALL = 0.002, 0.01  # the chance of a false pattern in one test, and in all of them
 _FEWEST = 5  # claims in a group whose spread is measured

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from swle_core.arrays import Array, Values
 from swle_core.data.claims import Claims
+from swle_core.numerics.arrays import Array, Values
 
 
 @dataclass(frozen=True)

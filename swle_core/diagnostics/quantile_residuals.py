@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import betaincinv, ndtri, ndtri_exp
 
-from swle_core.arrays import Array
 from swle_core.data.scheme import Observations
 from swle_core.distributions.base import Distribution, just_above
+from swle_core.numerics.arrays import Array
 
 DECILE = float(ndtri(0.9))
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from swle_core.arrays import Array
 from swle_core.diagnostics.wald import Comparison
 from swle_core.distributions.base import Distribution
 from swle_core.distributions.quantiles import quantile_and_rate
 from swle_core.estimation.parameters import Parameters
 from swle_core.model.build import Model
-from swle_core.ranks import ascending
+from swle_core.numerics.arrays import Array
+from swle_core.numerics.ranks import ascending
 
 _QUANTILES = {"median loss": 0.5, "90% quantile": 0.1, "99% quantile": 0.01}
 _RISKS = 200

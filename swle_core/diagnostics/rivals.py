@@ -5,16 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from swle_core.arrays import Array, crunching
+from swle_core.common.errors import SwleError
 from swle_core.data.claims import Claims
 from swle_core.distributions.base import Distribution
-from swle_core.errors import SwleError
 from swle_core.estimation.starts import maximise
 from swle_core.families import FAMILIES, LOSS_FAMILIES
 from swle_core.model.build import Model, build_model
 from swle_core.model.standard import fit_standard
-from swle_core.ranks import ascending
-from swle_core.settings import Settings
+from swle_core.numerics.arrays import Array, crunching
+from swle_core.numerics.ranks import ascending
+from swle_core.options.settings import Settings
 
 _ROWS = 2_500
 

@@ -13,12 +13,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from swle_core.arrays import Array, crunching
 from swle_core.diagnostics.wald import Wald, chi_square, simes
 from swle_core.estimation.covariance import Products, empirical_products, inverse, model_products
 from swle_core.estimation.sample import Sample
 from swle_core.estimation.score import gradient
 from swle_core.estimation.weights import Weight
+from swle_core.numerics.arrays import Array, crunching
 
 
 @dataclass(frozen=True)

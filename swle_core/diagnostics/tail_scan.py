@@ -4,16 +4,16 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from swle_core.arrays import Array
-from swle_core.caching import cached_property
+from swle_core.common.caching import cached_property
+from swle_core.common.errors import FitError
+from swle_core.common.words import p_equals
 from swle_core.diagnostics.fit_set import FitSet
 from swle_core.diagnostics.wald import LEVEL, simes
-from swle_core.errors import FitError
 from swle_core.estimation.weights import Weight
 from swle_core.model.anchor import Anchor
 from swle_core.model.build import Model
 from swle_core.model.fits import fit_weight
-from swle_core.words import p_equals
+from swle_core.numerics.arrays import Array
 
 _LABELS = ("Smallest", "Small", "Middle", "Large", "Largest")
 _MIDDLE = 2

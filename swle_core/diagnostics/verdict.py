@@ -13,14 +13,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from swle_core.arrays import Array
+from swle_core.common.words import count, listing, p_equals, roughly
 from swle_core.data.audit import describe_rows
 from swle_core.diagnostics.fit_set import FitSet
 from swle_core.diagnostics.outliers import Outliers, body_misfit, find_outliers, wild_claims_explain
 from swle_core.diagnostics.patterns import MissingTerm, missing_terms
 from swle_core.diagnostics.wald import LEVEL, Comparison
 from swle_core.model.fits import Fit, calibrate, fit_weight
-from swle_core.words import count, listing, p_equals, roughly
+from swle_core.numerics.arrays import Array
 
 LABELS = {
     "consistent": "Consistent",

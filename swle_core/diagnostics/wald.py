@@ -7,10 +7,10 @@ from itertools import combinations
 import numpy as np
 from scipy.special import chdtrc, ndtri
 
-from swle_core.arrays import Array
-from swle_core.caching import cached_property
+from swle_core.common.caching import cached_property
 from swle_core.estimation.parameters import Parameters
 from swle_core.estimation.sample import Sample
+from swle_core.numerics.arrays import Array
 
 LEVEL = 0.05
 Z95 = float(ndtri(1 - LEVEL / 2))

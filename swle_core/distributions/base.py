@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from swle_core.arrays import Array, Pair, Values, pick, pick_pair
 from swle_core.distributions.cells import FINE, Cells
 from swle_core.distributions.scale import Scale
+from swle_core.numerics.arrays import Array, Pair, Values, pick, pick_pair
 
 Figure = Callable[["Distribution"], Array]
 EVERYWHERE: Pair = (-np.inf, np.inf)

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from swle_core.arrays import Array, Values
-from swle_core.caching import cached_property
+from swle_core.common.caching import cached_property
 from swle_core.families.base import Law
+from swle_core.numerics.arrays import Array, Values
 
 FINE = 0.01
 _FEW = 3_000  # up to this many rows, merging saves nothing

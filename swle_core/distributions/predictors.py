@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from swle_core.arrays import Array, Pair, Values, columns, pick, strips
 from swle_core.families.base import Family, Law, Shape
 from swle_core.families.links import Link
+from swle_core.numerics.arrays import Array, Pair, Values, columns, pick, strips
 
 _STRIP = 4_096  # with few coefficients, BLAS is twice as quick on strips this short
 

@@ -5,16 +5,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from swle_core.arrays import Array, Values, pick_pair, shared
-from swle_core.caching import cached_property
+from swle_core.common.caching import cached_property
+from swle_core.common.errors import DataError
 from swle_core.distributions.base import Distribution, Figure
 from swle_core.distributions.cells import FINE, Cells
 from swle_core.distributions.predictors import Predictors
 from swle_core.distributions.scale import Scale
-from swle_core.errors import DataError
 from swle_core.families.base import NO_TILT, Family, Law
 from swle_core.families.links import Link
-from swle_core.families.tabulation import tabulate
+from swle_core.numerics.arrays import Array, Values, pick_pair, shared
+from swle_core.numerics.tabulation import tabulate
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from swle_core.arrays import Array, Pair, Values
 from swle_core.families import Family
 from swle_core.families.links import Link
+from swle_core.numerics.arrays import Array, Pair, Values
 
 
 @dataclass(frozen=True)

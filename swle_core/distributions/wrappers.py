@@ -8,12 +8,12 @@ from typing import Self
 import numpy as np
 from scipy.special import log_softmax
 
-from swle_core.arrays import Array, Values, pick
-from swle_core.caching import cached_property
+from swle_core.common.caching import cached_property
+from swle_core.common.words import exact
 from swle_core.distributions.base import Distribution, Figure
 from swle_core.distributions.cells import FINE, Cells
 from swle_core.distributions.scale import Scale
-from swle_core.words import exact
+from swle_core.numerics.arrays import Array, Values, pick
 
 _STEP = 1e-6
 

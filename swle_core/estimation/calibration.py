@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from swle_core.arrays import Array, Pair, Values, pick
-from swle_core.distributions.quantiles import falling_root, mixture_quantile, upper_quantiles
+from swle_core.distributions.quantiles import mixture_quantile, upper_quantiles
 from swle_core.distributions.regression import Regression
 from swle_core.estimation.sample import Sample
 from swle_core.estimation.weights import Weight
 from swle_core.families.base import NO_TILT, Law
+from swle_core.numerics.arrays import Array, Pair, Values, pick
+from swle_core.numerics.roots import falling_root
 
 _SLIGHT = 1e-5  # a strength at which the log ratio is still linear
 

@@ -9,11 +9,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from swle_core.arrays import Array
 from swle_core.estimation.expectation import expected_products
 from swle_core.estimation.sample import Sample
 from swle_core.estimation.score import row_gradients, score
 from swle_core.estimation.weights import FLAT, Weight
+from swle_core.numerics.arrays import Array
 
 _HIGH_LEVERAGE = 0.09
 

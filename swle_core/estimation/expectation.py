@@ -14,7 +14,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from swle_core.arrays import (
+from swle_core.estimation.sample import Sample
+from swle_core.estimation.weights import Weight
+from swle_core.families.base import NO_TILT, Law, Moments
+from swle_core.numerics.arrays import (
     Array,
     Pair,
     Values,
@@ -25,11 +28,8 @@ from swle_core.arrays import (
     scattered,
     strips,
 )
-from swle_core.estimation.sample import Sample
-from swle_core.estimation.weights import Weight
-from swle_core.families.base import NO_TILT, Law, Moments
-from swle_core.families.boxes import Piece
-from swle_core.families.tabulation import table_pieces
+from swle_core.numerics.boxes import Piece
+from swle_core.numerics.tabulation import table_pieces
 
 _ROW_ERROR = 3e-6  # of a table's last terms. Errors change sign, so sums keep 8 or 9 digits.
 _TABLE = 150_000  # rows to a table, and ten times that where its nodes need quadrature

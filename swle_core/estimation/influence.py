@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from swle_core.arrays import Array
 from swle_core.estimation.covariance import inverse
 from swle_core.estimation.sample import Sample
 from swle_core.estimation.score import row_gradients, score
 from swle_core.estimation.weights import Weight
+from swle_core.numerics.arrays import Array
 
 
 def row_moves(sample: Sample, theta: Array, weight: Weight, slope: Array | None = None) -> Array:

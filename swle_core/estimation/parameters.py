@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from swle_core.arrays import Array
+from swle_core.numerics.arrays import Array
 
 
 @dataclass(frozen=True)

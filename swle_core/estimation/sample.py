@@ -5,7 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from swle_core.arrays import (
+from swle_core.common.caching import cached_property
+from swle_core.distributions.predictors import Predictors
+from swle_core.families import Family
+from swle_core.numerics.arrays import (
     Array,
     Pair,
     Values,
@@ -17,10 +20,7 @@ from swle_core.arrays import (
     strips,
     within,
 )
-from swle_core.caching import cached_property
-from swle_core.distributions.predictors import Predictors
-from swle_core.families import Family
-from swle_core.ranks import ascending
+from swle_core.numerics.ranks import ascending
 
 _FEW = 4_000  # rows, which are not worth ordering
 

@@ -11,11 +11,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from swle_core.arrays import Array, pick, strips, within
 from swle_core.distributions.predictors import Predictors
 from swle_core.estimation.sample import Sample
 from swle_core.estimation.weights import Weight
 from swle_core.families.base import NO_TILT, Law, Moments
+from swle_core.numerics.arrays import Array, pick, strips, within
 
 _STRIP = 66_000  # rows times the entries of their matrices, which stay in the processor's cache
 

@@ -9,11 +9,11 @@ from typing import Literal
 
 import numpy as np
 
-from swle_core.arrays import Array, Pair, crunching
 from swle_core.distributions.predictors import Predictors
 from swle_core.estimation.sample import Sample
 from swle_core.estimation.score import Score, score
 from swle_core.estimation.weights import Weight
+from swle_core.numerics.arrays import Array, Pair, crunching
 
 Failure = Literal["runaway", "stalled", "weightless", "collapsed"]
 

@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from swle_core.arrays import Array, Values
 from swle_core.distributions.predictors import Predictors
 from swle_core.estimation.sample import Sample
 from swle_core.estimation.solver import Solution, solve
 from swle_core.estimation.weights import FLAT
-from swle_core.ranks import ascending, spaced_ranks
+from swle_core.numerics.arrays import Array, Values
+from swle_core.numerics.ranks import ascending, spaced_ranks
 
 _TRIAL_ROWS = 1_500
 _CLOSE = 2.0  # a trial this far behind the best in log-likelihood may yet win on all the claims

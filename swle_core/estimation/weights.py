@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from swle_core.arrays import Array, Pair, Values, pick, pick_pair
 from swle_core.families import Family
+from swle_core.numerics.arrays import Array, Pair, Values, pick, pick_pair
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,8 +11,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from swle_core.arrays import Array, Pair, Values, pick
 from swle_core.families.links import Link
+from swle_core.numerics.arrays import Array, Pair, Values, pick
 
 NO_TILT: Pair = (0.0, 0.0)
 LIGHT, MODERATE, HEAVY, MIXTURES, SIGNED = TAILS = (

@@ -4,11 +4,11 @@ from abc import abstractmethod
 
 import numpy as np
 
-from swle_core.arrays import Array, Pair, Values, add_pairs, pick, pick_pair
-from swle_core.caching import cached_property
+from swle_core.common.caching import cached_property
 from swle_core.families.base import Family, Law, Moments
-from swle_core.families.closed_form import PairMoments, piecewise
 from swle_core.families.links import Link
+from swle_core.numerics.arrays import Array, Pair, Values, add_pairs, pick, pick_pair
+from swle_core.numerics.closed_form import PairMoments, piecewise
 
 # An interval that holds less than this share of its tail is described by its midpoint: there,
 # subtracting two tails would lose more digits than the midpoint rule does.

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from swle_core.arrays import Array
-from swle_core.families import jets
 from swle_core.families.mixture import Mixture
 from swle_core.families.weibull import MEAN, SD, exponential_tail
+from swle_core.numerics import jets
+from swle_core.numerics.arrays import Array
 
 
 class ExponentialMixture(Mixture):

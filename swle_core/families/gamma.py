@@ -6,13 +6,13 @@ The factor 1/y is kept in a(y), so that η₂ is the shape itself and a shape ne
 import numpy as np
 from scipy.special import gammaln, xlogy
 
-from swle_core.arrays import Array, Pair, Values
-from swle_core.families import incomplete_gamma
 from swle_core.families.base import LIGHT
-from swle_core.families.closed_form import PairMoments
 from swle_core.families.exponential import ExponentialFamily
-from swle_core.families.gamma_table import tabulated
 from swle_core.families.links import IDENTITY, LOG, Link
+from swle_core.numerics import incomplete_gamma
+from swle_core.numerics.arrays import Array, Pair, Values
+from swle_core.numerics.closed_form import PairMoments
+from swle_core.numerics.gamma_table import tabulated
 
 
 def _at_rate(unit: PairMoments, rate: Values, shape: Values) -> PairMoments:

@@ -10,12 +10,12 @@ U is w standardised. The distribution then has a limit as either shape runs to 0
 import numpy as np
 from scipy.special import betainc, expit
 
-from swle_core.arrays import Array, Pair, Values
-from swle_core.families import jets
 from swle_core.families.base import HEAVY, Shape
-from swle_core.families.jets import Jet, both_ways
 from swle_core.families.location_scale import LogLocationScale
-from swle_core.families.noise import LogDensity
+from swle_core.numerics import jets
+from swle_core.numerics.arrays import Array, Pair, Values
+from swle_core.numerics.jets import Jet, both_ways
+from swle_core.numerics.noise import LogDensity
 
 _BOX = np.log(0.05), np.log(1_000.0)
 _FOR_BETA = 1_500  # points, beyond which a table is quicker than the incomplete beta function

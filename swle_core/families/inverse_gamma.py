@@ -7,12 +7,12 @@ scale / (shape − 1), is infinite when φ ≥ 1.
 import numpy as np
 from scipy.special import digamma
 
-from swle_core.arrays import Array, Pair, Values, pick, pick_pair
 from swle_core.families.base import HEAVY
-from swle_core.families.closed_form import PairMoments
 from swle_core.families.exponential import ExponentialFamily
 from swle_core.families.gamma import Gamma
 from swle_core.families.links import LOG
+from swle_core.numerics.arrays import Array, Pair, Values, pick, pick_pair
+from swle_core.numerics.closed_form import PairMoments
 
 _GAMMA = Gamma()
 

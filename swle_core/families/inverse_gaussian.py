@@ -10,12 +10,12 @@ from functools import partial
 
 import numpy as np
 
-from swle_core.arrays import Array, Pair, Values
 from swle_core.families.base import MODERATE
-from swle_core.families.closed_form import Descent, PairMoments, piecewise
 from swle_core.families.exponential import ExponentialFamily
 from swle_core.families.links import IDENTITY, LOG, Link
 from swle_core.families.normal import mills_ratio
+from swle_core.numerics.arrays import Array, Pair, Values
+from swle_core.numerics.closed_form import Descent, PairMoments, piecewise
 
 _LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
 _NOTHING_CUT = -25.0  # standard deviations: the tail is then the whole distribution

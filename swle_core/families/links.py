@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from swle_core.arrays import Values
+from swle_core.numerics.arrays import Values
 
 
 @dataclass(frozen=True)

@@ -9,13 +9,13 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from swle_core.arrays import Array, Pair, Values, pick, scattered, shared, strips
-from swle_core.caching import cached_property
+from swle_core.common.caching import cached_property
 from swle_core.families.base import NO_TILT, Law, Moments, OnLogs
 from swle_core.families.links import IDENTITY, Link
-from swle_core.families.noise import LogDensity, Noise
-from swle_core.families.quadrature import Want, integrate
-from swle_core.families.tabulation import tabulate
+from swle_core.numerics.arrays import Array, Pair, Values, pick, scattered, shared, strips
+from swle_core.numerics.noise import LogDensity, Noise
+from swle_core.numerics.quadrature import Want, integrate
+from swle_core.numerics.tabulation import tabulate
 
 _FOR_CLOSED_SLOPES = 1_200_000  # rows times their matrices' entries: beyond it a table is quicker
 

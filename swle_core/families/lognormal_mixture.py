@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.special import log_ndtr
 
-from swle_core.arrays import Array
 from swle_core.families.mixture import Mixture
+from swle_core.numerics.arrays import Array
 
 
 class LognormalMixture(Mixture):

@@ -14,12 +14,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import softmax
 
-from swle_core.arrays import Array, Values
-from swle_core.families import jets
 from swle_core.families.base import MIXTURES, Family, Law, Shape
-from swle_core.families.jets import Jet, both_ways
 from swle_core.families.location_scale import LogLocationScale, NoiseLaw
-from swle_core.families.noise import LogDensity
+from swle_core.numerics import jets
+from swle_core.numerics.arrays import Array, Values
+from swle_core.numerics.jets import Jet, both_ways
+from swle_core.numerics.noise import LogDensity
 
 _FARTHEST, _RAREST = 60.0, 20.0
 

@@ -3,11 +3,11 @@
 import numpy as np
 from scipy.special import erfcx, ndtr
 
-from swle_core.arrays import Array, Pair, Values
 from swle_core.families.base import MODERATE, SIGNED, OnLogs, OnTheLine
-from swle_core.families.closed_form import PairMoments
 from swle_core.families.exponential import ExponentialFamily
 from swle_core.families.links import IDENTITY, Link
+from swle_core.numerics.arrays import Array, Pair, Values
+from swle_core.numerics.closed_form import PairMoments
 
 _NEAR = 2.5  # up to here the plain ratio keeps its digits, in half the time
 _FAR = 7.0  # from here on the closed-form cumulants cancel, and a continued fraction takes over

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from swle_core.arrays import Array, Values
-from swle_core.families import jets
 from swle_core.families.base import LIGHT
 from swle_core.families.location_scale import LogLocationScale
-from swle_core.families.noise import LogDensity
+from swle_core.numerics import jets
+from swle_core.numerics.arrays import Array, Values
+from swle_core.numerics.noise import LogDensity
 
 MEAN, SD = -np.euler_gamma, np.pi / np.sqrt(6)  # of the log of an exponential variable
 

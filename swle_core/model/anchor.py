@@ -9,12 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from swle_core.arrays import Array
 from swle_core.data.audit import describe_rows
 from swle_core.estimation.score import score
 from swle_core.estimation.starts import maximise
 from swle_core.estimation.weights import FLAT
 from swle_core.model.build import Model
+from swle_core.numerics.arrays import Array
 
 _GAP = 20  # a wild claim is this many times larger, or smaller, than all ordinary ones
 _FEW = 0.05

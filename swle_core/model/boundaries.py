@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from swle_core.common.words import count, listing
 from swle_core.model.build import Model
 from swle_core.model.fits import Fit
-from swle_core.words import count, listing
 
 _Z95 = 1.96
 

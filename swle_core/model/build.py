@@ -5,8 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.linalg import block_diag
 
-from swle_core.arrays import Array, Values, shared
-from swle_core.data import checks
+from swle_core.data import screening
 from swle_core.data.claims import Claims, Variables
 from swle_core.data.design import Design, build_design
 from swle_core.data.trend import restated
@@ -17,7 +16,8 @@ from swle_core.estimation.parameters import Parameters
 from swle_core.estimation.sample import Sample
 from swle_core.families import Family
 from swle_core.model.parts import Tail, body_claims, snapped
-from swle_core.settings import Settings
+from swle_core.numerics.arrays import Array, Values, shared
+from swle_core.options.settings import Settings
 
 
 @dataclass(frozen=True)
@@ -72,16 +72,16 @@ class Model:
 
 
 def build_model(claims: Claims) -> Model:
-    checks.check_losses(claims)
+    screening.check_losses(claims)
     claims = snapped(restated(claims))
     family = claims.settings.chosen_family()
     design, x, z = build_design(claims)
     rows, body = body_claims(claims)
     if body is not claims:
-        checks.check_losses(body)
-    checks.check_size(body, len(x) + len(z) - 2 + family.size)
-    checks.check_levels(body, design)
-    checks.check_spread_levels(body, design)
+        screening.check_losses(body)
+    screening.check_size(body, len(x) + len(z) - 2 + family.size)
+    screening.check_levels(body, design)
+    screening.check_spread_levels(body, design)
     scale = Scale.near(family, body.loss)
     offset = design.offsets(claims.variables)
     predictors = _predictors(claims.settings, family, scale, x, z, offset)

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from swle_core.arrays import Array
+from swle_core.common.errors import FitError, NotEstimableError
+from swle_core.common.words import count, listing, quoted
 from swle_core.data.terms import Factor
-from swle_core.errors import FitError, NotEstimableError
 from swle_core.estimation.solver import Solution
 from swle_core.families import FAMILIES, Family
 from swle_core.families.base import HEAVY
 from swle_core.model.anchor import without_wild_claims
 from swle_core.model.build import Model
-from swle_core.words import count, listing, quoted
+from swle_core.numerics.arrays import Array
 
 
 def cause(model: Model, solution: Solution) -> str:

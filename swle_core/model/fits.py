@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from swle_core.arrays import Array, Pair
-from swle_core.errors import DataError
+from swle_core.common.errors import DataError
+from swle_core.common.words import fit_label
 from swle_core.estimation.calibration import Calibration
 from swle_core.estimation.covariance import empirical_products, model_products
 from swle_core.estimation.sample import Sample
@@ -16,7 +16,7 @@ from swle_core.estimation.weights import Weight
 from swle_core.model.anchor import Anchor
 from swle_core.model.build import Model
 from swle_core.model.failures import cause
-from swle_core.words import fit_label
+from swle_core.numerics.arrays import Array, Pair
 
 _NEAR = 0.005  # in working units
 

@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from swle_core.arrays import Array
+from swle_core.common.errors import DataError
+from swle_core.common.words import amount, count, exact
 from swle_core.data.claims import Claims
 from swle_core.distributions.regression import Regression
-from swle_core.errors import DataError
-from swle_core.settings import Settings
-from swle_core.words import amount, count, exact
+from swle_core.numerics.arrays import Array
+from swle_core.options.settings import Settings
 
 FEWEST_IN_TAIL = 10
 _TAIL_FAMILY = "pareto"

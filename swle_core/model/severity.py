@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import block_diag
 
-from swle_core.arrays import Array
-from swle_core.caching import cached_property
+from swle_core.common.caching import cached_property
 from swle_core.data.claims import YEARS, Claims, Variables
 from swle_core.distributions.base import Distribution
 from swle_core.distributions.predictors import Predictors
@@ -17,6 +16,7 @@ from swle_core.estimation.starts import Start
 from swle_core.model.build import Model
 from swle_core.model.fits import Fit
 from swle_core.model.shares import Shares
+from swle_core.numerics.arrays import Array
 
 
 @dataclass(frozen=True)

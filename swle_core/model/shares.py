@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from swle_core.arrays import Array, Pair
-from swle_core.caching import cached_property
+from swle_core.common.caching import cached_property
 from swle_core.data.claims import Claims
 from swle_core.distributions.base import Distribution
 from swle_core.distributions.wrappers import FlatAmounts
 from swle_core.model.parts import flat_amounts
+from swle_core.numerics.arrays import Array, Pair
 
 
 @dataclass(frozen=True)

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from swle_core.arrays import Array, crunching
+from swle_core.common.errors import FitError, SwleError
+from swle_core.common.words import amount
 from swle_core.data.claims import Claims
 from swle_core.data.trend import restated
 from swle_core.distributions.regression import Regression
-from swle_core.errors import FitError, SwleError
 from swle_core.estimation.influence import row_moves
 from swle_core.estimation.solver import solve
 from swle_core.estimation.starts import Start, maximise
@@ -18,7 +18,7 @@ from swle_core.model.failures import no_mle
 from swle_core.model.fits import Fit, finish
 from swle_core.model.parts import Tail, tail_claims
 from swle_core.model.severity import Severity
-from swle_core.words import amount
+from swle_core.numerics.arrays import Array, crunching
 
 
 def fit_standard(model: Model, near: Start | None = None) -> tuple[Model, Fit]:

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from swle_core.arrays import Array, group_sums
-from swle_core.caching import cached_property
+from swle_core.common.caching import cached_property
 from swle_core.data.groups import Groups, group_by, of_numbers
 from swle_core.diagnostics.wald import Z95
 from swle_core.distributions.base import Distribution
 from swle_core.model.build import Model
 from swle_core.model.severity import Severity
+from swle_core.numerics.arrays import Array, group_sums
 from swle_core.pricing.estimate import Estimate
 from swle_core.pricing.risks import Risks
 

@@ -9,9 +9,9 @@ from typing import Protocol
 
 import numpy as np
 
-from swle_core.arrays import Pair, Values
-from swle_core.caching import cached_property
+from swle_core.common.caching import cached_property
 from swle_core.data.claims import Claims
+from swle_core.numerics.arrays import Pair, Values
 from swle_core.pricing.estimate import Estimate
 from swle_core.pricing.observed import Observed
 from swle_core.pricing.risks import Risks

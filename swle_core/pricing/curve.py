@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from swle_core.arrays import Array
+from swle_core.common.words import exact
 from swle_core.distributions.base import Distribution
 from swle_core.model.build import Model
+from swle_core.numerics.arrays import Array
 from swle_core.pricing.risks import Risks
-from swle_core.words import exact
 
 
 def curve_table(risk: Risks) -> pd.DataFrame:

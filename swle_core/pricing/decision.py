@@ -7,19 +7,19 @@ from functools import reduce
 import numpy as np
 import pandas as pd
 
+from swle_core.common.errors import SwleError
+from swle_core.common.words import amount, count, listing, p_equals, percent, roughly, rounded
 from swle_core.data.audit import MUCH
 from swle_core.data.groups import Groups, group_by
 from swle_core.diagnostics.diagnosis import Diagnosis
 from swle_core.diagnostics.fit_checks import unseen_share
 from swle_core.diagnostics.patterns import MissingTerm
-from swle_core.errors import SwleError
 from swle_core.model.build import build_model
 from swle_core.model.severity import Severity
 from swle_core.model.standard import fit_standard
 from swle_core.pricing.money_check import MoneyCheck
 from swle_core.pricing.pricer import Pricer
 from swle_core.pricing.recommended import UNCHECKED
-from swle_core.words import amount, count, listing, p_equals, percent, roughly, rounded
 
 LABELS = {"ready": "Ready", "qualified": "Qualified", "not_ready": "Not ready"}
 _HEADLINES = {

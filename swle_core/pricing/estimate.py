@@ -6,8 +6,8 @@ from typing import Literal
 import numpy as np
 from scipy.special import expit, logit
 
-from swle_core.arrays import Array, Values
 from swle_core.diagnostics.wald import Z95
+from swle_core.numerics.arrays import Array, Values
 
 Range = Literal["positive", "share", "any"]
 

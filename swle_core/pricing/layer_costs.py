@@ -9,10 +9,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from swle_core.arrays import Array, Pair, Values, crunching, pick, shared, strips
-from swle_core.caching import cached_property
+from swle_core.common.caching import cached_property
 from swle_core.data.claims import Claims
 from swle_core.distributions.base import Distribution
+from swle_core.numerics.arrays import Array, Pair, Values, crunching, pick, shared, strips
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 _NODES = (_NODES + 1) / 2

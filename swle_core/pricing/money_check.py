@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import gammaincinv
 
-from swle_core.arrays import Array, Pair
-from swle_core.caching import cached_property
+from swle_core.common.caching import cached_property
 from swle_core.data.claims import Claims
 from swle_core.data.design import Design
 from swle_core.data.groups import CrossTable, Groups, group_by
 from swle_core.distributions.base import Distribution
+from swle_core.numerics.arrays import Array, Pair
 from swle_core.pricing.layer_costs import Costs, LayerCosts
 
 _QUANTILES = (0.5, 0.8, 0.95, 0.99, 0.998)

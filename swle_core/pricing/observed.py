@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from swle_core.arrays import Array, Values
-from swle_core.caching import cached_property
+from swle_core.common.caching import cached_property
 from swle_core.data.claims import Claims
 from swle_core.diagnostics.product_limit import ProductLimit
 from swle_core.diagnostics.wald import Z95
+from swle_core.numerics.arrays import Array, Values
 from swle_core.pricing.estimate import Estimate
 from swle_core.pricing.risks import Risks
 

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
+from swle_core.common.errors import DataError
+from swle_core.common.words import percent
 from swle_core.data.claims import Claims
 from swle_core.diagnostics.wald import Z95
-from swle_core.errors import DataError
 from swle_core.model.severity import Severity
 from swle_core.pricing.pricer import Pricer
 from swle_core.reading.dates import read_dates, show_date
-from swle_core.words import percent
 
 _BY_QUARTER = 3  # years
 

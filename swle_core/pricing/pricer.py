@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from swle_core.caching import cached_property
-from swle_core.errors import DataError
+from swle_core.common.caching import cached_property
+from swle_core.common.errors import DataError
 from swle_core.model.severity import Severity
 from swle_core.pricing.balance import Balance
 from swle_core.pricing.bases import Basis, PerLoss, PerPayment

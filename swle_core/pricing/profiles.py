@@ -5,11 +5,11 @@ from typing import Any
 
 import pandas as pd
 
+from swle_core.common.errors import DataError
+from swle_core.common.words import quoted
 from swle_core.data.terms import Factor
-from swle_core.errors import DataError
 from swle_core.model.build import Model
-from swle_core.ranks import lower_quantiles
-from swle_core.words import quoted
+from swle_core.numerics.ranks import lower_quantiles
 
 
 def base_profile(model: Model) -> dict[str, Any]:

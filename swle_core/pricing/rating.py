@@ -5,18 +5,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from swle_core.common.errors import DataError
+from swle_core.common.words import amount
 from swle_core.data.audit import Audit
-from swle_core.data.columns import find_column
 from swle_core.data.cover import read_cover
-from swle_core.errors import DataError
+from swle_core.options.terms import Terms
 from swle_core.pricing import tables
 from swle_core.pricing.curve import curve_formula, curve_table
 from swle_core.pricing.periods import priced_at
 from swle_core.pricing.pricer import Pricer
 from swle_core.pricing.profiles import base_profile
 from swle_core.pricing.relativities import effect, point_label, rating_points
-from swle_core.pricing.terms import Terms
-from swle_core.words import amount
+from swle_core.reading.columns import find_column
 
 _FIGURES = ["estimate", "lower", "upper", "extrapolated"]
 

@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from swle_core.arrays import Array
-from swle_core.data.columns import BLANK
+from swle_core.common.errors import DataError
+from swle_core.common.words import quantity, quoted
 from swle_core.data.terms import Factor
 from swle_core.diagnostics.wald import Z95
-from swle_core.errors import DataError
 from swle_core.model.build import Model
+from swle_core.numerics.arrays import Array
 from swle_core.pricing.estimate import Estimate, Range
 from swle_core.pricing.pricer import Pricer
 from swle_core.pricing.profiles import base_profile, profile_frame
-from swle_core.words import quantity, quoted
+from swle_core.reading.columns import BLANK
 
 _FEWEST = 5  # claims that an observed interval needs
 

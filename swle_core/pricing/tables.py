@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from swle_core.arrays import Array
+from swle_core.common.errors import DataError
 from swle_core.distributions.quantiles import quantile_and_rate
-from swle_core.errors import DataError
+from swle_core.numerics.arrays import Array
+from swle_core.options.terms import checked_amounts, checked_levels
 from swle_core.pricing.bases import Basis, PerLoss
 from swle_core.pricing.estimate import Estimate, Range
 from swle_core.pricing.risks import Risks
@@ -22,23 +23,6 @@ COLUMNS = [
     "observed_upper",
     "extrapolated",
 ]
-
-
-def checked_amounts(name: str, values: Sequence[float] | float, positive: bool) -> list[float]:
-    try:
-        amounts = np.atleast_1d(np.array(values, dtype=float))
-    except (TypeError, ValueError):
-        amounts = np.array([np.nan])
-    if amounts.size == 0 or np.isnan(amounts).any() or (positive and (amounts < 0).any()):
-        raise DataError(f"The {name} must be an amount from 0 upwards, but it is {values!r}.")
-    return list(amounts.tolist())
-
-
-def checked_levels(levels: Sequence[float]) -> list[float]:
-    checked = checked_amounts("level", levels, True)
-    if not all(0 < level < 1 for level in checked):
-        raise DataError(f"A VaR level must lie between 0 and 1, such as 0.99, not {levels!r}.")
-    return checked
 
 
 def survival(risks: Risks, amounts: Sequence[float] | float) -> Array:

@@ -10,9 +10,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import IO, Any
 
-from swle_core import limits
-from swle_core.errors import DataError
-from swle_core.words import quoted
+from swle_core.common import limits
+from swle_core.common.errors import DataError
+from swle_core.common.words import quoted
 
 _STREAMS: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b": gzip.open,

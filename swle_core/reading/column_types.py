@@ -6,8 +6,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from swle_core.arrays import Array
-from swle_core.errors import DataError
+from swle_core.common.errors import DataError
+from swle_core.numerics.arrays import Array
 from swle_core.reading.numbers import SCALED, Scan, empty_as_null, matches
 from swle_core.reading.source import Source
 

@@ -7,8 +7,8 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
-from swle_core.arrays import Array
-from swle_core.errors import DataError
+from swle_core.common.errors import DataError
+from swle_core.numerics.arrays import Array
 
 _MONTHS = "jan feb|fev mar|maerz|mrz apr|avr|abr may|mai jun|juin jul|juil"
 _MONTHS += " aug|aou|ago sep oct|okt nov dec|dez|dic"

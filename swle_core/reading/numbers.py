@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from swle_core.arrays import Array
+from swle_core.numerics.arrays import Array
 
 MISSING = ("", "na", "n/a", "n.a.", "nan", "null", "-", "--", "\u2013", "\u2014", ".", "?")
 AMBIGUOUS = r"^-?[1-9][0-9]{0,2}[.,][0-9]{3}$"  # 1,234 is either about 1 or about 1,000

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from swle_core.arrays import Array
+from swle_core.numerics.arrays import Array
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from swle_core import limits
-from swle_core.errors import DataError
+from swle_core.common import limits
+from swle_core.common.errors import DataError
+from swle_core.common.words import quoted
 from swle_core.reading.header import distinct_names
 from swle_core.reading.source import Source
-from swle_core.words import quoted
 
 Tables = dict[str, pd.DataFrame]
 

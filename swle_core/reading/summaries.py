@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from swle_core.arrays import Array
+from swle_core.numerics.arrays import Array
 from swle_core.reading.numbers import Scan, matches
 
 _TOTAL_WORD = (

@@ -10,9 +10,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from swle_core import limits
-from swle_core.arrays import Array
-from swle_core.errors import DataError
+from swle_core.common import limits
+from swle_core.common.errors import DataError
+from swle_core.common.words import count, listing, quoted
+from swle_core.numerics.arrays import Array
 from swle_core.reading.archives import unpack
 from swle_core.reading.column_types import decimal_marks, typed
 from swle_core.reading.header import distinct_names, find_footnotes, find_header, joined_header
@@ -22,7 +23,6 @@ from swle_core.reading.stored import read_stored, stored_kind
 from swle_core.reading.summaries import find_summaries
 from swle_core.reading.text import read_text
 from swle_core.reading.workbook import is_workbook, read_workbook
-from swle_core.words import count, listing, quoted
 
 _NO_ROWS = "The file holds no rows of data. It needs a header row, and one row per claim below it."
 

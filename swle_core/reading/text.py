@@ -12,9 +12,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
-from swle_core import limits
-from swle_core.arrays import Array
-from swle_core.errors import DataError
+from swle_core.common import limits
+from swle_core.common.errors import DataError
+from swle_core.numerics.arrays import Array
 from swle_core.reading.header import TOP_ROWS
 from swle_core.reading.numbers import scan
 from swle_core.reading.source import Grid

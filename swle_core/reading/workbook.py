@@ -7,12 +7,12 @@ from typing import Any
 import pyarrow as pa
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from swle_core import limits
-from swle_core.errors import DataError
+from swle_core.common import limits
+from swle_core.common.errors import DataError
+from swle_core.common.words import count, listing, quoted
 from swle_core.reading.numbers import AMBIGUOUS
 from swle_core.reading.source import Grid
 from swle_core.reading.xlsx import UNCALCULATED, Xlsx
-from swle_core.words import count, listing, quoted
 
 
 def is_workbook(data: bytes) -> bool:

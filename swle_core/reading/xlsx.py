@@ -7,8 +7,8 @@ import zipfile
 from dataclasses import dataclass
 from xml.etree import ElementTree
 
-from swle_core import limits
-from swle_core.errors import DataError
+from swle_core.common import limits
+from swle_core.common.errors import DataError
 
 UNCALCULATED = "#uncalculated formula"
 _MAX_CELLS = limits.MAX_CELLS // 4  # a cell of a sheet takes four times a number's memory

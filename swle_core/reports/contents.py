@@ -3,13 +3,13 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from swle_core.caching import cached_property
+from swle_core.common.caching import cached_property
+from swle_core.common.version import __version__
 from swle_core.data.groups import COVER
-from swle_core.pricing.terms import Terms
+from swle_core.options.terms import Terms
 from swle_core.reports import exhibits, findings, price_exhibits
 from swle_core.reports.exhibits import Exhibit
-from swle_core.result import Analysis
-from swle_core.version import __version__
+from swle_core.result.analysis import Analysis
 
 
 @dataclass(frozen=True)

@@ -9,16 +9,16 @@ from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
-from swle_core import words
 from swle_core.charts import drift, losses, money, residuals, style
 from swle_core.charts.layer_bars import NOTE, layer_bars
+from swle_core.common import words
 from swle_core.data.guess import identifier_columns
 from swle_core.diagnostics.influence import with_columns
+from swle_core.options.settings_file import save_settings
 from swle_core.reports import exhibits, findings, price_exhibits
 from swle_core.reports.contents import Contents
-from swle_core.result import Analysis
-from swle_core.selection.candidates import describe
-from swle_core.settings_file import save_settings
+from swle_core.result.analysis import Analysis
+from swle_core.search.candidates import describe
 
 _PANELS = 12  # residual panels that fit on a page
 _CLAIMS = 25

@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from swle_core import words
+from swle_core.common import words
 from swle_core.data.audit import Audit
 from swle_core.diagnostics.fit_checks import infinite_moments
 from swle_core.diagnostics.fit_set import FitSet
 from swle_core.pricing.curve import curve_formula
 from swle_core.pricing.profiles import base_profile
 from swle_core.pricing.relativities import point_label
-from swle_core.result import Analysis
+from swle_core.result.analysis import Analysis
 
 Format = Callable[[float], str]
 Tables = dict[float, pd.DataFrame]

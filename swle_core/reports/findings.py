@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from swle_core.common.words import amount, count, listing, p_equals, percent, rounded
 from swle_core.diagnostics.fit_set import FitSet
 from swle_core.diagnostics.verdict import LABELS
 from swle_core.diagnostics.wald import LEVEL
+from swle_core.options.terms import Terms
 from swle_core.pricing.recommended import excess_price, round_amount
-from swle_core.pricing.terms import Terms
-from swle_core.result import Analysis
-from swle_core.words import amount, count, listing, p_equals, percent, rounded
+from swle_core.result.analysis import Analysis
 
 _FEW_CARRY = 0.05  # the share of the claims that carry half the weight, below which it is said
 

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from swle_core import words
+from swle_core.common import words
+from swle_core.options.terms import Terms
 from swle_core.pricing.pricer import Profile
-from swle_core.pricing.terms import Terms
 from swle_core.reports.exhibits import Exhibit, Format, formatted, ratio, share, signed_share, whole
-from swle_core.result import Analysis
+from swle_core.result.analysis import Analysis
 
 Price = Callable[[Analysis, float], pd.DataFrame]
 

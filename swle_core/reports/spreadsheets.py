@@ -8,7 +8,7 @@ from numbers import Real
 
 import pandas as pd
 
-from swle_core import words
+from swle_core.common import words
 from swle_core.data.guess import identifier_columns
 from swle_core.diagnostics.influence import with_columns
 from swle_core.pricing.periods import priced_at
@@ -16,7 +16,7 @@ from swle_core.pricing.rating import rating_table
 from swle_core.reports import exhibits
 from swle_core.reports.contents import Contents
 from swle_core.reports.exhibits import Exhibit
-from swle_core.result import Analysis
+from swle_core.result.analysis import Analysis
 
 RATING_NOTE = (
     "Base × relativity × limit factor × deductible factor is a cost per ground-up loss. Each "

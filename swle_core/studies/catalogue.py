@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from swle_core.errors import DataError
+from swle_core.common.errors import DataError
+from swle_core.common.parallel import Progress
+from swle_core.common.words import quoted
 from swle_core.families import FAMILIES, LOSS_FAMILIES
-from swle_core.parallel import Progress
 from swle_core.studies import published, stories, trials
 from swle_core.studies.portfolios import Portfolio
 from swle_core.studies.runner import Cell, run_cells
-from swle_core.words import quoted
 
 _ROUNDING = 0.001 / np.sqrt(12)  # the paper prints three decimals
 _CLASSIC = [name for name in LOSS_FAMILIES if FAMILIES[name].closed_form]

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 from scipy.special import gammaincinv, logit, ndtri
 
-from swle_core.analysis import analyze
-from swle_core.arrays import Array
 from swle_core.distributions.quantiles import draw_between
 from swle_core.distributions.regression import simulated
 from swle_core.families import FAMILIES
-from swle_core.result import Analysis
-from swle_core.selection.comparison import ordinary_analysis
-from swle_core.settings import Settings
+from swle_core.numerics.arrays import Array
+from swle_core.options.settings import Settings
+from swle_core.result.analysis import Analysis
+from swle_core.result.fitting import analyze
+from swle_core.search.comparison import ordinary_analysis
 
 TRUE_MEAN = 1_000.0
 DRAG_POSITIONS = (100, 500, 1_000, 1_500, 2_000, 2_500, 3_000, 4_000, 5_000, 7_000, 10_000)

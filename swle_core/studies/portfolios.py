@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from swle_core.arrays import Array
 from swle_core.distributions.quantiles import draw_between
 from swle_core.distributions.regression import simulated
 from swle_core.families import FAMILIES
+from swle_core.numerics.arrays import Array
 
 TRUE_PHI = {
     "gamma": 0.5,

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from swle_core.errors import DataError, FitError
-from swle_core.parallel import Progress, run_tasks
+from swle_core.common.errors import DataError, FitError
+from swle_core.common.parallel import Progress, run_tasks
 from swle_core.studies.trials import Record
 
 _BATCH = 10

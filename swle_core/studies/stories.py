@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from swle_core.analysis import analyze
-from swle_core.arrays import Array
 from swle_core.distributions.quantiles import draw_between
 from swle_core.distributions.regression import simulated
 from swle_core.families import FAMILIES
-from swle_core.selection.search import find_model
+from swle_core.numerics.arrays import Array
+from swle_core.result.fitting import analyze
+from swle_core.search.find import find_model
 from swle_core.studies.trials import Record
 
 # Each story, with the verdicts that are right for it

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from swle_core.analysis import analyze
 from swle_core.data.claims import read_claims
 from swle_core.diagnostics.overall import overall_p_value
 from swle_core.diagnostics.wald import LEVEL, Z95
 from swle_core.model.build import build_model
 from swle_core.model.standard import fit_standard
-from swle_core.result import Analysis
-from swle_core.settings import Settings
+from swle_core.options.settings import Settings
+from swle_core.result.analysis import Analysis
+from swle_core.result.fitting import analyze
 from swle_core.studies.portfolios import Portfolio
 
 Record = dict[str, float]

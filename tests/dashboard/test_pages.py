@@ -23,7 +23,7 @@ from driving import (
     upload,
 )
 from support import COVERED, REFERENCE, ROOT, portfolio
-from swle_core.pricing.terms import Terms
+from swle_core.options.terms import Terms
 
 
 def test_the_first_screen_is_an_analysed_example(app):
@@ -259,7 +259,7 @@ def test_a_saved_bootstrap_waits_for_its_button(app):
 
 def test_a_large_books_pages_are_prepared_while_it_is_read(app):
     upload(app, portfolio(n=20_000))
-    sys.modules["parts.ahead"]._worker.submit(int).result()
+    sys.modules["parts.session.ahead"]._worker.submit(int).result()
     memo = app.session_state["workspace"].shown.memo
     ready = memo.values["candidate"], memo.values["claims", 0.1]
     go(app, "claims")

@@ -8,8 +8,8 @@ from scipy import optimize, stats
 
 import swle_core as swle
 from support import CASES
-from swle_core.data.checks import likely_limit
 from swle_core.data.guess import guess_mapping, guess_terms
+from swle_core.data.screening import likely_limit
 from swle_core.reports.contents import Contents
 from swle_core.reports.document import html_report
 

@@ -15,7 +15,7 @@ from pytest import approx
 import swle_core as swle
 from support import REFERENCE, portfolio
 from swle_core.families import FAMILIES
-from swle_core.settings import CHOICES
+from swle_core.options.settings import CHOICES
 
 OPTIONS = {
     "loss": "loss",

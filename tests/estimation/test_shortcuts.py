@@ -8,14 +8,14 @@ from scipy import integrate, stats
 
 import swle_core as swle
 from support import fitted_laws, ideal_losses, portfolio
-from swle_core.data.columns import BLANK, read_levels
 from swle_core.data.groups import CrossTable
 from swle_core.estimation import expectation
 from swle_core.estimation.covariance import model_products
-from swle_core.families import tabulation
-from swle_core.families.boxes import Piece
+from swle_core.numerics import tabulation
+from swle_core.numerics.boxes import Piece
+from swle_core.numerics.ranks import ascending, lower_quantiles
 from swle_core.pricing import layer_costs
-from swle_core.ranks import ascending, lower_quantiles
+from swle_core.reading.columns import BLANK, read_levels
 
 MODEL = {"loss": "loss", "covariates": ["x", "group"], "deductible": "deductible", "limit": "limit"}
 

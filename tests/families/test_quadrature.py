@@ -7,7 +7,7 @@ from pytest import approx
 
 from swle_core.families import FAMILIES
 from swle_core.families.base import NO_TILT
-from swle_core.families.tabulation import tabulate
+from swle_core.numerics.tabulation import tabulate
 
 INF = np.inf
 NOISES = [

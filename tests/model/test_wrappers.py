@@ -10,8 +10,8 @@ from scipy import integrate, stats
 
 import swle_core as swle
 from support import mentions, portfolio, shared
-from swle_core.data.checks import flat_candidates
-from swle_core.diagnostics.thresholds import proposed_threshold, threshold_table
+from swle_core.data.screening import flat_candidates
+from swle_core.diagnostics.tail_threshold import proposed_threshold, threshold_table
 
 U, FLAT = 3000.0, {500.0: 0.15, 1200.0: 0.1}
 COVER = {"deductible": "deductible", "limit": "limit"}

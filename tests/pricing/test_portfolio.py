@@ -222,7 +222,7 @@ def test_the_french_tail_value_at_risk():
 
 
 def test_the_ordinary_glm_is_judged_by_its_own_means():
-    from swle_core.selection.comparison import ordinary_row
+    from swle_core.search.comparison import ordinary_row
 
     claims = swle.read_table(shared("data/wisconsin_property.csv"))
     settings = swle.Settings("Claim", "gamma", deductible="Deduct", covariates=("EntityType",))

@@ -20,7 +20,7 @@ from support import (
     true_predictor,
 )
 from swle_core.reports import price_exhibits
-from swle_core.selection.comparison import ordinary_analysis
+from swle_core.search.comparison import ordinary_analysis
 
 OPTIONS = {
     "loss": "loss",

@@ -16,7 +16,7 @@ import rdata
 
 import swle_core as swle
 from support import CASES
-from swle_core import limits
+from swle_core.common import limits
 from swle_core.reading.source import Source
 from swle_core.reports.contents import Contents
 from swle_core.reports.spreadsheets import workbook

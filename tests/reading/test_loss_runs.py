@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 import swle_core as swle
-from swle_core.data.columns import read_numbers
+from swle_core.reading.columns import read_numbers
 from swle_core.reading.dates import read_dates, show_date
 
 WIDE = str.maketrans("0123456789", "０１２３４５６７８９")

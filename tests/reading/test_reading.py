@@ -11,7 +11,7 @@ import xlwt
 
 import swle_core as swle
 from support import mentions
-from swle_core import limits
+from swle_core.common import limits
 from swle_core.data.guess import guess_mapping
 from swle_core.reading.source import Source, file_rows
 

@@ -10,8 +10,8 @@ from scipy import stats
 
 import swle_core as swle
 from support import ideal_losses, mentions, numbers_in, portfolio
+from swle_core.options.terms import Terms
 from swle_core.pricing.rating import rating_table, score_risks
-from swle_core.pricing.terms import Terms
 from swle_core.reports import findings, price_exhibits, spreadsheets
 
 TERMS = Terms((2000, 50_000), 2000, (250,), 2000, 3000)

@@ -15,7 +15,7 @@ import swle_core as swle
 from support import COVERED, HOSTILE, REFERENCE, ROOT, hostile_portfolio, portfolio
 from swle_core.charts import drift, losses, residuals, style
 from swle_core.charts.layer_bars import layer_bars
-from swle_core.pricing.terms import Terms
+from swle_core.options.terms import Terms
 from swle_core.reports import spreadsheets
 from swle_core.reports.contents import Contents
 from swle_core.reports.document import html_report

@@ -8,8 +8,8 @@ from pytest import approx
 
 import swle_core as swle
 from support import portfolio
-from swle_core import parallel
 from swle_core.cli import main
+from swle_core.common import parallel
 from swle_core.studies import lessons, run_study
 
 

@@ -2,10 +2,10 @@
 
 from streamlit.delta_generator import DeltaGenerator
 
-from parts.help import HELP
+from parts.display.help import HELP
 from parts.lessons.frame import LINKED, lesson, notice, project
-from swle_core import words
 from swle_core.charts import losses, teaching
+from swle_core.common import words
 from swle_core.families import FAMILIES
 from swle_core.studies import lessons
 

@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from parts import show
+from parts.display import show
 
 LINKED: dict[str, Any] = {"bind": "query-params"}  # the page's address then holds the setting
 

@@ -2,10 +2,11 @@
 
 import streamlit as st
 
-from parts import analysis, show
+from parts.display import show
 from parts.lessons.frame import LINKED, lesson, notice, project
-from swle_core import words
+from parts.session import refit
 from swle_core.charts import drift, teaching
+from swle_core.common import words
 from swle_core.reports import exhibits
 from swle_core.studies import STUDIES, lessons, run_study
 
@@ -112,7 +113,7 @@ def studies() -> None:
     if (key := (name, case, runs)) not in finished:
         if runs > 10 and not picture.button(f"Make {runs} runs", type="primary"):
             return
-        with picture, analysis.progress_bar("Runs") as progress:
+        with picture, refit.progress_bar("Runs") as progress:
             finished[key] = run_study(name, runs, [size], case=case, progress=progress)
     project(picture, teaching.study_rates(finished[key]), "study_chart")
     columns = {"ours": "this run", "error": "Monte Carlo error", "paper": "the paper"}

@@ -1,0 +1,1 @@
+"""Widgets that show and change the settings."""

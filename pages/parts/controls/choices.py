@@ -1,0 +1,147 @@
+"""The controls that choose the claims, and that date them."""
+
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from parts.controls import widgets
+from parts.display import frames, show
+from parts.session.state import Workspace
+from swle_core.common import words
+from swle_core.common.errors import DataError
+from swle_core.reading.columns import get_column, is_numeric, present_levels
+
+_LEVELS_LISTED = 300
+
+
+def dates(space: Workspace) -> None:
+    settings = space.settings
+    frames.folded("Dates and trend", "dates_group", partial(_dates, space))
+    if settings.date is not None and settings.trend is None:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            show.caption(f"'{settings.date}' dates the claims, and no trend is applied.")
+            st.button("Fit a trend", on_click=space.change, kwargs={"trend": "fit"})
+
+
+def _dates(space: Workspace) -> None:
+    settings = space.settings
+    first, second, third = st.columns(3)
+    with first:
+        widgets.column("Date of loss", "date")
+    if settings.date is not None:
+        with first:
+            orders = {"": "Detect", "day": "Day first", "month": "Month first"}
+            meanings = {"": None, "day": True, "month": False}
+            widgets.option(
+                st.selectbox,
+                "Day and month",
+                "day_first",
+                next(key for key, value in meanings.items() if value is settings.day_first),
+                meanings.get,
+                options=list(orders),
+                format_func=orders.get,
+            )
+        with second:
+            _trend(settings.trend)
+    if settings.trend is not None:
+        widgets.option(
+            third.text_input,
+            "Price at this date",
+            "trend_to",
+            settings.trend_to or "",
+            lambda text: text.strip() or None,
+            placeholder="The latest claim's",
+        )
+
+
+def _trend(trend: float | str | None) -> None:
+    kinds: dict[str, Any] = {"None": None, "Fitted": "fit", "A given rate": 0.0}
+    kind = "None" if trend is None else "Fitted" if trend == "fit" else "A given rate"
+    widgets.option(st.selectbox, "Trend", "trend", kind, kinds.get, options=list(kinds))
+    if isinstance(trend, float):
+        widgets.option(
+            st.number_input,
+            "Yearly rate, %",
+            "trend",
+            round(100 * trend, 8),
+            lambda percent: percent / 100,
+            key="trend_rate",
+            step=0.5,
+            format="%.6g",
+        )
+
+
+def claims_kept(space: Workspace) -> None:
+    frames.folded("Keep only some claims", "keep_group", partial(_filters, space))
+    widgets.in_use({"keep": "a choice of claims"})
+    rows_left_out(space)
+
+
+def _filters(space: Workspace) -> None:
+    keep = space.settings.keep
+    columns = st.multiselect(
+        "Choose by",
+        [name for name in widgets.table_columns() if name not in keep],
+        key="keep_columns",
+        placeholder="Choose a column",
+        select_all=False,
+    )
+    for name in sorted({*keep, *columns} & set(widgets.table_columns())):
+        _filter(space, name)
+    if keep:
+        st.button("Keep all claims", on_click=space.change, kwargs={"keep": {}})
+
+
+def _filter(space: Workspace, name: str) -> None:
+    column, chosen = get_column(space.dataset.table, name), space.settings.keep.get(name)
+    levels = space.dataset.memo.get(("levels", name), partial(present_levels, column))
+
+    def kept(value: Any) -> dict[str, Any]:
+        wanted = {**space.settings.keep, name: value}
+        return {key: value for key, value in wanted.items() if any(e is not None for e in value)}
+
+    few = len(levels) <= (12 if is_numeric(column) else _LEVELS_LISTED)
+    if isinstance(chosen, list) or (chosen is None and few and name != space.settings.date):
+        widgets.option(
+            st.multiselect,
+            f"Levels of {show.literal(name)} to keep",
+            "keep",
+            chosen or [],
+            kept,
+            key=f"keep_{name}",
+            options=list(dict.fromkeys([*levels[:_LEVELS_LISTED], *(chosen or [])])),
+            placeholder="All",
+        )
+        return
+    ends = dict(zip(("from", "to"), chosen or (None, None), strict=True))
+
+    def with_end(side: str, text: str) -> dict[str, Any]:
+        span = ends | {side: _end(text)}
+        return kept(span if any(end is not None for end in span.values()) else ())
+
+    for place, (side, end) in zip(st.columns(2), ends.items(), strict=True):
+        widgets.option(
+            place.text_input,
+            f"{show.literal(name)}: {side}",
+            "keep",
+            f"{end:.12g}" if isinstance(end, float) else end or "",
+            partial(with_end, side),
+            key=f"keep_{side}_{name}",
+            placeholder="A number or a date",
+        )
+
+
+def _end(text: str) -> float | str | None:
+    with suppress(ValueError, DataError):
+        (number,) = widgets.parse_numbers(text, amounts=True)
+        return number
+    return text.strip() or None
+
+
+def rows_left_out(space: Workspace) -> None:
+    if rows := space.settings.drop_rows:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            show.caption(f"Left out by your choice: row {words.listing(rows)}.")
+            st.button("Put them back", on_click=space.change, kwargs={"drop_rows": ()})

@@ -1,0 +1,72 @@
+"""The risk and the amounts for which the Pricing page quotes."""
+
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from parts.controls import widgets
+from parts.display import show
+from parts.display.help import HELP
+from parts.session import ahead
+from parts.session.state import Shown
+from swle_core.data.terms import Factor
+from swle_core.pricing.pricer import Profile
+from swle_core.pricing.profiles import base_profile
+
+
+def terms(shown: Shown) -> None:
+    chosen = ahead.current_terms(shown)
+
+    def field(place: Any, label: str, name: str) -> None:
+        value = getattr(chosen, name)
+
+        def store(text: str) -> None:
+            new: Any = widgets.parse_numbers(text, amounts=True) or None
+            shown.inputs.dataset.terms[shown.result.settings.loss] = replace(chosen, **{name: new})
+
+        numbers = value if isinstance(value, tuple) else [] if value is None else [value]
+        widgets.bound(
+            place.text_input,
+            label,
+            f"terms_{name}",
+            widgets.join_numbers(numbers),
+            store,
+            help=HELP.get(f"terms_{name}"),
+        )
+
+    first, second, third = st.columns([3, 2, 2])
+    field(first, "Limits", "limits")
+    field(first, "Deductibles", "deductibles")
+    field(second, "Base limit", "base")
+    field(second, "VaR levels", "levels")
+    field(third, "Layer attachment", "attachment")
+    field(third, "Layer width", "width")
+    field(first, "Cap on each loss, in the figure to adopt", "cap")
+
+
+def wants_one_risk(shown: Shown) -> bool:
+    options = ["The portfolio", "One risk"]
+    return bool(base_profile(shown.result.model)) and options[1] == st.radio(
+        "Price for", options, horizontal=True, key="price_for", persist_state="session"
+    )
+
+
+def profile(shown: Shown) -> Profile:
+    model = shown.result.model
+    base = base_profile(model)
+    values = {}
+    with st.container(horizontal=True):
+        for name, default in base.items():
+            shared: dict[str, Any] = {
+                "key": f"risk_{name}_{default}",
+                "width": 180,
+                "persist_state": "session",
+            }
+            if isinstance(effect := model.design.effects.get(name), Factor):
+                values[name] = st.selectbox(show.literal(name), effect.levels, **shared)
+            else:
+                values[name] = st.number_input(
+                    show.literal(name), value=default, step=1.0, format="%.10g", **shared
+                )
+    return values

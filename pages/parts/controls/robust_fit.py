@@ -1,0 +1,33 @@
+"""The choice of the robust fit that every page shows beside the MLE."""
+
+import streamlit as st
+
+import swle_core as swle
+from parts.controls import widgets
+from parts.display.help import HELP
+from parts.session import state
+from swle_core.common import words
+
+
+def chosen_delta(result: swle.Analysis) -> float:
+    chosen = state.workspace().delta
+    robust = [fit.delta for fit in result.converged[1:]]
+    return chosen if chosen in robust else result.robust_delta
+
+
+def choose_delta(result: swle.Analysis) -> float:
+    """The robust fit to show beside the MLE. The choice holds on every page."""
+    delta = chosen_delta(result)
+    if options := [fit.delta for fit in result.converged[1:]]:
+        widgets.bound(
+            st.selectbox,
+            "Robust fit",
+            "delta",
+            delta,
+            lambda value: setattr(state.workspace(), "delta", value),
+            options=options,
+            format_func=words.fit_label,
+            help=HELP["delta"],
+            width=200,
+        )
+    return delta

@@ -1,0 +1,87 @@
+"""The controls of the Pareto tail and the flat amounts, each with a proposal."""
+
+from functools import partial
+
+import streamlit as st
+
+from parts.controls import widgets
+from parts.display import frames, show
+from parts.session.state import Shown, Workspace
+from swle_core.charts import tails
+from swle_core.common import words
+from swle_core.data.screening import flat_candidates
+from swle_core.diagnostics.tail_threshold import proposed_threshold, threshold_table
+
+
+def tail_and_flat_amounts(space: Workspace) -> None:
+    if space.settings.counts or not space.settings.chosen_family().positive_losses:
+        return
+    # The last analysis of these claims serves, so that a threshold that failed can be mended.
+    shown = space.shown if space.shown and space.shown.inputs.dataset is space.dataset else None
+
+    def both() -> None:
+        _flat_amounts(space, shown)
+        _pareto_tail(space, shown)
+
+    frames.folded("Pareto tail and flat amounts", "tail_group", both)
+
+
+def _flat_amounts(space: Workspace, shown: Shown | None) -> None:
+    chosen = space.settings.flat_amounts
+    found = flat_candidates(shown.result.model.claims) if shown else {}
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        widgets.option(
+            st.text_input,
+            "Flat amounts",
+            "flat_amounts",
+            widgets.join_numbers(chosen, " "),
+            partial(widgets.parse_numbers, amounts=True),
+            placeholder="None",
+            width=320,
+        )
+        if found and not found.keys() <= set(chosen):
+            changes = {"flat_amounts": list(found)}
+            st.button("Use the amounts found", on_click=space.change, kwargs=changes)
+    shares = (f"{words.exact(amount)} ({share:.1%})" for amount, share in found.items())
+    if found:
+        show.caption(f"Many claims sit on {words.listing(shares)}.")
+    elif shown:
+        st.caption("No amount holds enough claims to be set apart.")
+
+
+def _pareto_tail(space: Workspace, shown: Shown | None) -> None:
+    chosen, table, proposal = space.settings.pareto_tail, None, None
+    if shown:
+        table = shown.memo.get("thresholds", lambda: threshold_table(shown.result.model.claims))
+        proposal = proposed_threshold(table, shown.result.audit.rows_used)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        widgets.option(
+            st.number_input,
+            "Pareto tail above",
+            "pareto_tail",
+            chosen,
+            min_value=0.0,
+            format="%.10g",
+            placeholder="No Pareto tail",
+            width=320,
+        )
+        if proposal and proposal != chosen:
+            label = f"Start it at {words.amount(proposal)}"
+            st.button(label, on_click=space.change, kwargs={"pareto_tail": proposal})
+        if chosen:
+            st.button("Remove the tail", on_click=space.change, kwargs={"pareto_tail": None})
+    if table is None:
+        return
+    if table.empty:
+        st.caption("There are too few large claims for a Pareto tail.")
+        return
+    left, right = st.columns(2, gap="large")
+    with left:
+        show.chart(tails.mean_excess(table, chosen or proposal), "mean_excess")
+    with right:
+        show.chart(tails.tail_index(table, chosen or proposal), "tail_index")
+    st.caption(
+        "Above a good threshold the mean excess rises steadily, and the tail index holds still "
+        "within its 95% band. The proposal is the lowest such threshold in the top tenth of the "
+        "claims. Limits flatten the mean excess at the top; the tail index allows for them."
+    )

@@ -1,0 +1,170 @@
+"""Widgets whose values live in the workspace, so that they survive a change of page."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import streamlit as st
+
+from parts.display.help import HELP
+from parts.session import state
+from swle_core.common.errors import DataError
+from swle_core.common.words import listing
+
+NONE, ONE_AMOUNT = "(none)", "(one amount for all rows)"
+
+
+def bound(
+    widget: Callable[..., Any],
+    label: str,
+    key: str,
+    value: Any,
+    store: Callable[[Any], None],
+    **more: Any,
+) -> None:
+    """Draw a widget that shows `value`, and hands any new value to `store`."""
+
+    def changed() -> None:
+        try:
+            store(st.session_state[key])
+        except DataError as error:
+            state.workspace().refusal = str(error)
+
+    st.session_state[key] = value
+    widget(label, key=key, on_change=changed, **more)
+
+
+def option(
+    widget: Callable[..., Any],
+    label: str,
+    name: str,
+    value: Any,
+    convert: Callable[[Any], Any] = lambda value: value,
+    key: str | None = None,
+    **more: Any,
+) -> None:
+    """A widget for one field of the settings."""
+
+    def store(value: Any) -> None:
+        state.workspace().change(**{name: convert(value)})
+
+    bound(widget, label, key or name, value, store, **{"help": HELP.get(name), **more})
+
+
+def _current(name: str) -> Any:
+    return getattr(state.workspace().settings, name)
+
+
+def table_columns() -> list[str]:
+    return [str(name) for name in state.workspace().dataset.table.columns]
+
+
+def choice(
+    label: str, name: str, labels: Mapping[Any, str], widget: Any = st.selectbox, value: Any = None
+) -> None:
+    option(
+        widget, label, name, value or _current(name), options=list(labels), format_func=labels.get
+    )
+
+
+def column(label: str, name: str) -> None:
+    options = [NONE, *table_columns()]
+    option(
+        st.selectbox,
+        label,
+        name,
+        _current(name) or NONE,
+        lambda v: None if v == NONE else v,
+        options=options,
+    )
+
+
+def column_or_amount(label: str, name: str) -> None:
+    value = _current(name)
+    fixed = isinstance(value, float)
+    # A new single amount starts where it changes nothing.
+    meanings = {NONE: None, ONE_AMOUNT: 1e12 if name == "truncated_above" else 0.0}
+    options = [*meanings, *table_columns()]
+    option(
+        st.selectbox,
+        label,
+        name,
+        ONE_AMOUNT if fixed else value or NONE,
+        lambda v: meanings.get(v, v),
+        options=options,
+    )
+    if fixed:
+        option(
+            st.number_input,
+            f"{label}: amount",
+            name,
+            value,
+            key=f"{name}_amount",
+            format="%.10g",
+            step=100.0,
+        )
+
+
+def columns(
+    label: str,
+    name: str,
+    candidates: Sequence[str],
+    convert: Callable[[Any], Any] = tuple,
+    empty: str = "None",
+) -> None:
+    value = list(_current(name))
+    options = list(dict.fromkeys([*candidates, *value]))
+    option(
+        st.multiselect,
+        label,
+        name,
+        value,
+        convert,
+        options=options,
+        placeholder=empty,
+        select_all=False,
+        wrap=True,
+    )
+
+
+def in_use(labels: Mapping[str, str]) -> None:
+    """Say which of a folded group's options are set, so that none acts unseen."""
+    changed = state.workspace().settings.changes()
+    if names := [label for name, label in labels.items() if name in changed]:
+        st.caption(f"In use: {listing(names)}.")
+
+
+def covariate_candidates() -> list[str]:
+    return [name for name in table_columns() if name != _current("loss")]
+
+
+def covariates() -> None:
+    chosen = list(_current("covariates"))
+    bound(
+        st.multiselect,
+        "Covariates",
+        "covariates",
+        chosen,
+        state.workspace().choose_covariates,
+        options=list(dict.fromkeys([*covariate_candidates(), *chosen])),
+        placeholder="None",
+        select_all=False,
+        wrap=True,
+        help=HELP["covariates"],
+    )
+
+
+def parse_numbers(text: str, *, amounts: bool = False) -> list[float]:
+    """Numbers between spaces, commas or semicolons. Amounts may have thousands separators."""
+    plain = re.sub(r"(?<=\d),(?=\d{3}(?!\d))", "", text) if amounts else text
+    try:
+        return [float(word) for word in re.split(r"[\s,;]+", plain) if word]
+    except ValueError:
+        raise DataError(
+            f"'{text}' is not a list of numbers. Separate them with spaces, and use a decimal "
+            "point."
+        ) from None
+
+
+def join_numbers(values: Sequence[float], separator: str = ", ") -> str:
+    return separator.join(f"{value:.12g}" for value in values)

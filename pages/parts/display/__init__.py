@@ -1,0 +1,1 @@
+"""Text, tables, charts and the frames that hold them."""

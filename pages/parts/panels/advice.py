@@ -1,0 +1,94 @@
+"""The ways to a better model: the search, and remedies. Either can be undone."""
+
+from functools import partial
+
+import streamlit as st
+
+import swle_core as swle
+from parts.display import frames, show
+from parts.session import ahead, state
+from parts.session.state import Shown
+from swle_core.checks.remedies import Remedy
+from swle_core.reports import findings
+from swle_core.search.candidates import Candidate
+
+_REMEDIES = 3
+
+
+def find_button(*, primary: bool) -> bool:
+    return st.button(
+        "Find a model",
+        type="primary" if primary else "secondary",
+        icon=":material/travel_explore:",
+    )
+
+
+def run_search() -> None:
+    """Any click ends this run of the page, and with it the search, before anything is changed."""
+    space = state.workspace()
+    place = st.empty()
+    with place.container(border=True):
+        bar, best = st.progress(0.0, "Trying models…"), st.empty()
+        st.caption("Your columns and rating factors stay as they are.")
+        st.button("Cancel", key="cancel_search")
+
+    def progress(done: int, total: int) -> None:
+        bar.progress(done / total, f"{done} models tried")
+
+    def watch(candidate: Candidate) -> None:
+        passes = "passes" if candidate.passes else "misses"
+        best.caption(show.literal(f"Best so far: {candidate.name}, which {passes}."))
+
+    try:
+        search = swle.find_model(
+            space.dataset.table,
+            settings=space.settings,
+            bootstrap=0,
+            progress=progress,
+            watch=watch,
+        )
+    except swle.SwleError as error:
+        with place:
+            show.error(f"The search found nothing, and your analysis stays as it was. {error}")
+        return
+    space.adopt(search.best, "the search", search)
+    st.rerun()
+
+
+def undo() -> None:
+    space = state.workspace()
+    if (change := space.last_change) and change.after is space.shown and not space.failure:
+        st.button(
+            f"Undo {change.name}", icon=":material/undo:", type="tertiary", on_click=space.undo
+        )
+
+
+def remedies(shown: Shown) -> None:
+    if state.workspace().failure:  # they were for the model before the one that failed
+        return
+    for number, remedy in enumerate(ahead.remedies(shown)[:_REMEDIES]):
+        key, preview = f"remedy_{number}_{shown.number}", partial(_preview, shown, remedy, number)
+        frames.folded(show.literal(remedy.label), key, preview, ":material/build:")
+
+
+def _preview(shown: Shown, remedy: Remedy, number: int) -> None:
+    def attempt() -> swle.Analysis | str:
+        settings = shown.inputs.settings.revised(bootstrap=0, **remedy.changes)
+        try:
+            return swle.analyze(shown.inputs.dataset.table, settings=settings)
+        except swle.SwleError as error:
+            return str(error)
+
+    show.caption(remedy.reason)
+    after = shown.memo.get(("preview", number), attempt)
+    if isinstance(after, str):
+        show.error(after)
+        return
+    st.markdown(show.bullets(findings.changes(shown.result, after)))
+    st.button(
+        "Apply",
+        key=f"apply_{number}",
+        type="primary",
+        on_click=state.workspace().adopt,
+        args=(after, "the remedy"),
+    )

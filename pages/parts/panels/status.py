@@ -1,0 +1,82 @@
+"""What is being analysed, what was decided, and why there may be no fit."""
+
+import streamlit as st
+
+import swle_core as swle
+from parts.display import show
+from parts.session import state
+from parts.session.state import Shown, Workspace
+from swle_core.pricing.periods import priced_at
+from swle_core.search.candidates import describe
+
+_GOOD, _MIXED = (st.success, "green", "check_circle"), (st.warning, "orange", "info")
+_BAD = st.error, "red", "cancel"
+_LOOKS = {"ready": _GOOD, "qualified": _MIXED, "not_ready": _BAD, "consistent": _GOOD}
+
+
+def sidebar(space: Workspace) -> None:
+    st.caption("Analysing")
+    st.markdown(f"**{show.literal(space.dataset.name)}**")
+    show.caption(describe(space.settings))
+    if space.failure or space.shown is None:
+        st.badge("No fit", color="red", icon=":material/error:")
+    else:
+        with st.spinner("Checking…"):
+            found = space.shown.result.decision
+        if date := priced_at(space.shown.result.model.claims):
+            st.caption(f"Prices at {date}")
+        _, colour, icon = _LOOKS[found.kind]
+        st.badge(found.label, color=colour, icon=f":material/{icon}:", help=f"{found.headline}.")  # type: ignore[arg-type]
+
+
+def problems(space: Workspace) -> None:
+    """A choice that was refused, or inputs that have no fit, with the ways out."""
+    if space.refusal:
+        show.error(space.refusal)
+        space.refusal = None
+    if space.failure is None:
+        return
+    error = space.failure[1]
+    show.error(error)
+    with st.container(horizontal=True):
+        if isinstance(error, swle.NotEstimableError):
+            merged = (*space.settings.merge.get(error.column, ()), *error.levels)
+            changes = {"merge": {**space.settings.merge, error.column: merged}}
+            st.button(
+                "Merge with the base level", type="primary", on_click=space.change, kwargs=changes
+            )
+        if space.shown:
+            st.button("Go back to the last analysis that worked", on_click=space.go_back)
+
+
+def page(title: str) -> Shown:
+    """Start a page of results. If the inputs have no fit, the last one that worked stays."""
+    st.title(title)
+    space = state.workspace()
+    with st.container():
+        problems(space)
+        if space.shown is None:
+            st.info("There is no analysis yet. Choose claims on the Data page.")
+            st.stop()
+        if space.failure:
+            earlier = space.shown.inputs
+            st.info(
+                show.literal(
+                    f"Below is the last analysis that worked, not your latest choice: "
+                    f"{describe(earlier.settings)} on {earlier.dataset.name}."
+                )
+            )
+    return space.shown
+
+
+def _alert(kind: str, headline: str, text: str) -> None:
+    alert, _, icon = _LOOKS.get(kind, _MIXED)
+    alert(f"**{show.literal(headline)}.** {show.literal(text)}", icon=f":material/{icon}:")
+
+
+def decision(result: swle.Analysis) -> None:
+    _alert(result.decision.kind, result.decision.headline, result.decision.reasons[0])
+
+
+def verdict(result: swle.Analysis) -> None:
+    _alert(result.verdict.kind, result.verdict.headline, result.verdict.text)

@@ -1,0 +1,1 @@
+"""One visitor's claims, choices and results."""

@@ -1,0 +1,215 @@
+"""One visitor's data, choices and result. Nothing here is shared between sessions."""
+
+from collections.abc import Callable, Hashable
+from contextlib import nullcontext
+from dataclasses import dataclass, field
+from itertools import count
+from threading import Lock
+from typing import Any, TypeVar
+
+import pandas as pd
+import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+import swle_core as swle
+from parts.session import returning
+from swle_core.data.claims import with_table_names
+from swle_core.data.examples import EXAMPLES
+from swle_core.data.guess import guess_mapping, guess_terms
+from swle_core.options.terms import Terms
+from swle_core.search.candidates import same_model
+from swle_core.search.find import Search
+
+T = TypeVar("T")
+
+FIRST_EXAMPLE = "outliers"
+_KEPT_VALUES = 60
+
+
+class Memo:
+    """Values that are worth keeping between reruns. They go when their owner does."""
+
+    def __init__(self) -> None:
+        self.values: dict[Hashable, Any] = {}
+        self._turns: dict[Hashable, Lock] = {}
+
+    def get(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """A page waits for a value that `ahead` has begun."""
+        on_page = key not in self.values and get_script_run_ctx(suppress_warning=True)
+        with (
+            st.spinner("Working…") if on_page else nullcontext(),
+            self._turns.setdefault(key, Lock()),
+        ):
+            value: T = self.values.pop(key) if key in self.values else compute()
+            self.values[key] = value  # the most recently used goes last
+        if len(self.values) > _KEPT_VALUES:
+            self.values.pop(next(iter(self.values.copy())), None)
+        return value
+
+
+@dataclass(eq=False)
+class Dataset:
+    name: str
+    table: pd.DataFrame
+    example: str | None = None
+    content: bytes = b""
+    reading: dict[str, Any] = field(default_factory=dict)
+    guesses: list[str] = field(default_factory=list)  # for the user to confirm
+    pins: list[swle.Settings] = field(default_factory=list)
+    search: Search | None = None  # the last one
+    terms: dict[str, Terms] = field(default_factory=dict)  # by loss column
+    memo: Memo = field(default_factory=Memo)
+
+    def toggle_pin(self, settings: swle.Settings) -> None:
+        others = [pin for pin in self.pins if not same_model(pin, settings)]
+        self.pins = others if len(others) < len(self.pins) else [*others, settings]
+
+
+@dataclass(frozen=True)
+class Inputs:
+    dataset: Dataset
+    settings: swle.Settings
+
+
+@dataclass
+class Shown:
+    """The last analysis that worked, with the inputs that gave it."""
+
+    inputs: Inputs
+    result: swle.Analysis
+    search: Search | None = None  # if one gave this result
+    memo: Memo = field(default_factory=Memo)
+    prepared: bool = False  # has `ahead` been set to work on it?
+    number: int = field(default_factory=count().__next__)  # for widgets that must go when it does
+
+
+@dataclass(frozen=True)
+class Change:
+    name: str
+    before: Shown
+    after: Shown
+
+
+@dataclass
+class Unread:
+    """An upload that could not be read. Its bytes are kept so that the format can be set."""
+
+    name: str
+    content: bytes
+    reading: dict[str, Any]
+    message: str
+
+
+@dataclass
+class Workspace:
+    inputs: Inputs
+    shown: Shown | None = None
+    failure: tuple[Inputs, swle.SwleError] | None = None
+    unread: Unread | None = None
+    last_change: Change | None = None  # by a remedy or a search
+    refusal: str | None = None  # why the last choice was not taken
+    delta: float | None = None  # the robust fit that the visitor chose to look at
+    saved_samples: int = 0  # a settings file's bootstrap, which waits for its button
+
+    @property
+    def settings(self) -> swle.Settings:
+        return self.inputs.settings
+
+    @property
+    def dataset(self) -> Dataset:
+        return self.inputs.dataset
+
+    @property
+    def needs_fit(self) -> bool:
+        tried = self.shown and self.shown.inputs, self.failure and self.failure[0]
+        return self.inputs not in tried
+
+    @property
+    def on_every_page(self) -> tuple[object, ...]:
+        """What a page may show outside the panel whose control changes it."""
+        shown = self.shown
+        terms = shown and shown.inputs.dataset.terms.get(shown.result.settings.loss)
+        return shown and shown.number, terms and terms.cap
+
+    def change(self, **options: Any) -> None:
+        """A change of model drops the bootstrap, which is slow and belongs to the old one."""
+        self.dataset.guesses = []
+        try:
+            self.inputs = Inputs(self.dataset, self.settings.revised(bootstrap=0, **options))
+        except swle.DataError as error:
+            self.refusal = str(error)
+
+    def choose_covariates(self, names: list[str]) -> None:
+        guess = guess_terms(self.dataset.table, self.settings, names)
+        notes = dict.fromkeys([*self.dataset.guesses, *guess.notes])
+        self.change(**guess.options)
+        self.dataset.guesses = list(notes)
+
+    def adopt(self, result: swle.Analysis, name: str, search: Search | None = None) -> None:
+        """Take an analysis that is already made, in a way that can be undone."""
+        before, self.inputs = self.shown, Inputs(self.dataset, result.settings)
+        self.shown, self.failure = Shown(self.inputs, result, search), None
+        self.last_change = Change(name, before, self.shown) if before else None
+        self.dataset.search = search or self.dataset.search
+
+    def undo(self) -> None:
+        if change := self.last_change:
+            self.shown, self.inputs, self.last_change = change.before, change.before.inputs, None
+
+    def use_example(self, name: str) -> None:
+        self.inputs, self.unread, self.delta = _example(name), None, None
+
+    def use_file(self, name: str, content: bytes, reading: dict[str, Any]) -> None:
+        try:
+            table = swle.read_table(content, **reading)
+        except swle.DataError as error:
+            self.unread = Unread(name, content, reading, str(error))
+            return
+        # The same file read another way keeps its mapping, if its columns are still there.
+        settings, guesses = self.settings, self.dataset.guesses
+        if content is not self.dataset.content or list(table) != list(self.dataset.table):
+            guess = guess_mapping(table)
+            settings = swle.Settings.of(**{"loss": str(table.columns[0])} | guess.options)
+            guesses = guess.notes
+        self.inputs = Inputs(Dataset(name, table, None, content, reading, guesses), settings)
+        self.unread = self.delta = None
+
+    def use_settings(self, content: bytes) -> None:
+        """Restore a settings file, or leave everything as it is."""
+        dataset = self.dataset
+        try:
+            saved = swle.load_settings(content)
+            if dataset.content and saved.reading != dataset.reading:
+                table = swle.read_table(dataset.content, **saved.reading)
+                dataset = Dataset(dataset.name, table, None, dataset.content, saved.reading)
+            settings = with_table_names(dataset.table, saved.settings)
+            self.inputs = Inputs(dataset, swle.Settings.of(settings, bootstrap=0))
+            self.saved_samples = settings.bootstrap
+            if saved.terms:
+                dataset.terms[self.settings.loss] = saved.terms
+        except swle.DataError as error:
+            self.refusal = f"The settings were not loaded. {error}"
+
+    def go_back(self) -> None:
+        if self.shown:
+            self.inputs = self.shown.inputs
+
+
+def _example(name: str) -> Inputs:
+    table, settings = swle.load_example(name)
+    return Inputs(Dataset(f"{EXAMPLES[name].title} (simulated)", table, name), settings)
+
+
+def workspace() -> Workspace:
+    if "workspace" not in st.session_state:
+        returned, work = returning.take_back()
+        st.session_state["workspace"] = work or Workspace(_example(FIRST_EXAMPLE))
+        if returned and work is None:
+            st.session_state["workspace"].refusal = (
+                "Your earlier work was cleared from memory after its tab closed. To restore it, "
+                "upload the claims again, and then their settings file on the Report page."
+            )
+    found: Workspace = st.session_state["workspace"]
+    if found.dataset.content:
+        returning.remember(found)
+    return found

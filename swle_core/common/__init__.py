@@ -1,0 +1,1 @@
+"""What every package needs: errors, limits, thresholds, number formats and parallel work."""

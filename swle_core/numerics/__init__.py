@@ -1,0 +1,1 @@
+"""Derivatives, quadrature, special functions and interpolation. It knows nothing of insurance."""

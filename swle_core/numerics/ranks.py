@@ -1,0 +1,44 @@
+"""Rows in order of their values, and the ranks that stand for many."""
+
+import numpy as np
+
+from swle_core.numerics.arrays import Array, Values
+
+
+def ascending(values: Values, *ties: Array) -> Array:
+    """The rows by their value, and then by each of `ties`, in a fraction of `np.lexsort`'s time.
+
+    NumPy sorts 16-bit keys by counting, and values that are nearly in order by merging.
+    """
+    with np.errstate(over="ignore"):
+        bits = (values + 0.0).astype("<f4").view("<i4")
+    halves = (bits ^ (bits >> 31 | np.int32(-(2**31)))).view("<u2")  # these rise with the value
+    order = np.lexsort((halves[::2], halves[1::2]))
+    order = order[np.argsort(values[order], kind="stable")]
+    if ties:
+        same = np.flatnonzero(values[order[1:]] == values[order[:-1]])
+        rows = order[tied := np.flatnonzero(np.bincount(np.append(same, same + 1)))]
+        order[tied] = rows[np.lexsort([key[rows] for key in (values, *ties)[::-1]])]
+    return order
+
+
+def lower_quantiles(values: Array, shares: Values) -> Values:
+    """NumPy's "lower" quantiles. Whole numbers, such as ages, are far quicker to count."""
+    low, high = values.min(), values.max()
+    if not (high - low < values.size and np.array_equal(values, np.rint(values))):
+        return np.quantile(values, shares, method="lower")
+    ranks = np.floor((values.size - 1) * np.asarray(shares))
+    return low + np.searchsorted(np.bincount((values - low).astype(int)).cumsum(), ranks, "right")
+
+
+def spaced_ranks(size: int, most: int) -> tuple[Array, Array]:
+    """About `most` ranks, and how many ranks each stands for. Both ends are kept whole."""
+    if size <= most:
+        return np.arange(size), np.ones(size)
+    # Groups grow in proportion to their distance from an end, up to an even size in the middle.
+    edges, even = [0], 1.6 * size / most
+    while edges[-1] < size // 2:
+        edges.append(edges[-1] + max(1, int(min(edges[-1] * 40 / most, even))))
+    half = np.array(edges[:-1])
+    ends = np.unique(np.concatenate([half, [size // 2], size - half]))
+    return (ends[:-1] + ends[1:] - 1) // 2, np.diff(ends).astype(float)

@@ -1,0 +1,96 @@
+"""The settings file: versioned JSON from which an analysis can be repeated. It holds no claims."""
+
+import json
+import math
+import os
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from swle_core.common.errors import DataError
+from swle_core.common.plain import plain
+from swle_core.common.version import __version__
+from swle_core.options.settings import Settings
+from swle_core.options.terms import Terms
+
+FORMAT = "swle-settings"
+FORMAT_VERSION = 2  # each version only adds options, so an older file needs no change
+READING_OPTIONS = {
+    "encoding": str,
+    "separator": str,
+    "decimal": str,
+    "header_row": int,
+    "sheet": str,
+}
+_LARGEST = 1_000_000
+
+
+@dataclass(frozen=True)
+class SavedSettings:
+    """`settings` is for `analyze`, and `reading` holds the keyword arguments of `read_table`."""
+
+    settings: Settings
+    reading: dict[str, Any] = field(default_factory=dict)
+    terms: Terms | None = None  # the amounts at which prices are quoted
+
+
+def save_settings(
+    settings: Settings, reading: dict[str, Any] | None = None, terms: Terms | None = None
+) -> str:
+    """The text of a settings file. Every option is written, so later defaults cannot change it."""
+    options = plain({name: _spell_infinity(value) for name, value in asdict(settings).items()})
+    options["keep"] = {
+        name: dict(zip(("from", "to"), kept, strict=True)) if isinstance(kept, tuple) else kept
+        for name, kept in settings.keep.items()
+    }
+    content = {
+        "format": FORMAT,
+        "version": FORMAT_VERSION,
+        "written_by": f"swle-studio {__version__}",
+        "reading": {name: value for name, value in (reading or {}).items() if value is not None},
+        "analysis": options,
+        "pricing": terms and {k: "inf" if v == math.inf else v for k, v in asdict(terms).items()},
+    }
+    return json.dumps(content, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+
+
+def _spell_infinity(value: Any) -> Any:
+    """JSON has no infinity, and the last band edge often is one. An infinite limit becomes null."""
+    if not isinstance(value, tuple):
+        return value
+    return [str(item) if item in (float("inf"), -float("inf")) else item for item in value]
+
+
+def load_settings(source: str | os.PathLike[str] | bytes) -> SavedSettings:
+    """Read a settings file from its path or its bytes."""
+    try:
+        data = source if isinstance(source, bytes) else Path(source).read_bytes()
+    except OSError as error:
+        raise DataError(f"Cannot open the settings file '{source!s}': {error.strerror}.") from None
+    again = "Save the settings again from the Report page or with --save-settings."
+    try:
+        content = json.loads(data[:_LARGEST])
+    except (ValueError, RecursionError):
+        raise DataError(f"The settings file is damaged: it is not valid JSON. {again}") from None
+    if not isinstance(content, dict) or content.get("format") != FORMAT:
+        raise DataError(f"This is not a SWLE Studio settings file. {again}")
+    version, options = content.get("version"), content.get("analysis")
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise DataError(
+            f"The settings file has version {version}, which is newer than this SWLE Studio reads "
+            f"(version {FORMAT_VERSION}). Upgrade SWLE Studio."
+        )
+    reading = content.get("reading", {})
+    known = version in range(1, FORMAT_VERSION + 1)
+    sound = known and isinstance(options, dict) and isinstance(reading, dict)
+    if not sound or any(type(v) is not READING_OPTIONS.get(name) for name, v in reading.items()):
+        raise DataError(f"The settings file is damaged: a section is missing or wrong. {again}")
+    try:
+        terms = None if content.get("pricing") is None else Terms(**content["pricing"])
+        return SavedSettings(Settings.of(**dict(options or {})), reading, terms)
+    except DataError as error:
+        raise DataError(f"The settings file is damaged: {error}") from None
+    except TypeError:
+        raise DataError(
+            f"The settings file is damaged: its pricing terms are wrong. {again}"
+        ) from None

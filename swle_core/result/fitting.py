@@ -1,0 +1,68 @@
+"""`analyze`: the one path that the pages, the command line and the reports all take."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from swle_core.common.parallel import Progress
+from swle_core.data.claims import read_claims
+from swle_core.diagnostics.diagnosis import Diagnosis
+from swle_core.model.anchor import choose_anchor
+from swle_core.model.build import Model, build_model
+from swle_core.model.fits import Fit, calibrate, fit_grid
+from swle_core.model.standard import fit_standard
+from swle_core.numerics.arrays import crunching
+from swle_core.options.settings import Settings
+from swle_core.result.analysis import Analysis
+
+
+def analyze(
+    claims: pd.DataFrame,
+    loss: str | None = None,
+    family: str | None = None,
+    covariates: Sequence[str] | None = None,
+    *,
+    settings: Settings | None = None,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> Analysis:
+    """Audit the claims, fit the MLE and a robust fit for each δ, test them and give a verdict.
+
+    `options` are the fields of `Settings`, such as `deductible`, `limit`, `amounts`, `deltas` and
+    `alpha`. They override `settings`. `jobs` and `progress` serve the bootstrap.
+
+    >>> from swle_core import load_example
+    >>> claims, _ = load_example("outliers")
+    >>> analyze(claims, loss="loss", covariates=["business"], limit="limit").verdict.kind
+    'outliers'
+    """
+    model = build_model(
+        read_claims(claims, chosen_settings(settings, loss, family, covariates, options))
+    )
+    result = complete(*fit_standard(model))
+    result.add_tests(jobs=jobs, progress=progress)
+    return result
+
+
+def complete(model: Model, mle: Fit) -> Analysis:
+    """The rest of the analysis, given the standard fit."""
+    with crunching():  # a fit far from the data overflows, and is then marked
+        anchor = choose_anchor(model, mle.theta)
+        calibration = calibrate(model, anchor)
+        fits = fit_grid(model, mle, anchor, calibration)
+    quantile = None if np.ndim(calibration.quantile) else calibration.quantile
+    return Analysis(Diagnosis(model, fits, anchor, quantile))
+
+
+def chosen_settings(
+    settings: Settings | None,
+    loss: str | None,
+    family: str | None,
+    covariates: Sequence[str] | None,
+    options: dict[str, Any],
+) -> Settings:
+    named = {"loss": loss, "family": family, "covariates": covariates}
+    return Settings.of(settings, **options, **{k: v for k, v in named.items() if v is not None})

@@ -1,0 +1,145 @@
+"""Models side by side, and the ordinary GLM that ignores deductibles and limits."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from swle_core.common.errors import SwleError
+from swle_core.common.words import amount, percent
+from swle_core.data.claims import read_claims
+from swle_core.diagnostics.diagnosis import Diagnosis
+from swle_core.families import FAMILIES, LOSS_FAMILIES
+from swle_core.model.anchor import Anchor
+from swle_core.model.build import build_model
+from swle_core.model.plain_glm import ORDINARY_FAMILIES, fit_ordinary
+from swle_core.options.settings import REGRESSION_OPTIONS, TEST_OPTIONS, Settings
+from swle_core.result.analysis import Analysis
+from swle_core.result.fitting import analyze
+from swle_core.search.candidates import Candidate, describe, model_options, try_model
+
+COLUMNS = ["verdict", "p_value", "parameters", "claims", "aic", "bic", "limited_mean"]
+COLUMNS += ["mean", "actual_to_expected", "problem", "decision"]
+ORDINARY = "Ordinary GLM"
+
+Figures = dict[str, Any]
+
+
+def _figures(result: Analysis) -> Figures:
+    return {
+        "verdict": result.verdict.kind,
+        "p_value": result.overall_p_value,
+        "parameters": result.diagnosis.severity().size,
+        "claims": result.audit.rows_used,
+        "aic": result.aic,
+        "bic": result.bic,
+    }
+
+
+def _family_row(claims: pd.DataFrame, settings: Settings, limit: float) -> Figures:
+    result = analyze(claims, settings=settings)
+    actual, expected = result.balance().actual.sum(), result.balance().expected.sum()
+    return _figures(result) | {
+        "limited_mean": result.limited_mean(limit),
+        "mean": result.limited_mean(np.inf),
+        "actual_to_expected": actual / expected if expected < np.inf else np.nan,
+        "decision": result.decision.kind,
+    }
+
+
+def ordinary_analysis(claims: pd.DataFrame, settings: Settings) -> Analysis:
+    """statsmodels' GLM of the recorded losses, as a fit of our model."""
+    family = settings.family if settings.family in ORDINARY_FAMILIES else "gamma"
+    plain = {"link": None, "dispersion": (), "weights": (), "pareto_tail": None, "flat_amounts": ()}
+    model = build_model(read_claims(claims, Settings.of(settings.revised(family=family), **plain)))
+    with np.errstate(all="ignore"):
+        fit = fit_ordinary(model)
+        return Analysis(Diagnosis(model, [fit], Anchor(fit.theta), None))
+
+
+def ordinary_row(claims: pd.DataFrame, settings: Settings, limit: float) -> tuple[str, Figures]:
+    """Its users take its fitted means as the recorded losses, so those are what is judged."""
+    try:
+        result = ordinary_analysis(claims, settings)
+    except SwleError as error:
+        return ORDINARY, {"verdict": "no fit", "problem": str(error)}
+    risks, own = result.diagnosis.severity().claims, result.model.claims
+    means = risks.layer_cost(-np.inf, np.inf)
+    figures = _figures(result) | {
+        "verdict": "not tested",
+        "mean": means.mean(),
+        "limited_mean": risks.layer_cost(-np.inf, limit).mean(),
+        "actual_to_expected": np.sum(own.counts * (own.loss - own.deductible))
+        / np.sum(own.counts * (means - own.deductible)),
+    }
+    if settings.flat_amounts:  # a density and a point mass have no common scale
+        figures |= {"aic": np.nan, "bic": np.nan}
+    return f"{ORDINARY} ({describe(result.settings)})", figures
+
+
+def compare_families(claims: pd.DataFrame, settings: Settings, limit: float) -> pd.DataFrame:
+    """The loss families and the ordinary GLM: verdict, decision, AIC and BIC, and the MLE's prices.
+
+    Likelihoods are on the currency scale and under each claim's true cover, for the ordinary GLM
+    too, so all rows can be compared. `limited_mean` is E[min(loss, limit)].
+    """
+    rows: dict[str, Figures] = {}
+    for name in (name for name in LOSS_FAMILIES if not settings.counts or FAMILIES[name].averages):
+        own = settings.revised(family=name, tail_scan=False, bootstrap=0)
+        try:
+            rows[describe(own)] = _family_row(claims, own, limit)
+        except SwleError as error:
+            rows[describe(own)] = {"verdict": "no fit", "problem": str(error)}
+    rows.update([ordinary_row(claims, settings, limit)])
+    return pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="model"), COLUMNS)
+
+
+def comparable(first: Analysis, second: Analysis) -> bool:
+    """Likelihoods compare only on the same observations, and checks at the same tolerance."""
+    one, other = (vars(result.settings) for result in (first, second))
+    return np.array_equal(first.model.claims.places, second.model.claims.places) and all(
+        one[name] == other[name]
+        for name in one.keys() - {"family", *REGRESSION_OPTIONS, *TEST_OPTIONS}
+    )
+
+
+def try_beside(result: Analysis, other: Settings) -> Candidate:
+    """Another model, on the observations of this result."""
+    settings = other
+    try:
+        settings = result.settings.revised(**model_options(other))
+        claims = read_claims(result.audit.source, settings)
+    except SwleError as error:
+        return Candidate(settings, str(error))
+    if not np.array_equal(claims.places, result.model.claims.places):
+        return Candidate(
+            settings, "It can use other rows than the current model, so the two do not compare."
+        )
+    return try_model(claims, claims.settings)
+
+
+def lead_sentence(table: pd.DataFrame, current: str) -> str:
+    best, own = table.iloc[0], table.loc[current]
+    state = "passes the money check" if own["passes"] else "misses the money check"
+    if len(table) == 1:
+        return f"The current model {state}. Find a model, or pin this one and try another."
+    if best.name == current:
+        return f"The current model, {current}, ranks first of {len(table)} and {state}."
+    return (
+        f"{best.name} ranks first, and {'passes' if best['passes'] else 'misses'} the money check. "
+        f"The current model {state}, and its BIC is {abs(own['bic'] - best['bic']):,.1f} "
+        f"{'higher' if own['bic'] > best['bic'] else 'lower'}."
+    )
+
+
+def ordinary_sentence(claims: pd.DataFrame, result: Analysis) -> str:
+    name, figures = ordinary_row(claims, result.settings, np.inf)
+    if "problem" in figures:
+        return str(figures["problem"])
+    return (
+        f"{name} takes the recorded losses as they stand, and puts the mean loss at "
+        f"{amount(figures['mean'])}. On this same cover, the claims cost "
+        f"{percent(figures['actual_to_expected'], 1)} of what its means expect. Allowing for what "
+        "the deductibles and limits cut off, the current model's mean ground-up loss is "
+        f"{amount(result.limited_mean(np.inf))}."
+    )

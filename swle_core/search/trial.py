@@ -1,0 +1,210 @@
+"""The steps of the search.
+
+Flat amounts are set apart for all candidates alike. Then come every loss family, each with a Pareto
+tail, larger mixtures, and the terms that the residuals ask for on the leaders. Only if none passes
+the money check are those terms tried on the rest, with other thresholds. The lowest BIC among
+those that pass wins.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+from swle_core.common.errors import FitError, SwleError
+from swle_core.common.parallel import Progress, run_tasks
+from swle_core.data.claims import Claims
+from swle_core.data.screening import flat_candidates
+from swle_core.data.trend import restated
+from swle_core.diagnostics.patterns import MissingTerm
+from swle_core.diagnostics.tail_threshold import round_threshold
+from swle_core.estimation.starts import Start
+from swle_core.families import FAMILIES, LOSS_FAMILIES, Family
+from swle_core.model.build import Model, build_model
+from swle_core.model.fits import Fit
+from swle_core.model.severity import Severity
+from swle_core.model.standard import fit_standard
+from swle_core.options.settings import Settings
+from swle_core.pricing.decision import price_move
+from swle_core.pricing.pricer import Pricer
+from swle_core.result.analysis import Analysis
+from swle_core.result.fitting import complete
+from swle_core.search.candidates import Candidate, assess, model_key, try_model
+
+Watch = Callable[[Candidate], None]  # is told of the best so far
+_Task = tuple[Settings, Start | None]
+
+_CLAIMS_PER_PARAMETER = 30  # of the curve, for any with more than two
+_FOR_A_TAIL, _IN_A_TAIL = 1_000, 40
+_LEADERS = 3
+_ROUNDS = 3
+AS_GOOD = 10.0  # in BIC
+_PROMISING = 0.01  # the BIC per claim that one more component might make up
+
+
+class Trial:
+    def __init__(
+        self, claims: Claims, jobs: int | None, progress: Progress | None, watch: Watch | None
+    ) -> None:
+        own = claims.settings
+        # A column that serves only the dispersion decides which rows are used, so it stays.
+        kept = () if set(own.dispersion) <= set(own.covariates) else own.dispersion
+        flat = own.flat_amounts or tuple(
+            {} if own.counts else flat_candidates(claims, together=1.0)
+        )
+        self._base, self._asked = replace(own, dispersion=kept, flat_amounts=flat), own.dispersion
+        self._audited, self._claims = claims, replace(claims, audit=claims.audit.without_table())
+        self._jobs, self._progress, self._watch = jobs, progress, watch
+        self._tried: dict[str, Candidate] = {}
+
+    @property
+    def ranked(self) -> list[Candidate]:
+        return sorted(self._tried.values(), key=lambda candidate: candidate.rank)
+
+    def explore(self, threshold: float | None) -> None:
+        size, curves = len(self._claims), list(self._curves())
+        usual = [threshold] if threshold else self._thresholds([0.05] * (size >= _FOR_A_TAIL))
+        self._run(
+            [
+                *curves,
+                *(
+                    replace(s, pareto_tail=u)
+                    for u in usual
+                    for s in curves
+                    if s.chosen_family().size <= 4
+                ),
+            ],
+            later=10,
+        )
+        self._grow_mixtures(AS_GOOD + _PROMISING * size)
+        self._add_terms(_LEADERS)
+        if not self.ranked[0].passes:
+            self._grow_mixtures(math.inf)
+            leaders = [c.settings for c in self._leaders(2 * _LEADERS)]
+            thresholds = self._thresholds([0.2, 0.1, 0.05, 0.01])
+            self._run(replace(s, pareto_tail=u) for u in thresholds for s in leaders)
+            self._add_terms(4 * _LEADERS)
+
+    def _curves(self) -> Iterator[Settings]:
+        for name in LOSS_FAMILIES:
+            family = FAMILIES[name]
+            if self._supports(family) and (family.takes_dispersion or not self._base.dispersion):
+                yield Settings.of(self._base, family=name, components=family.components)
+
+    def _supports(self, family: Family) -> bool:
+        if self._base.counts and not family.averages:
+            return False
+        return family.size == 2 or len(self._claims) >= _CLAIMS_PER_PARAMETER * family.size
+
+    def _grow_mixtures(self, behind: float) -> None:
+        """Add components while each pays its way, and the mixture is not too far behind."""
+        for settings in self._curves():
+            family, last = settings.chosen_family(), self._tried[model_key(settings)]
+            for components in range(3, (family.component_range or (0, 0))[1] + 1):
+                best = (
+                    min(c.bic for c in self._tried.values() if c.curve is not None)
+                    if last.curve is not None
+                    else 0
+                )
+                if not (last.bic <= best + behind and self._supports(family.sized(components))):
+                    break
+                self._run([larger := replace(settings, components=components)], later=5)
+                last, before = self._tried[model_key(larger)], last
+                if not last.bic < before.bic:
+                    break
+
+    def _thresholds(self, shares: list[float]) -> list[float]:
+        enough = [share for share in shares if share * len(self._claims) >= _IN_A_TAIL]
+        return [
+            round_threshold(restated(self._claims), share)
+            for share in enough
+            if not self._base.counts
+        ]
+
+    def _leaders(self, number: int) -> list[Candidate]:
+        """The best by the ranking, and the best by BIC alone, which a term might mend."""
+        fitted = [candidate for candidate in self.ranked if candidate.curve is not None]
+        by_bic = sorted(fitted, key=lambda candidate: candidate.bic)
+        return list({id(c): c for c in fitted[:number] + by_bic[: max(number - 1, 1)]}.values())
+
+    def _add_terms(self, leaders: int) -> None:
+        """At first the dispersion is tried whether or not the residuals ask for it."""
+        first, spread = True, self._asked or self._base.covariates
+        affordable = len(self._claims) >= _CLAIMS_PER_PARAMETER * (2 + 2 * len(spread))
+        for _ in range(2 * _ROUNDS):
+            found: list[_Task] = []
+            for leader in self._leaders(leaders):
+                options = [term.changes for term in leader.missing]
+                if len(options) > 1:
+                    options.append(
+                        {key: value for changes in options for key, value in changes.items()}
+                    )
+                if first and affordable and not any("dispersion" in changes for changes in options):
+                    options.append({"dispersion": spread})
+                found += _extended(leader, options)
+            self._run(found)
+            first, leaders = False, 1 + first
+
+    def _run(self, wanted: Iterable[Settings | _Task], later: int = 0) -> None:
+        pairs = ((task, None) if isinstance(task, Settings) else task for task in wanted)
+        new = {key: pair for pair in pairs if (key := model_key(pair[0])) not in self._tried}
+        total = len(self._tried) + len(new) + later + 1
+        tasks = [(self._claims, *pair) for pair in new.values()]
+        for key, candidate in zip(
+            new, run_tasks(try_model, tasks, self._jobs) if tasks else (), strict=True
+        ):
+            self._tried[key] = candidate
+            if self._watch and self.ranked[0].curve is not None:
+                self._watch(self.ranked[0])
+            if self._progress:
+                self._progress(len(self._tried), total)
+
+    def _fit(self, settings: Settings, near: Start | None) -> tuple[Model, Fit]:
+        return fit_standard(build_model(replace(self._audited, settings=settings)), near)
+
+    def standard_analysis(self, candidate: Candidate) -> Analysis:
+        return complete(*self._fit(replace(candidate.settings, deltas=(1,)), candidate.start))
+
+    def analyse_winner(self) -> Analysis:
+        """It is fitted afresh, as its settings file would be.
+
+        If it lacks a term that moves a price, it gives way, and that term is tried.
+        """
+        analysed: dict[str, Analysis] = {}
+        set_aside = 0
+        while (first := self.ranked[0]).curve is not None:
+            if (key := model_key(first.settings)) in analysed:
+                if self._progress:
+                    self._progress(len(self._tried), len(self._tried))
+                return analysed[key]
+            try:
+                pricer, terms = (
+                    Pricer(Severity(*self._fit(first.settings, first.start))),
+                    first.missing,
+                )
+                matters = first.passes and set_aside < _ROUNDS
+                if not (fault := matters and _moving_term(pricer, terms)):
+                    analysed[key] = result = complete(*self._fit(first.settings, None))
+                    self._tried[key], terms = assess(result.pricer()), result.verdict.missing
+                    lacking = (
+                        matters and self._tried[key].passes and result.decision.kind == "not_ready"
+                    )
+                    fault = lacking and bool(terms) and result.decision.reasons[0]
+            except SwleError as error:
+                self._tried[key] = Candidate(first.settings, str(error))
+                continue
+            if fault:
+                self._tried[key], set_aside = replace(first, problem=fault), set_aside + 1
+                self._run(_extended(first, [term.changes for term in terms]))
+        raise FitError(f"No model could be fitted. {first.name}: {first.problem}")
+
+
+def _moving_term(pricer: Pricer, terms: Sequence[MissingTerm]) -> str | None:
+    moves = (price_move(pricer, term) for term in terms)
+    return next((text for size, text in moves if size > pricer.check.tolerance), None)
+
+
+def _extended(candidate: Candidate, options: list[dict[str, Any]]) -> list[_Task]:
+    able = candidate.settings.chosen_family().takes_dispersion
+    usable = (changes for changes in options if able or "dispersion" not in changes)
+    return [(candidate.settings.revised(**changes), candidate.start) for changes in usable]
