@@ -32,7 +32,7 @@ def mark_browsers(inner: ASGIApp) -> ASGIApp:
             if message["type"] == "http.response.start":
                 headers = MutableHeaders(scope=message)
                 if headers.get("content-type", "").startswith("text/html"):
-                    secure = "; Secure" * (scope["scheme"] == "https")
+                    secure = "; Secure" if scope["scheme"] == "https" else ""
                     token = f"{COOKIE}={secrets.token_urlsafe(32)}"
                     headers.append("set-cookie", f"{token}; Path=/; HttpOnly; SameSite=Lax{secure}")
                     headers["cache-control"] = "no-store"

@@ -16,6 +16,7 @@ import pyarrow.parquet
 
 import swle_core as swle
 from swle_core.common import limits
+from swle_core.reading.xlsx import Survey, Xlsx
 
 
 def loss_run(rows: int) -> pd.DataFrame:
@@ -43,6 +44,17 @@ def growth() -> None:
             f"{kind:8}{rows:8,} rows {times[0]:.2f} s; ten times as many: "
             f"{times[1] / times[0]:.1f} times"
         )
+
+
+def second_parse() -> None:
+    """Why `reading/xlsx.py` parses a sheet only when a quick search finds a reason to."""
+    loss_run(100_000).to_excel(out := io.BytesIO(), index=False)
+    xml = Xlsx(out.getvalue()).sheet("Sheet1").xml
+    reading, parsing = (
+        seconds(lambda: swle.read_table(out.getvalue())),
+        seconds(lambda: Survey.of(xml)),
+    )
+    print(f"xlsx: reading takes {reading:.2f} s, and a second parse would add {parsing:.2f} s")
 
 
 def refuse(path: Path) -> tuple[float, float]:
@@ -78,3 +90,4 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
         refusals(Path(name))
     growth()
+    second_parse()

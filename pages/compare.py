@@ -71,10 +71,9 @@ st.caption(
     "that agree up to the ceiling can part beyond it."
 )
 listed = exhibits.ranked_models(table.rename(index={own: f"{own} (current)"}))
-first = [
-    *range(min(LISTED, len(table))),
-    *[table.index.get_loc(own)] * (own not in table.index[:LISTED]),
-]
+first = list(range(min(LISTED, len(table))))
+if own not in table.index[:LISTED]:
+    first.append(table.index.get_loc(own))
 show.table(listed.text.iloc[first])
 show.caption(listed.note)
 problems = table["problem"].dropna()

@@ -67,7 +67,7 @@ def residual_panels(
         left, top = column * pitch, 1 - row * (panel + _GAP) / height
         last_row = i + columns >= len(names)
         layout[f"xaxis{n}"] = style.category_axis(
-            _ticks(fits.fits), _axis_title(fits) * last_row
+            _ticks(fits.fits), _axis_title(fits) if last_row else ""
         ) | {
             "domain": [left, min(left + pitch - _GUTTER, 1)],
             "anchor": f"y{n}",
@@ -81,7 +81,7 @@ def residual_panels(
             "zerolinecolor": style.GREY,
             "nticks": 5,
             "automargin": False,
-            "title": {"text": "Shift, in SEs" * (column == 0)},
+            "title": {"text": "Shift, in SEs" if column == 0 else ""},
         }
         title = f"<b>{style.literal(fits.model.parameters.label(name), 26)}</b>" + (
             " ◆ drifts" if drifts.any() else ""

@@ -53,10 +53,16 @@ def layer_bars(table: pd.DataFrame) -> str:
         f"<div>{bar('actual', 0, row.actual)}</div>"
         f"<div>{bar('expected', 0, row.expected)}{bar('chance', row.low, row.high)}</div></div>"
         f'<div class="sums">{short_amount(row.actual)}<br>{short_amount(row.expected)}</div>'
-        f'<div class="gap{" miss" * row.miss}">{"✕ " * row.miss}{_gap(row.ratio)}</div>'
+        + _gap_cell(row.ratio, row.miss)
         for row in ends.itertuples()
     )
     return f'<div>{_STYLE}<div class="layers">{_HEAD}{"".join(rows)}</div></div>'
+
+
+def _gap_cell(ratio: float, miss: bool) -> str:
+    if miss:
+        return f'<div class="gap miss">✕ {_gap(ratio)}</div>'
+    return f'<div class="gap">{_gap(ratio)}</div>'
 
 
 def _gap(ratio: float) -> str:

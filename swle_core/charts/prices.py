@@ -40,7 +40,7 @@ def intervals(tables: Tables, x_title: str, y_title: str, reference: float = 1.0
         )
     first = next(iter(tables.values()))
     labels = first.index
-    traces += _observed(np.arange(len(first)) + 0.1 * (len(tables) + 1), first)
+    traces += _observed(np.arange(len(first), dtype=float) + 0.1 * (len(tables) + 1), first)
     return style.figure(
         traces,
         340,

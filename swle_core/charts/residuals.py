@@ -12,7 +12,7 @@ from swle_core.diagnostics.quantile_residuals import (
     qq_points,
     residual_bands,
 )
-from swle_core.numerics.arrays import Array
+from swle_core.numerics.arrays import Array, Indices
 from swle_core.result.analysis import Analysis
 
 _SHOWN, _EXTREMES = 500, 60
@@ -82,7 +82,7 @@ def residual_plot(result: Analysis, delta: float, covariate: str | None = None) 
     )
 
 
-def _sample(residuals: Array) -> Array:
+def _sample(residuals: Array) -> Indices:
     if residuals.size <= _SHOWN:
         return np.arange(residuals.size)
     order = np.argsort(residuals)

@@ -29,7 +29,7 @@ def dragged_claim(table: pd.DataFrame, position: float, delta: float) -> go.Figu
 
 def robustness_price(table: pd.DataFrame, delta: float) -> go.Figure:
     x, y = table["efficiency"], table["bias"]
-    labels = [words.fit_label(value) * (value in (1, delta)) for value in table.index]
+    labels = [words.fit_label(value) if value in (1, delta) else "" for value in table.index]
     colours = [style.delta_colour(value) for value in table.index]
     sizes = np.where(table.index == delta, 20, 10)
     path = style.dots(x, y, "", colours, size=sizes, text=labels, textposition="top left")

@@ -6,7 +6,19 @@ from collections.abc import Iterable
 
 
 def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 'es' if noun.endswith('s') else 's'}"
+    """'1 claim', '1,200 claims' or '2 losses'."""
+    ending = "es" if noun.endswith("s") else "s"
+    return f"{number:,} {agree(number, noun, noun + ending)}"
+
+
+def agree(number: int, one: str, several: str) -> str:
+    """The form of a word that goes with this number: `agree(3, "misses", "miss")` is 'miss'."""
+    return one if number == 1 else several
+
+
+def up_to(limit: float) -> str:
+    """' up to 10,000', or nothing if there is no limit."""
+    return "" if limit == math.inf else f" up to {amount(limit)}"
 
 
 def listing(items: Iterable[object], most: int = 6, last: str = "and") -> str:

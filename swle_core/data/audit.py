@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from swle_core.common.words import count, listing
-from swle_core.numerics.arrays import Array
+from swle_core.numerics.arrays import Array, Indices, Mask
 from swle_core.reading.source import file_rows
 
 MUCH = 0.05  # of the money, or of the rows if their amounts are unknown
 
 
-def describe_rows(found: Array, counted: bool = True) -> str:
+def describe_rows(found: Indices, counted: bool = True) -> str:
     """'3 rows (rows 4, 9 and 12)', or just the part in brackets."""
     shown = listing(found) if found.size <= 5 else ", ".join(map(str, found[:3])) + ", …"
     text = f"({'row' if found.size == 1 else 'rows'} {shown})"
@@ -39,7 +39,7 @@ class Audit:
         return light
 
     def exclude(
-        self, rows: Array, reason: str, advice: str = "", *, out_of_scope: bool = False
+        self, rows: Mask, reason: str, advice: str = "", *, out_of_scope: bool = False
     ) -> None:
         """Rows out of scope are not part of the book, so nothing is missing without them."""
         if not (np.any(rows) and (rows := rows & self.used).any()):
@@ -49,11 +49,11 @@ class Audit:
         self._codes[rows] = len(self._reasons)
         self.notices.append(f"Excluded {self.describe(rows)}: {reason}. {advice}".strip())
 
-    def describe(self, rows: Array) -> str:
+    def describe(self, rows: Mask) -> str:
         return describe_rows(self.rows[rows])
 
     @property
-    def used(self) -> Array:
+    def used(self) -> Mask:
         return self._codes == 0
 
     @property

@@ -17,7 +17,7 @@ from swle_core.data.cover import read_cover, refuse_percentages
 from swle_core.data.observation import observe
 from swle_core.data.scheme import Observations
 from swle_core.data.selection import choose_rows
-from swle_core.numerics.arrays import Array, Values, pick
+from swle_core.numerics.arrays import Array, Indices, Mask, Values, pick
 from swle_core.numerics.ranks import ascending
 from swle_core.options.settings import Settings
 from swle_core.reading.columns import (
@@ -52,7 +52,7 @@ class Claims:
     cap: Array
     seen: Observations
     variables: Variables
-    places: Array  # in the table
+    places: Indices  # in the table
     counts: Values = 1.0  # the claims that each row is the average of
     priced_at: float = np.nan  # under a trend, the year of the prices
     rate: float | None = None  # the trend at which the amounts have been restated
@@ -62,7 +62,7 @@ class Claims:
         return self.recorded.size
 
     @property
-    def rows(self) -> Array:
+    def rows(self) -> Indices:
         """In the file."""
         return np.asarray(self.audit.rows[self.places])
 
@@ -70,7 +70,7 @@ class Claims:
         """Any column of the table, for these claims."""
         return get_column(self.audit.source, name).iloc[self.places]
 
-    def take(self, rows: Array) -> "Claims":
+    def take(self, rows: Indices) -> "Claims":
         """Some of the claims. The audit stays that of the whole file."""
         lines = {
             n: pick(getattr(self, n), rows)
@@ -80,7 +80,7 @@ class Claims:
         return replace(self, seen=self.seen.take(rows), variables=variables, **lines)
 
     @cached_property
-    def exact(self) -> Array:
+    def exact(self) -> Mask:
         return self.seen.least == self.seen.most
 
     @cached_property
@@ -99,7 +99,7 @@ class Claims:
         return np.where(self.exact, least, loss)
 
     @cached_property
-    def order(self) -> Array:
+    def order(self) -> Indices:
         """The claims' positions, from the smallest loss to the largest."""
         return ascending(self.loss)
 
@@ -118,7 +118,8 @@ class Claims:
         digest = hashlib.sha256()
         seen = self.seen
         parts = [self.deductible, self.cap, seen.least, seen.most, seen.upper]
-        parts += [self.counts] * bool(np.ndim(self.counts))
+        if np.ndim(self.counts):
+            parts.append(np.asarray(self.counts))
         for part in [*parts, *(self.variables[name] for name in sorted(self.variables))]:
             if isinstance(part, Levels):
                 digest.update("\0".join(part.labels).encode(errors="replace"))

@@ -9,7 +9,7 @@ from swle_core.common.errors import DataError
 from swle_core.common.words import amount, count, listing
 from swle_core.data.audit import Audit
 from swle_core.families import FAMILIES
-from swle_core.numerics.arrays import Array, Values, compact, shared
+from swle_core.numerics.arrays import Array, Mask, Values, compact, shared
 from swle_core.options.settings import Amount, Settings
 from swle_core.reading.columns import NO_LIMIT, Numbers, get_column, read_numbers
 
@@ -17,7 +17,7 @@ _FAR_ABOVE_1 = 200  # a median loss
 _NO_LIMIT_CODES = (0, -1, -9, -99, -999, -9999, -99999)
 
 
-def reaches(values: Values, goal: Values) -> Values:
+def reaches(values: Array, goal: Values) -> Mask:
     """values ≥ goal, allowing for rounding: 999.80 + 250.10 falls short of 1249.90."""
     goal = shared(goal)
     return values >= goal * (1 - 1e-11 * np.sign(goal))
@@ -106,7 +106,7 @@ def _in_money(
 
 
 def _contradictions(
-    settings: Settings, recorded: Array, deductible: Array, limit: Array, used: Array
+    settings: Settings, recorded: Array, deductible: Array, limit: Array, used: Mask
 ) -> list[str]:
     """Capped claims pile up at one amount, and where they do shows what the columns mean."""
     rows = np.flatnonzero(used & (deductible > 0) & (limit < np.inf))
@@ -141,7 +141,10 @@ def worked_example(table: pd.DataFrame, settings: Settings) -> str:
     if not usable.any():
         raise DataError("No claim can be worked through under this mapping. Check the columns.")
     # A middling claim, among those that show the most of the cover
-    telling = usable * (1 + 2 * (cover.deductible > 0) + (cover.cap < np.inf))
+    has_deductible, has_limit = cover.deductible > 0, cover.cap < np.inf
+    telling = np.select(
+        [~usable, has_deductible & has_limit, has_deductible, has_limit], [0, 4, 3, 2], 1
+    )
     rows = np.flatnonzero(telling == telling.max())
     i = rows[np.argsort(recorded[rows])[rows.size // 2]]
     deductible, cap = cover.deductible[i], cover.cap[i]

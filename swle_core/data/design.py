@@ -82,8 +82,9 @@ class Design:
             values = read_numbers(column).values
             unknown = ~np.isfinite(values) if effect.fill is None else np.isinf(values)
             if (bad := unknown | (effect.log & (values <= 0))).any():
+                wanted = "a positive number" if effect.log else "a number"
                 raise DataError(
-                    f"'{effect.column}' is not a {'positive ' * effect.log}number in row "
+                    f"'{effect.column}' is not {wanted} in row "
                     f"{listing(file_rows(risks)[bad])}. Fill it in, or remove those rows."
                 )
             variables[effect.column] = values
@@ -95,7 +96,7 @@ def build_design(claims: Claims) -> tuple[Design, Array, Array]:
     settings, variables = claims.settings, claims.variables
     names = dict.fromkeys([*settings.covariates, *settings.dispersion])
     effects = {name: main_effect(name, variables, settings) for name in names}
-    mean: list[Term] = [Trend()] * (settings.trend == "fit")
+    mean: list[Term] = [Trend()] if settings.trend == "fit" else []
     mean += [effects[name] for name in settings.covariates]
     mean += [Interaction(effects[a], effects[b]) for a, b in settings.interactions]
     dispersion: list[Term] = [effects[name] for name in settings.dispersion]

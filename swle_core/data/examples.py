@@ -48,9 +48,8 @@ def _property(rng: np.random.Generator, n: int = 4_000) -> pd.DataFrame:
     """Most fires stay in one room, and one in eight spreads, with a Pareto tail of index 1.9."""
     use = rng.choice(["Dwelling", "Shop", "Warehouse"], n, p=[0.6, 0.25, 0.15])
     sprinklers = rng.choice(["No", "Yes"], n, p=[0.7, 0.3])
-    effect = np.select([use == "Shop", use == "Warehouse"], [0.3, 0.7], 0.0) - 0.35 * (
-        sprinklers == "Yes"
-    )
+    effect = np.select([use == "Shop", use == "Warehouse"], [0.3, 0.7], 0.0)
+    effect[sprinklers == "Yes"] -= 0.35
     spreads = rng.random(n) < 0.125
     size = np.where(spreads, 40_000 * rng.pareto(1.9, n) + 5_000, rng.lognormal(8.0, 0.7, n))
     loss = (size * np.exp(effect)).round(2)
@@ -105,7 +104,7 @@ def simulate_motor(
         return table.assign(loss=risks.draw(rng))
     deductible = rng.choice([0.0, 150.0, 300.0, 500.0, 1_000.0], n, p=[0.4, 0.15, 0.2, 0.15, 0.1])
     limit = (2_000 + np.exp(rng.normal(9.2, 0.7, n))).round(2)  # the value of the car
-    loss = draw_between(risks, rng, deductible, np.inf)
+    loss = draw_between(risks, rng, deductible.astype(float), np.inf)
     loss = np.minimum(np.maximum(loss.round(2), 0.01), limit)
     return pd.concat(
         [pd.DataFrame({"loss": loss, "deductible": deductible, "limit": limit}), table], axis=1

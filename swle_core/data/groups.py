@@ -11,7 +11,7 @@ from swle_core.common.words import amount, quantity
 from swle_core.data.claims import Claims
 from swle_core.data.design import Design
 from swle_core.data.terms import OTHER, Factor
-from swle_core.numerics.arrays import Array
+from swle_core.numerics.arrays import Array, Indices, sums_by
 from swle_core.numerics.ranks import lower_quantiles
 from swle_core.reading.columns import BLANK, Levels, read_covariate
 
@@ -22,14 +22,14 @@ COVER = ("deductible", "limit")
 
 @dataclass(frozen=True)
 class Groups:
-    codes: Array
+    codes: Indices
     labels: pd.Index
 
     def sums(self, values: Array) -> Array:
-        return np.bincount(self.codes, values, len(self.labels))
+        return sums_by(self.codes, values, len(self.labels))
 
     @property
-    def sizes(self) -> Array:
+    def sizes(self) -> Indices:
         return np.bincount(self.codes, minlength=len(self.labels))
 
     def crossed(self, other: "Groups") -> "Groups":
@@ -41,13 +41,13 @@ class Groups:
 class CrossTable:
     """Lines of values, summed over claims that share all their groups if that saves rows."""
 
-    groups: Mapping[str, Array]
+    groups: Mapping[str, Indices]
     levels: Mapping[str, int]
     sizes: Array | None
     lines: Sequence[Array]
 
     @classmethod
-    def of(cls, groups: Mapping[str, Array], lines: Sequence[Array]) -> "CrossTable":
+    def of(cls, groups: Mapping[str, Indices], lines: Sequence[Array]) -> "CrossTable":
         levels = {name: int(group.max()) + 1 for name, group in groups.items()}
         every = cls(groups, levels, None, lines)
         if not groups or prod(levels.values()) > lines[0].size / 2:
@@ -61,10 +61,11 @@ class CrossTable:
         cells, count = self.groups[names[0]], prod(self.levels[name] for name in names)
         for name in names[1:]:
             cells = cells * self.levels[name] + self.groups[name]
-        return [np.bincount(cells, line, count) for line in (self.sizes, *self.lines)]
+        sizes = np.bincount(cells, self.sizes, count).astype(float)
+        return [sizes, *(sums_by(cells, line, count) for line in self.lines)]
 
 
-def quantile_groups(values: Array, count: int) -> Array:
+def quantile_groups(values: Array, count: int) -> Indices:
     """Group numbers from 0, of about equal size. Equal values stay together."""
     edges = np.unique(lower_quantiles(values, np.arange(1, count) / count))
     groups = np.zeros(values.size, dtype=np.min_scalar_type(count))
@@ -79,19 +80,22 @@ def _fewest(claims: int) -> float:
     return min(_FEWEST, claims / 10)
 
 
-def of_levels(codes: Array, labels: list[str], name: object) -> Groups:
+def of_levels(codes: Indices, labels: list[str], name: object) -> Groups:
     """The smallest levels become one group, until every group is large enough."""
     sizes = np.bincount(codes, minlength=len(labels))
     order, fewest = np.argsort(sizes, kind="stable"), _fewest(codes.size)
     small = int(np.sum(sizes < fewest))
     if small == 0:
         return Groups(codes, pd.Index(labels, name=name))
-    small += 0 < sizes[order[:small]].sum() < fewest
+    if 0 < sizes[order[:small]].sum() < fewest:
+        small += 1
     kept = np.sort(order[small:])
     kept = kept[np.array(labels)[kept] != OTHER] if sizes[order[:small]].any() else kept
     recode = np.full(len(labels), kept.size)
     recode[kept] = np.arange(kept.size)
-    names = [labels[i] for i in kept] + [OTHER] * bool(sizes[kept].sum() < codes.size)
+    names = [labels[i] for i in kept]
+    if sizes[kept].sum() < codes.size:
+        names.append(OTHER)
     return Groups(recode[codes], pd.Index(names, name=name))
 
 
@@ -115,7 +119,9 @@ def of_numbers(values: Array, name: str, count: int = 5) -> Groups:
     sizes = np.bincount(codes).tolist()
     while len(sizes) > 1 and min(sizes) < _fewest(values.size):
         i = int(np.argmin(sizes))
-        i -= i == len(sizes) - 1 or (i > 0 and sizes[i - 1] < sizes[i + 1])
+        joins_the_one_before = i == len(sizes) - 1 or (i > 0 and sizes[i - 1] < sizes[i + 1])
+        if joins_the_one_before:
+            i -= 1
         sizes[i : i + 2], codes = [sizes[i] + sizes[i + 1]], codes - (codes > i)
     low, high = np.full(len(sizes), np.inf), np.full(len(sizes), -np.inf)
     np.minimum.at(low, codes, values)
@@ -137,10 +143,9 @@ def group_by(claims: Claims, design: Design, by: str) -> Groups:
     if term is not None:
         return of_numbers(np.asarray(claims.variables[by]), by)
     if by in COVER and getattr(claims.settings, by) is not None:
-        on_top = by == "limit" and claims.settings.caps == "payment"
-        amounts = (
-            claims.deductible if by == "deductible" else claims.cap - claims.deductible * on_top
-        )
+        amounts = claims.deductible if by == "deductible" else claims.cap
+        if by == "limit" and claims.settings.caps == "payment":
+            amounts = claims.cap - claims.deductible
         return of_numbers((amounts / claims.factor).round(6), by)
     column = claims.column(by)
     found = read_covariate(column, False, len(column))

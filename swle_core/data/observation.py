@@ -10,7 +10,7 @@ from swle_core.data.cover import Cover, reaches, read_amount
 from swle_core.data.scheme import Observations, Ranges
 from swle_core.data.status import read_open
 from swle_core.families import FAMILIES
-from swle_core.numerics.arrays import Array, Values, compact
+from swle_core.numerics.arrays import Array, compact
 from swle_core.options.settings import Settings
 from swle_core.reading.columns import NO_LIMIT, get_column, read_numbers
 
@@ -89,7 +89,7 @@ def _bands(settings: Settings, least: Array, most: Array) -> tuple[Ranges, list[
 
 def _threshold(
     table: pd.DataFrame, settings: Settings, name: str, absent: float, cover: Cover, audit: Audit
-) -> Values:
+) -> Array:
     given = read_amount(table, getattr(settings, name), NO_LIMIT)
     audit.exclude(given.text, f"{name} is not a number")
     return compact(np.where(given.blank, absent, given.values + cover.added))

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from swle_core.common.caching import cached_property
-from swle_core.numerics.arrays import Array, Pair, Values, pick_pair
+from swle_core.numerics.arrays import Array, Indices, Mask, Pair, Values, pick_pair
 
 Ranges = Literal["none", "bands", "irregular"]
 
@@ -28,10 +28,10 @@ class Observations:
     upper: Array
     top: Array
     bands: tuple[Pair, ...]
-    still_open: Array
+    still_open: Mask
     ranges: Ranges = "none"
 
-    def take(self, rows: Array) -> "Observations":
+    def take(self, rows: Indices) -> "Observations":
         names = ("least", "most", "lower", "upper", "top", "still_open")
         bands = tuple(pick_pair(band, rows) for band in self.bands)
         return replace(self, bands=bands, **{name: getattr(self, name)[rows] for name in names})
@@ -112,4 +112,5 @@ class Observations:
     def _mapped(self, change: Callable[[Values], Values]) -> "Observations":
         names = ("least", "most", "lower", "upper", "top")
         bands = tuple((change(start), change(end)) for start, end in self.bands)
-        return replace(self, bands=bands, **{name: change(getattr(self, name)) for name in names})
+        least, most, lower, upper, top = (np.asarray(change(getattr(self, n))) for n in names)
+        return replace(self, least=least, most=most, lower=lower, upper=upper, top=top, bands=bands)

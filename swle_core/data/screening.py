@@ -46,8 +46,9 @@ def check_size(claims: Claims, parameters: int) -> None:
 def check_levels(claims: Claims, design: Design) -> None:
     """A level with no claim below its limit pulls its coefficient to infinity."""
     seen, settings = claims.seen, claims.settings
-    apart = ", or is in the Pareto tail" * (settings.pareto_tail is not None)
-    apart += ", or is on a flat amount" * bool(settings.flat_amounts)
+    apart = "" if settings.pareto_tail is None else ", or is in the Pareto tail"
+    if settings.flat_amounts:
+        apart += ", or is on a flat amount"
     one_sided = {
         f"reached its limit or is still open{apart}": ~claims.exact & (seen.most >= seen.upper),
         "is only known to be small": ~claims.exact & (seen.least <= seen.lower),

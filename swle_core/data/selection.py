@@ -6,7 +6,7 @@ import pandas as pd
 from swle_core.common.errors import DataError
 from swle_core.common.words import exact, listing, quoted
 from swle_core.data.audit import Audit
-from swle_core.numerics.arrays import Array
+from swle_core.numerics.arrays import Array, Mask
 from swle_core.options.forms import Span
 from swle_core.options.settings import Settings
 from swle_core.reading.columns import (
@@ -18,6 +18,8 @@ from swle_core.reading.columns import (
     read_numbers,
 )
 from swle_core.reading.dates import period, read_dates
+
+_NO_NUMBERS = 0.9  # a column with more cells than this that are no number may hold dates
 
 
 def choose_rows(table: pd.DataFrame, settings: Settings, audit: Audit) -> None:
@@ -49,7 +51,7 @@ def _span_text(span: Span) -> str:
     return f"at least {low}" if high is None else f"from {low} to {high}"
 
 
-def _among(column: pd.Series, wanted: list[str]) -> Array:
+def _among(column: pd.Series, wanted: list[str]) -> Mask:
     levels = read_levels(column)
     codes = {fold_level(label): code for code, label in enumerate(levels.labels)}
     keys = {level: fold_level(level_label(level).removesuffix(".0")) for level in wanted}
@@ -61,29 +63,27 @@ def _among(column: pd.Series, wanted: list[str]) -> Array:
     return np.isin(levels.codes, [codes[key] for key in keys.values()])
 
 
-def _within(column: pd.Series, span: Span, settings: Settings) -> Array:
-    """Both ends are kept, and a blank is not. On dates, a number is a whole year."""
-    dated = any(isinstance(end, str) for end in span) or pd.api.types.is_datetime64_any_dtype(
-        column
-    )
-    values = (
-        np.full(len(column), np.nan)
-        if dated or column.name == settings.date
-        else read_numbers(column).values
-    )
-    low, high = (
-        default if end is None else end
-        for end, default in zip(span, (-np.inf, np.inf), strict=True)
-    )
-    if np.isnan(values).mean() > 0.9:
-        values = read_dates(column, settings.day_first)
-        low, high = (
-            end if end in (-np.inf, np.inf) else period(str(end), settings.day_first)[side]
-            for side, end in enumerate((low, high))
+def _within(column: pd.Series, span: Span, settings: Settings) -> Mask:
+    """The rows in a range, both ends included. A blank is in none."""
+    low, high = span
+    dated = column.name == settings.date or pd.api.types.is_datetime64_any_dtype(column)
+    if not (dated or isinstance(low, str) or isinstance(high, str)):
+        values = read_numbers(column).values
+        if np.isnan(values).mean() <= _NO_NUMBERS:
+            return _between(values, low, high)
+    dates = read_dates(column, settings.day_first)
+    # On dates, a number is a whole year.
+    first = -np.inf if low is None else period(str(low), settings.day_first)[0]
+    last = np.inf if high is None else period(str(high), settings.day_first)[1]
+    if np.isnan([first, last]).any() or np.isnan(dates).all():
+        raise DataError(
+            f"'{column.name}' cannot be kept {_span_text(span)}: a range needs numbers, or "
+            "dates such as 2020-01-31. To keep levels, give a list of them."
         )
-        if np.isnan([low, high]).any() or np.isnan(values).all():
-            raise DataError(
-                f"'{column.name}' cannot be kept {_span_text(span)}: a range needs numbers, or "
-                "dates such as 2020-01-31. To keep levels, give a list of them."
-            )
-    return np.asarray((values >= low) & (values <= high))
+    return _between(dates, first, last)
+
+
+def _between(values: Array, low: float | None, high: float | None) -> Mask:
+    return (values >= (-np.inf if low is None else low)) & (
+        values <= (np.inf if high is None else high)
+    )

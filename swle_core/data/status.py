@@ -7,7 +7,7 @@ import pandas as pd
 
 from swle_core.common.errors import DataError
 from swle_core.common.words import quoted
-from swle_core.numerics.arrays import Array
+from swle_core.numerics.arrays import Mask
 from swle_core.reading.columns import BLANK, fold_level, present_levels, read_levels
 
 _OPEN = r"1|true|t|yes|y|(?:re-? ?)?open(?:ed)?|censored|pending|outstanding|active"
@@ -20,7 +20,7 @@ def open_by_name(label: str) -> bool | None:
     return True if re.fullmatch(_OPEN, word) else False if re.fullmatch(_CLOSED, word) else None
 
 
-def read_open(column: pd.Series, open_levels: tuple[str, ...], used: Array) -> Array:
+def read_open(column: pd.Series, open_levels: tuple[str, ...], used: Mask) -> Mask:
     """A word that is not known is asked about, since either guess would bend every price."""
     levels = read_levels(column)
     if open_levels:

@@ -10,7 +10,7 @@ from swle_core.common import limits
 from swle_core.common.errors import DataError
 from swle_core.common.words import quoted
 from swle_core.data.claims import YEARS, Variables
-from swle_core.numerics.arrays import Array
+from swle_core.numerics.arrays import Array, Indices, Mask
 from swle_core.options.settings import Settings
 from swle_core.reading.columns import Levels, fold_level, level_label, too_many_levels
 
@@ -31,7 +31,7 @@ class Numeric:
     def names(self) -> list[str]:
         name = f"log({self.column})" if self.log else self.column
         own = [f"{name}[spline {i}]" for i in range(1, len(self.knots))] or [name]
-        return own + [f"{self.column}[blank]"] * (self.fill is not None)
+        return own if self.fill is None else [*own, f"{self.column}[blank]"]
 
     def filled(self, variables: Variables) -> Array:
         values = np.asarray(variables[self.column])
@@ -41,7 +41,7 @@ class Numeric:
         values = self.filled(variables)
         return np.log(values) if self.log else values - self.origin
 
-    def columns(self, variables: Variables) -> Iterator[Array]:
+    def columns(self, variables: Variables) -> Iterator[Array | Mask]:
         yield from self._curve(self.values(variables))
         if self.fill is not None:
             yield np.isnan(np.asarray(variables[self.column]))
@@ -70,7 +70,7 @@ class Factor:
     def names(self) -> list[str]:
         return [f"{self.column}[{level}]" for level in self.levels[1:]]
 
-    def _places(self, variables: Variables) -> tuple[Levels, Array]:
+    def _places(self, variables: Variables) -> tuple[Levels, Indices]:
         """The column, and the level of each of its labels."""
         found = variables[self.column]
         assert isinstance(found, Levels)
@@ -82,17 +82,17 @@ class Factor:
             )
         return found, places
 
-    def codes(self, variables: Variables) -> Array:
+    def codes(self, variables: Variables) -> Indices:
         found, places = self._places(variables)
         used = np.flatnonzero(found.sizes)
         return found.codes if np.array_equal(places[used], used) else places.take(found.codes)
 
-    def sizes(self, variables: Variables) -> Array:
+    def sizes(self, variables: Variables) -> Indices:
         """The number of rows in each level."""
         found, places = self._places(variables)
         return np.bincount(np.maximum(places, 0), found.sizes, len(self.levels)).astype(int)
 
-    def columns(self, variables: Variables) -> Iterator[Array]:
+    def columns(self, variables: Variables) -> Iterator[Array | Mask]:
         codes = self.codes(variables)
         return (codes == code for code in range(1, len(self.levels)))
 
@@ -106,7 +106,7 @@ class Interaction:
     def names(self) -> list[str]:
         return [f"{a}:{b}" for a, b in product(self.first.names, self.second.names)]
 
-    def columns(self, variables: Variables) -> Iterator[Array]:
+    def columns(self, variables: Variables) -> Iterator[Array | Mask]:
         return (
             a * b for a, b in product(*(t.columns(variables) for t in (self.first, self.second)))
         )
@@ -118,7 +118,7 @@ class Trend:
 
     names = ("trend",)
 
-    def columns(self, variables: Variables) -> Iterator[Array]:
+    def columns(self, variables: Variables) -> Iterator[Array | Mask]:
         yield np.asarray(variables.get(YEARS, 0.0))
 
 

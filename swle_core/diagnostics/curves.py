@@ -9,7 +9,7 @@ from swle_core.estimation.weights import Weight
 from swle_core.model.build import Model
 from swle_core.model.parts import flat_amounts
 from swle_core.model.severity import Severity
-from swle_core.numerics.arrays import Array
+from swle_core.numerics.arrays import Array, Indices
 
 _BINS = 60
 _TYPICAL_ROWS = 300
@@ -20,8 +20,8 @@ class Histogram:
     """Claim counts in bins of equal width in the log loss, or in a response that has no log."""
 
     edges: Array
-    exact: Array
-    censored: Array
+    exact: Indices
+    censored: Indices
     log: bool
     flat: tuple[float, ...]  # the amounts whose claims are set apart, and not counted
 
@@ -44,7 +44,8 @@ class Histogram:
 def weight_curve(model: Model, weight: Weight, losses: Array) -> Array:
     """W along the losses. With per-claim centres it is the weight of the median risk."""
     if np.ndim(weight.tau[0]):
-        weight = weight.take(np.argsort(weight.tau[0])[[weight.tau[0].size // 2]])
+        order = np.argsort(weight.tau[0])
+        weight = weight.take(order[[order.size // 2]])
     return np.asarray(weight(model.family.statistic(model.scale.to_working(losses))))
 
 

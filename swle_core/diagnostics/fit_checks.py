@@ -39,7 +39,7 @@ def fit_warnings(severities: Sequence[Severity], anchor: Anchor) -> list[str]:
     index = {s.fit.label: s.smooth.tail_index.min() for s in severities if s.fit.converged}
     if heavy := [label for label, value in index.items() if value <= 1]:
         which = "every fit" if len(heavy) == len(index) > 1 else listing(heavy)
-        some = " for some risks" * bool(model.settings.dispersion and not model.tail)
+        some = " for some risks" if model.settings.dispersion and not model.tail else ""
         warnings.append(
             f"The fitted mean is infinite{some} (a tail index of 1 or less) under {which}. "
             "Only limited losses can be priced with such a fit."

@@ -16,7 +16,7 @@ from swle_core.model.anchor import Anchor
 from swle_core.model.build import Model, build_model
 from swle_core.model.parts import body_claims
 from swle_core.model.standard import fit_standard
-from swle_core.numerics.arrays import Array
+from swle_core.numerics.arrays import Array, Indices
 
 _TRIMMED = 0.01  # at each end
 _ROUGHLY = 0.3  # of the distribution's width
@@ -33,8 +33,8 @@ _CLEAR, _NAMED = 0.05, 0.25
 class Outliers:
     """Positions among the model's claims, the most extreme first."""
 
-    small: Array
-    large: Array
+    small: Indices
+    large: Indices
 
     @property
     def end(self) -> str | None:
@@ -74,7 +74,7 @@ def _better_rival(body: Claims, fitted: Distribution) -> str | None:
     return None
 
 
-def _trimmed(claims: Claims, risks: Distribution) -> tuple[Array, Claims]:
+def _trimmed(claims: Claims, risks: Distribution) -> tuple[Indices, Claims]:
     seen = claims.seen
     # Any bounds serve, and claims that share theirs are far quicker to fit.
     cells = risks.cells(seen.lower, seen.upper, step=_ROUGHLY)

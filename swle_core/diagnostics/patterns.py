@@ -15,7 +15,7 @@ from swle_core.common.words import listing
 from swle_core.data.groups import CrossTable, quantile_groups
 from swle_core.data.terms import Factor
 from swle_core.model.build import Model
-from swle_core.numerics.arrays import Array
+from swle_core.numerics.arrays import Array, Indices
 from swle_core.options.forms import SPLINE_DF
 
 _EACH, _IN_ALL = 0.002, 0.01  # the chance of a false pattern in one test, and in all of them
@@ -99,7 +99,7 @@ def _tests(
 
 
 def _spreads(
-    residuals: Array, group: Array, sizes: Array, sums: Array, squares: Array
+    residuals: Array, group: Indices, sizes: Array, sums: Array, squares: Array
 ) -> tuple[float, int]:
     """Levene's test, on the distances from each group's mean."""
     means = sums / np.maximum(sizes, 1)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from swle_core.data.claims import Claims
-from swle_core.numerics.arrays import Array, Values
+from swle_core.numerics.arrays import Array, Indices, Values
 
 
 @dataclass(frozen=True)
@@ -19,8 +19,8 @@ class ProductLimit:
     start: float
     end: float  # the largest amount at which a claim is at risk
     points: Array
-    events: Array
-    at_risk: Array
+    events: Indices
+    at_risk: Indices
     survival: Array
 
     @classmethod
@@ -32,7 +32,7 @@ class ProductLimit:
         points, events = np.unique(leaves[sized], return_counts=True)
         at_risk = np.searchsorted(np.sort(seen.lower), points, side="right")
         at_risk -= np.searchsorted(np.sort(leaves), points)
-        survival = np.cumprod(1 - events / at_risk)
+        survival = np.cumprod(1 - events / at_risk, dtype=float)
         return cls(float(seen.lower.min()), float(leaves.max()), points, events, at_risk, survival)
 
     def beyond(self, loss: Values) -> Array:

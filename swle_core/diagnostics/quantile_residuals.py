@@ -6,7 +6,7 @@ from scipy.special import betaincinv, ndtri, ndtri_exp
 
 from swle_core.data.scheme import Observations
 from swle_core.distributions.base import Distribution, just_above
-from swle_core.numerics.arrays import Array
+from swle_core.numerics.arrays import Array, Indices
 
 DECILE = float(ndtri(0.9))
 
@@ -42,11 +42,11 @@ def quantile_residuals(risks: Distribution, seen: Observations) -> Array:
     return np.asarray(residuals)
 
 
-def _centres(risks: Distribution, rows: Array) -> Array:
+def _centres(risks: Distribution, rows: Indices) -> Array:
     return np.asarray(risks.scale.position(risks.take(rows).centre).round(9))
 
 
-def tail_keeping_ranks(size: int, most: int) -> Array:
+def tail_keeping_ranks(size: int, most: int) -> Indices:
     """At most about `most` ranks: all those at either end, and ever fewer towards the middle."""
     if size <= most:
         return np.arange(size)
@@ -66,7 +66,7 @@ def qq_points(residuals: Array, most: int = 300) -> pd.DataFrame:
     )
 
 
-def residual_bands(residuals: Array, groups: Array) -> pd.DataFrame:
+def residual_bands(residuals: Array, groups: Indices) -> pd.DataFrame:
     """Each group's 10%, 50% and 90% points, which the model puts at 0 and ±DECILE."""
     grouped = pd.Series(residuals).groupby(groups)
     table = grouped.quantile([0.1, 0.5, 0.9]).unstack()

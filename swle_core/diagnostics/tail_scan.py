@@ -28,9 +28,9 @@ class TailScan(FitSet):
     def __init__(self, model: Model, anchor: Anchor, residuals: Array) -> None:
         """`residuals` are the MLE's quantile residuals."""
         family, self._residuals = model.family, residuals
-        position = family.position(anchor.ordinary(model.sample.y))
+        position = np.asarray(family.position(anchor.ordinary(model.sample.y)))
         mean, sd = position.mean(), position.std(ddof=1)
-        centres = family.at_position(mean + (np.arange(5) - _MIDDLE) * sd / 2)
+        centres = np.asarray(family.at_position(mean + (np.arange(5) - _MIDDLE) * sd / 2))
         self.peaks = model.scale.to_loss(centres)
         weights = [Weight.of(family, family.weight(c, True), sd**-2) for c in centres]
         fits = [

@@ -10,7 +10,7 @@ from scipy.special import chdtrc, ndtri
 from swle_core.common.caching import cached_property
 from swle_core.estimation.parameters import Parameters
 from swle_core.estimation.sample import Sample
-from swle_core.numerics.arrays import Array
+from swle_core.numerics.arrays import Array, Mask
 
 LEVEL = 0.05
 Z95 = float(ndtri(1 - LEVEL / 2))
@@ -39,7 +39,7 @@ class Residuals:
     upper: Array
 
     @property
-    def drifts(self) -> Array:
+    def drifts(self) -> Mask:
         return (self.lower > 0) | (self.upper < 0)
 
 

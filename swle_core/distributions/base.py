@@ -7,7 +7,7 @@ import numpy as np
 
 from swle_core.distributions.cells import FINE, Cells
 from swle_core.distributions.scale import Scale
-from swle_core.numerics.arrays import Array, Pair, Values, pick, pick_pair
+from swle_core.numerics.arrays import Array, Pair, Rows, Values, pick, pick_pair
 
 Figure = Callable[["Distribution"], Array]
 EVERYWHERE: Pair = (-np.inf, np.inf)
@@ -47,7 +47,7 @@ class Distribution(ABC):
     def draw(self, rng: np.random.Generator) -> Array: ...
 
     @abstractmethod
-    def take(self, rows: Array | slice) -> "Distribution": ...
+    def take(self, rows: Rows) -> "Distribution": ...
 
     @abstractmethod
     def cells(self, *bounds: Values, weights: Values = 1.0, step: float = FINE) -> Cells:

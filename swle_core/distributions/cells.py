@@ -1,13 +1,14 @@
 """Rows with nearly the same fitted distribution, merged so that portfolio averages are cheap."""
 
 from dataclasses import dataclass, replace
+from typing import overload
 
 import numpy as np
 import pandas as pd
 
 from swle_core.common.caching import cached_property
 from swle_core.families.base import Law
-from swle_core.numerics.arrays import Array, Values
+from swle_core.numerics.arrays import Array, Indices, Values, sums_by
 
 FINE = 0.01
 _FEW = 3_000  # up to this many rows, merging saves nothing
@@ -17,7 +18,7 @@ _FEW = 3_000  # up to this many rows, merging saves nothing
 class Cells:
     """`index` gives each row's cell, and is None when every row is its own."""
 
-    index: Array | None
+    index: Indices | None
     weights: Array  # of the rows
 
     @classmethod
@@ -43,12 +44,16 @@ class Cells:
 
     @cached_property
     def totals(self) -> Array:
-        return self.weights if self.index is None else np.bincount(self.index, self.weights)
+        return self.weights if self.index is None else sums_by(self.index, self.weights)
 
     @property
     def share(self) -> Array:
         return np.asarray(self.totals / self.totals.sum())
 
+    @overload
+    def mean(self, values: Array) -> Array: ...
+    @overload
+    def mean(self, values: float) -> float: ...
     def mean(self, values: Values) -> Values:
         if self.index is None or np.ndim(values) == 0:
             return values

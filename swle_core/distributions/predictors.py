@@ -12,7 +12,7 @@ import numpy as np
 
 from swle_core.families.base import Family, Law, Shape
 from swle_core.families.links import Link
-from swle_core.numerics.arrays import Array, Pair, Values, columns, pick, strips
+from swle_core.numerics.arrays import Array, Mask, Rows, Values, columns, pick, strips
 
 _STRIP = 4_096  # with few coefficients, BLAS is twice as quick on strips this short
 
@@ -51,12 +51,12 @@ class Predictors:
         least, most = np.array(ends).T
         return least, most
 
-    def free(self, theta: Array) -> Array:
+    def free(self, theta: Array) -> Mask:
         """A shape on an end of its box is held fixed in errors and tests."""
         least, most = self.bounds
         return np.asarray((theta > least) & (theta < most))
 
-    def ends(self, theta: Array) -> tuple[Array, Array]:
+    def ends(self, theta: Array) -> tuple[Mask, Mask]:
         """Which shapes are on the low end of their box, and which on the high end."""
         least, most = self.bounds
         return (theta <= least)[self.first_shape :], (theta >= most)[self.first_shape :]
@@ -68,16 +68,16 @@ class Predictors:
             for lines in (self.x, self.z)
         )
         assert x is not None
-        offsets = {name: function(getattr(self, name)) for name in ("offset", "phi_offset")}
-        return replace(self, x=x, z=z, **offsets)
+        offset, phi_offset = function(self.offset), function(self.phi_offset)
+        return replace(self, x=x, z=z, offset=offset, phi_offset=phi_offset)
 
-    def take(self, rows: Array | slice) -> "Predictors":
+    def take(self, rows: Rows) -> "Predictors":
         x, z = (None if lines is None else columns(lines, rows) for lines in (self.x, self.z))
         assert x is not None
         offset, phi_offset = pick(self.offset, rows), pick(self.phi_offset, rows)
         return replace(self, x=x, z=z, offset=offset, phi_offset=phi_offset)
 
-    def linear(self, theta: Array) -> Pair:
+    def linear(self, theta: Array) -> tuple[Array, Values]:
         """What θ adds to the location and to log φ."""
         alpha = theta[self.n_mean : self.first_shape]
         return theta[: self.n_mean] @ self.x, alpha.sum() if self.z is None else alpha @ self.z

@@ -62,4 +62,5 @@ def quantile_and_rate(
         if np.isclose(loss, atom, rtol=1e-7):
             return float(atom), 0.0
     density = np.exp(risks.log_density(loss) - risks.log_mass(*given))
-    return loss, 1 / (share @ np.where((loss > given[0]) & (loss < given[1]), density, 0.0))
+    inside = (loss > given[0]) & (loss < given[1])
+    return loss, float(1 / (share @ np.where(inside, density, 0.0)))

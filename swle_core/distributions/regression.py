@@ -13,7 +13,7 @@ from swle_core.distributions.predictors import Predictors
 from swle_core.distributions.scale import Scale
 from swle_core.families.base import NO_TILT, Family, Law
 from swle_core.families.links import Link
-from swle_core.numerics.arrays import Array, Values, pick_pair, shared
+from swle_core.numerics.arrays import Array, Rows, Values, pick_pair, shared
 from swle_core.numerics.tabulation import tabulate
 
 
@@ -76,11 +76,12 @@ class Regression(Distribution):
     def draw(self, rng: np.random.Generator) -> Array:
         return np.asarray(self.scale.to_loss(self.law.draw(rng)))
 
-    def take(self, rows: Array | slice) -> "Regression":
+    def take(self, rows: Rows) -> "Regression":
         return replace(self, predictors=self.predictors.take(rows))
 
     def cells(self, *bounds: Values, weights: Values = 1.0, step: float = FINE) -> Cells:
-        return Cells.of(self.law, *map(self.scale.to_working, bounds), weights=weights, step=step)
+        working = (self.scale.to_working(bound) for bound in bounds)
+        return Cells.of(self.law, *working, weights=weights, step=step)
 
     def merged(self, cells: Cells) -> "Regression":
         return replace(self, predictors=self.predictors.mapped(cells.mean))

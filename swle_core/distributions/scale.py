@@ -1,6 +1,7 @@
 """Working units, in which the arithmetic is well conditioned, and the way back to the user's."""
 
 from dataclasses import dataclass
+from typing import overload
 
 import numpy as np
 
@@ -19,7 +20,7 @@ class Scale:
 
     @classmethod
     def near(cls, family: Family, losses: Array) -> "Scale":
-        y = family.variable(losses)
+        y = np.asarray(family.variable(losses))
         if family.floor == 0:
             return cls(family, 0.0, family.weight_centre(y))
         if family.positive_losses:
@@ -28,10 +29,18 @@ class Scale:
         distance = np.abs(y - centre)
         return cls(family, centre, float(np.median(distance[distance > 0])))
 
+    @overload
+    def to_working(self, loss: Array) -> Array: ...
+    @overload
+    def to_working(self, loss: float) -> float: ...
     def to_working(self, loss: Values) -> Values:
         y = (self.family.variable(loss) - self.shift) / self.unit
         return y if self.family.floor == -np.inf else np.maximum(y, self.family.floor)
 
+    @overload
+    def to_loss(self, y: Array) -> Array: ...
+    @overload
+    def to_loss(self, y: float) -> float: ...
     def to_loss(self, y: Values) -> Values:
         return self.family.loss(self.shift + self.unit * y)
 
@@ -63,6 +72,10 @@ class Scale:
         first, second = (self.unit**power for power in self.family.unit_powers)
         return tau[0] / first + tau[1] / second * self.shift, tau[1] / second
 
+    @overload
+    def position(self, loss: Array) -> Array: ...
+    @overload
+    def position(self, loss: float) -> float: ...
     def position(self, loss: Values) -> Values:
         """The loss on a scale that covers the real line, where the typical loss is near 0."""
         with np.errstate(divide="ignore"):

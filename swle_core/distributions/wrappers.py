@@ -13,7 +13,7 @@ from swle_core.common.words import exact
 from swle_core.distributions.base import Distribution, Figure
 from swle_core.distributions.cells import FINE, Cells
 from swle_core.distributions.scale import Scale
-from swle_core.numerics.arrays import Array, Values, pick
+from swle_core.numerics.arrays import Array, Mask, Rows, Values, pick
 
 _STEP = 1e-6
 
@@ -37,7 +37,7 @@ class Wrapper(Distribution):
     def centre(self) -> Array:
         return self.body.centre
 
-    def take(self, rows: Array | slice) -> Self:
+    def take(self, rows: Rows) -> Self:
         return replace(self, body=self.body.take(rows))
 
     def cells(self, *bounds: Values, weights: Values = 1.0, step: float = FINE) -> Cells:
@@ -89,7 +89,7 @@ class ParetoTail(Wrapper):
         shared = self.excess.size == 1
         return self.excess.take(np.zeros(self.size, dtype=int)) if shared else self.excess
 
-    def take(self, rows: Array | slice) -> Self:
+    def take(self, rows: Rows) -> Self:
         excess = self.excess if self.excess.size == 1 else self.excess.take(rows)
         return replace(self, body=self.body.take(rows), excess=excess)
 
@@ -144,7 +144,7 @@ class FlatAmounts(Wrapper):
     def atoms(self) -> Array:
         return self.amounts
 
-    def held(self, lower: Values, upper: Values) -> Array:
+    def held(self, lower: Values, upper: Values) -> Mask:
         """Amounts × risks: is the amount within the interval?"""
         amounts = self.amounts[:, None]
         return np.broadcast_to((amounts >= lower) & (amounts < upper), (amounts.size, self.size))

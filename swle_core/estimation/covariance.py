@@ -13,7 +13,7 @@ from swle_core.estimation.expectation import expected_products
 from swle_core.estimation.sample import Sample
 from swle_core.estimation.score import row_gradients, score
 from swle_core.estimation.weights import FLAT, Weight
-from swle_core.numerics.arrays import Array
+from swle_core.numerics.arrays import Array, Mask
 
 _HIGH_LEVERAGE = 0.09
 
@@ -24,7 +24,7 @@ class Products:
 
     slopes: Array
     meat: Array
-    free: Array
+    free: Mask
 
     def take(self, fits: Sequence[int]) -> "Products":
         return Products(self.slopes[list(fits)], self.meat[np.ix_(fits, fits)], self.free)
@@ -35,7 +35,7 @@ class Products:
         return np.asarray(inverses[:, None] @ self.meat @ inverses.swapaxes(1, 2)[None])
 
 
-def inverse(slopes: Array, free: Array) -> Array:
+def inverse(slopes: Array, free: Mask) -> Array:
     """A⁻¹ over the free parameters and 0 for the rest, or NaN if A is singular."""
     out, (i, j) = np.zeros_like(slopes), np.ix_(free, free)
     try:

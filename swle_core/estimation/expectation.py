@@ -91,7 +91,7 @@ def _tabulated(
         ends = [family.at_position(place + location if moves else place) for place, moves in places]
         return _row_products(
             replace(law, location=location, log_phi=log_phi),
-            [Weight(parts[k : k + 2], parts[k + 2]) for k in range(0, len(parts), 3)],
+            [Weight((parts[k], parts[k + 1]), parts[k + 2]) for k in range(0, len(parts), 3)],
             list(zip(ends[::2], ends[1::2], strict=True)),
             wanted,
         ).reshape(-1, location.size)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from swle_core.numerics.arrays import Array
+from swle_core.numerics.arrays import Array, Mask
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Parameters:
     n_mean: int
     matrix: Array
     shift: Array
-    logged: Array
+    logged: Mask
 
     def comparable(self, theta: Array) -> Array:
         return np.exp(theta, out=np.array(theta), where=self.logged)
@@ -43,13 +43,12 @@ class Parameters:
         """For a sentence."""
         if name.startswith("log_phi:"):
             rest = name.removeprefix("log_phi:")
-            return "the spread" + f" by {self.plain_name(rest).removeprefix('the effect of ')}" * (
-                rest != "Intercept"
-            )
-        if name in ("Intercept", "phi", "trend"):
-            return {"trend": "the trend", "Intercept": "the overall level", "phi": "the spread"}[
-                name
-            ]
+            if rest == "Intercept":
+                return "the spread"
+            return f"the spread by {self.plain_name(rest).removeprefix('the effect of ')}"
+        known = {"trend": "the trend", "Intercept": "the overall level", "phi": "the spread"}
+        if name in known:
+            return known[name]
         if name in self.names[1 : self.n_mean] or "[" in name:
             name = re.sub(r"\[spline (\d+)\]", r" (curve point \1)", name)
             return "the effect of " + re.sub(r"\[(.*?)\]", r" \1", name).replace(":", " with ")

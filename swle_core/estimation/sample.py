@@ -4,19 +4,21 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from swle_core.common.caching import cached_property
 from swle_core.distributions.predictors import Predictors
 from swle_core.families import Family
 from swle_core.numerics.arrays import (
     Array,
+    Indices,
     Pair,
+    Rows,
     Values,
     as_slice,
     pick,
     pick_pair,
     scattered,
-    shared,
     strips,
     within,
 )
@@ -53,14 +55,14 @@ class Sample:
         return np.array(self.family.statistic(self.y))
 
     @cached_property
-    def censored(self) -> Array:
+    def censored(self) -> Indices:
         return np.flatnonzero(self.least < self.most)
 
     @cached_property
     def least_squares(self) -> tuple[Array, Array]:
         """The coefficients and residuals on the position scale."""
         x, place = self.predictors.x, self.family.position(self.y) - self.predictors.offset
-        beta = np.linalg.lstsq(x @ x.T, x @ place, rcond=1e-10)[0]
+        beta = np.linalg.lstsq(x @ x.T, x @ place, rcond=1e-10)[0].astype(float)
         return beta, place - beta @ x
 
     @cached_property
@@ -70,24 +72,28 @@ class Sample:
         return np.asarray(np.einsum("in,in->n", x, np.linalg.pinv(x @ x.T) @ x))
 
     @cached_property
-    def ordered(self) -> tuple[Array | slice, "Sample"]:
+    def ordered(self) -> tuple[Indices | slice, "Sample"]:
         """The rows by kind, deductible and limit, so that those alike are together."""
         if self.in_order or self.y.size <= _FEW:
             return slice(None), replace(self)
         limit = self.scheme[-1][0] if self.scheme and self.family.closed_form else 0.0
-        order = ascending(limit) if scattered(limit) else np.arange(self.y.size)
-        for key in filter(np.ndim, map(shared, (self.lower, self._kinds))):
-            order = order[np.argsort(key[order], kind="stable")]
+        order = ascending(np.asarray(limit)) if scattered(limit) else np.arange(self.y.size)
+        for key in (np.asarray(self.lower), self._kinds):
+            if key.ndim and np.any(key != key[0]):
+                order = order[np.argsort(key[order], kind="stable")]
         return (rows := as_slice(order)), replace(self.take(rows), in_order=True)
 
     @property
-    def _kinds(self) -> Array:
+    def _kinds(self) -> NDArray[np.int8]:
         """Plain, truncated and censored rows, where a closed form treats them differently."""
-        kinds = np.maximum(self.lower > self.family.floor, np.int8(2) * (self.least < self.most))
-        return np.asarray(kinds * self.family.closed_form)
+        kinds = np.zeros(self.y.size, dtype=np.int8)
+        if self.family.closed_form:
+            kinds[np.broadcast_to(self.lower > self.family.floor, kinds.shape)] = 1
+            kinds[self.least < self.most] = 2
+        return kinds
 
     @cached_property
-    def blocks(self) -> tuple[tuple[Array | slice, "Sample"], ...]:
+    def blocks(self) -> tuple[tuple[Indices | slice, "Sample"], ...]:
         """Runs of the `ordered` rows, of one kind each."""
         if self.y.size <= _FEW:
             return (self.ordered,)
@@ -103,7 +109,7 @@ class Sample:
         )
         return tuple((run, self.take(run)) for run in parts)
 
-    def take(self, rows: Array | slice) -> "Sample":
+    def take(self, rows: Rows) -> "Sample":
         return Sample(
             self.predictors.take(rows),
             self.y[rows],

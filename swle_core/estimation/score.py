@@ -15,7 +15,7 @@ from swle_core.distributions.predictors import Predictors
 from swle_core.estimation.sample import Sample
 from swle_core.estimation.weights import Weight
 from swle_core.families.base import NO_TILT, Law, Moments
-from swle_core.numerics.arrays import Array, pick, strips, within
+from swle_core.numerics.arrays import Array, Indices, pick, strips, within
 
 _STRIP = 66_000  # rows times the entries of their matrices, which stay in the processor's cache
 
@@ -24,7 +24,7 @@ _STRIP = 66_000  # rows times the entries of their matrices, which stay in the p
 class RowScores:
     """Of some of a sample's rows."""
 
-    rows: Array | slice
+    rows: Indices | slice
     predictors: Predictors
     law: Law
     weight: Array  # W(y) or E[W | I], times the row's frequency
@@ -110,7 +110,7 @@ def gradient(sample: Sample, theta: Array, weight: Weight) -> Array:
 
 def row_gradients(
     sample: Sample, theta: Array, weight: Weight
-) -> Iterator[tuple[Array | slice, Array]]:
+) -> Iterator[tuple[Indices | slice, Array]]:
     """Some rows at a time, with Jᵀs for each: parameters × rows."""
     for part in row_scores(sample, theta, weight):
         yield part.rows, part.predictors.rows(part.law.vector(part.score))

@@ -31,9 +31,10 @@ class Start:
         """The nearest θ of this model. The lines of its designs are orthonormal."""
         size = self.location.size
         log_phi = np.broadcast_to(self.log_phi, size)
-        alpha = (
-            [log_phi.mean()] * model.family.has_phi if model.z is None else model.z @ log_phi / size
-        )
+        if model.z is not None:
+            alpha = model.z @ log_phi / size
+        else:
+            alpha = np.array([log_phi.mean()] if model.family.has_phi else [])
         return np.concatenate([model.x @ self.location / size, alpha, self.shapes])
 
 
@@ -42,7 +43,7 @@ def starting_point(sample: Sample, shapes: tuple[float, ...] = ()) -> Array:
     model, family = sample.predictors, sample.family
     if model.link.power == 0 or family.floor < 0:
         beta = sample.least_squares[0].copy()
-        shape = family.at_position(beta @ model.x + model.offset)
+        shape = np.asarray(family.at_position(beta @ model.x + model.offset))
         mu, phi = family.start(sample.y, shape)
         beta[0] += family.position(mu[0]) - family.position(shape[0])
     else:

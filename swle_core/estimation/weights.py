@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from swle_core.families import Family
-from swle_core.numerics.arrays import Array, Pair, Values, pick, pick_pair
+from swle_core.numerics.arrays import Array, Pair, Rows, Values, pick, pick_pair
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,12 +23,12 @@ class Weight:
     def flat(self) -> bool:
         return not (np.any(self.tau[0]) or np.any(self.tau[1]))
 
-    def take(self, rows: Array | slice) -> "Weight":
+    def take(self, rows: Rows) -> "Weight":
         if np.ndim(self.tau[0]) == np.ndim(self.tau[1]) == 0:
             return self
         return Weight(pick_pair(self.tau, rows), pick(self.log_peak, rows))
 
-    def __call__(self, statistic: Pair | Array) -> Values:
+    def __call__(self, statistic: Pair | Array) -> Array:
         return np.exp(self.tau[0] * statistic[0] + self.tau[1] * statistic[1] - self.log_peak)
 
 

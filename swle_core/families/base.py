@@ -12,7 +12,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from swle_core.families.links import Link
-from swle_core.numerics.arrays import Array, Pair, Values, pick
+from swle_core.numerics.arrays import Array, Mask, Pair, Rows, Values, pick
 
 NO_TILT: Pair = (0.0, 0.0)
 LIGHT, MODERATE, HEAVY, MIXTURES, SIGNED = TAILS = (
@@ -31,7 +31,7 @@ class Moments(NamedTuple):
     mean: Array
     spread: Array
 
-    def take(self, rows: Array | slice) -> "Moments":
+    def take(self, rows: Rows) -> "Moments":
         return Moments(*(part[..., rows] for part in self))
 
 
@@ -118,7 +118,7 @@ class Law(ABC):
         """The centre of each claim's own weight."""
         return np.asarray(self.family.typical(self.mu, self.phi))
 
-    def take(self, rows: Array | slice) -> Self:
+    def take(self, rows: Rows) -> Self:
         return replace(self, location=self.location[rows], log_phi=pick(self.log_phi, rows))
 
 
@@ -208,11 +208,11 @@ class Family(ABC):
         """The standard one among the shapes that give the same distribution."""
         return shapes
 
-    def limit(self, low: Array, high: Array) -> str | None:
+    def limit(self, low: Mask, high: Mask) -> str | None:
         """What the fit amounts to, when the shapes so marked are on an end of the box."""
         return None
 
-    def collapsed(self, law: Law, y: Array, low: Array, high: Array) -> bool:
+    def collapsed(self, law: Law, y: Array, low: Mask, high: Mask) -> bool:
         """Has a part of the distribution shrunk onto a claim or two, or onto nothing?"""
         return False
 
@@ -243,7 +243,7 @@ class Family(ABC):
 
     def weight_centre(self, y: Array) -> float:
         """The centre of the portfolio's weight."""
-        return float(self.at_position(self.position(y).mean()))
+        return float(self.at_position(float(np.mean(self.position(y)))))
 
 
 class OnTheLine(Family):

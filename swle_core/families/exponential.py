@@ -19,7 +19,7 @@ _TOLERATED = 1e3  # how much a difference of upper tails may magnify rounding
 def _difference(wide: PairMoments, part: PairMoments) -> tuple[Array, Array, Array]:
     """What is left, how much the subtraction magnifies rounding, and the log of the share left."""
     rest = wide.without(part)
-    share = rest.k - wide.k
+    share = np.asarray(rest.k - wide.k)
     loss = np.exp(-share) * np.maximum(
         (wide.c11 + wide.m1**2) / np.abs(rest.c11), (wide.c22 + wide.m2**2) / np.abs(rest.c22)
     )
@@ -88,7 +88,7 @@ class ExponentialFamily(Family):
                 if not bounded_below.any():
                     return self.whole(*eta)
                 if bounded_below.ndim and bounded_below.all():
-                    return self.above(*eta, lower)
+                    return self.above(*eta, np.asarray(lower))
             lower, upper, _, _ = np.broadcast_arrays(np.atleast_1d(lower), upper, *eta)
             return piecewise(
                 np.broadcast_to(bounded_below + np.int8(2) * bounded_above, lower.shape),
@@ -119,7 +119,7 @@ class ExponentialFamily(Family):
 
     def _midpoint(self, eta: Pair, lower: Array, upper: Array) -> PairMoments:
         middle = (lower + upper) / 2
-        d1, d2 = np.subtract(self.statistic(upper), self.statistic(lower))
+        d1, d2 = np.array(self.statistic(upper)) - np.array(self.statistic(lower))
         k = self.log_kernel(eta, middle) + np.log(upper - lower)
         return PairMoments(k, *self.statistic(middle), d1 * d1 / 12, d1 * d2 / 12, d2 * d2 / 12)
 
@@ -156,6 +156,7 @@ class NaturalLaw(Law):
         eta = add_pairs(self.eta, tau)
         if not (np.ndim(lower) and np.all(upper == np.inf)):
             return np.asarray(self.family.moments(eta, lower, upper).k)
+        lower = np.asarray(lower)
         with np.errstate(all="ignore"):
             if (cut := lower > self.family.floor).all():
                 return self.family.log_above(*eta, lower)
@@ -169,7 +170,7 @@ class NaturalLaw(Law):
         out = np.empty((6, self.location.size))
         out[0], out[1], out[2], out[3], out[5] = found[1:]
         out[4] = out[3]
-        return Moments(found.k, out[:2], out[2:].reshape(2, 2, -1))
+        return Moments(np.asarray(found.k), out[:2], out[2:].reshape(2, 2, -1))
 
     def at(self, y: Array, statistic: Array, *, slope: bool) -> tuple[Array, Array, None]:
         return self.eta[0] * statistic[0] + self.eta[1] * statistic[1], statistic, None

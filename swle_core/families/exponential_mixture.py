@@ -33,6 +33,6 @@ class ExponentialMixture(Mixture):
 
     def textbook(self, mu: float, phi: float, shapes: tuple[float, ...]) -> dict[str, float]:
         found = {}
-        for k, (log_share, mean, _) in enumerate(zip(*self.parts(*shapes), strict=True), 1):
+        for k, (log_share, mean, _) in enumerate(zip(*self.parts(shapes), strict=True), 1):
             found[f"w{k}"], found[f"θ{k}"] = np.exp(log_share), np.exp(mu + mean - MEAN)
         return found

@@ -13,8 +13,8 @@ from scipy.special import betainc, expit
 from swle_core.families.base import HEAVY, Shape
 from swle_core.families.location_scale import LogLocationScale
 from swle_core.numerics import jets
-from swle_core.numerics.arrays import Array, Pair, Values
-from swle_core.numerics.jets import Jet, both_ways
+from swle_core.numerics.arrays import Array, Mask, Values
+from swle_core.numerics.jets import Jet, Number, as_array, as_jet, both_ways
 from swle_core.numerics.noise import LogDensity
 
 _BOX = np.log(0.05), np.log(1_000.0)
@@ -29,42 +29,46 @@ class GB2(LogLocationScale):
     formula = "f(x) ∝ x^(γτ−1) / (1 + (x/θ)^γ)^(α+τ)"
     shape_names: tuple[str, ...] = ("alpha", "tau")
 
-    def powers(self, *shapes: Values) -> Pair:
+    def powers(self, *shapes: Number) -> tuple[Number, Number]:
         """(α, τ)."""
         return jets.exp(shapes[0]), jets.exp(shapes[1])
 
-    def raw_moments(self, alpha: Values, tau: Values) -> Pair:
+    def raw_moments(self, alpha: Number, tau: Number) -> tuple[Number, Number]:
         """w = mean + unit·U."""
         unit = jets.sqrt(jets.trigamma(tau) + jets.trigamma(alpha)) if self.has_phi else 1.0
         return jets.digamma(tau) - jets.digamma(alpha), unit
 
-    def density(self, *shapes: Values) -> LogDensity:
+    def _constants(self, shapes: tuple[float, ...]) -> tuple[float, ...]:
+        """α, τ, and the mean and the unit of w, as plain numbers."""
+        powers = self.powers(*shapes)
+        return tuple(float(as_array(part)) for part in (*powers, *self.raw_moments(*powers)))
+
+    def density(self, *shapes: Number) -> LogDensity:
         alpha, tau = self.powers(*shapes)
         mean, unit = self.raw_moments(alpha, tau)
         both = alpha + tau
         constant = jets.gammaln(both) - jets.gammaln(alpha) - jets.gammaln(tau) + jets.log(unit)
         if isinstance(constant, Jet):
-            return _QuickJet(tau, -both, unit, mean, constant)
+            return _QuickJet(tau, as_jet(-both), unit, as_jet(mean), constant)
 
-        def log_density(z: Values) -> Values:
+        def log_density(z: Number) -> Number:
             w = unit * z + mean
             return tau * w - both * jets.softplus(w) + constant
 
         return log_density
 
-    def survival(self, *shapes: Values) -> LogDensity | None:
+    def survival(self, *shapes: Number) -> LogDensity | None:
         """With τ = 1, it is −α·log(1 + eʷ)."""
         alpha, tau = self.powers(*shapes)
         if isinstance(tau, Jet):
             return None
         mean, unit = self.raw_moments(alpha, tau)
         if isinstance(alpha, Jet):
-            return _QuickJet(0.0, -alpha, unit, mean, 0.0)
+            return _QuickJet(0.0, -alpha, unit, as_jet(mean), 0.0)
         return lambda z: -alpha * jets.softplus(unit * z + mean)
 
     def log_tail(self, z: Array, shapes: tuple[float, ...], *, upper: bool) -> Array | None:
-        alpha, tau = self.powers(*shapes)
-        mean, unit = self.raw_moments(alpha, tau)
+        alpha, tau, mean, unit = self._constants(shapes)
         w = unit * z + mean
         if tau == 1:
             beyond = -alpha * jets.softplus(w)
@@ -82,8 +86,7 @@ class GB2(LogLocationScale):
         )
 
     def draw_noise(self, rng: np.random.Generator, size: int, shapes: tuple[float, ...]) -> Array:
-        alpha, tau = self.powers(*shapes)
-        mean, unit = self.raw_moments(alpha, tau)
+        alpha, tau, mean, unit = self._constants(shapes)
         # G_a = G_(a+1)·V^(1/a), which does not underflow when a is small
         top, bottom = (
             np.log(rng.gamma(a + 1, size=size)) - rng.exponential(size=size) / a
@@ -97,7 +100,7 @@ class GB2(LogLocationScale):
     def shape_starts(self, residuals: Array) -> list[tuple[float, ...]]:
         return [(0.0, 0.0), (-1.0, -0.5), (1.0, 2.5)]
 
-    def limit(self, low: Array, high: Array) -> str | None:
+    def limit(self, low: Mask, high: Mask) -> str | None:
         ends = {
             (1, 1): "the lognormal",
             (1, 0): "the transformed Gamma",
@@ -110,15 +113,14 @@ class GB2(LogLocationScale):
         return ends.get((alpha, tau), "the log-Laplace (double Pareto)")
 
     def textbook(self, mu: float, phi: float, shapes: tuple[float, ...]) -> dict[str, float]:
-        alpha, tau = self.powers(*shapes)
-        mean, unit = self.raw_moments(alpha, tau)
+        alpha, tau, mean, unit = self._constants(shapes)
         gamma = unit / np.sqrt(phi)
         every = {"α": alpha, "θ": np.exp(mu - mean / gamma), "γ": gamma, "τ": tau}
         return {name: value for name, value in every.items() if name in self.formula}
 
     def tail_index(self, phi: Values, shapes: tuple[float, ...]) -> Values:
-        alpha, tau = self.powers(*shapes)
-        return alpha * self.raw_moments(alpha, tau)[1] / np.sqrt(phi)
+        alpha, _, _, unit = self._constants(shapes)
+        return alpha * unit / np.sqrt(phi)
 
 
 class _QuickJet:
@@ -127,7 +129,7 @@ class _QuickJet:
     General jets give the same, in four times as many operations on each point.
     """
 
-    def __init__(self, tau: Values, c: Jet, unit: Values, mean: Jet, constant: Values) -> None:
+    def __init__(self, tau: Number, c: Jet, unit: Number, mean: Jet, constant: Number) -> None:
         unit = 0.0 * c + unit
         w = unit * Jet.variable(0.0, 0, len(c.first)) + mean  # at z = 0
         level, rise = tau * w + constant, tau * unit
@@ -135,15 +137,16 @@ class _QuickJet:
         self._value = np.hstack([level.value, rise.value, c.value])
         inner = [c.value * part.first for part in (w, unit)]
         self._first = np.hstack([level.first, rise.first, c.first, *inner])
-        matrices: list[Values] = [part.second for part in (level, rise, c)]
-        matrices += [c.value * part.second + both_ways(c, part) for part in (w, unit)]
+        matrices = [part.hessian for part in (level, rise, c)]
+        matrices += [c.value * part.hessian + both_ways(c, part) for part in (w, unit)]
         matrices += [
             c.value * both_ways(*pair) / n
             for *pair, n in ((w, w, 2), (w, unit, 1), (unit, unit, 2))
         ]
         self._second = np.concatenate(matrices, axis=2)
 
-    def __call__(self, variable: Jet) -> Jet:
+    def __call__(self, variable: Number) -> Jet:
+        variable = as_jet(variable)
         z = variable.value
         w, lines = self._line[0] + self._line[1] * z, np.empty((8, z.size))
         lines[0], lines[1], lines[2] = 1.0, z, jets.softplus(w)
@@ -165,13 +168,13 @@ class Burr(GB2):
     formula = "S(x) = (1 + (x/θ)^γ)^(−α)"
     shape_names = ("alpha",)
 
-    def powers(self, *shapes: Values) -> Pair:
+    def powers(self, *shapes: Number) -> tuple[Number, Number]:
         return jets.exp(shapes[0]), 1.0
 
     def shape_starts(self, residuals: Array) -> list[tuple[float, ...]]:
         return [(0.0,), (-1.2,)]
 
-    def limit(self, low: Array, high: Array) -> str | None:
+    def limit(self, low: Mask, high: Mask) -> str | None:
         return "the Weibull" if high[0] else "the single-parameter Pareto"
 
 
@@ -182,7 +185,7 @@ class LogLogistic(GB2):
     formula = "S(x) = 1 / (1 + (x/θ)^γ)"
     shape_names = ()
 
-    def powers(self, *shapes: Values) -> Pair:
+    def powers(self, *shapes: Number) -> tuple[Number, Number]:
         return 1.0, 1.0
 
     def shape_starts(self, residuals: Array) -> list[tuple[float, ...]]:
@@ -197,10 +200,11 @@ class Pareto(Burr):
     has_phi = takes_dispersion = False
 
     def noise_variance(self, shapes: tuple[float, ...]) -> float:
-        return float(sum(map(jets.trigamma, self.powers(*shapes))))
+        alpha, tau, *_ = self._constants(shapes)
+        return float(jets.trigamma(alpha) + jets.trigamma(tau))
 
     def shape_starts(self, residuals: Array) -> list[tuple[float, ...]]:
         return [(0.5,)]
 
-    def limit(self, low: Array, high: Array) -> str | None:
+    def limit(self, low: Mask, high: Mask) -> str | None:
         return "the exponential" if high[0] else "a Pareto whose α is held at 0.05"

@@ -13,6 +13,7 @@ from swle_core.common.caching import cached_property
 from swle_core.families.base import NO_TILT, Law, Moments, OnLogs
 from swle_core.families.links import IDENTITY, Link
 from swle_core.numerics.arrays import Array, Pair, Values, pick, scattered, shared, strips
+from swle_core.numerics.jets import Number
 from swle_core.numerics.noise import LogDensity, Noise
 from swle_core.numerics.quadrature import Want, integrate
 from swle_core.numerics.tabulation import tabulate
@@ -31,7 +32,7 @@ class LogLocationScale(OnLogs):
     location_word = "scale"
 
     @abstractmethod
-    def density(self, *shapes: Values) -> LogDensity:
+    def density(self, *shapes: Number) -> LogDensity:
         """The log density of U, written with the functions of `jets`."""
 
     @abstractmethod
@@ -43,7 +44,7 @@ class LogLocationScale(OnLogs):
         """log P(U > z) or log P(U < z), if there is a closed form. It only saves time."""
         return None
 
-    def survival(self, *shapes: Values) -> LogDensity | None:
+    def survival(self, *shapes: Number) -> LogDensity | None:
         """log P(U > z) on jets, if there is a closed form. It only saves time."""
         return None
 

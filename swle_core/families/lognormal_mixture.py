@@ -31,7 +31,7 @@ class LognormalMixture(Mixture):
 
     def textbook(self, mu: float, phi: float, shapes: tuple[float, ...]) -> dict[str, float]:
         found, stretch = {}, np.sqrt(phi)
-        for k, (log_share, mean, log_sd) in enumerate(zip(*self.parts(*shapes), strict=True), 1):
+        for k, (log_share, mean, log_sd) in enumerate(zip(*self.parts(shapes), strict=True), 1):
             found[f"w{k}"], found[f"μ{k}"] = np.exp(log_share), mu + stretch * mean
             found[f"σ{k}"] = stretch * np.exp(log_sd)
         return found

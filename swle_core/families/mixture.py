@@ -7,7 +7,7 @@ the first, then any log SDs. The means are centred, so that U has mean 0.
 """
 
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -17,19 +17,19 @@ from scipy.special import softmax
 from swle_core.families.base import MIXTURES, Family, Law, Shape
 from swle_core.families.location_scale import LogLocationScale, NoiseLaw
 from swle_core.numerics import jets
-from swle_core.numerics.arrays import Array, Values
-from swle_core.numerics.jets import Jet, both_ways
+from swle_core.numerics.arrays import Array, Mask
+from swle_core.numerics.jets import Jet, Number, as_array, as_jet, both_ways
 from swle_core.numerics.noise import LogDensity
 
 _FARTHEST, _RAREST = 60.0, 20.0
 
 
 class Parts(NamedTuple):
-    """One entry per component, as arrays or as jets."""
+    """One entry per component."""
 
-    log_share: Values
-    mean: Values
-    log_sd: Values
+    log_share: Array
+    mean: Array
+    log_sd: Array
 
 
 class Mixture(LogLocationScale):
@@ -72,16 +72,18 @@ class Mixture(LogLocationScale):
             *(Shape(f"sigma[{k}]", *sds) for k in (1, *later) if self.stretches),
         )
 
-    def parts(self, *shapes: Values) -> Parts:
+    def _numbers(self, shapes: Sequence[Number]) -> tuple[Number, Number, Number]:
+        """The fields of `Parts`, as jets if the shapes are."""
         later = self.components - 1
-        zero = 0.0 * shapes[0] if shapes else 0.0
-        gaps, odds = (
-            jets.join([zero, *shapes[:later]]),
-            jets.join([zero, *shapes[later : 2 * later]]),
-        )
+        zero = 0.0 * shapes[0] if len(shapes) else 0.0
+        gaps = jets.join([zero, *shapes[:later]])
+        odds = jets.join([zero, *shapes[later : 2 * later]])
         log_share = odds - jets.log(jets.total(jets.exp(odds)))
         mean = gaps - jets.total(jets.exp(log_share) * gaps)
-        return Parts(log_share, mean, jets.join(shapes[2 * later :] or [zero] * self.components))
+        return log_share, mean, jets.join(shapes[2 * later :] or [zero] * self.components)
+
+    def parts(self, shapes: tuple[float, ...]) -> Parts:
+        return Parts(*map(as_array, self._numbers(shapes)))
 
     def shapes_of(self, parts: Parts) -> tuple[float, ...]:
         """The inverse of `parts`, with the components in order of size."""
@@ -90,45 +92,46 @@ class Mixture(LogLocationScale):
         return (*(mean[1:] - mean[0]), *(log_share[1:] - log_share[0]), *sds)
 
     def tidy(self, shapes: Array) -> Array:
-        return np.array(self.shapes_of(self.parts(*shapes)))
+        return np.array(self.shapes_of(self.parts(tuple(shapes))))
 
-    def density(self, *shapes: Values) -> LogDensity:
-        parts = self.parts(*shapes)
-        rate, level = jets.exp(-parts.log_sd), parts.log_share - parts.log_sd
+    def density(self, *shapes: Number) -> LogDensity:
+        log_share, mean, log_sd = self._numbers(shapes)
+        rate, level = jets.exp(-log_sd), log_share - log_sd
         if isinstance(rate, Jet):
-            return _MixedJet(self.kernel, level, rate, parts.mean)
+            return _MixedJet(self.kernel, as_jet(level), rate, as_jet(mean))
+        levels, rates, means = (as_array(part)[:, None] for part in (level, rate, mean))
 
-        def log_density(z: Values) -> Values:
+        def log_density(z: Number) -> Number:
             if isinstance(z, Jet):  # one component with no shapes
                 return z.through(*self.kernel(z.value))
-            terms = level[:, None] + self.kernel(rate[:, None] * (z - parts.mean[:, None]))[0]
+            terms = levels + self.kernel(rates * (z - means))[0]
             top = terms.max(axis=0)
             return top + np.log(np.exp(terms - top).sum(axis=0))
 
         return log_density
 
-    def survival(self, *shapes: Values) -> LogDensity:
+    def survival(self, *shapes: Number) -> LogDensity:
         if not shapes:  # one component
-            return lambda z: z.through(*self.kernel_survival(z.value))
-        parts = self.parts(*shapes)
-        return _MixedJet(self.kernel_survival, parts.log_share, jets.exp(-parts.log_sd), parts.mean)
+            return lambda z: as_jet(z).through(*self.kernel_survival(as_jet(z).value))
+        log_share, mean, log_sd = map(as_jet, self._numbers(shapes))
+        return _MixedJet(self.kernel_survival, log_share, jets.exp(-log_sd), mean)
 
     def log_tail(self, z: Array, shapes: tuple[float, ...], *, upper: bool) -> Array:
-        log_share, mean, log_sd = (part[:, None] for part in self.parts(*shapes))
+        log_share, mean, log_sd = (part[:, None] for part in self.parts(shapes))
         terms = log_share + self.kernel_tail((z - mean) * np.exp(-log_sd), upper=upper)
         top = np.maximum(terms.max(axis=0), -1e300)
         return np.asarray(top + np.log(np.exp(terms - top).sum(axis=0)))
 
     def landmarks(self, shapes: tuple[float, ...]) -> Array:
-        _, mean, log_sd = self.parts(*shapes)
+        _, mean, log_sd = self.parts(shapes)
         return np.unique(mean + np.exp(log_sd) * np.array([[-1.0], [0.0], [1.0]]))
 
     def noise_variance(self, shapes: tuple[float, ...]) -> float:
-        log_share, mean, log_sd = self.parts(*shapes)
+        log_share, mean, log_sd = self.parts(shapes)
         return float(np.exp(log_share) @ (mean**2 + self.kernel_variance * np.exp(2 * log_sd)))
 
     def draw_noise(self, rng: np.random.Generator, size: int, shapes: tuple[float, ...]) -> Array:
-        log_share, mean, log_sd = self.parts(*shapes)
+        log_share, mean, log_sd = self.parts(shapes)
         which = rng.choice(self.components, size, p=softmax(log_share))
         return np.asarray(mean[which] + np.exp(log_sd[which]) * self.draw_kernel(rng, size))
 
@@ -153,12 +156,12 @@ class Mixture(LogLocationScale):
             starts.append(Parts(np.zeros(count), 0.1 * ordered.std() * np.arange(count), sds))
         return [self.shapes_of(parts) for parts in starts]
 
-    def limit(self, low: Array, high: Array) -> str | None:
+    def limit(self, low: Mask, high: Mask) -> str | None:
         return "a mixture whose narrowest component is held at a quarter of the residual SD"
 
-    def collapsed(self, law: Law, y: Array, low: Array, high: Array) -> bool:
+    def collapsed(self, law: Law, y: Array, low: Mask, high: Mask) -> bool:
         assert isinstance(law, NoiseLaw)
-        log_share, mean, log_sd = (part[:, None] for part in self.parts(*law.shapes))
+        log_share, mean, log_sd = (part[:, None] for part in self.parts(law.shapes))
         w = (law.standardised(y) - mean) * np.exp(-log_sd)
         claims = softmax(log_share - log_sd + self.kernel(w)[0], axis=0).sum(axis=1)
         sds = 2 * (self.components - 1)
@@ -186,13 +189,13 @@ class _MixedJet:
         w = rate * (Jet.variable(0.0, 0, len(rate.first)) - mean)
         self._constants = [part.value[:, None] for part in (level, rate, w)]
         self._first = np.hstack([level.first, w.first, rate.first])
-        assert level.second is not None
-        matrices = [level.second + both_ways(level, level) / 2, w.second + both_ways(level, w)]
-        matrices += [rate.second + both_ways(level, rate), both_ways(w, w) / 2]
+        matrices = [level.hessian + both_ways(level, level) / 2, w.hessian + both_ways(level, w)]
+        matrices += [rate.hessian + both_ways(level, rate), both_ways(w, w) / 2]
         matrices += [both_ways(w, rate), both_ways(rate, rate) / 2]
         self._second = np.concatenate(matrices, axis=2)
 
-    def __call__(self, variable: Jet) -> Jet:
+    def __call__(self, variable: Number) -> Jet:
+        variable = as_jet(variable)
         z, (level, rate, shift) = variable.value, self._constants
         kappa, slope, bend = self._kernel(rate * z + shift)
         terms = level + kappa

@@ -1,5 +1,7 @@
 """The normal family, and the lognormal as a normal on log losses. t = (y, −y²/2)."""
 
+from typing import overload
+
 import numpy as np
 from scipy.special import erfcx, ndtr
 
@@ -14,6 +16,10 @@ _FAR = 7.0  # from here on the closed-form cumulants cancel, and a continued fra
 _NONE_BELOW = -30.0  # cutting a normal this far down removes less than 10⁻¹⁹⁷ of it
 
 
+@overload
+def mills_ratio(z: Array) -> Array: ...
+@overload
+def mills_ratio(z: float) -> float: ...
 def mills_ratio(z: Values) -> Values:
     """P(Z > z) over the standard normal density at z."""
     if np.ndim(z) == 0 or not np.max(z, initial=-np.inf) < _NEAR:

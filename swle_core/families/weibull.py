@@ -5,7 +5,8 @@ import numpy as np
 from swle_core.families.base import LIGHT
 from swle_core.families.location_scale import LogLocationScale
 from swle_core.numerics import jets
-from swle_core.numerics.arrays import Array, Values
+from swle_core.numerics.arrays import Array
+from swle_core.numerics.jets import Number
 from swle_core.numerics.noise import LogDensity
 
 MEAN, SD = -np.euler_gamma, np.pi / np.sqrt(6)  # of the log of an exponential variable
@@ -24,14 +25,14 @@ class Weibull(LogLocationScale):
     use = "Many tiny claims, and a tail between the Gamma's and the lognormal's."
     formula = "S(x) = exp(−(x/θ)^τ)"
 
-    def density(self, *shapes: Values) -> LogDensity:
-        def log_density(z: Values) -> Values:
+    def density(self, *shapes: Number) -> LogDensity:
+        def log_density(z: Number) -> Number:
             w = SD * z + MEAN
             return w - jets.exp(w) + np.log(SD)
 
         return log_density
 
-    def survival(self, *shapes: Values) -> LogDensity:
+    def survival(self, *shapes: Number) -> LogDensity:
         return lambda z: -jets.exp(SD * z + MEAN)
 
     def log_tail(self, z: Array, shapes: tuple[float, ...], *, upper: bool) -> Array:

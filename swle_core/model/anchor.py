@@ -14,7 +14,7 @@ from swle_core.estimation.score import score
 from swle_core.estimation.starts import maximise
 from swle_core.estimation.weights import FLAT
 from swle_core.model.build import Model
-from swle_core.numerics.arrays import Array
+from swle_core.numerics.arrays import Array, Mask
 
 _GAP = 20  # a wild claim is this many times larger, or smaller, than all ordinary ones
 _FEW = 0.05
@@ -25,7 +25,7 @@ _WRECKED, _WRECKED_EACH = 20.0, 0.02
 @dataclass(frozen=True)
 class Anchor:
     theta: Array
-    kept: Array | None = None  # marks the claims that it rests on, if not all of them
+    kept: Mask | None = None  # marks the claims that it rests on, if not all of them
 
     def ordinary(self, values: Array) -> Array:
         return values if self.kept is None else values[self.kept]
@@ -56,7 +56,7 @@ def without_wild_claims(model: Model) -> Anchor | None:
     return Anchor(solution.theta, kept) if usable else None
 
 
-def _before_the_gaps(losses: Array, positive: bool) -> Array:
+def _before_the_gaps(losses: Array, positive: bool) -> Mask:
     """False for the few claims at either end that a wide gap parts from the rest."""
     size = losses if positive else np.abs(losses - np.median(losses))
     doublings = np.frexp(size)[1]

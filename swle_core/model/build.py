@@ -16,7 +16,7 @@ from swle_core.estimation.parameters import Parameters
 from swle_core.estimation.sample import Sample
 from swle_core.families import Family
 from swle_core.model.parts import Tail, body_claims, snapped
-from swle_core.numerics.arrays import Array, Values, shared
+from swle_core.numerics.arrays import Array, Indices, Values, shared
 from swle_core.options.settings import Settings
 
 
@@ -33,7 +33,7 @@ class Model:
     scale: Scale
     predictors: Predictors
     sample: Sample
-    rows: Array
+    rows: Indices
     parameters: Parameters
     tail: Tail | None = None
 
@@ -87,11 +87,13 @@ def build_model(claims: Claims) -> Model:
     predictors = _predictors(claims.settings, family, scale, x, z, offset)
     predictors = replace(predictors, phi_offset=-np.log(claims.counts))
 
-    def bound(values: Array) -> Values:
+    def bound(values: Values) -> Values:
         return scale.to_working(shared(values))
 
     seen, y = body.seen, scale.to_working(body.loss)
-    least, most = (y, y) if body.exact.all() else map(scale.to_working, (seen.least, seen.most))
+    least = most = y
+    if not body.exact.all():
+        least, most = scale.to_working(seen.least), scale.to_working(seen.most)
     sample = Sample(
         predictors if rows.size == len(claims) else predictors.take(rows),
         y,

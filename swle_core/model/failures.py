@@ -1,5 +1,7 @@
 """Why a fit has no finite root, in words that say what to try."""
 
+from typing import Literal
+
 import numpy as np
 
 from swle_core.common.errors import FitError, NotEstimableError
@@ -10,7 +12,9 @@ from swle_core.families import FAMILIES, Family
 from swle_core.families.base import HEAVY
 from swle_core.model.anchor import without_wild_claims
 from swle_core.model.build import Model
-from swle_core.numerics.arrays import Array
+from swle_core.numerics.arrays import Array, Mask
+
+_MOVING = 0.05  # a change counts if it is this share of the largest
 
 
 def cause(model: Model, solution: Solution) -> str:
@@ -25,13 +29,12 @@ def cause(model: Model, solution: Solution) -> str:
             return "the fit did not settle, as happens when this link pushes a mean to its bound"
         return "the fit did not settle, so the data may not determine every parameter"
     location, log_phi = _movement(model, solution)
-    assert solution.heading is not None
-    shapes = np.abs(solution.heading[model.predictors.first_shape :]).max(initial=0.0)
-    if shapes > max(np.abs(location).max(), np.abs(log_phi).max()):
+    runaway = _what_runs_away(model, solution)
+    if runaway == "shapes":
         return "the shapes drift without settling"
-    if np.abs(log_phi).max() > 0.05 * np.abs(location).max():
-        if log_phi[np.argmax(np.abs(log_phi))] < 0:
-            return "the dispersion φ collapses to 0"
+    if runaway == "phi down":
+        return "the dispersion φ collapses to 0"
+    if runaway == "phi up":
         where = "" if _moving(log_phi).mean() > 0.9 else " for some of the claims"
         return model.family.endless_phi + where
     what = model.family.location_word
@@ -43,6 +46,19 @@ def cause(model: Model, solution: Solution) -> str:
     if not moving.all() and (names := _runaway_parameters(model, solution)):
         where += f", through {quoted(names)}"
     return f"the {what} {way}{where}"
+
+
+def _what_runs_away(
+    model: Model, solution: Solution
+) -> Literal["shapes", "phi down", "phi up", "location"]:
+    location, log_phi = _movement(model, solution)
+    assert solution.heading is not None
+    shapes = np.abs(solution.heading[model.predictors.first_shape :]).max(initial=0.0)
+    if shapes > max(np.abs(location).max(), np.abs(log_phi).max()):
+        return "shapes"
+    if np.abs(log_phi).max() > _MOVING * np.abs(location).max():
+        return "phi down" if log_phi[np.argmax(np.abs(log_phi))] < 0 else "phi up"
+    return "location"
 
 
 def no_mle(model: Model, solution: Solution) -> FitError:
@@ -65,7 +81,7 @@ def no_mle(model: Model, solution: Solution) -> FitError:
     if named := _runaway_levels(model, solution):
         advice = " That level is not estimable. Merge it with the base level, or group rare levels."
         return NotEstimableError(text + advice, named[0].column, named[1])
-    if "collapses" in text:
+    if _what_runs_away(model, solution) == "phi down":
         return FitError(f"{text} Remove flat amounts, or covariates that single out claims.")
     simpler = "fewer covariates" if model.parameters.n_mean > 1 else "check the deductible"
     return FitError(f"{text} Try {_alternative(family)}, or {simpler}.")
@@ -75,7 +91,7 @@ def _alternative(family: Family) -> str:
     if family.tail == HEAVY or family.shape_names:
         return "a family with fewer parameters, a Pareto tail"
     heavy = [f.label for f in FAMILIES.values() if f.tail == HEAVY and len(f.shape_names) < 2]
-    return f"a heavier-tailed family ({listing(heavy).replace(' and ', ' or ')})"
+    return f"a heavier-tailed family ({listing(heavy, last='or')})"
 
 
 def _movement(model: Model, solution: Solution) -> tuple[Array, Array]:
@@ -89,8 +105,8 @@ def _movement(model: Model, solution: Solution) -> tuple[Array, Array]:
     return location, np.broadcast_to(log_phi, location.shape)
 
 
-def _moving(change: Array) -> Array:
-    return np.abs(change) > 0.05 * np.abs(change).max()
+def _moving(change: Array) -> Mask:
+    return np.abs(change) > _MOVING * np.abs(change).max()
 
 
 def _runaway_levels(model: Model, solution: Solution) -> tuple[Factor, tuple[str, ...]] | None:

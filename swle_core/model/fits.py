@@ -16,7 +16,7 @@ from swle_core.estimation.weights import Weight
 from swle_core.model.anchor import Anchor
 from swle_core.model.build import Model
 from swle_core.model.failures import cause
-from swle_core.numerics.arrays import Array, Pair
+from swle_core.numerics.arrays import Array
 
 _NEAR = 0.005  # in working units
 
@@ -33,7 +33,7 @@ class Fit:
     problem: str | None = None
     testable: bool = True  # has its weight enough claims for a score test, with or without a root?
     slope: Array | None = None  # the A of its covariance
-    opening: Pair | None = None  # as in its `Solution`
+    opening: tuple[Array, Array] | None = None  # as in its `Solution`
 
     @property
     def converged(self) -> bool:
@@ -94,7 +94,7 @@ def grid_weights(model: Model, calibration: Calibration) -> Sequence[tuple[float
     found: dict[float, Weight] = {}
     for theta, phi in settings.weights:
         tau = family.from_hyperparameters(theta, phi)
-        if tau is None or not np.isfinite(tau).all():
+        if tau is None or not np.isfinite(np.array(tau)).all():
             raise DataError(
                 f"(θ̃, φ̃) = ({theta:g}, {phi:g}) is not a bounded weight. "
                 f"The {family.label} family needs {family.hyperparameter_rule}."

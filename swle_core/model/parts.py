@@ -8,7 +8,7 @@ from swle_core.common.errors import DataError
 from swle_core.common.words import amount, count, exact
 from swle_core.data.claims import Claims
 from swle_core.distributions.regression import Regression
-from swle_core.numerics.arrays import Array
+from swle_core.numerics.arrays import Array, Indices, Mask
 from swle_core.options.settings import Settings
 
 FEWEST_IN_TAIL = 10
@@ -25,11 +25,11 @@ class Tail:
     threshold: float
     excess: Regression
     covariance: Array
-    rows: Array
+    rows: Indices
     moves: Array
 
 
-def flat_amounts(claims: Claims) -> tuple[Array, Array]:
+def flat_amounts(claims: Claims) -> tuple[Array, Indices]:
     """The amounts as the claims hold them, and each claim's place among them or else −1."""
     kinds, found = np.full(len(claims), -1), []
     for place, wanted in enumerate(claims.settings.flat_amounts):
@@ -65,7 +65,7 @@ def snapped(claims: Claims) -> Claims:
     return replace(claims, seen=replace(claims.seen, least=least, most=most, lower=lower))
 
 
-def body_claims(claims: Claims) -> tuple[Array, Claims]:
+def body_claims(claims: Claims) -> tuple[Indices, Claims]:
     """The claims that the family is fitted to, censored at any threshold, with their positions."""
     threshold, kept = claims.settings.pareto_tail, flat_amounts(claims)[1] < 0
     if threshold is not None:
@@ -76,7 +76,7 @@ def body_claims(claims: Claims) -> tuple[Array, Claims]:
     return rows, body if threshold is None else replace(body, seen=body.seen.capped(threshold))
 
 
-def tail_claims(claims: Claims, threshold: float) -> tuple[Array, Claims]:
+def tail_claims(claims: Claims, threshold: float) -> tuple[Indices, Claims]:
     """The excesses over the threshold, each under what is left of its own cover."""
     rows = np.flatnonzero(_in_tail(claims, threshold) & (flat_amounts(claims)[1] < 0))
     tail, own = claims.take(rows), claims.settings
@@ -85,7 +85,7 @@ def tail_claims(claims: Claims, threshold: float) -> tuple[Array, Claims]:
     return rows, replace(tail, settings=settings, seen=seen, variables={})
 
 
-def _in_tail(claims: Claims, threshold: float) -> Array:
+def _in_tail(claims: Claims, threshold: float) -> Mask:
     seen = claims.seen
     in_band = (seen.least == threshold) & ~claims.exact & (seen.most < seen.upper)
     return np.asarray((seen.least > threshold) | in_band)

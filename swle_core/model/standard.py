@@ -20,6 +20,9 @@ from swle_core.model.parts import Tail, tail_claims
 from swle_core.model.severity import Severity
 from swle_core.numerics.arrays import Array, crunching
 
+_NO_SPREAD = 1e-13  # a variance of the residuals that is only rounding
+_MOST_REFITS, _SETTLED = 50, 1e-7  # for the frequencies of `_frequencies`
+
 
 def fit_standard(model: Model, near: Start | None = None) -> tuple[Model, Fit]:
     """The model comes back with its tail, and with only the components that the claims support.
@@ -38,7 +41,7 @@ def _fit_parts(model: Model, near: Start | None) -> tuple[Model, Fit]:
         if (threshold := model.settings.pareto_tail) is not None:
             model = replace(model, tail=fit_tail(model.claims, threshold))
         model, fit = _fit_family(model, near)
-        for _ in range(50):
+        for _ in range(_MOST_REFITS):
             if (frequency := _frequencies(model, fit)) is None:
                 break
             model = replace(model, sample=replace(model.sample, frequency=frequency))
@@ -49,7 +52,7 @@ def _fit_parts(model: Model, near: Start | None) -> tuple[Model, Fit]:
 
 
 def _fit_family(model: Model, near: Start | None = None) -> tuple[Model, Fit]:
-    if not model.sample.least_squares[1].var() > 1e-13:
+    if not model.sample.least_squares[1].var() > _NO_SPREAD:
         raise FitError(
             "The covariates determine the losses exactly, so the dispersion is 0. "
             "Remove any covariate that was derived from the loss."
@@ -59,9 +62,11 @@ def _fit_family(model: Model, near: Start | None = None) -> tuple[Model, Fit]:
         if (fit := finish(model, "MLE", 1.0, FLAT, solution)).converged:
             return model, fit
     fit = finish(model, "MLE", 1.0, FLAT, solution := maximise(model.sample))
-    best = (model, fit) if fit.converged else None
+    if fit.converged:
+        return model, fit
     # A mixture with too many components grows from one, for as long as each new one is sound.
-    for components in range(1, (model.family.components or 0) * (best is None)):
+    best = None
+    for components in range(1, model.family.components or 0):
         smaller = model.sized(components)
         if (fit := finish(smaller, "MLE", 1.0, FLAT, maximise(smaller.sample))).converged:
             best = smaller, fit
@@ -110,4 +115,4 @@ def _frequencies(model: Model, fit: Fit) -> Array | None:
         )
         whole, shown = (risks.log_mass(start[hidden], end) for end in (np.inf, seen.upper[hidden]))
         frequency[rows] *= np.exp(whole - shown)
-    return None if np.abs(frequency - sample.frequency).max() < 1e-7 else frequency
+    return None if np.abs(frequency - sample.frequency).max() < _SETTLED else frequency

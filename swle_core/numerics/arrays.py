@@ -1,47 +1,66 @@
-"""Array types, and the one rule for values that may be the same on every row."""
+"""Array types, and the one rule for values that may be the same on every row.
+
+Tables are held as lines × rows, so that each line lies in one piece of memory.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, TypeAlias
+from typing import TypeAlias, TypeVar, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
-Array: TypeAlias = NDArray[Any]
+Array: TypeAlias = NDArray[np.float64]
+Mask: TypeAlias = NDArray[np.bool_]
+Indices: TypeAlias = NDArray[np.intp]  # positions, codes or counts
+Rows: TypeAlias = Indices | Mask | slice
 # One value per row, or a single number that holds for all of them. A shared number stays a
 # scalar so that special functions of it are computed once.
-Values: TypeAlias = Any
+Values: TypeAlias = Array | float
 Pair: TypeAlias = tuple[Values, Values]
+
+Scalar = TypeVar("Scalar", bound=np.generic)
+
+_BUFFER = 1_024  # elements
+_SAMPLE = 300  # rows that `scattered` looks at
+_FEW_TIES = 0.1  # the share of those that may equal another
 
 
 @contextmanager
 def crunching() -> Iterator[None]:
-    """For heavy arithmetic whose caller checks the result, so that overflow needs no warning.
+    """Silence overflow in heavy arithmetic whose caller checks the result.
 
-    NumPy copies lines shorter than half its buffer when it broadcasts, which triples the time.
+    NumPy copies lines shorter than half its buffer when it broadcasts, which triples the time, so
+    the buffer is also made small.
     """
     with np.errstate(all="ignore"):
-        np.setbufsize(1_024)
+        np.setbufsize(_BUFFER)
         yield
 
 
-def pick(values: Values, rows: Array | slice) -> Values:
-    """The values of some rows."""
+@overload
+def pick(values: NDArray[Scalar], rows: Rows) -> NDArray[Scalar]: ...
+@overload
+def pick(values: Values, rows: Rows) -> Values: ...
+def pick(values: NDArray[Scalar] | Values, rows: Rows) -> NDArray[Scalar] | Values:
+    """The values of some rows. A number that all rows share stays as it is."""
     return values[rows] if isinstance(values, np.ndarray) and values.ndim else values
 
 
-def columns(lines: Array, rows: Array | slice) -> Array:
-    """Each line stays in one piece of memory, which `lines[:, rows]` would not ensure."""
+def columns(lines: Array, rows: Rows) -> Array:
+    """`lines[:, rows]`, with each line kept in one piece of memory."""
     if isinstance(rows, slice):
         return lines[:, rows]
     return lines.compress(rows, axis=1) if rows.dtype == bool else lines.take(rows, axis=1)
 
 
 def shared(values: Values) -> Values:
-    """One number if all the rows have the same."""
-    may_be = np.ndim(values) and values.size and values[0] == values[-1]
-    same = may_be and (values.strides == (0,) or np.all(values == values[0]))
-    return values[0] if same else values
+    """One number if all the rows have the same, and otherwise the values as they are."""
+    if not isinstance(values, np.ndarray) or values.ndim == 0 or values.size == 0:
+        return values
+    if values[0] != values[-1]:
+        return values
+    return values[0] if values.strides == (0,) or np.all(values == values[0]) else values
 
 
 def compact(values: Array) -> Array:
@@ -51,14 +70,14 @@ def compact(values: Array) -> Array:
 
 def scattered(values: Values) -> bool:
     """Do nearly all the finite values differ? A sample of the rows decides."""
-    if np.ndim(values) == 0:
+    if not isinstance(values, np.ndarray) or values.ndim == 0:
         return False
-    sample = np.sort(values[:: max(1, values.size // 300)])
+    sample = np.sort(values[:: max(1, values.size // _SAMPLE)])
     sample = sample[np.isfinite(sample)]
-    return bool(np.count_nonzero(sample[1:] == sample[:-1]) < 0.1 * sample.size)
+    return bool(np.count_nonzero(sample[1:] == sample[:-1]) < _FEW_TIES * sample.size)
 
 
-def pick_pair(pair: Pair, rows: Array | slice) -> Pair:
+def pick_pair(pair: Pair, rows: Rows) -> Pair:
     return pick(pair[0], rows), pick(pair[1], rows)
 
 
@@ -66,14 +85,14 @@ def add_pairs(first: Pair, second: Pair) -> Pair:
     return first[0] + second[0], first[1] + second[1]
 
 
-def as_slice(rows: Array) -> Array | slice:
-    """Rows that follow one another are taken without a copy."""
+def as_slice(rows: Indices) -> Indices | slice:
+    """A slice if the rows follow one another, so that they are taken without a copy."""
     run = rows[-1] - rows[0] == rows.size - 1 and np.all(rows[1:] > rows[:-1])
     return slice(int(rows[0]), int(rows[-1]) + 1) if run else rows
 
 
-def within(rows: Array | slice, strip: slice) -> Any:
-    """`rows[strip]`."""
+def within(rows: Indices | slice, strip: slice) -> Indices | slice:
+    """`rows[strip]`, for a slice too."""
     if isinstance(rows, slice):
         return slice((rows.start or 0) + strip.start, (rows.start or 0) + strip.stop)
     return rows[strip]
@@ -85,6 +104,11 @@ def strips(size: int, most: int) -> list[slice]:
     return [slice(size * k // count, size * (k + 1) // count) for k in range(count)]
 
 
-def group_sums(groups: Array, lines: Array, size: int) -> Array:
-    """Sum each of the lines (lines × rows) within groups: lines × groups."""
-    return np.array([np.bincount(groups, line, size) for line in lines])
+def sums_by(groups: Indices, values: Array, size: int = 0) -> Array:
+    """The sum of the values in each of at least `size` groups."""
+    return np.asarray(np.bincount(groups, values, size), dtype=float)
+
+
+def group_sums(groups: Indices, lines: Array, size: int) -> Array:
+    """Each line's sum in each group, as lines × groups."""
+    return np.array([sums_by(groups, line, size) for line in lines])

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from swle_core.common.caching import cached_property
-from swle_core.numerics.arrays import Array, Pair
+from swle_core.numerics.arrays import Array
 
 _TINY = 0.1  # of the allowed error
 
@@ -22,7 +22,8 @@ def unit_nodes(counts: tuple[int, ...]) -> Array:
 
 @cache
 def _to_terms(count: int) -> Array:
-    return np.linalg.inv(chebyshev.chebvander(chebyshev.chebpts2(count), count - 1)).T
+    values = chebyshev.chebvander(chebyshev.chebpts2(count), count - 1)
+    return np.asarray(np.linalg.inv(values).T, dtype=float)
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ class Polynomial:
         needed = np.logical_or.accumulate(needed[..., ::-1], axis=-1)[..., ::-1]
         return self.terms[:, *box][:, needed], needed.sum(axis=-1).ravel().tolist()
 
-    def at(self, places: Array) -> Pair:
+    def at(self, places: Array) -> tuple[Array, Array]:
         """Lines × terms and terms × points, whose product is the values. Tiny terms are left out.
 
         `places` is axes × points, from −1 to 1.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swle_core.numerics.arrays import Array, Values, pick
+from swle_core.numerics.arrays import Array, Indices, Mask, Rows, Values, pick
 
 
 class PairMoments(NamedTuple):
@@ -18,7 +18,7 @@ class PairMoments(NamedTuple):
     c12: Values
     c22: Values
 
-    def take(self, rows: Array | slice) -> "PairMoments":
+    def take(self, rows: Rows) -> "PairMoments":
         return PairMoments(*(pick(part, rows) for part in self))
 
     def rescaled(self, shift: Values, first: Values, second: Values) -> "PairMoments":
@@ -50,7 +50,7 @@ class PairMoments(NamedTuple):
 
 
 def piecewise(
-    choice: Array, formulas: Sequence[Callable[..., PairMoments]], *args: Values
+    choice: Indices | Mask, formulas: Sequence[Callable[..., PairMoments]], *args: Values
 ) -> PairMoments:
     """Apply `formulas[choice[i]]` to row i. No formula sees a row that is not its own."""
     out = np.empty((6, choice.size))

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from swle_core.common.caching import cached_property
-from swle_core.numerics.arrays import Array, Values, as_slice
-from swle_core.numerics.jets import Jet
+from swle_core.numerics.arrays import Array, as_slice
+from swle_core.numerics.jets import Jet, Number, as_array, as_jet
 
-LogDensity = Callable[[Values], Values]
+LogDensity = Callable[[Number], Number]
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +31,11 @@ class Noise:
         return 1 + self.sigma_varies + len(self.shapes)
 
     @cached_property
-    def log_density(self) -> LogDensity:
+    def _plain(self) -> LogDensity:
         return self.density(*self.shapes)
+
+    def log_density(self, z: Array) -> Array:
+        return as_array(self._plain(z))
 
     @cached_property
     def _variables(self) -> list[Jet]:
@@ -60,7 +63,7 @@ class Noise:
         self, function: LogDensity, z: Array, *, slope: bool
     ) -> tuple[Array, Array, Array | None]:
         """Any function of z and the shapes, with its derivatives in the same coordinates."""
-        g = function(Jet.variable(z, 0, 1 + len(self.shapes), second=slope))
+        g = as_jet(function(Jet.variable(z, 0, 1 + len(self.shapes), second=slope)))
         u, shapes = np.empty((self.size, z.size)), slice(1 + self.sigma_varies, None)
         u[shapes], u[0] = g.first[1:], -g.first[0]
         if self.sigma_varies:

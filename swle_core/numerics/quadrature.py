@@ -11,7 +11,7 @@ from typing import Literal
 import numpy as np
 from numpy.polynomial import legendre
 
-from swle_core.numerics.arrays import Array, as_slice
+from swle_core.numerics.arrays import Array, Indices, Mask, as_slice
 from swle_core.numerics.noise import Noise
 
 Want = Literal["mass", "covariance", "slope"]
@@ -25,6 +25,9 @@ _AROUND = np.array([-9.0, -6, -3, 0, 3, 6, 9])
 _NEGLIGIBLE = 34.0  # a fall in the log integrand beyond which nothing is left
 _STEEPEST = 42.0  # the most that the log integrand may change within a panel
 _MOST_PANELS = 300
+_UNRESOLVED = 2e-7  # the last Legendre terms of the log density, above which a panel is halved
+_MASKED = -1e300  # a log of 0 that, unlike −∞, gives no NaN when multiplied by 0
+_SMALLEST_EXPONENT = -700.0  # exp is slow where it underflows
 
 
 def integrate(noise: Noise, want: Want, b: Array, a: Array, lower: Array, upper: Array) -> Array:
@@ -75,7 +78,7 @@ def _panels(noise: Noise, b: Array, a: Array, upper: Array) -> Array:
         z = left[:, None] + width[:, None] * _NODES
         g = _log_density(noise, z)
         change = np.ptp(g + z * (b[..., None] - 0.5 * a[..., None] * z), axis=2).max(axis=0)
-        split = (change > _STEEPEST) | (np.abs(g @ _LAST_TERMS.T).sum(axis=1) > 2e-7)
+        split = (change > _STEEPEST) | (np.abs(g @ _LAST_TERMS.T).sum(axis=1) > _UNRESOLVED)
         done.append(left[~split])
         left, width = left[split], width[split] / 2
         left, width = np.append(left, left + width), np.append(width, width)
@@ -105,10 +108,7 @@ def _sum(
     np.maximum.at(top, rows, own_terms.max(axis=0))
     own_terms = np.exp(own_terms - top[rows]) * np.outer(_WEIGHTS, np.abs(length))
 
-    # The same product takes off the top, and sinks each row's part of the panels that it lacks.
-    by_node = np.vstack([powers.reshape(3, shared.size), np.tile(np.eye(left.size), _ORDER)])
-    terms = by_node.T @ np.vstack([factors, np.where(whole, -top, -1e300)])
-    np.exp(np.maximum(terms, -700.0, out=terms), out=terms)
+    terms = _on_whole_panels(powers, factors, whole, top)
     sums = _lines(u, h, slice(shared.size), np.outer(_WEIGHTS, width).reshape(1, -1)) @ terms
     on_own = _lines(u, h, slice(shared.size, None), own_terms)
     # No row comes twice in a rising run.
@@ -121,6 +121,22 @@ def _sum(
         mean = out[1 : 1 + len(u)]
         out[1 + len(u) :] -= (mean[:, None] * mean).reshape(-1, b.size)
     return np.asarray(out)
+
+
+def _on_whole_panels(powers: Array, factors: Array, whole: Mask, top: Array) -> Array:
+    """Each row's integrand over exp(`top`) at the shared nodes, as nodes × rows.
+
+    It is 0, to all purposes, on the panels that are not wholly within the row's interval. The log
+    integrand b·z − a·z²/2 + g(z) is the matrix product of `powers` and `factors`. Subtracting the
+    top and masking would be two more passes over the largest array here, so they ride on the same
+    product: each panel gets one more factor, which only its own nodes pick up. For a row that has
+    the first of two panels and a top of 3, those factors are (−3, _MASKED).
+    """
+    panels = len(whole)
+    own_panel = np.tile(np.eye(panels), _ORDER)
+    by_node = np.vstack([powers.reshape(3, _ORDER * panels), own_panel])
+    terms = by_node.T @ np.vstack([factors, np.where(whole, -top, _MASKED)])
+    return np.exp(np.maximum(terms, _SMALLEST_EXPONENT, out=terms), out=terms)
 
 
 def _log_density(noise: Noise, z: Array) -> Array:
@@ -144,10 +160,10 @@ def _lines(u: Array | None, h: Array | None, nodes: slice, weights: Array) -> Ar
 
 def _pieces(
     noise: Noise, edges: Array, b: Array, a: Array, lower: Array, upper: Array, top: Array
-) -> tuple[Array, Array, Array]:
+) -> tuple[Indices, Array, Array]:
     """What the whole panels leave of each interval: its row, one end, and its signed length."""
 
-    def height(z: Array, rows: Array) -> Array:
+    def height(z: Array, rows: Indices) -> Array:
         return np.asarray(noise.log_density(z) + z * (b[rows] - 0.5 * a[rows] * z))
 
     bounds = np.concatenate([[-np.inf], edges, [np.inf]])

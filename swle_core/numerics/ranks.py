@@ -2,17 +2,20 @@
 
 import numpy as np
 
-from swle_core.numerics.arrays import Array, Values
+from swle_core.numerics.arrays import Array, Indices, Values
 
 
-def ascending(values: Values, *ties: Array) -> Array:
+def ascending(values: Array, *ties: Array) -> Indices:
     """The rows by their value, and then by each of `ties`, in a fraction of `np.lexsort`'s time.
 
-    NumPy sorts 16-bit keys by counting, and values that are nearly in order by merging.
+    NumPy sorts 16-bit keys by counting, and values that are nearly in order by merging. So each
+    value is rounded to 32 bits, whose two halves give a rough order by counting, and a merge sort
+    then mends what the rounding left. The bits of a float rise with its value once the sign bit is
+    flipped, and all the others too if it is negative.
     """
     with np.errstate(over="ignore"):
         bits = (values + 0.0).astype("<f4").view("<i4")
-    halves = (bits ^ (bits >> 31 | np.int32(-(2**31)))).view("<u2")  # these rise with the value
+    halves = (bits ^ (bits >> 31 | np.int32(-(2**31)))).view("<u2")
     order = np.lexsort((halves[::2], halves[1::2]))
     order = order[np.argsort(values[order], kind="stable")]
     if ties:
@@ -22,16 +25,16 @@ def ascending(values: Values, *ties: Array) -> Array:
     return order
 
 
-def lower_quantiles(values: Array, shares: Values) -> Values:
+def lower_quantiles(values: Array, shares: Values) -> Array:
     """NumPy's "lower" quantiles. Whole numbers, such as ages, are far quicker to count."""
     low, high = values.min(), values.max()
     if not (high - low < values.size and np.array_equal(values, np.rint(values))):
-        return np.quantile(values, shares, method="lower")
+        return np.asarray(np.quantile(values, shares, method="lower"))
     ranks = np.floor((values.size - 1) * np.asarray(shares))
     return low + np.searchsorted(np.bincount((values - low).astype(int)).cumsum(), ranks, "right")
 
 
-def spaced_ranks(size: int, most: int) -> tuple[Array, Array]:
+def spaced_ranks(size: int, most: int) -> tuple[Indices, Array]:
     """About `most` ranks, and how many ranks each stands for. Both ends are kept whole."""
     if size <= most:
         return np.arange(size), np.ones(size)

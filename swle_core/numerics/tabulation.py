@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from swle_core.numerics.arrays import Array, Pair, Values, as_slice, pick, scattered
+from swle_core.numerics.arrays import Array, Indices, Values, as_slice, pick, scattered
 from swle_core.numerics.boxes import Piece, first_boxes
 from swle_core.numerics.chebyshev import Polynomial
 
@@ -18,6 +18,9 @@ Allowance = Callable[[Array], Array]  # from lines × nodes, the error allowed o
 
 _FEW = 150  # rows, which no table would save time on
 _SEVERAL = 20_000  # rows, among which repeats are worth looking for
+_MOST_KINDS = 0.6  # as a share of the rows; with more, too little is saved
+_ENDLESS = 1e99  # stands for infinity in a key
+_KEY_DIGITS, _ROUNDING = 11, 1e-14
 
 
 def ten_digits(values: Array) -> Array:
@@ -36,19 +39,27 @@ def tabulate(
     return _gathered(function, arguments, size, allowed)
 
 
-def _repeats(arguments: Sequence[Values]) -> Pair | None:
-    """One row of each kind and each row's kind, if most rows repeat another but for rounding."""
+def _repeats(arguments: Sequence[Values]) -> tuple[Indices, Indices] | None:
+    """One row of each kind and each row's kind, if most rows repeat another but for rounding.
+
+    To find equal rows without sorting them, each row is reduced to one key: a sum of its arguments
+    with the weights √2, √3, …, rounded. Rows (1, 2) and (2, 1) then get different keys, while
+    (1, 2) and (1 + 10⁻¹⁵, 2) get the same. Arguments go through arcsinh first, which is like a log
+    for large ones, so that rounding is relative. Different rows could still share a key, so the
+    kinds are checked at the end.
+    """
     if any(map(scattered, arguments)):
         return None
-    lines = np.arcsinh(np.clip([values for values in arguments if np.ndim(values)], -1e99, 1e99))
-    codes, keys = pd.factorize((np.sqrt(2 + np.arange(len(lines))) @ lines).round(11))
-    if keys.size > 0.6 * codes.size or codes.min() < 0:
+    varying = np.array([values for values in arguments if np.ndim(values)])
+    lines = np.arcsinh(np.clip(varying, -_ENDLESS, _ENDLESS))
+    kinds, keys = pd.factorize((np.sqrt(2 + np.arange(len(lines))) @ lines).round(_KEY_DIGITS))
+    if keys.size > _MOST_KINDS * kinds.size or kinds.min() < 0:  # a NaN has no kind
         return None
-    first = np.empty(keys.size, dtype=np.intp)
-    first[codes] = np.arange(codes.size)
-    return (
-        (first, codes) if np.abs(lines.take(first[codes], axis=1) - lines).max() < 1e-14 else None
-    )
+    one_of_each = np.empty(keys.size, dtype=np.intp)
+    one_of_each[kinds] = np.arange(kinds.size)
+    if np.abs(lines.take(one_of_each[kinds], axis=1) - lines).max() >= _ROUNDING:
+        return None
+    return one_of_each, kinds
 
 
 def _gathered(
@@ -90,7 +101,8 @@ def table_pieces(
         taken = 1 + np.searchsorted(ends, block)
         batch, boxes = boxes[:taken], boxes[taken:]
         waiting = np.concatenate([np.empty(0, int), *direct])
-        rows, direct = np.sort(waiting[:block]), [waiting[block:]] * (waiting.size > block)
+        rows = np.sort(waiting[:block])
+        direct = [waiting[block:]] if waiting.size > block else []
         results = compute(np.hstack([*(box.nodes() for box in batch), table.take(rows, axis=1)]))
         if rows.size:
             yield Piece(as_slice(rows), results[:, -rows.size :])

@@ -13,7 +13,7 @@ from swle_core.data.trend import restated
 from swle_core.model.build import build_model
 from swle_core.model.severity import Severity
 from swle_core.model.standard import fit_standard
-from swle_core.numerics.arrays import Array
+from swle_core.numerics.arrays import Array, Indices, Mask
 from swle_core.pricing.layer_costs import Costs
 from swle_core.pricing.money_check import MoneyCheck
 from swle_core.reading.columns import Levels
@@ -74,7 +74,7 @@ def gini(actual: Array, expected: Array) -> float:
     return float(1 - sizes @ (2 * np.cumsum(costs) - costs) / (sizes.sum() * costs.sum()))
 
 
-def _deal(claims: Claims, folds: int, seed: int) -> Array:
+def _deal(claims: Claims, folds: int, seed: int) -> Indices:
     """Each claim's fold, or −1. Every fold gets its share of the large losses."""
     size, order = len(claims), np.argsort(-claims.loss, kind="stable")
     hands = np.random.default_rng(seed).permuted(
@@ -89,7 +89,7 @@ def _deal(claims: Claims, folds: int, seed: int) -> Array:
     return fold
 
 
-def _hold_out(claims: Claims, held: Array, cuts: Array) -> tuple[float, Array]:
+def _hold_out(claims: Claims, held: Mask, cuts: Array) -> tuple[float, Array]:
     """The held-out log-likelihood, and costs as layers × (actual, expected, variance) × claims."""
     fitted, others = claims.take(np.flatnonzero(~held)), claims.take(np.flatnonzero(held))
     try:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 from swle_core.diagnostics.wald import Z95
-from swle_core.numerics.arrays import Array, Values
+from swle_core.numerics.arrays import Array, Mask
 
 Range = Literal["positive", "share", "any"]
 
@@ -21,7 +21,7 @@ class Estimate:
 
     value: Array
     gradient: Array
-    unbounded: Values = False
+    unbounded: Mask | bool = False
 
     def __truediv__(self, other: "Estimate") -> "Estimate":
         with np.errstate(all="ignore"):

@@ -12,7 +12,7 @@ import numpy as np
 from swle_core.common.caching import cached_property
 from swle_core.data.claims import Claims
 from swle_core.distributions.base import Distribution
-from swle_core.numerics.arrays import Array, Pair, Values, crunching, pick, shared, strips
+from swle_core.numerics.arrays import Array, Pair, Rows, Values, crunching, pick, shared, strips
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 _NODES = (_NODES + 1) / 2
@@ -53,10 +53,12 @@ class LayerCosts:
             return Costs(n * actual, n * expected, n**2 * variance)
         return Costs(actual, expected, variance)
 
-    def _range(self, bottom: float, top: float, rows: Array | slice = slice(None)) -> Pair:
+    def _range(self, bottom: float, top: float, rows: Rows = slice(None)) -> Pair:
         return np.maximum(bottom, pick(self._lower, rows)), np.minimum(top, pick(self._cap, rows))
 
-    def _together(self, moments: Array, start: Values, first: int, last: int) -> Pair:
+    def _together(
+        self, moments: Array, start: Values, first: int, last: int
+    ) -> tuple[Array, Array]:
         """The mean and the variance. A claim that reaches a layer has filled those below it."""
         means, squares = moments[first : last + 1].swapaxes(0, 1)
         mean, square = means[0], squares[0]

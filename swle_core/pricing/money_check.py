@@ -94,10 +94,9 @@ class MoneyCheck:
 
     @cached_property
     def groupings(self) -> dict[str, Groups]:
-        names = [
-            *self._design.effects,
-            *["deductible"] * (self.claims.settings.deductible is not None),
-        ]
+        names = list(self._design.effects)
+        if self.claims.settings.deductible is not None:
+            names.append("deductible")
         found = {name: group_by(self.claims, self._design, name) for name in names}
         return {name: groups for name, groups in found.items() if len(groups.labels) > 1}
 

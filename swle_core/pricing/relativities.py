@@ -11,7 +11,7 @@ from swle_core.common.words import quantity, quoted
 from swle_core.data.terms import Factor
 from swle_core.diagnostics.wald import Z95
 from swle_core.model.build import Model
-from swle_core.numerics.arrays import Array
+from swle_core.numerics.arrays import Array, Indices
 from swle_core.pricing.estimate import Estimate, Range
 from swle_core.pricing.pricer import Pricer
 from swle_core.pricing.profiles import base_profile, profile_frame
@@ -31,24 +31,26 @@ def effect(
     model = pricer.severity.model
     frame = pd.concat([profile_frame(model, {}), profile_frame(model, values, rows)])
     risks = pricer.new_risks(frame)
-    found, basis = risks.layer(-np.inf, limit), "mean"
-    if not np.isfinite(found.value).all():
-        found, basis = risks.each(lambda losses: losses.centre), "geometric mean"
+    found = risks.layer(-np.inf, limit)
+    if not (finite := bool(np.isfinite(found.value).all())):
+        found = risks.each(lambda losses: losses.centre)
     ratio = Estimate(found.value[1:], found.gradient[:, 1:])
     ratio /= Estimate(found.value[:1], found.gradient[:, :1])
     within: Range = "positive" if model.family.positive_losses else "any"
-    basis += " of ordinary claims" * (pricer.severity.fit.delta != 1)
     # With one shape for all risks, the ratio is the same at every quantile that the claims cover.
     varies = bool(model.settings.dispersion or model.tail or model.settings.flat_amounts)
-    found_at = pd.DataFrame(ratio.interval(risks.covariance, within))
-    return found_at.assign(basis=basis, extrapolated=varies and basis.startswith("mean"))
+    basis = "mean" if finite else "geometric mean"
+    if pricer.severity.fit.delta != 1:
+        basis += " of ordinary claims"
+    table = pd.DataFrame(ratio.interval(risks.covariance, within))
+    return table.assign(basis=basis, extrapolated=varies and finite)
 
 
 def point_label(point: str | float) -> str:
     return point if isinstance(point, str) else BLANK if np.isnan(point) else quantity(point)
 
 
-def rating_points(model: Model, name: str) -> tuple[list[Any], Array]:
+def rating_points(model: Model, name: str) -> tuple[list[Any], Indices]:
     """A category's levels, or five quantiles of a number, and which each claim is at or nearest."""
     term = model.design.effects[name]
     if isinstance(term, Factor):
@@ -64,7 +66,7 @@ def rating_points(model: Model, name: str) -> tuple[list[Any], Array]:
     return points.tolist(), nearest
 
 
-def _observed(standard: Pricer, name: str, points: list[Any], codes: Array) -> dict[str, Array]:
+def _observed(standard: Pricer, name: str, points: list[Any], codes: Indices) -> dict[str, Array]:
     """The MLE's relativities, times actual ÷ expected in each group over that in the base group.
 
     That allows for each claim's cover and its other covariates. With neither, it is the plain ratio
@@ -85,7 +87,8 @@ def _observed(standard: Pricer, name: str, points: list[Any], codes: Array) -> d
             codes, (balance.actual - ratio[codes] * balance.expected) ** 2, len(points)
         )
         variance = np.where(sizes >= _FEWEST, squares / actual**2, np.nan)
-        half = Z95 * np.sqrt(variance + variance[base]) * (np.arange(len(points)) != base)
+        half = Z95 * np.sqrt(variance + variance[base])
+        half[base] *= 0  # the base group is its own yardstick, and stays NaN if it is too small
         value = fitted * ratio / ratio[base]
         return {
             "observed": value,

@@ -6,7 +6,7 @@ import numpy as np
 
 from swle_core.diagnostics.wald import Z95
 from swle_core.distributions.base import EVERYWHERE, Distribution, Figure
-from swle_core.numerics.arrays import Array, Pair, Values
+from swle_core.numerics.arrays import Array, Mask, Pair, Values
 from swle_core.pricing.estimate import Estimate
 
 
@@ -58,11 +58,11 @@ class Risks:
     def average(self, each: Estimate) -> Estimate:
         with np.errstate(invalid="ignore"):
             value, gradient = each.value @ self.share, each.gradient @ self.share
-            if self.share_slopes is not None:
+            if self.share_slopes is not None and self.share_noise is not None:
                 apart = each.value - value
                 gradient += self.share_slopes @ (self.share * apart)
                 gradient = np.append(gradient, self.share_noise * apart)
-        return Estimate(np.array([value]), gradient[:, None], np.any(each.unbounded))
+        return Estimate(np.array([value]), gradient[:, None], bool(np.any(each.unbounded)))
 
     def layer(self, start: Values, end: Values, given: Pair = EVERYWHERE) -> Estimate:
         """Each risk's expected cost of a ground-up layer."""
@@ -72,7 +72,7 @@ class Risks:
             replace(found, unbounded=endless & self._may_have_no_mean()) if endless.any() else found
         )
 
-    def _may_have_no_mean(self) -> Values:
+    def _may_have_no_mean(self) -> Mask | bool:
         if np.isinf(self.losses.tail_index).all():
             return False
         index = self.each(lambda losses: np.log(losses.tail_index))

@@ -12,11 +12,11 @@ import pyarrow as pa
 from swle_core.common.caching import cached_property
 from swle_core.common.errors import DataError
 from swle_core.common.words import listing, quoted
-from swle_core.numerics.arrays import Array, Values
+from swle_core.numerics.arrays import Array, Indices, Mask
 from swle_core.reading.numbers import among, matches, scan
 from swle_core.reading.source import Source
 
-Coded: TypeAlias = tuple[Array, pd.Index]  # each row's code, and the distinct values
+Coded: TypeAlias = tuple[Indices, pd.Index]  # each row's code, and the distinct values
 
 BLANK = "(blank)"
 NO_LIMIT = ("unlimited", "none", "no limit", "nolimit", "unl", "nil", "open", "no")
@@ -58,11 +58,11 @@ def get_column(table: pd.DataFrame, name: str) -> pd.Series:
 @dataclass(frozen=True)
 class Numbers:
     values: Array  # NaN where a cell is blank or is text
-    blank: Array
-    percent: Values = False  # written with %, and divided by 100
+    blank: Mask
+    percent: Mask | bool = False  # written with %, and divided by 100
 
     @property
-    def text(self) -> Array:
+    def text(self) -> Mask:
         return np.isnan(self.values) & ~self.blank
 
 
@@ -122,15 +122,15 @@ def _numeric_or_coded(column: pd.Series) -> pd.Series | Coded:
 
 @dataclass(frozen=True)
 class Levels:
-    codes: Array
+    codes: Indices
     labels: tuple[str, ...]
     respelled: tuple[str, ...] = ()  # labels that stand for several spellings
 
-    def __getitem__(self, rows: Array) -> "Levels":
+    def __getitem__(self, rows: Indices) -> "Levels":
         return Levels(self.codes[rows], self.labels, self.respelled)
 
     @cached_property
-    def sizes(self) -> Array:
+    def sizes(self) -> Indices:
         return np.bincount(self.codes, minlength=len(self.labels))
 
 
@@ -142,18 +142,9 @@ def level_label(value: object) -> str:
 
 def _factorize(column: pd.Series) -> Coded:
     try:
-        return _factorize_objects(column) if column.dtype == object else pd.factorize(column)
+        return pd.factorize(column)
     except TypeError:  # cells that hold lists
         return pd.factorize(column.astype(str))
-
-
-def _factorize_objects(column: pd.Series) -> Coded:
-    """Readers give equal cells one object, whose address is far quicker to hash than its text."""
-    copies, addresses = pd.factorize(np.frombuffer(column.to_numpy().tobytes(), np.intp))
-    one_of_each = np.empty(addresses.size, dtype=np.intp)
-    one_of_each[copies] = np.arange(copies.size)
-    codes, distinct = pd.factorize(column.take(one_of_each))
-    return codes.take(copies), distinct
 
 
 def read_levels(column: pd.Series) -> Levels:
@@ -175,7 +166,7 @@ def read_covariate(column: pd.Series, as_category: bool, most_levels: int) -> Nu
     return _levels(*found)
 
 
-def _levels(codes: Array, distinct: pd.Index) -> Levels:
+def _levels(codes: Indices, distinct: pd.Index) -> Levels:
     spellings = [*map(level_label, distinct), BLANK]
     counts = np.roll(np.bincount(codes + 1, minlength=len(spellings)), -1)  # a blank has code −1
     chosen: dict[str, str] = {}

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from swle_core.numerics.arrays import Array
+from swle_core.numerics.arrays import Indices, Mask
 from swle_core.reading.numbers import scan
 
 TOP_ROWS = 100  # the header must lie within these
@@ -57,7 +57,7 @@ def _is_entry(above: str, cell: str) -> bool:
     return " " not in above or bool(re.fullmatch(_PLACEHOLDER, cell))
 
 
-def joined_header(columns: list[pa.Array], row: int, filled: Array) -> tuple[list[str], int, int]:
+def joined_header(columns: list[pa.Array], row: int, filled: Mask) -> tuple[list[str], int, int]:
     """The names, and the first and last rows of a header that may take up to three.
 
     A name above a group of columns serves only to tell equal names apart.
@@ -113,7 +113,7 @@ def distinct_names(header: list[str], notes: list[str]) -> list[str]:
     return list(names)
 
 
-def find_footnotes(cells: list[pa.Array], rows: Array) -> list[int]:
+def find_footnotes(cells: list[pa.Array], rows: Indices) -> list[int]:
     """Closing lines with a remark in the first column and nothing else."""
     found = []
     for row in range(rows.size - 1, max(rows.size - 20, 0), -1):

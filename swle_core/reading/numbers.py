@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
-from swle_core.numerics.arrays import Array
+from swle_core.numerics.arrays import Array, Indices, Mask
 
 MISSING = ("", "na", "n/a", "n.a.", "nan", "null", "-", "--", "\u2013", "\u2014", ".", "?")
 AMBIGUOUS = r"^-?[1-9][0-9]{0,2}[.,][0-9]{3}$"  # 1,234 is either about 1 or about 1,000
@@ -46,11 +47,11 @@ def _pattern(decimal: str, group: str) -> str:
     return rf"^-?(?:{whole}(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+)(?:[eE][-+]?[0-9]+)?$"
 
 
-def matches(cells: pa.Array, pattern: str) -> Array:
+def matches(cells: pa.Array, pattern: str) -> Mask:
     return pc.match_substring_regex(cells, pattern).to_numpy(zero_copy_only=False)
 
 
-def among(cells: pa.Array, words: tuple[str, ...]) -> Array:
+def among(cells: pa.Array, words: tuple[str, ...]) -> Mask:
     return pc.is_in(pc.utf8_lower(cells), pa.array(words)).to_numpy(zero_copy_only=False)
 
 
@@ -63,20 +64,20 @@ class Scan:
     """
 
     values: Array
-    missing: Array
-    mark: Array
-    unit: Array  # PERCENT, SCALED (by a suffix such as k) or 0
+    missing: Mask
+    mark: NDArray[np.int8]
+    unit: NDArray[np.int8]  # PERCENT, SCALED (by a suffix such as k) or 0
     currencies: tuple[str, ...] = ()  # those that cannot be the same, if there are several
 
     @property
-    def percent(self) -> Array:
+    def percent(self) -> Mask:
         return np.asarray(self.unit == PERCENT)
 
     @property
-    def numeric(self) -> Array:
+    def numeric(self) -> Mask:
         return ~np.isnan(self.values)
 
-    def take(self, rows: Array) -> "Scan":
+    def take(self, rows: Indices) -> "Scan":
         return Scan(
             self.values[rows], self.missing[rows], self.mark[rows], self.unit[rows], self.currencies
         )

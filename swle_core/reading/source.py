@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from swle_core.numerics.arrays import Array
+from swle_core.numerics.arrays import Indices
 
 
 @dataclass(frozen=True)
@@ -15,7 +15,7 @@ class Grid:
     """A file's cells as text, column by column, with every row still in its place."""
 
     columns: list[pa.Array]
-    widths: Array | None = None  # the fields on each line of a text file
+    widths: Indices | None = None  # the fields on each line of a text file
     found: dict[str, Any] = field(default_factory=dict)  # fields of `Source`
     notes: tuple[str, ...] = ()
 
@@ -41,7 +41,7 @@ class Source:
     def of(cls, table: pd.DataFrame | pd.Series) -> "Source":
         return cls(**table.attrs.get("swle", {}))
 
-    def attach(self, table: pd.DataFrame, rows: Array) -> pd.DataFrame:
+    def attach(self, table: pd.DataFrame, rows: Indices) -> pd.DataFrame:
         starts = np.flatnonzero(np.diff(rows, prepend=-1) != 1)
         counts = np.diff(starts, append=rows.size)
         runs = " ".join(f"{first}+{n}" for first, n in zip(rows[starts], counts, strict=True))
@@ -49,7 +49,7 @@ class Source:
         return table
 
 
-def file_rows(table: pd.DataFrame) -> Array:
+def file_rows(table: pd.DataFrame) -> Indices:
     """Each row's number in the file, as a spreadsheet shows it.
 
     A table that did not come from `read_table`, or that has been renumbered since, is identified

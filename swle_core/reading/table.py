@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 from swle_core.common import limits
 from swle_core.common.errors import DataError
 from swle_core.common.words import count, listing, quoted
-from swle_core.numerics.arrays import Array
+from swle_core.numerics.arrays import Array, Indices, Mask
 from swle_core.reading.archives import unpack
 from swle_core.reading.column_types import decimal_marks, typed
 from swle_core.reading.header import distinct_names, find_footnotes, find_header, joined_header
@@ -62,7 +62,9 @@ def read_table(
             f"The archive has the files {quoted(found.members)}. The largest, '{found.chosen}', "
             "was read."
         )
-        notes = (note,) * (sheet is None) + Source.of(table).notes
+        notes = Source.of(table).notes
+        if sheet is None:
+            notes = (note, *notes)
         table.attrs["swle"] |= {"sheet": found.chosen, "sheets": found.members, "notes": notes}
     return table
 
@@ -151,7 +153,7 @@ def _tabulate(grid: Grid, header_row: int | None, decimal: str | None) -> pd.Dat
 
 
 def _align(
-    header: list[str], width: int, columns: list[Any], filled: Array, rows: Array, notes: list[str]
+    header: list[str], width: int, columns: list[Any], filled: Mask, rows: Indices, notes: list[str]
 ) -> list[str]:
     """Deal with rows of a text file that have more cells than the header."""
     overlong = rows[filled[width:, rows].any(axis=0)]
@@ -177,9 +179,9 @@ def _claim_rows(
     cells: list[pa.Array],
     scans: list[Scan],
     values: list[Array],
-    rows: Array,
+    rows: Indices,
     notes: list[str],
-) -> Array:
+) -> Indices:
     """The positions in `rows` that hold claims."""
     same = [
         pc.equal(column, name).to_numpy(zero_copy_only=False)

@@ -14,7 +14,7 @@ import pyarrow.csv
 
 from swle_core.common import limits
 from swle_core.common.errors import DataError
-from swle_core.numerics.arrays import Array
+from swle_core.numerics.arrays import Indices
 from swle_core.reading.header import TOP_ROWS
 from swle_core.reading.numbers import scan
 from swle_core.reading.source import Grid
@@ -156,7 +156,7 @@ def _may_head(row: list[str], width: int, lines: list[str], separator: str) -> b
     return len(row) >= width - 1 and words > 0.6 * sum(map(bool, row))
 
 
-def _split_regular(text: str, separator: str) -> tuple[list[pa.Array], Array] | None:
+def _split_regular(text: str, separator: str) -> tuple[list[pa.Array], Indices] | None:
     """The quick way, for a long file in which each line below the top is one full record."""
     *top, rest = text.split("\n", TOP_ROWS)
     if len(top) < TOP_ROWS or separator == " " or not separator.isascii():
@@ -183,7 +183,7 @@ def _split_regular(text: str, separator: str) -> tuple[list[pa.Array], Array] | 
     return columns, np.append([len(row) for row in head], np.full(table.num_rows, len(names)))
 
 
-def _split_any(text: str, separator: str, notes: list[str]) -> tuple[list[pa.Array], Array]:
+def _split_any(text: str, separator: str, notes: list[str]) -> tuple[list[pa.Array], Indices]:
     try:
         rows = list(_records(io.StringIO(text), separator, strict=True))
     except csv.Error:

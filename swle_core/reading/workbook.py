@@ -29,6 +29,7 @@ def read_workbook(data: bytes, sheet: str | None) -> Grid:
         chosen = book.get_sheet_by_name(name)
         limits.check_rows(chosen.height - 1)
         rows = chosen.to_python(skip_empty_area=False) if chosen.height else []
+        unreadable, hidden = (xml.unreadable, xml.hidden_rows) if xml else ({}, [])
     except (DataError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a panic in the Rust reader is not an Exception
@@ -36,13 +37,12 @@ def read_workbook(data: bytes, sheet: str | None) -> Grid:
             f"The workbook cannot be opened ({error}). It may be damaged or protected by a "
             "password. Save the claims again as xlsx or CSV."
         ) from None
-    if xml:
-        _mark_unreadable(rows, xml.unreadable, notes)
-        if hidden := xml.hidden_rows:
-            notes.append(
-                f"The sheet has {count(len(hidden), 'hidden row')} ({listing(hidden)}). They were "
-                "read like the others; leave them out if a filter was meant to."
-            )
+    _mark_unreadable(rows, unreadable, notes)
+    if hidden:
+        notes.append(
+            f"The sheet has {count(len(hidden), 'hidden row')} ({listing(hidden)}). They were "
+            "read like the others; leave them out if a filter was meant to."
+        )
     _fill_merged(rows, chosen, notes)
     columns = [pa.array(map(_text, column), pa.string()) for column in zip(*rows, strict=True)]
     found = {"kind": "workbook", "sheet": name, "sheets": tuple(book.sheet_names)}
@@ -64,7 +64,7 @@ def _choose(book: CalamineWorkbook, xlsx: Xlsx, sheet: str | None, notes: list[s
     if max(lengths.values(), default=0) < 2:
         lengths = {s.name: length(s.name) for s in sheets}
     longest = max(lengths, key=lengths.__getitem__)
-    visible = " visible one" * (len(lengths) < len(names))
+    visible = " visible one" if len(lengths) < len(names) else ""
     notes.append(
         f"The workbook has the sheets {quoted(names)}. The longest{visible}, '{longest}', was read."
     )

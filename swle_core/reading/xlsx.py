@@ -1,21 +1,74 @@
-"""What the workbook reader does not tell of an xlsx sheet: its extent, errors and hidden rows."""
+"""What the workbook reader does not tell of an xlsx sheet: its extent, errors and hidden rows.
+
+Parsing a sheet's XML a second time nearly doubles the wait for it (`benchmarks/reading.py`). So a
+quick search of its bytes comes first, and the sheet is parsed only if that finds a sign of trouble.
+"""
 
 import io
 import posixpath
 import re
 import zipfile
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from xml.etree import ElementTree
 
 from swle_core.common import limits
+from swle_core.common.caching import cached_property
 from swle_core.common.errors import DataError
 
 UNCALCULATED = "#uncalculated formula"
 _MAX_CELLS = limits.MAX_CELLS // 4  # a cell of a sheet takes four times a number's memory
+_FORMULA_WITHOUT_RESULT = re.compile(rb"(</f>|<f\b[^>]*/>)(?!<v>[^<])")
+_COLUMN_BEYOND_Z = re.compile(rb' r="([A-Z]{2,3})\d')
+_ROW_NUMBER = re.compile(rb' r="[A-Z]*(\d+)"')
+
+Place = tuple[int, int]  # (row, column), from 0
 
 
-def _column(letters: bytes) -> int:
-    return sum((letter - 64) * 26**i for i, letter in enumerate(reversed(letters)))
+def _column(letters: str) -> int:
+    """A is 1, and AA is 27."""
+    return sum((ord(letter) - 64) * 26**i for i, letter in enumerate(reversed(letters)))
+
+
+@dataclass
+class Survey:
+    """What a pass through a sheet's cells finds."""
+
+    last_row: int = 0
+    last_column: str = "A"
+    hidden_rows: list[int] = field(default_factory=list)
+    unreadable: dict[Place, str] = field(default_factory=dict)
+    formulas: int = 0
+    zero_results: list[Place] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, xml: bytes) -> "Survey":
+        survey = cls()
+        for _, row in ElementTree.iterparse(io.BytesIO(xml)):
+            if row.tag.endswith("}row"):
+                if row.get("hidden") in ("1", "true") and len(row) and row.get("r"):
+                    survey.hidden_rows.append(int(row.attrib["r"]))
+                for cell in row:
+                    if len(cell) and cell.get("r"):
+                        survey._note(cell)
+                row.clear()
+        return survey
+
+    def _note(self, cell: ElementTree.Element) -> None:
+        letters = cell.attrib["r"].rstrip("0123456789")
+        self.last_row = int(cell.attrib["r"].removeprefix(letters))
+        if (len(letters), letters) > (len(self.last_column), self.last_column):
+            self.last_column = letters
+        is_formula, kind = cell[0].tag.endswith("}f"), cell.get("t")
+        if not (is_formula or kind == "e"):
+            return
+        place, result = (self.last_row - 1, _column(letters) - 1), cell.findtext("{*}v")
+        self.formulas += is_formula
+        if kind == "e":
+            self.unreadable[place] = result or "#ERROR"
+        elif not result and kind not in ("str", "inlineStr"):
+            self.unreadable[place] = UNCALCULATED
+        elif result == "0":
+            self.zero_results.append(place)
 
 
 @dataclass(frozen=True)
@@ -23,51 +76,50 @@ class SheetXml:
     xml: bytes
     recalculates: bool  # the program that wrote it left the formulas to Excel
 
+    @cached_property
+    def _survey(self) -> Survey:
+        return Survey.of(self.xml)
+
     @property
     def filled_rows(self) -> int:
-        return len(re.findall(rb"</c>(?:\s*<c [^>]*/>)*\s*</row>", self.xml))
+        """The number of rows with a cell that holds anything. An empty cell has no closing tag."""
+        return sum(b"</c>" in row for row in self.xml.split(b"</row>"))
 
     def check_extent(self) -> None:
-        """The reader fills the rectangle up to the furthest cell that holds anything."""
-        last = self.xml.rfind(b"<c ", 0, max(self.xml.rfind(b"</c>"), 0))
-        if (found := re.match(rb'<c [^>]*?r="([A-Z]+)(\d+)"', self.xml[last : last + 200])) is None:
+        """Refuse a sheet with a far cell, since the reader fills the whole rectangle up to it."""
+        if self._most_cells() <= _MAX_CELLS:
             return
-        wide = {found[1], *re.findall(rb' r="([A-Z]{2,3})\d+"[^>]*(?<!/)>', self.xml)}
-        furthest = max(wide, key=_column)
-        if _column(furthest) * int(found[2]) > _MAX_CELLS:
+        survey = self._survey
+        if _column(survey.last_column) * survey.last_row > _MAX_CELLS:
             raise DataError(
-                f"The sheet reaches to cell {(furthest + found[2]).decode()}, over the limit of "
-                f"{_MAX_CELLS:,} cells. Delete stray cells, or save it as CSV."
+                f"The sheet reaches to cell {survey.last_column}{survey.last_row}, over the limit "
+                f"of {_MAX_CELLS:,} cells. Delete stray cells, or save it as CSV."
             )
 
+    def _most_cells(self) -> int:
+        """A quick upper bound on the rectangle, which counts empty cells too."""
+        names = {name.decode() for name in set(_COLUMN_BEYOND_Z.findall(self.xml))}
+        last = _ROW_NUMBER.search(self.xml, max(self.xml.rfind(b"<c "), 0))
+        return max(map(_column, {"Z", *names})) * int(last[1]) if last else 0
+
     @property
-    def unreadable(self) -> dict[tuple[int, int], str]:
-        """Errors and formulas with no result, by (row, column) from 0. They read as blanks."""
-        if b"<f" not in self.xml and b't="e"' not in self.xml:
+    def unreadable(self) -> dict[Place, str]:
+        """Errors and formulas with no result. The reader takes both for blanks."""
+        has_formulas = b"</f>" in self.xml
+        suspect = has_formulas and (self.recalculates or _FORMULA_WITHOUT_RESULT.search(self.xml))
+        if not (suspect or b't="e"' in self.xml):
             return {}
-        found, zeros, formulas = {}, {}, 0
-        for attributes, inside in re.findall(
-            rb'<c ([^>]*t="e"[^>]*|[^>]*(?=>\s*<f))(?<!/)>(.*?)</c>', self.xml, re.S
-        ):
-            if (place := re.search(rb'r="([A-Z]+)(\d+)"', attributes)) is None:
-                continue
-            key, value = (
-                (int(place[2]) - 1, _column(place[1]) - 1),
-                re.search(rb"<v>([^<]+)", inside),
-            )
-            formulas += b"<f" in inside
-            if b't="e"' in attributes:
-                found[key] = value[1].decode() if value else "#ERROR"
-            elif value is None and not re.search(rb't="(str|inlineStr)"', attributes):
-                found[key] = UNCALCULATED
-            elif value and value[1] == b"0":
-                zeros[key] = UNCALCULATED
-        return found | zeros if self.recalculates and len(zeros) == formulas else found
+        survey = self._survey
+        # A program that cannot calculate writes 0 as the result of every formula.
+        if self.recalculates and len(survey.zero_results) == survey.formulas:
+            return survey.unreadable | dict.fromkeys(survey.zero_results, UNCALCULATED)
+        return survey.unreadable
 
     @property
     def hidden_rows(self) -> list[int]:
-        rows = re.findall(rb'<row [^>]*hidden="(?:1|true)"[^>]*(?<!/)>', self.xml)
-        return [int(found[1]) for row in rows if (found := re.search(rb' r="(\d+)"', row))]
+        cells = self.xml.find(b"<sheetData")  # hidden columns are listed before the cells
+        marked = any(self.xml.find(mark, cells) >= 0 for mark in (b'hidden="1"', b'hidden="true"'))
+        return self._survey.hidden_rows if marked else []
 
 
 class Xlsx:
@@ -93,5 +145,7 @@ class Xlsx:
     def sheet(self, name: str) -> SheetXml:
         xml = self._archive.read(self.parts[name])
         if prefix := re.search(rb"<(\w+:)worksheet", xml[:500]):
+            # The quick searches look for bare tags, so the prefix's namespace becomes the default.
             xml = xml.replace(b"<" + prefix[1], b"<").replace(b"</" + prefix[1], b"</")
+            xml = xml.replace(b"xmlns:" + prefix[1][:-1] + b"=", b"xmlns=", 1)
         return SheetXml(xml, b"fullCalcOnLoad" in self._book)

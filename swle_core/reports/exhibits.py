@@ -64,7 +64,7 @@ def _to_precision(error: float) -> Format:
 def _with_errors(title: str, values: pd.DataFrame, errors: pd.DataFrame, note: str) -> Exhibit:
     def cell(value: float, error: float, least: float) -> str:
         if not 0 < error < np.inf:
-            return words.amount(value) + " (fixed)" * bool(error == 0)
+            return f"{words.amount(value)} (fixed)" if error == 0 else words.amount(value)
         form = _to_precision(least)
         return f"{form(value)} ({form(error)})"
 
@@ -93,7 +93,9 @@ def curve(result: Analysis) -> Exhibit:
         (f"{name} = {point_label(value)}" for name, value in base_profile(result.model).items()),
         12,
     )
-    note = f"{curve_formula(result.model)}. " + f"For the base risk: {risk}. " * bool(risk)
+    note = f"{curve_formula(result.model)}. "
+    if risk:
+        note += f"For the base risk: {risk}. "
     note += infinite_moments(values.loc["tail index"].iloc[0])
     return _with_errors("The curve", values, errors, note)
 
@@ -124,13 +126,9 @@ def ranked_models(table: pd.DataFrame, title: str = "Models tried") -> Exhibit:
         parts = [words.count(int(number), noun) for noun, number in missed.items() if number]
         if not (row["passes"] or parts or np.isfinite(row["holds_to"])):
             return "not checked"
-        return (
-            "passes"
-            if row["passes"]
-            else f"misses {words.listing(parts)}"
-            if parts
-            else "a term is missing"
-        )
+        if row["passes"]:
+            return "passes"
+        return f"misses {words.listing(parts)}" if parts else "a term is missing"
 
     text = pd.DataFrame({"money check": table.apply(check, axis=1)})
     text["parameters"] = table["parameters"].map(whole)

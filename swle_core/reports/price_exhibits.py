@@ -60,7 +60,7 @@ def open_claims(result: Analysis) -> Exhibit:
     table = result.open_claims
     limit = table["limit"].iloc[0]
     note = (
-        f"The mean ground-up loss{f' up to {words.amount(limit)}' * bool(limit < np.inf)}. "
+        f"The mean ground-up loss{words.up_to(limit)}. "
         "Censored means at least as large as recorded, which is right if being open says no more "
         "than that. If open claims are mostly paid or reserved already, the truth is nearer the "
         "other two."
@@ -76,7 +76,9 @@ def actual_vs_expected(
 ) -> Exhibit:
     """On the same footing as the figure to adopt."""
     cap = result.recommended_price(terms.cap)["cap"]
-    capped = f"Each loss is capped at {words.amount(cap)}, as in the price. " * bool(cap < np.inf)
+    capped = (
+        "" if cap == np.inf else f"Each loss is capped at {words.amount(cap)}, as in the price. "
+    )
     tables = {d: result.actual_vs_expected(d, by, cap) for d in dict.fromkeys((1.0, delta))}
     numbers = pd.concat({words.fit_label(d): t for d, t in tables.items()}, names=["fit"])
     ends = ["ratio", "lower", "upper"]
@@ -95,7 +97,7 @@ def actual_vs_expected(
         text[f"A ÷ E, {words.fit_label(chosen)} (95% interval)"] = _with_interval(
             table, ends, ratio
         )
-    note = (capped + _DECILES * (by == "decile")).strip()
+    note = capped + _DECILES if by == "decile" else capped.strip()
     return Exhibit(f"Actual against expected by {by}", numbers, text, note, tables)
 
 
@@ -118,7 +120,7 @@ def _priced(
         parts.insert(1, ("observed", first, _OBSERVED))
     for label, table, columns in parts:
         numbers[[label, f"{label}, lower", f"{label}, upper"]] = table[columns]
-        robust = ", ordinary claims" * label.startswith("δ")
+        robust = "" if table is first else ", ordinary claims"
         text[label + robust] = _with_interval(table, columns, form)
     numbers["extrapolation"] = np.where(beyond, "yes", "no")
     if beyond.any():
@@ -156,7 +158,7 @@ def relativities(result: Analysis, delta: float) -> Exhibit:
     found = _priced("Relativities", result, delta, lambda r, d: r.relativities(d), ratio, note)
     endless = {d for d, t in found.by_delta.items() if t["basis"].str.startswith("geometric").any()}
     if endless:
-        capped = ", and observed losses are capped at the ceiling" * (1.0 in endless)
+        capped = ", and observed losses are capped at the ceiling" if 1.0 in endless else ""
         note = f"Where the mean is infinite, geometric means are compared instead{capped}."
         return replace(found, note=f"{found.note} {note}")
     return found
@@ -219,12 +221,11 @@ def price_list(
     }
     if per == "loss":
         top = elimination_limit(result, delta, terms)
-        up_to = "" if top == np.inf else f" up to {words.amount(top)}"
         prices["ratios"] = (
             "Loss elimination ratios",
             lambda r, d: r.loss_elimination_ratios(terms.deductibles, d, profile, top),
             share,
-            f"The share of the ground-up cost{up_to} that each deductible removes.",
+            f"The share of the ground-up cost{words.up_to(top)} that each deductible removes.",
         )
         prices["measures"] = ("VaR and TVaR", measures, words.amount, "Of a single ground-up loss.")
     return {

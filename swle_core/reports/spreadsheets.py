@@ -86,7 +86,8 @@ def workbook(contents: Contents) -> bytes:
             sheet = book.add_worksheet(_sheet_name(exhibit.title, taken))
             table = exhibit.numbers.head(_SHEET_ROWS)
             table = table.reset_index(allow_duplicates=True) if table.index.names[0] else table
-            cut = f" Only the first {_SHEET_ROWS:,} rows fit." * (len(exhibit.numbers) > len(table))
+            whole = len(exhibit.numbers) == len(table)
+            cut = "" if whole else f" Only the first {_SHEET_ROWS:,} rows fit."
             sheet.write_string(0, 0, exhibit.title, title)
             sheet.write_string(
                 1, 0, f"{exhibit.note}{cut} {contents.result.trend_note or ''}".strip()

@@ -53,7 +53,7 @@ def complete(model: Model, mle: Fit) -> Analysis:
         anchor = choose_anchor(model, mle.theta)
         calibration = calibrate(model, anchor)
         fits = fit_grid(model, mle, anchor, calibration)
-    quantile = None if np.ndim(calibration.quantile) else calibration.quantile
+    quantile = None if np.ndim(calibration.quantile) else float(calibration.quantile)
     return Analysis(Diagnosis(model, fits, anchor, quantile))
 
 

@@ -129,7 +129,7 @@ def quiz_case(number: int, size: int) -> tuple[Analysis, str]:
     rng = np.random.default_rng(number)
     story = str(rng.choice(list(QUIZ_ANSWERS), p=[1 / 3, 1 / 3, 1 / 6, 1 / 6]))
     x = rng.standard_normal(size)
-    spread = 0.7 * np.exp(0.3 * x * (story == "dispersion"))
+    spread = 0.7 * np.exp(0.3 * x) if story == "dispersion" else 0.7
     noise = (
         rng.gamma(2.0, 0.5, size)
         if story == "family"

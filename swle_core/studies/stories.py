@@ -31,8 +31,9 @@ def story_claims(rng: np.random.Generator, family: str, story: str, size: int) -
     """The location is 7 + 0.5x, for x uniform on (−1, 1)."""
     x = rng.uniform(-1, 1, size)
     true = next(name for name in PAIR if (name == family) != (story == "the other family"))
-    location = 7 + 0.5 * x + 1.2 * x**2 * (story == "a missing x²")
-    phi = PAIR[true] * np.exp(0.6 * x * (story == "varying dispersion"))
+    bend = 1.2 if story == "a missing x²" else 0.0
+    widening = 0.6 if story == "varying dispersion" else 0.0
+    location, phi = 7 + 0.5 * x + bend * x**2, PAIR[true] * np.exp(widening * x)
     loss = simulated(FAMILIES[true], location, phi).draw(rng)
     if story in ("1% of claims × 20 to 100", "the same with 2% open"):
         loss[: size // 100] *= rng.uniform(20, 100, size // 100)
@@ -41,7 +42,8 @@ def story_claims(rng: np.random.Generator, family: str, story: str, size: int) -
     elif story == "20% of claims × 10":
         loss[: size // 5] *= 10
     # A valuation that is independent of the loss, and leaves about 2% of the claims open
-    paid = np.where(rng.random(size) < 0.04 * ("open" in story), rng.permutation(loss), np.inf)
+    valued_early = 0.04 if story == "the same with 2% open" else 0.0
+    paid = np.where(rng.random(size) < valued_early, rng.permutation(loss), np.inf)
     return pd.DataFrame({"x": x, "loss": np.minimum(loss, paid), "open": paid < loss})
 
 

@@ -60,7 +60,7 @@ def table(text: pd.DataFrame) -> None:
         if place < labels:
             return f"<{tag} class=label>{html.escape(str(value))}"
         figure, bracket, rest = html.escape(str(value)).partition(" (")
-        return f"<{tag}>{figure}" + f" <span>({rest}</span>" * bool(bracket)
+        return f"<{tag}>{figure} <span>({rest}</span>" if bracket else f"<{tag}>{figure}"
 
     def row(tag: str, cells: Iterable[object]) -> str:
         return "<tr>" + "".join(cell(tag, place, value) for place, value in enumerate(cells))

@@ -34,13 +34,14 @@ def residuals(shown: Shown, fits: FitSet, benchmark: Fit, key: str) -> None:
     )
     with st.container(key=f"wide_{key}" if len(names) > 2 else None):  # it scrolls on a phone
         show.chart(figure, key)
-    st.caption(
+    note = (
         "Each estimate's shift from the benchmark fit, in the benchmark's standard errors (SEs), "
         "with its 95% band. A diamond marks a band that excludes zero. Among many parameters, a "
         "few do so by chance."
-        + " The shapes move together, so quantiles of the claims stand for them."
-        * bool(fits.model.family.shape_names)
     )
+    if fits.model.family.shape_names:
+        note += " The shapes move together, so quantiles of the claims stand for them."
+    st.caption(note)
 
 
 @frames.panel
