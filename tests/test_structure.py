@@ -19,7 +19,6 @@ from support import ROOT
 from swle_core.cli import main
 from swle_core.common.moved import MOVED
 from swle_core.families import FAMILIES
-from swle_core.options.settings import CHOICES
 
 BEYOND_THE_SEAMS = [
     *(
@@ -146,7 +145,6 @@ def test_the_manuals_new_family_needs_only_its_line_in_the_list(monkeypatch):
         names,
     )
     monkeypatch.setitem(FAMILIES, "inverse_weibull", names["InverseWeibull"]())
-    monkeypatch.setitem(CHOICES, "family", tuple(FAMILIES))  # as the list would make it
     losses = stats.invweibull.rvs(2.5, scale=900, size=500, random_state=0)
     result = swle.analyze(pd.DataFrame({"loss": losses}), "loss", "inverse_weibull")
     shape, _, scale = stats.invweibull.fit(losses, floc=0)

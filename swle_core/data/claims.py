@@ -3,6 +3,7 @@
 import hashlib
 import re
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,8 @@ from swle_core.data.scheme import Observations
 from swle_core.data.selection import choose_rows
 from swle_core.numerics.arrays import Array, Indices, Mask, Values, pick
 from swle_core.numerics.ranks import ascending
+from swle_core.options.declarations import OPTIONS
+from swle_core.options.forms import COLUMN_OR_AMOUNT
 from swle_core.options.settings import Settings
 from swle_core.reading.columns import (
     BLANK,
@@ -36,8 +39,6 @@ from swle_core.reading.stored import as_frame
 
 Variables = dict[str, Array | Levels]
 
-_ONE_COLUMN = ["loss", "deductible", "limit", "censored", "truncated_above", "censored_below"]
-_ONE_COLUMN += ["loss_upper", "offset", "date", "counts", "deductible_of"]
 YEARS = "\0years"  # among the variables: each claim's date, in years from that of the prices
 
 
@@ -233,26 +234,20 @@ def _used(settings: Settings) -> list[str]:
 
 
 def with_table_names(table: pd.DataFrame, settings: Settings) -> Settings:
-    def find(name: str) -> str:
-        return find_column(table, name)
-
-    changes: dict[str, Any] = {}
-    for role in _ONE_COLUMN:
-        if isinstance(name := getattr(settings, role), str):
-            changes[role] = find(name)
-        elif name is not None and any(not isinstance(c, str) and c == name for c in table.columns):
+    """The settings with each column spelt as the table spells it."""
+    find, changes = partial(find_column, table), {}
+    numbered = [name for name in table.columns if not isinstance(name, str)]
+    for name, option in OPTIONS.items():
+        value = getattr(settings, name)
+        if option.form is COLUMN_OR_AMOUNT and isinstance(value, float) and value in numbered:
             raise DataError(
-                f"{role}={name:g} could be an amount, or the column named {name:g}. Write "
-                f"'{name:g}' in quotes for the column, or give the columns text names."
+                f"{name}={value:g} could be an amount, or the column named {value:g}. Write "
+                f"'{value:g}' in quotes for the column, or give the columns text names."
             )
-    for role in ("categorical", "log", "dispersion", "keep_blank"):
-        changes[role] = tuple(map(find, getattr(settings, role)))
-    for role in ("base_levels", "merge", "splines", "keep", "origins"):
-        changes[role] = {find(name): value for name, value in getattr(settings, role).items()}
-    changes["interactions"] = [(find(a), find(b)) for a, b in settings.interactions]
+        changes[name] = option.form.renamed(value, find)
     # A spline or an interaction brings its main effects with it.
-    implied = [*settings.splines, *(name for pair in settings.interactions for name in pair)]
-    changes["covariates"] = tuple(map(find, [*settings.covariates, *implied]))
+    paired = (name for pair in changes["interactions"] for name in pair)
+    changes["covariates"] = (*changes["covariates"], *changes["splines"], *paired)
     settings = replace(settings, **changes)
 
     if settings.loss in _used(settings):

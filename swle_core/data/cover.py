@@ -10,7 +10,8 @@ from swle_core.common.words import amount, count, listing
 from swle_core.data.audit import Audit
 from swle_core.families import FAMILIES
 from swle_core.numerics.arrays import Array, Mask, Values, compact, shared
-from swle_core.options.settings import Amount, Settings
+from swle_core.options.declarations import Amount
+from swle_core.options.settings import Settings
 from swle_core.reading.columns import NO_LIMIT, Numbers, get_column, read_numbers
 
 _FAR_ABOVE_1 = 200  # a median loss

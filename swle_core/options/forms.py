@@ -1,17 +1,60 @@
-"""The form that each option takes, and how what a user gives is brought to it."""
+"""The forms that options take: a column, a list of columns, a share and so on.
 
+A form says how a value is checked, how it is typed on the command line, where it names columns,
+and how the settings file holds it. Most new options need no new form.
+"""
+
+import argparse
 import math
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
 from datetime import date
 from numbers import Real
 from typing import Any
 
+from swle_core.common.errors import DataError
 from swle_core.common.limits import MAX_FLAT_AMOUNTS
+from swle_core.common.words import quoted
 
 SPLINE_DF = 3
 
 Span = tuple[float | str | None, float | str | None]  # numbers or dates; None leaves an end open
+IsColumn = Callable[[str], bool]
+Rename = Callable[[str], str]  # from a column's name as given to the table's own spelling
+
+
+@dataclass(frozen=True)
+class Form:
+    """One kind of value.
+
+    tidy: brings a value to its standard form, or raises TypeError or ValueError
+    expected: what to tell a user whose value is refused
+    flag: the keywords of its flag, for argparse
+    from_flag: turns what argparse gives into a value for `tidy`
+    renamed: the value with each column that it names renamed
+    to_json: the value as the settings file holds it
+    choices: the names allowed, if there is a list of them
+    """
+
+    tidy: Callable[[Any], Any]
+    expected: str
+    flag: Mapping[str, Any] = field(default_factory=dict)
+    from_flag: Callable[[Any, IsColumn], Any] = lambda value, _: value
+    renamed: Callable[[Any, Rename], Any] = lambda value, _: value
+    to_json: Callable[[Any], Any] = lambda value: value
+    choices: Collection[str | None] = ()
+
+    def checked(self, name: str, value: object) -> Any:
+        """The value in its standard form, or a `DataError` that names the option."""
+        if self.choices and not (isinstance(value, str | None) and value in self.choices):
+            names = quoted(filter(None, self.choices), len(self.choices))
+            raise DataError(f"{name} cannot be {value!r}. Choose from {names}.")
+        try:
+            return self.tidy(value)
+        except (TypeError, ValueError, OverflowError):
+            raise DataError(f"{name} must be {self.expected}, but it is {value!r}.") from None
 
 
 def _name(value: object) -> str:
@@ -140,49 +183,184 @@ def _switch(value: object) -> bool:
     return bool(value)
 
 
-_Form = tuple[Callable[[Any], Any], str]
-_COLUMN: _Form = (_optional(_name), "a column name")
-_COLUMNS: _Form = (_names, "a list of column names")
-_AMOUNT: _Form = (
+def _number_unless_column(text: str, is_column: IsColumn) -> float | str:
+    if not is_column(text):
+        with suppress(ValueError):  # not a number either: analyze names the missing column
+            return float(text)
+    return text
+
+
+def _assignments(texts: list[str], is_column: IsColumn) -> list[tuple[str, str]]:
+    """Each COL=VALUE as a pair. Both sides may hold '=', so it is cut where a column ends."""
+    pairs = []
+    for text in texts:
+        cuts = [i for i, letter in enumerate(text + "=") if letter == "="]
+        cut = next((i for i in cuts if is_column(text[:i])), cuts[0])
+        pairs.append((text[:cut], text[cut + 1 :]))
+    return pairs
+
+
+def _levels_from_flag(texts: list[str], is_column: IsColumn) -> dict[str, list[str]]:
+    levels: dict[str, list[str]] = {}
+    for column, level in _assignments(texts, is_column):
+        levels.setdefault(column, []).append(level)
+    return levels
+
+
+def _kept_from_flag(texts: list[str], is_column: IsColumn) -> dict[str, Any]:
+    kept: dict[str, Any] = {}
+    for column, text in _assignments(texts, is_column):
+        low, dots, high = text.partition("..")
+        levels = kept[column] if isinstance(kept.get(column), list) else []
+        kept[column] = {"from": low or None, "to": high or None} if dots else [*levels, text]
+    return kept
+
+
+def _kept_to_json(keep: Mapping[str, Span | list[str]]) -> dict[str, Any]:
+    """JSON cannot tell a range (a tuple) from two levels (a list)."""
+    return {
+        column: {"from": kept[0], "to": kept[1]} if isinstance(kept, tuple) else kept
+        for column, kept in keep.items()
+    }
+
+
+def _rename_one(value: object, rename: Rename) -> object:
+    return rename(value) if isinstance(value, str) else value
+
+
+def _rename_keys(value: Mapping[str, Any], rename: Rename) -> dict[str, Any]:
+    return {rename(column): item for column, item in value.items()}
+
+
+def _one(metavar: str) -> dict[str, Any]:
+    return {"metavar": metavar}
+
+
+def _several(metavar: str, nargs: str = "+") -> dict[str, Any]:
+    return {"metavar": metavar, "nargs": nargs}
+
+
+def choice(names: Collection[str | None]) -> Form:
+    """One of these names. None among them makes it optional."""
+    metavar = "{" + ",".join(filter(None, names)) + "}"
+    return Form(lambda value: value, "a name", _one(metavar), choices=names)
+
+
+def whole(most: int | None = None) -> Form:
+    """A whole number from 0."""
+    if most is None:
+        return Form(_whole, "a whole number from 0", _one("N"))
+    return Form(
+        lambda value: _whole(value, 0, most), f"a whole number from 0 to {most:,}", _one("N")
+    )
+
+
+def share(example: float) -> Form:
+    return Form(_share, f"a share between 0 and 1, such as {example}", _one("SHARE"))
+
+
+def names_among(names: Collection[str]) -> Form:
+    """Any number of these names."""
+
+    def tidy(value: object) -> tuple[str, ...]:
+        if not set(given := _names(value)) <= set(names):
+            raise ValueError
+        return tuple(sorted(given))
+
+    return Form(tidy, f"a list of some of {quoted(names, len(names))}", _several("NAME", "*"))
+
+
+def _for_each_column(tidy: Callable[[Any], Any], expected: str, metavar: str, **more: Any) -> Form:
+    defaults: dict[str, Any] = {
+        "flag": _several(metavar),
+        "from_flag": lambda texts, is_column: dict(_assignments(texts, is_column)),
+        "renamed": _rename_keys,
+    }
+    return Form(tidy, expected, **defaults | more)
+
+
+_SWITCH_FLAG = {"action": argparse.BooleanOptionalAction}
+SWITCH = Form(_switch, "true or false", _SWITCH_FLAG)
+OPTIONAL_SWITCH = Form(_optional(_switch), "true or false", _SWITCH_FLAG)
+OPTIONAL_NAME = Form(_optional(_name), "a name", _one("NAME"))
+OPTIONAL_WHOLE = Form(_optional(_whole), "a whole number", _one("N"))
+
+COLUMN = Form(_name, "a column name", _one("COL"), renamed=_rename_one)
+OPTIONAL_COLUMN = Form(_optional(_name), "a column name", _one("COL"), renamed=_rename_one)
+COLUMN_OR_AMOUNT = Form(
     lambda value: value if isinstance(value, str | None) else _number(value),
     "a column name or one number",
+    _one("COL|NUMBER"),
+    _number_unless_column,
+    _rename_one,
 )
-FORMS: dict[str, _Form] = {
-    "loss": (_name, "a column name"),
-    **dict.fromkeys(
-        ("censored", "loss_upper", "offset", "date", "counts", "deductible_of"), _COLUMN
-    ),
-    **dict.fromkeys(("deductible", "limit", "truncated_above", "censored_below"), _AMOUNT),
-    **dict.fromkeys(("covariates", "categorical", "log", "dispersion", "keep_blank"), _COLUMNS),
-    **dict.fromkeys(("min_level_count", "seed", "searched"), (_whole, "a whole number from 0")),
-    **dict.fromkeys(("two_sided", "tail_scan", "totals"), (_switch, "true or false")),
-    "bootstrap": (lambda value: _whole(value, 0, 100_000), "a whole number from 0 to 100,000"),
-    "bands": (_bands, "at least two band edges"),
-    "base_levels": (lambda value: _by_column(value, str), "one level for each column"),
-    "merge": (
-        lambda value: _by_column(value, lambda levels: tuple(map(str, _items(levels)))),
-        "a list of levels for each column",
-    ),
-    "splines": (_splines, "columns, or columns with 2 to 10 degrees of freedom"),
-    "interactions": (lambda value: _pairs(value, _name), "a list of pairs of columns"),
-    "weights": (lambda value: _pairs(value, _number), "a list of pairs (θ̃, φ̃)"),
-    "deltas": (_deltas, "a list of δ values, each above 0 and at most 1"),
-    "components": (_optional(_whole), "a whole number"),
-    "pareto_tail": (_optional(_positive), "the amount at which the tail starts"),
-    "flat_amounts": (_flat_amounts, f"a list of at most {MAX_FLAT_AMOUNTS} amounts above 0"),
-    "keep": (
-        lambda value: _by_column(value, _kept),
-        "a range (low, high) or a list of levels for each column",
-    ),
-    "drop_rows": (
-        lambda value: tuple(sorted(set(map(_whole, _items(value))))),
-        "a list of rows of the file",
-    ),
-    "open_levels": (lambda value: tuple(map(_level, _items(value))), "a list of levels"),
-    "origins": (lambda value: _by_column(value, _finite), "one number for each column"),
-    "day_first": (_optional(_switch), "true or false"),
-    "trend": (_optional(_trend), "a yearly rate such as 0.04, or 'fit'"),
-    "trend_to": (_optional(_day), "a date such as 2027-07-01"),
-    "tolerance": (_share, "a share between 0 and 1, such as 0.05"),
-    "alpha": (_share, "a number between 0 and 1, such as 0.99"),
-}
+COLUMNS = Form(
+    _names,
+    "a list of column names",
+    _several("COL", "*"),
+    renamed=lambda names, rename: tuple(map(rename, names)),
+)
+COLUMN_PAIRS = Form(
+    lambda value: _pairs(value, _name),
+    "a list of pairs of columns",
+    {"nargs": 2, "action": "append", "metavar": "COL"},
+    renamed=lambda pairs, rename: [(rename(a), rename(b)) for a, b in pairs],
+)
+
+LEVEL_FOR_EACH = _for_each_column(
+    lambda value: _by_column(value, str), "one level for each column", "COL=LEVEL"
+)
+NUMBER_FOR_EACH = _for_each_column(
+    lambda value: _by_column(value, _finite), "one number for each column", "COL=VALUE"
+)
+LEVELS_FOR_EACH = _for_each_column(
+    lambda value: _by_column(value, lambda levels: tuple(map(str, _items(levels)))),
+    "a list of levels for each column",
+    "COL=LEVEL",
+    from_flag=_levels_from_flag,
+)
+SPLINES = _for_each_column(
+    _splines,
+    "columns, or columns with 2 to 10 degrees of freedom",
+    "COL[=DF]",
+    from_flag=lambda texts, is_column: {
+        column: df or SPLINE_DF for column, df in _assignments(texts, is_column)
+    },
+)
+KEPT = _for_each_column(
+    lambda value: _by_column(value, _kept),
+    "a range (low, high) or a list of levels for each column",
+    "COL=LEVEL|COL=LOW..HIGH",
+    flag=_several("COL=LEVEL|COL=LOW..HIGH") | {"action": "extend"},
+    from_flag=_kept_from_flag,
+    to_json=_kept_to_json,
+)
+
+LEVELS = Form(
+    lambda value: tuple(map(_level, _items(value))), "a list of levels", _several("LEVEL")
+)
+ROWS = Form(
+    lambda value: tuple(sorted(set(map(_whole, _items(value))))),
+    "a list of rows of the file",
+    _several("ROW", "*"),
+)
+BANDS = Form(
+    _bands,
+    "at least two band edges",
+    _several("EDGE"),
+    # JSON has no infinity, and the last edge often is one.
+    to_json=lambda edges: [edge if math.isfinite(edge) else str(edge) for edge in edges],
+)
+THRESHOLD = Form(_optional(_positive), "the amount at which the tail starts", _one("AMOUNT"))
+FLAT_AMOUNTS = Form(
+    _flat_amounts, f"a list of at most {MAX_FLAT_AMOUNTS} amounts above 0", _several("AMOUNT", "*")
+)
+DELTAS = Form(_deltas, "a list of δ values, each above 0 and at most 1", _several("D"))
+HYPERPARAMETERS = Form(
+    lambda value: _pairs(value, _number),
+    "a list of pairs (θ̃, φ̃)",
+    {"action": "append", "metavar": "THETA,PHI"},
+    lambda texts, _: [text.split(",") for text in texts],
+)
+TREND = Form(_optional(_trend), "a yearly rate such as 0.04, or 'fit'", _one("RATE|fit"))
+DAY = Form(_optional(_day), "a date such as 2027-07-01", _one("DATE"))

@@ -1,8 +1,10 @@
-"""Every choice that defines an analysis, checked once and in one place."""
+"""The choices that define an analysis, and the rules on which of them go together."""
 
 import difflib
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, fields, replace
+import inspect
+import textwrap
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Any
 
 from swle_core.common.errors import DataError
@@ -10,107 +12,30 @@ from swle_core.common.limits import MAX_DELTAS
 from swle_core.common.words import quoted
 from swle_core.families import FAMILIES, Family
 from swle_core.families.links import Link
-from swle_core.options.forms import FORMS, Span
+from swle_core.options.declarations import DEFAULT_DELTAS, OPTIONS, Declared
 
-Amount = str | float | None  # a column, one number for all rows, or nothing
-
-DEFAULT_DELTAS = (1.0, 0.5, 0.1, 0.01, 0.001)  # stands for the family's own default grid
-_COVER = ["deductible", "limit", "censored", "truncated_above", "censored_below", "loss_upper"]
-_COVER += ["bands", "pareto_tail", "flat_amounts"]
-# Each option on the left means nothing without the one on the right.
-_NEEDS = {"deductible_of": "deductible", "open_levels": "censored", "totals": "counts"}
-_NEEDS |= {"trend": "date", "trend_to": "trend"}
-REGRESSION_OPTIONS = ["link", "covariates", "categorical", "log", "min_level_count", "merge"]
-REGRESSION_OPTIONS += ["base_levels", "splines", "interactions", "dispersion", "offset"]
-REGRESSION_OPTIONS += ["components", "pareto_tail", "keep_blank", "origins"]
-TEST_OPTIONS = ["deltas", "alpha", "two_sided", "centre", "calibration", "weights", "covariance"]
-TEST_OPTIONS += ["tail_scan", "bootstrap", "seed", "searched"]
-CHOICES: dict[str, tuple[str | None, ...]] = {
-    "family": tuple(FAMILIES),
-    "amounts": ("ground_up", "payment"),
-    "limit_caps": (None, "loss", "payment"),
-    "centre": ("portfolio", "claim"),
-    "calibration": ("portfolio", "row_average"),
-    "covariance": (None, "model", "empirical"),
-}
+_NEEDS = {name: option.needs for name, option in OPTIONS.items() if option.needs}
 
 
 @dataclass(frozen=True)
-class Settings:
-    """The options of `analyze`; docs/api.md describes each. They hold no claims."""
+class Settings(Declared):
+    """The options of `analyze`, checked and in their standard form. They hold no claims.
 
-    loss: str
-    family: str = "lognormal"
-    link: str | None = None
-    # What the amounts mean, and how the claims were observed
-    deductible: Amount = None
-    limit: Amount = None
-    amounts: str = "ground_up"
-    limit_caps: str | None = None
-    censored: str | None = None
-    truncated_above: Amount = None
-    censored_below: Amount = None
-    loss_upper: str | None = None
-    bands: tuple[float, ...] = ()
-    # The regression
-    covariates: tuple[str, ...] = ()
-    categorical: tuple[str, ...] = ()
-    log: tuple[str, ...] = ()
-    base_levels: Mapping[str, str] = field(default_factory=dict)
-    min_level_count: int = 0
-    merge: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    splines: Mapping[str, int] = field(default_factory=dict)
-    interactions: tuple[tuple[str, str], ...] = ()
-    dispersion: tuple[str, ...] = ()
-    offset: str | None = None
-    # The weights
-    deltas: tuple[float, ...] = DEFAULT_DELTAS
-    alpha: float = 0.99
-    two_sided: bool = False
-    centre: str = "portfolio"
-    calibration: str = "portfolio"
-    weights: tuple[tuple[float, float], ...] = ()
-    # The tests
-    covariance: str | None = None
-    tail_scan: bool = False
-    bootstrap: int = 0
-    seed: int = 0
-    # The curve
-    components: int | None = None
-    pareto_tail: float | None = None
-    flat_amounts: tuple[float, ...] = ()
-    # The money check
-    tolerance: float = 0.05
-    searched: int = 0  # the number of models among which a search chose this one
-    # Which claims, and more on what their columns mean
-    keep: Mapping[str, Span | list[str]] = field(default_factory=dict)
-    drop_rows: tuple[int, ...] = ()
-    deductible_of: str | None = None
-    open_levels: tuple[str, ...] = ()
-    keep_blank: tuple[str, ...] = ()
-    origins: Mapping[str, float] = field(default_factory=dict)
-    counts: str | None = None
-    totals: bool = False
-    # Dates
-    date: str | None = None
-    day_first: bool | None = None
-    trend: float | str | None = None
-    trend_to: str | None = None
+    A value that cannot be used raises `DataError`. To change some options, use `Settings.of`.
+
+    >>> settings = Settings("paid", "gamma", covariates=["region"], deltas=[0.1])
+    >>> settings.covariates, settings.deltas
+    (('region',), (1.0, 0.1))
+    >>> Settings.of(settings, limit=50_000).limit
+    50000.0
+    """
 
     def __post_init__(self) -> None:
-        if self.deltas is DEFAULT_DELTAS and self.family in CHOICES["family"]:
+        family_default = self.deltas is DEFAULT_DELTAS
+        for name, option in OPTIONS.items():
+            object.__setattr__(self, name, option.form.checked(name, getattr(self, name)))
+        if family_default:
             object.__setattr__(self, "deltas", FAMILIES[self.family].deltas)
-        for name, (tidy, expected) in FORMS.items():
-            value = getattr(self, name)
-            try:
-                object.__setattr__(self, name, tidy(value))
-            except (TypeError, ValueError, OverflowError):
-                raise DataError(f"{name} must be {expected}, but it is {value!r}.") from None
-        for name, allowed in CHOICES.items():
-            if not isinstance(value := getattr(self, name), str | None) or value not in allowed:
-                raise DataError(
-                    f"{name} cannot be {value!r}. Choose from {quoted(filter(None, allowed))}."
-                )
         self.link_function()
         self._check_curve()
         self._check_claims()
@@ -176,7 +101,7 @@ class Settings:
                 f"An average of {family.label} claims is not {family.label}, so that family cannot "
                 f"take counts. Choose from {able}, or use one row per claim."
             )
-        if cut := [name for name in _COVER if self._is_set(name)]:
+        if cut := [n for n, option in OPTIONS.items() if option.each_claim and self._is_set(n)]:
             raise DataError(
                 f"counts cannot go with {quoted(cut)}, which acts on each claim: an average does "
                 "not show which of its claims were affected. Leave that out, or use one row per "
@@ -186,9 +111,8 @@ class Settings:
     @classmethod
     def of(cls, base: "Settings | None" = None, /, **options: Any) -> "Settings":
         """New settings, or a changed copy of `base`. A misspelt option is a `DataError`."""
-        known = [item.name for item in fields(cls)]
-        for name in sorted(options.keys() - set(known)):
-            close = difflib.get_close_matches(name, known, n=1)
+        for name in sorted(options.keys() - OPTIONS.keys()):
+            close = difflib.get_close_matches(name, OPTIONS, n=1)
             hint = f"Did you mean '{close[0]}'?" if close else "docs/api.md lists the options."
             raise DataError(f"There is no option '{name}'. {hint}")
         if base is not None:
@@ -228,7 +152,7 @@ class Settings:
     def unsuited_to(self, name: str) -> dict[str, Any]:
         """The changes that let another family take these settings."""
         dropped: dict[str, Any] = {"link": None, "weights": ()}
-        family = FAMILIES[name] if name in CHOICES["family"] else FAMILIES[self.family]
+        family = FAMILIES.get(name, FAMILIES[self.family])
         if self.components is not None:
             dropped["components"] = None
         if self.dispersion and not family.takes_dispersion:
@@ -238,10 +162,12 @@ class Settings:
         return dropped
 
     def chosen_family(self) -> Family:
+        """The family, with the number of components that was asked for."""
         family = FAMILIES[self.family]
         return family if self.components is None else family.sized(self.components)
 
     def link_function(self) -> Link:
+        """The chosen link, or the family's default."""
         family = FAMILIES[self.family]
         for link in family.links:
             if self.link in (None, link.name):
@@ -265,3 +191,14 @@ class Settings:
         """The options that differ from their defaults."""
         plain = vars(Settings("")) | {"deltas": FAMILIES[self.family].deltas}
         return {name: value for name, value in vars(self).items() if value != plain[name]}
+
+
+def _described_options() -> str:
+    entries = (
+        f"{name}\n{textwrap.indent(textwrap.fill(o.help, 80), '    ')}"
+        for name, o in OPTIONS.items()
+    )
+    return "\n\nOptions\n-------\n" + "\n".join(entries)
+
+
+Settings.__doc__ = inspect.cleandoc(Settings.__doc__ or "") + _described_options()

@@ -10,11 +10,12 @@ from typing import Any
 from swle_core.common.errors import DataError
 from swle_core.common.plain import plain
 from swle_core.common.version import __version__
+from swle_core.options.declarations import OPTIONS
 from swle_core.options.settings import Settings
 from swle_core.options.terms import Terms
 
 FORMAT = "swle-settings"
-FORMAT_VERSION = 2  # each version only adds options, so an older file needs no change
+FORMAT_VERSION = 3  # each version only adds options, so an older file needs no change
 READING_OPTIONS = {
     "encoding": str,
     "separator": str,
@@ -37,32 +38,45 @@ class SavedSettings:
 def save_settings(
     settings: Settings, reading: dict[str, Any] | None = None, terms: Terms | None = None
 ) -> str:
-    """The text of a settings file. Every option is written, so later defaults cannot change it."""
-    options = plain({name: _spell_infinity(value) for name, value in asdict(settings).items()})
-    options["keep"] = {
-        name: dict(zip(("from", "to"), kept, strict=True)) if isinstance(kept, tuple) else kept
-        for name, kept in settings.keep.items()
-    }
+    """The text of a settings file, from which `load_settings` repeats the analysis.
+
+    It holds no claims. Every option is written, so later defaults cannot change the result.
+
+    Parameters
+    ----------
+    settings
+        Usually `result.settings`.
+    reading
+        The keyword arguments that were given to `read_table`, if any.
+    terms
+        The amounts at which prices are quoted, as `load_settings` gave them.
+
+    >>> text = save_settings(Settings("paid", limit=50_000), {"decimal": ","})
+    >>> json.loads(text)["analysis"]["limit"]
+    50000.0
+    """
+    options = {name: o.form.to_json(getattr(settings, name)) for name, o in OPTIONS.items()}
     content = {
         "format": FORMAT,
         "version": FORMAT_VERSION,
         "written_by": f"swle-studio {__version__}",
         "reading": {name: value for name, value in (reading or {}).items() if value is not None},
-        "analysis": options,
+        "analysis": plain(options),  # an infinite limit becomes null, which means the same
         "pricing": terms and {k: "inf" if v == math.inf else v for k, v in asdict(terms).items()},
     }
     return json.dumps(content, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
 
 
-def _spell_infinity(value: Any) -> Any:
-    """JSON has no infinity, and the last band edge often is one. An infinite limit becomes null."""
-    if not isinstance(value, tuple):
-        return value
-    return [str(item) if item in (float("inf"), -float("inf")) else item for item in value]
-
-
 def load_settings(source: str | os.PathLike[str] | bytes) -> SavedSettings:
-    """Read a settings file from its path or its bytes."""
+    """Read a settings file of this or any earlier release, from its path or its bytes.
+
+    The answer has `.settings` for `analyze`, `.reading` for `read_table`, and `.terms`, the amounts
+    at which prices are quoted. A file that is damaged or too new raises `DataError`.
+
+    >>> saved = load_settings(save_settings(Settings("paid", "gamma")).encode())
+    >>> saved.settings.family, saved.reading
+    ('gamma', {})
+    """
     try:
         data = source if isinstance(source, bytes) else Path(source).read_bytes()
     except OSError as error:

@@ -19,7 +19,9 @@ from swle_core.model.severity import Severity
 from swle_core.model.standard import fit_standard
 from swle_core.numerics.arrays import Array
 from swle_core.numerics.ranks import spaced_ranks
-from swle_core.options.settings import REGRESSION_OPTIONS, Settings
+from swle_core.options.declarations import options_on
+from swle_core.options.option import Topic
+from swle_core.options.settings import Settings
 from swle_core.pricing.pricer import Pricer
 
 COLUMNS = ["passes", "layers_missed", "segments_missed", "holds_from", "holds_to", "parameters"]
@@ -85,7 +87,7 @@ def describe(settings: Settings, beside: Settings | None = None) -> str:
 
 
 def model_options(settings: Settings) -> dict[str, Any]:
-    return {name: getattr(settings, name) for name in ("family", *REGRESSION_OPTIONS)}
+    return {name: getattr(settings, name) for name in options_on(Topic.MODEL)}
 
 
 def model_key(settings: Settings) -> str:

@@ -13,7 +13,9 @@ from swle_core.families import FAMILIES, LOSS_FAMILIES
 from swle_core.model.anchor import Anchor
 from swle_core.model.build import build_model
 from swle_core.model.plain_glm import ORDINARY_FAMILIES, fit_ordinary
-from swle_core.options.settings import REGRESSION_OPTIONS, TEST_OPTIONS, Settings
+from swle_core.options.declarations import options_on
+from swle_core.options.option import Topic
+from swle_core.options.settings import Settings
 from swle_core.result.analysis import Analysis
 from swle_core.result.fitting import analyze
 from swle_core.search.candidates import Candidate, describe, model_options, try_model
@@ -98,8 +100,7 @@ def comparable(first: Analysis, second: Analysis) -> bool:
     """Likelihoods compare only on the same observations, and checks at the same tolerance."""
     one, other = (vars(result.settings) for result in (first, second))
     return np.array_equal(first.model.claims.places, second.model.claims.places) and all(
-        one[name] == other[name]
-        for name in one.keys() - {"family", *REGRESSION_OPTIONS, *TEST_OPTIONS}
+        one[name] == other[name] for name in options_on(Topic.CLAIMS, Topic.CHECKS)
     )
 
 

@@ -15,7 +15,6 @@ from pytest import approx
 import swle_core as swle
 from support import REFERENCE, portfolio
 from swle_core.families import FAMILIES
-from swle_core.options.settings import CHOICES
 
 OPTIONS = {
     "loss": "loss",
@@ -175,7 +174,7 @@ WILD = {
         ["covariates", "dispersion", "splines"], st.lists(COLUMN.filter(bool), max_size=2)
     ),
     **{
-        name: st.sampled_from(CHOICES[name])
+        name: st.sampled_from(list(OPTIONS[name].form.choices))
         for name in ("amounts", "centre", "calibration", "covariance")
     },
 }

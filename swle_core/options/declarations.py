@@ -1,0 +1,453 @@
+"""Every option, declared once. Its checking, its flag and its help all come from here."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Annotated, get_args
+
+from swle_core.families import FAMILIES
+from swle_core.options import forms
+from swle_core.options.forms import Span
+from swle_core.options.option import Option, Topic
+
+Amount = str | float | None  # a column, one number for all rows, or nothing
+Columns = tuple[str, ...]
+
+CLAIMS, MODEL, TESTS, CHECKS, ANSWERS = Topic
+DEFAULT_DELTAS = (1.0, 0.5, 0.1, 0.01, 0.001)  # stands for the family's own default grid
+# The findings that a user can accept as they stand
+QUESTIONS = ("excluded", "open_claims", "few_claims", "beyond_ceiling", "extremes")
+
+
+@dataclass(frozen=True)
+class Declared:
+    """The fields of `Settings`. Programs may give them by position, so new ones go last."""
+
+    loss: Annotated[str, Option(forms.COLUMN, CLAIMS, "The column with each claim's amount.")]
+    family: Annotated[
+        str,
+        Option(
+            forms.choice(FAMILIES),
+            MODEL,
+            "The distribution of a loss, grouped by the weight of its right tail.",
+        ),
+    ] = "lognormal"
+    link: Annotated[
+        str | None,
+        Option(
+            forms.OPTIONAL_NAME,
+            MODEL,
+            "How the covariates act on the mean: log multiplies, identity adds, and canonical "
+            "adds to 1/mean or 1/mean², as the family has it.",
+        ),
+    ] = None
+    # What the amounts mean, and how the claims were observed
+    deductible: Annotated[
+        Amount,
+        Option(
+            forms.COLUMN_OR_AMOUNT,
+            CLAIMS,
+            "Losses below it never reach the file, and the fit allows for their absence. A "
+            "reporting threshold works the same way.",
+            each_claim=True,
+        ),
+    ] = None
+    limit: Annotated[
+        Amount,
+        Option(
+            forms.COLUMN_OR_AMOUNT,
+            CLAIMS,
+            "A claim at its limit is only known to be at least that large. Blank, 'unlimited', 0 "
+            "and −99 mean no limit.",
+            each_claim=True,
+        ),
+    ] = None
+    amounts: Annotated[
+        str,
+        Option(
+            forms.choice(("ground_up", "payment")),
+            CLAIMS,
+            "Ground-up is the whole loss. A payment is what is left after the deductible.",
+        ),
+    ] = "ground_up"
+    limit_caps: Annotated[
+        str | None,
+        Option(
+            forms.choice((None, "loss", "payment")),
+            CLAIMS,
+            "With a deductible of 1,000 and a limit of 10,000, the most paid is 9,000 if the "
+            "limit caps the loss, and 10,000 if it caps the payment.",
+        ),
+    ] = None
+    censored: Annotated[
+        str | None,
+        Option(
+            forms.OPTIONAL_COLUMN,
+            CLAIMS,
+            "A yes/no column for claims whose amount may still grow. It is not needed for claims "
+            "that have reached their limit.",
+            each_claim=True,
+        ),
+    ] = None
+    truncated_above: Annotated[
+        Amount,
+        Option(
+            forms.COLUMN_OR_AMOUNT,
+            CLAIMS,
+            "Larger losses are absent from the file altogether.",
+            each_claim=True,
+        ),
+    ] = None
+    censored_below: Annotated[
+        Amount,
+        Option(
+            forms.COLUMN_OR_AMOUNT,
+            CLAIMS,
+            "Losses up to this amount are in the file, but without their exact size.",
+            each_claim=True,
+        ),
+    ] = None
+    loss_upper: Annotated[
+        str | None,
+        Option(
+            forms.OPTIONAL_COLUMN,
+            CLAIMS,
+            "For losses recorded as a range: the loss column is its lower end, and this is its "
+            "upper end.",
+            each_claim=True,
+        ),
+    ] = None
+    bands: Annotated[
+        tuple[float, ...],
+        Option(
+            forms.BANDS,
+            CLAIMS,
+            "For losses recorded only by size band: the edges, such as 0 1000 5000 25000 inf. "
+            "Each band includes its lower edge.",
+            each_claim=True,
+        ),
+    ] = ()
+    # The regression
+    covariates: Annotated[
+        Columns,
+        Option(
+            forms.COLUMNS,
+            MODEL,
+            "Rating factors. Text is a category, and a number is a straight-line effect.",
+        ),
+    ] = ()
+    categorical: Annotated[
+        Columns,
+        Option(
+            forms.COLUMNS, MODEL, "For numbers that are codes: each value gets its own coefficient."
+        ),
+    ] = ()
+    log: Annotated[
+        Columns,
+        Option(
+            forms.COLUMNS,
+            MODEL,
+            "Suits amounts such as a sum insured. Rows with a value of 0 or less are excluded.",
+        ),
+    ] = ()
+    base_levels: Annotated[
+        Mapping[str, str],
+        Option(
+            forms.LEVEL_FOR_EACH,
+            MODEL,
+            "The level that the others are compared with. By default, the most common.",
+        ),
+    ] = field(default_factory=dict)
+    min_level_count: Annotated[
+        int,
+        Option(
+            forms.whole(), MODEL, "Levels with fewer claims than this are grouped as '(other)'."
+        ),
+    ] = 0
+    merge: Annotated[
+        Mapping[str, tuple[str, ...]],
+        Option(forms.LEVELS_FOR_EACH, MODEL, "Levels that share the base level's coefficient."),
+    ] = field(default_factory=dict)
+    splines: Annotated[
+        Mapping[str, int],
+        Option(
+            forms.SPLINES,
+            MODEL,
+            "Replaces a straight line by a smooth curve (a natural cubic spline).",
+        ),
+    ] = field(default_factory=dict)
+    interactions: Annotated[
+        tuple[tuple[str, str], ...],
+        Option(
+            forms.COLUMN_PAIRS,
+            MODEL,
+            "Lets the effect of one covariate depend on another.",
+            flag="--interaction",
+        ),
+    ] = ()
+    dispersion: Annotated[
+        Columns,
+        Option(forms.COLUMNS, MODEL, "Columns on which the spread of the losses, φ, depends."),
+    ] = ()
+    offset: Annotated[
+        str | None,
+        Option(
+            forms.OPTIONAL_COLUMN,
+            MODEL,
+            "A column added to the linear predictor with a coefficient of 1, such as the log of "
+            "an inflation index. List it among the logs to take its log.",
+        ),
+    ] = None
+    # The weights
+    deltas: Annotated[
+        tuple[float, ...],
+        Option(
+            forms.DELTAS,
+            TESTS,
+            "δ is the weight of extreme losses relative to the average loss. δ = 1 is the "
+            "ordinary fit (MLE), and a smaller δ is more robust and less precise. Up to 12 "
+            "values.",
+        ),
+    ] = DEFAULT_DELTAS
+    alpha: Annotated[
+        float,
+        Option(
+            forms.share(0.99),
+            TESTS,
+            "Losses beyond this quantile of the fitted distribution count as extreme.",
+        ),
+    ] = 0.99
+    two_sided: Annotated[
+        bool,
+        Option(
+            forms.SWITCH,
+            TESTS,
+            "This family's standard weight lightens large losses only. This adds tiny ones.",
+        ),
+    ] = False
+    centre: Annotated[
+        str,
+        Option(
+            forms.choice(("portfolio", "claim")),
+            TESTS,
+            "With its own centre, each claim is judged against similar risks, so a costly segment "
+            "is not down-weighted as a whole.",
+        ),
+    ] = "portfolio"
+    calibration: Annotated[
+        str,
+        Option(
+            forms.choice(("portfolio", "row_average")),
+            TESTS,
+            "How the tail weight is averaged over claims: by their chance of being extreme, or "
+            "equally, as in the paper's real-data section.",
+        ),
+    ] = "portfolio"
+    weights: Annotated[
+        tuple[tuple[float, float], ...],
+        Option(
+            forms.HYPERPARAMETERS,
+            TESTS,
+            "In place of the δ grid: the paper's θ̃ and φ̃ in the data's units, one pair for each "
+            "weight, such as 9.4,12.",
+            flag="--weight",
+        ),
+    ] = ()
+    # The tests
+    covariance: Annotated[
+        str | None,
+        Option(
+            forms.choice((None, "model", "empirical")),
+            TESTS,
+            "The empirical covariance uses the observed scores. Its standard errors stay honest "
+            "under a wrong model, and open claims require it.",
+        ),
+    ] = None
+    tail_scan: Annotated[
+        bool,
+        Option(
+            forms.SWITCH,
+            TESTS,
+            "Five fits that each concentrate on a range of losses, from small to large.",
+        ),
+    ] = False
+    bootstrap: Annotated[
+        int,
+        Option(
+            forms.whole(100_000),
+            TESTS,
+            "The number of samples to simulate from the fitted model, which give the meta test a "
+            "p-value that holds in small samples.",
+        ),
+    ] = 0
+    seed: Annotated[
+        int, Option(forms.whole(), TESTS, "Of the bootstrap, and of the folds in cross-validation.")
+    ] = 0
+    # The curve
+    components: Annotated[
+        int | None,
+        Option(
+            forms.OPTIONAL_WHOLE,
+            MODEL,
+            "The parts of a mixture. If the claims support fewer, the fit keeps only those and "
+            "says so.",
+        ),
+    ] = None
+    pareto_tail: Annotated[
+        float | None,
+        Option(
+            forms.THRESHOLD,
+            MODEL,
+            "Claims above this amount follow a generalised Pareto curve of their own, and the "
+            "family sees them only as 'at least this large'. Actuaries know it as cap and load.",
+            each_claim=True,
+        ),
+    ] = None
+    flat_amounts: Annotated[
+        tuple[float, ...],
+        Option(
+            forms.FLAT_AMOUNTS,
+            CLAIMS,
+            "Standard settlements, as ground-up losses. Each gets a share of its own, and the "
+            "family is fitted to the other claims.",
+            each_claim=True,
+        ),
+    ] = ()
+    # The money check
+    tolerance: Annotated[
+        float,
+        Option(
+            forms.share(0.05),
+            CHECKS,
+            "The share of the figure below which a misfit or an open question does not count. A "
+            "layer or a segment misses if it is off by more than this, and by more than chance "
+            "explains.",
+        ),
+    ] = 0.05
+    searched: Annotated[
+        int,
+        Option(
+            forms.whole(),
+            TESTS,
+            "The number of models among which a search chose this one. It adds a caution.",
+        ),
+    ] = 0
+    # Which claims, and more on what their columns mean
+    keep: Annotated[
+        Mapping[str, Span | list[str]],
+        Option(
+            forms.KEPT,
+            CLAIMS,
+            "The levels or the range of a column that make up the book. Other rows are out of "
+            "scope.",
+        ),
+    ] = field(default_factory=dict)
+    drop_rows: Annotated[
+        tuple[int, ...], Option(forms.ROWS, CLAIMS, "Rows of the file to leave out.")
+    ] = ()
+    deductible_of: Annotated[
+        str | None,
+        Option(
+            forms.OPTIONAL_COLUMN,
+            CLAIMS,
+            "A deductible written as 2% is that share of this column. Amounts stay amounts.",
+            needs="deductible",
+        ),
+    ] = None
+    open_levels: Annotated[
+        tuple[str, ...],
+        Option(
+            forms.LEVELS,
+            CLAIMS,
+            "Needed when the column's words or codes do not say which claims are open.",
+            needs="censored",
+        ),
+    ] = ()
+    keep_blank: Annotated[
+        Columns,
+        Option(
+            forms.COLUMNS,
+            MODEL,
+            "Such a claim stays in the fit, with an effect of its own for the blank.",
+        ),
+    ] = ()
+    origins: Annotated[
+        Mapping[str, float],
+        Option(
+            forms.NUMBER_FOR_EACH,
+            MODEL,
+            "The value at which the intercept holds. It changes no price.",
+        ),
+    ] = field(default_factory=dict)
+    counts: Annotated[
+        str | None,
+        Option(
+            forms.OPTIONAL_COLUMN,
+            CLAIMS,
+            "For rows that are the average, or the total, of several claims. They can have no "
+            "deductible or limit.",
+        ),
+    ] = None
+    totals: Annotated[
+        bool,
+        Option(
+            forms.SWITCH,
+            CLAIMS,
+            "Each row is the total of its claims, and not their average.",
+            needs="counts",
+        ),
+    ] = False
+    # Dates
+    date: Annotated[
+        str | None,
+        Option(
+            forms.OPTIONAL_COLUMN,
+            CLAIMS,
+            "A date in any usual spelling, an Excel serial number or a year.",
+        ),
+    ] = None
+    day_first: Annotated[
+        bool | None,
+        Option(
+            forms.OPTIONAL_SWITCH,
+            CLAIMS,
+            "Whether 01/02/2024 is the first of February. By default the dates themselves must "
+            "show it.",
+        ),
+    ] = None
+    trend: Annotated[
+        float | str | None,
+        Option(
+            forms.TREND,
+            CLAIMS,
+            "The yearly growth of the ground-up loss: a rate such as 0.04, or fitted. Each claim "
+            "is fitted under the deductible and limit that it had.",
+            needs="date",
+        ),
+    ] = None
+    trend_to: Annotated[
+        str | None,
+        Option(
+            forms.DAY,
+            CLAIMS,
+            "All prices are in the money of this date, such as 2026-07-01. By default, the latest "
+            "claim's.",
+            needs="trend",
+        ),
+    ] = None
+    # The user's answers to the checks
+    accepted: Annotated[
+        tuple[str, ...],
+        Option(
+            forms.names_among(QUESTIONS),
+            ANSWERS,
+            "Questions of the checks that you have answered with 'that is as it should be'. Each "
+            "is then stated beside the figure as an assumption.",
+        ),
+    ] = ()
+
+
+OPTIONS: dict[str, Option] = {item.name: get_args(item.type)[1] for item in fields(Declared)}
+
+
+def options_on(*topics: Topic) -> list[str]:
+    return [name for name, option in OPTIONS.items() if option.topic in topics]
