@@ -75,7 +75,7 @@ def load_the_library() -> None:
     """While the first browser loads the page, and not after it."""
     gc.disable()  # loading makes no garbage, and the search for it takes a fifth of the time
     try:
-        for name in ("reports.findings", "reports.price_exhibits", "search.find"):
+        for name in ("reports.price_exhibits", "search.find"):
             importlib.import_module(f"swle_core.{name}")
         importlib.import_module("swle_core.charts.style").figure([{"type": "bar"}]).to_json()
     finally:

@@ -23,7 +23,7 @@ from tests.browser import Visitor, chromium, server
 PAGES = ["Overview", "Model", "Diagnostics", "Claims", "Compare", "Pricing", "Report", "Learn"]
 PAGES += ["Data"]
 BURR, COVER = "Heavy tails · Burr", {"deductible": "deductible", "limit": "limit"}
-ON_SCREEN = "document.querySelector('.layers') && document.body.textContent.includes('Adopt')"
+ON_SCREEN = "document.querySelector('.layers') && document.body.textContent.includes('a claim')"
 READING = 3  # seconds spent on the result of a fit, before the first switch
 ROWS, VISITORS, GRACE, LAUNCHES = 100_000, 8, 10, 5
 
@@ -35,7 +35,7 @@ def seconds(action: Callable[[], object]) -> float:
 
 
 def say(name: str, *waits: float, note: str = "") -> None:
-    most = f", at most {max(waits):.2f} s in {len(waits)}" * (len(waits) > 1)
+    most = f", at most {max(waits):.2f} s in {len(waits)}" if len(waits) > 1 else ""
     print(f"{name:48}{statistics.median(waits):6.2f} s{most}{note}", flush=True)
 
 

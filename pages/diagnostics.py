@@ -109,5 +109,5 @@ frames.tabs(
 )
 if ahead.remedies(shown):
     st.subheader("What these patterns suggest")
-    advice.remedies(shown)
+    advice.remedies(shown, ahead.remedies(shown))
 advice.undo()

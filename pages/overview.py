@@ -1,17 +1,15 @@
-"""Overview: the decision, the money and the next step; then the three questions behind them."""
+"""Overview: the decision, the money and the next step; then the five checks behind them."""
 
 import streamlit as st
 
 from parts.controls import robust_fit
-from parts.display import frames, show
+from parts.display import show
 from parts.display.help import HELP
-from parts.panels import advice, status
+from parts.panels import advice, checks, status
 from parts.session import ahead
 from swle_core.charts import drift, layer_bars
 from swle_core.common import words
-from swle_core.reports import findings, price_exhibits
-
-TONES = {"good": ("green", "check_circle"), "mixed": ("orange", "info"), "bad": ("red", "cancel")}
+from swle_core.wording.decision import next_step
 
 shown = status.page("Can you price with this model?")
 result, layers = shown.result, shown.result.layers()
@@ -26,7 +24,7 @@ with left:
         st.caption(layer_bars.NOTE, help=HELP["layers"])
 with right:
     st.subheader("Next step")
-    show.sentence(findings.next_step(result))
+    show.sentence(next_step(result.review))
     with st.container(horizontal=True, vertical_alignment="center"):
         searching = advice.find_button(primary=not usable)
         if result.verdict.rows:
@@ -39,7 +37,7 @@ with right:
     if shown.search:
         show.caption(shown.search.text)
     advice.undo()
-    advice.remedies(shown)
+    advice.remedies(shown, ahead.checks(shown)[result.review.worst.name].remedies)
     if shown.inputs.dataset.example:
         st.page_link(
             "data.py", label="These claims are simulated. Upload your own", icon=":material/upload:"
@@ -47,32 +45,14 @@ with right:
 
 if usable:
     st.markdown(show.bullets(ahead.sentences(shown)))
+    checks.assumptions(shown)
 
 
-def question(number: int, answer: findings.Answer) -> None:
-    st.subheader(f"{number}. {answer.question}")
-    colour, icon = TONES[answer.tone]
-    st.badge(answer.short, color=colour, icon=f":material/{icon}:")  # type: ignore[arg-type]
-    st.markdown(show.bullets(answer.details))
-
-
-data, cost, extremes = shown.memo.get("answers", lambda: findings.answers(result))
-question(1, data)
+st.subheader("The five checks")
+checks.all_five(shown)
 if notices := result.diagnosis.data_warnings:
     with st.expander(f"{words.count(len(notices), 'notice')} about the data"):
         st.markdown(show.bullets(notices))
-question(2, cost)
-
-
-def checks() -> None:
-    by_layer = price_exhibits.layers(layers, result.settings.tolerance)
-    for item in (by_layer, price_exhibits.segments(result)):
-        if len(item.text):
-            show.exhibit(item)
-
-
-frames.folded("The check by layer and by segment", "checks", checks)
-question(3, extremes)
 show.caption(result.cautions.overall)
 show.warnings(result.diagnosis.fit_warnings)
 # Drawn while folded, so that the browser loads Plotly as the visitor reads

@@ -4,7 +4,7 @@ import streamlit as st
 
 from parts.display import frames, show
 from parts.display.help import HELP
-from parts.panels import price_panels, status
+from parts.panels import checks, price_panels, status
 from parts.session import ahead
 from swle_core.common import words
 
@@ -31,8 +31,10 @@ third.metric(
 )
 st.markdown(show.bullets(sentences))
 show.caption(result.trend_note)
+checks.assumptions(shown)
 if result.decision.kind == "qualified":
     with st.expander(show.literal(result.decision.headline), icon=":material/info:"):
+        st.markdown("  \n".join(map(checks.line, ahead.checks(shown).values())))
         st.markdown(show.bullets([*result.decision.reasons, *result.diagnosis.fit_warnings]))
 
 frames.tabs(

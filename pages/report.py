@@ -6,11 +6,12 @@ import streamlit as st
 
 from parts.controls import robust_fit, upload
 from parts.display import frames, show
-from parts.panels import status
+from parts.panels import checks, status
 from parts.session import ahead, state
 from swle_core import save_settings
-from swle_core.reports import document, findings, spreadsheets
+from swle_core.reports import document, spreadsheets
 from swle_core.reports.contents import Contents
+from swle_core.wording.prices import limitations
 
 shown = status.page("Report")
 result, dataset = shown.result, shown.inputs.dataset
@@ -63,6 +64,5 @@ upload.restore_settings(state.workspace())
 
 st.subheader("What the first page says")
 st.markdown(show.bullets(ahead.sentences(shown)))
-for answer in shown.memo.get("answers", lambda: findings.answers(result)):
-    st.markdown(f"**{answer.question}** {answer.short}.\n{show.bullets(answer.details)}")
-st.markdown(f"**Limits of this figure**\n{show.bullets(findings.limitations(result))}")
+st.markdown("  \n".join(map(checks.line, ahead.checks(shown).values())))
+st.markdown(f"**Limits of this figure**\n{show.bullets(limitations(result.review))}")

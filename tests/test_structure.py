@@ -10,9 +10,7 @@ import tomllib
 from dataclasses import fields
 from importlib import import_module
 
-import pandas as pd
 import pytest
-from scipy import stats
 
 import swle_core as swle
 from support import ROOT
@@ -134,22 +132,3 @@ def test_the_docs_examples_run_and_their_links_lead_somewhere(page, tmp_path, mo
         assert main(shlex.split(command)) == 0
     links = re.findall(r"\]\(([^)#]+)", text)
     assert [link for link in links if not (page.parent / link).exists()] == []
-
-
-def test_the_manuals_new_family_needs_only_its_line_in_the_list(monkeypatch):
-    names = {}
-    exec(
-        re.search(
-            r"```python\n(.*?)```", (ROOT / "docs" / "architecture.md").read_text("utf-8"), re.S
-        )[1],
-        names,
-    )
-    monkeypatch.setitem(FAMILIES, "inverse_weibull", names["InverseWeibull"]())
-    losses = stats.invweibull.rvs(2.5, scale=900, size=500, random_state=0)
-    result = swle.analyze(pd.DataFrame({"loss": losses}), "loss", "inverse_weibull")
-    shape, _, scale = stats.invweibull.fit(losses, floc=0)
-    assert result.curve()["estimate"].tolist() == pytest.approx([scale, shape, shape], rel=1e-3)
-    assert result.limited_mean(float("inf")) == pytest.approx(
-        stats.invweibull.mean(shape, scale=scale), rel=1e-3
-    )
-    assert result.to_dict()["verdict"]["kind"] == "consistent"

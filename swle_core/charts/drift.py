@@ -8,8 +8,9 @@ import plotly.graph_objects as go
 
 from swle_core.charts import style
 from swle_core.common import words
+from swle_core.common.thresholds import LEVEL
 from swle_core.diagnostics.fit_set import FitSet
-from swle_core.diagnostics.wald import LEVEL, Z95
+from swle_core.diagnostics.wald import Z95
 from swle_core.model.fits import Fit
 from swle_core.result.analysis import Analysis
 

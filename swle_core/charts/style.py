@@ -31,7 +31,7 @@ def delta_colour(delta: float) -> str:
     """A δ has the same colour in every chart, whatever else is on the grid."""
     places = -np.log(list(_ANCHORS))
     channels = np.array([hex_to_rgb(colour) for colour in _ANCHORS.values()]).T
-    red, green, blue = (round(np.interp(abs(np.log(delta)), places, c)) for c in channels)
+    red, green, blue = (round(float(np.interp(abs(np.log(delta)), places, c))) for c in channels)
     return f"#{red:02x}{green:02x}{blue:02x}"
 
 

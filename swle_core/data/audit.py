@@ -1,6 +1,8 @@
 """The reconciliation: rows read = rows used + rows excluded, in counts and in money."""
 
 from copy import copy
+from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -9,7 +11,36 @@ from swle_core.common.words import count, listing
 from swle_core.numerics.arrays import Array, Indices, Mask
 from swle_core.reading.source import file_rows
 
-MUCH = 0.05  # of the money, or of the rows if their amounts are unknown
+# Why rows were excluded, for the causes that a check treats in a way of their own
+Cause = Literal[
+    "out_of_scope",
+    "choice",
+    "blank_covariate",
+    "no_log",
+    "below_deductible",
+    "limit_too_low",
+    "other",
+]
+
+
+@dataclass(frozen=True)
+class Exclusion:
+    """The rows excluded for one reason.
+
+    `amount` counts negative amounts by their size, so that they cannot hide positive ones.
+    """
+
+    reason: str
+    cause: Cause
+    column: str | None
+    rows: int
+    amount: float
+    rows_without_amount: int
+
+    @property
+    def chosen(self) -> bool:
+        """Did the user ask for it?"""
+        return self.cause in ("out_of_scope", "choice")
 
 
 def describe_rows(found: Indices, counted: bool = True) -> str:
@@ -26,8 +57,7 @@ class Audit:
         self.source = table
         self._money = np.where(np.isfinite(recorded), recorded, 0.0)
         self._unknown = ~np.isfinite(recorded)
-        self._in_scope = np.ones(len(table), dtype=bool)
-        self._reasons: list[str] = []
+        self.exclusions: list[Exclusion] = []
         self._codes = np.zeros(len(table), dtype=np.int16)
         self.rows = file_rows(table)
         self.notices: list[str] = []
@@ -39,15 +69,25 @@ class Audit:
         return light
 
     def exclude(
-        self, rows: Mask, reason: str, advice: str = "", *, out_of_scope: bool = False
+        self,
+        rows: Mask,
+        reason: str,
+        advice: str = "",
+        *,
+        cause: Cause = "other",
+        column: str | None = None,
     ) -> None:
-        """Rows out of scope are not part of the book, so nothing is missing without them."""
+        """Exclude those of these rows that are still in use, with a notice."""
         if not (np.any(rows) and (rows := rows & self.used).any()):
             return
-        self._reasons.append(reason)
-        self._in_scope &= ~(rows & out_of_scope)
-        self._codes[rows] = len(self._reasons)
+        amount, unknown = float(np.abs(self._money[rows]).sum()), int(self._unknown[rows].sum())
+        self.exclusions.append(Exclusion(reason, cause, column, int(rows.sum()), amount, unknown))
+        self._codes[rows] = len(self.exclusions)
         self.notices.append(f"Excluded {self.describe(rows)}: {reason}. {advice}".strip())
+
+    @property
+    def _reasons(self) -> list[str]:
+        return [exclusion.reason for exclusion in self.exclusions]
 
     def describe(self, rows: Mask) -> str:
         return describe_rows(self.rows[rows])
@@ -69,26 +109,18 @@ class Audit:
         return dict(zip(self._reasons, np.bincount(self._codes)[1:].tolist(), strict=True))
 
     @property
-    def out_of_scope(self) -> list[str]:
-        """The reasons of the rows that are."""
-        return [self._reasons[code - 1] for code in np.unique(self._codes[~self._in_scope])]
+    def amount_used(self) -> float:
+        return float(self._money[self.used].sum())
 
     @property
     def amount_excluded(self) -> float:
-        """Negative amounts count by their size, so that they cannot hide positive ones."""
-        return float(np.abs(self._money[~self.used & self._in_scope]).sum())
+        """The money of the book that is not used. Rows out of scope are no part of the book."""
+        return sum(found.amount for found in self.exclusions if found.cause != "out_of_scope")
 
     @property
     def share_excluded(self) -> float:
-        return self.amount_excluded / (float(np.abs(self._money[self._in_scope]).sum()) or 1.0)
-
-    @property
-    def much_excluded(self) -> bool:
-        return self.share_excluded > MUCH or self.rows_without_amount > MUCH * self.rows_read
-
-    @property
-    def rows_without_amount(self) -> int:
-        return int(np.count_nonzero(self._unknown & self._in_scope))
+        used = float(np.abs(self._money[self.used]).sum())
+        return self.amount_excluded / (self.amount_excluded + used or 1.0)
 
     def table(self) -> pd.DataFrame:
         """Rows and recorded money: used, excluded by reason, and read."""

@@ -285,7 +285,14 @@ def _read_variable(
         f"'{name}' is blank or not a number",
         "To keep such claims, let a blank have an effect of its own (keep_blank). If the numbers "
         "are codes, treat them as a category.",
+        cause="blank_covariate" if name != settings.offset and not found.text.any() else "other",
+        column=name,
     )
     if name in settings.log:
-        audit.exclude(found.values <= 0, f"'{name}' is not positive, so it has no log")
+        audit.exclude(
+            found.values <= 0,
+            f"'{name}' is not positive, so it has no log",
+            cause="no_log",
+            column=name,
+        )
     return found.values

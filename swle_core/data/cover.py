@@ -68,6 +68,7 @@ def read_cover(table: pd.DataFrame, settings: Settings, recorded: Array, audit: 
             reaches(deductible, cap) & (positive | (deductible != 0)),
             "limit is at or below the deductible",
             "If the limit applies on top of the deductible, say that it caps the payment.",
+            cause="limit_too_low",
         )
         audit.notices += _contradictions(settings, recorded, deductible, limit, audit.used)
     deductible, cap = compact(deductible), compact(cap)

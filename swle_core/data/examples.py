@@ -143,7 +143,15 @@ EXAMPLES = {
 
 
 def load_example(name: str) -> tuple[pd.DataFrame, Settings]:
-    """A simulated portfolio ("outliers", "clean", "motor" or "property"), and its settings."""
+    """A simulated table of claims, and the settings that map its columns.
+
+    `name` is "outliers" (a few keying errors), "clean" (a model that holds exactly), "motor" (a
+    spread that varies by risk) or "property" (a heavy tail). Each call gives the same claims.
+
+    >>> claims, settings = load_example("outliers")
+    >>> list(claims), settings.limit
+    (['loss', 'limit', 'business'], 'limit')
+    """
     if name not in EXAMPLES:
         raise DataError(f"There is no example '{name}'. Choose from {quoted(EXAMPLES)}.")
     table = EXAMPLES[name].simulate(np.random.default_rng(0))

@@ -7,6 +7,7 @@ from math import prod
 import numpy as np
 import pandas as pd
 
+from swle_core.common.thresholds import FEWEST_IN_A_GROUP
 from swle_core.common.words import amount, quantity
 from swle_core.data.claims import Claims
 from swle_core.data.design import Design
@@ -15,7 +16,6 @@ from swle_core.numerics.arrays import Array, Indices, sums_by
 from swle_core.numerics.ranks import lower_quantiles
 from swle_core.reading.columns import BLANK, Levels, read_covariate
 
-_FEWEST = 30  # claims in a group, or a tenth of a small book
 _DISTINCT = 8  # a number with no more values than this has a group for each
 COVER = ("deductible", "limit")
 
@@ -77,7 +77,7 @@ def quantile_groups(values: Array, count: int) -> Indices:
 
 
 def _fewest(claims: int) -> float:
-    return min(_FEWEST, claims / 10)
+    return min(FEWEST_IN_A_GROUP, claims / 10)
 
 
 def of_levels(codes: Indices, labels: list[str], name: object) -> Groups:

@@ -37,6 +37,7 @@ def observe(
         "loss is below the deductible",
         "If the file holds all losses, however small, it needs no deductible mapped. "
         "If the amounts are payments net of the deductible, say so.",
+        cause="below_deductible",
     )
     audit.exclude(
         (upper <= lower) | np.where(least < most, least >= upper, ~reaches(upper, least)),

@@ -29,14 +29,14 @@ def choose_rows(table: pd.DataFrame, settings: Settings, audit: Audit) -> None:
             kept, what = _within(column, wanted, settings), _span_text(wanted)
         else:
             kept, what = _among(column, wanted), quoted(wanted, last="or")
-        audit.exclude(~kept, f"'{name}' is not {what}", out_of_scope=True)
+        audit.exclude(~kept, f"'{name}' is not {what}", cause="out_of_scope")
     dropped = np.isin(audit.rows, settings.drop_rows)
     if unknown := sorted(set(settings.drop_rows) - set(audit.rows[dropped].tolist())):
         raise DataError(
             f"There is no claim in row {listing(unknown)} to leave out. The claims are in rows "
             f"{audit.rows.min()} to {audit.rows.max()}; these settings may be another file's."
         )
-    audit.exclude(dropped, "row was left out by choice")
+    audit.exclude(dropped, "row was left out by choice", cause="choice")
 
 
 def _span_text(span: Span) -> str:

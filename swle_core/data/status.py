@@ -40,3 +40,8 @@ def read_open(column: pd.Series, open_levels: tuple[str, ...], used: Mask) -> Ma
             "(open_levels)."
         )
     return np.array([bool(meaning) for meaning in meanings])[levels.codes]
+
+
+def closed_levels(column: pd.Series, open_levels: tuple[str, ...], used: Mask) -> list[str]:
+    """The labels that the closed claims among those used have in this column."""
+    return present_levels(column[used & ~read_open(column, open_levels, used)])

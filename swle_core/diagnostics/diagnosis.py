@@ -17,7 +17,7 @@ from swle_core.diagnostics.fit_checks import fit_warnings
 from swle_core.diagnostics.fit_set import FitSet
 from swle_core.diagnostics.quantile_residuals import quantile_residuals
 from swle_core.diagnostics.tail_scan import TailScan
-from swle_core.diagnostics.verdict import Verdict, judge
+from swle_core.diagnostics.verdict import judge
 from swle_core.model.anchor import Anchor
 from swle_core.model.build import Model
 from swle_core.model.fits import Fit, is_empirical
@@ -41,7 +41,7 @@ class Diagnosis:
         with crunching():
             self.overall_p_value = self.grid.agreement(fits[0])
             self.fit_warnings = fit_warnings(list(self.severities.values()), anchor)
-            self.verdict: Verdict = judge(self.grid, self.overall_p_value, self.quantile_residuals)
+            self.judgement = judge(self.grid, self.overall_p_value, self.quantile_residuals)
         self.design_warnings = design_warnings(model.claims, model.design)
         notices, spikes = model.claims.audit.notices, spike_warnings(model.claims)
         self.data_warnings = [

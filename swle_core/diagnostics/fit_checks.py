@@ -4,12 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from swle_core.common.thresholds import MOSTLY_UNSEEN
 from swle_core.common.words import listing
 from swle_core.model.anchor import Anchor
 from swle_core.model.boundaries import boundary_notes
 from swle_core.model.severity import Severity
-
-_MOSTLY_UNSEEN = 0.5
 
 
 def fit_warnings(severities: Sequence[Severity], anchor: Anchor) -> list[str]:
@@ -27,7 +26,7 @@ def fit_warnings(severities: Sequence[Severity], anchor: Anchor) -> list[str]:
             "calibrated and the Wald tests are scaled without it."
         )
     warnings += boundary_notes(model, [fit for fit in fits if fit.converged])
-    if (unseen := unseen_share(severities[0])) > _MOSTLY_UNSEEN:
+    if (unseen := unseen_share(severities[0])) > MOSTLY_UNSEEN:
         share = f"{unseen:.0%}" if unseen < 0.995 else "Over 99%"
         where = "below the deductible"
         if model.settings.truncated_above is not None:

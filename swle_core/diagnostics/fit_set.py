@@ -8,10 +8,11 @@ import pandas as pd
 
 from swle_core.common.caching import cached_property
 from swle_core.common.errors import DataError
+from swle_core.common.thresholds import LEVEL
 from swle_core.common.words import quoted
 from swle_core.diagnostics.readable import readable
 from swle_core.diagnostics.score_test import ScoreTests
-from swle_core.diagnostics.wald import LEVEL, Comparison, Residuals, Wald
+from swle_core.diagnostics.wald import Comparison, Residuals, Wald
 from swle_core.estimation.covariance import Products, empirical_products, model_products
 from swle_core.model.anchor import Anchor
 from swle_core.model.build import Model

@@ -1,14 +1,23 @@
 """Is the misfit confined to the extreme claims, and which are they?"""
 
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
 from swle_core.common.errors import SwleError
+from swle_core.common.thresholds import (
+    CLEAR_EXCESS,
+    LEVEL,
+    NAMED_EXCESS,
+    ORDINARY_LEVEL,
+    ORDINARY_SHARE,
+    RIVAL_LEAD,
+    TRIMMED,
+)
 from swle_core.data.claims import Claims
 from swle_core.diagnostics.overall import overall_p_value
 from swle_core.diagnostics.rivals import rival_gains
-from swle_core.diagnostics.wald import LEVEL
 from swle_core.distributions.base import Distribution
 from swle_core.distributions.quantiles import upper_quantiles
 from swle_core.families import FAMILIES
@@ -18,15 +27,8 @@ from swle_core.model.parts import body_claims
 from swle_core.model.standard import fit_standard
 from swle_core.numerics.arrays import Array, Indices
 
-_TRIMMED = 0.01  # at each end
 _ROUGHLY = 0.3  # of the distribution's width
-_KEPT = 0.93
-_LEVEL = 0.01
 _LARGE = 20_000  # claims
-_BEATEN = 2.0  # in log-likelihood
-# An end has outliers if its k outermost claims are 20 times as many as expected that far out.
-# Claims are named for as long as they lie 4 times as thick as expected.
-_CLEAR, _NAMED = 0.05, 0.25
 
 
 @dataclass(frozen=True)
@@ -42,35 +44,45 @@ class Outliers:
         return ends.get((self.small.size > 0, self.large.size > 0))
 
 
-def body_misfit(model: Model, robust: Array) -> str | None:
+@dataclass(frozen=True)
+class Misfit:
+    """Why outliers do not explain a failed test."""
+
+    kind: Literal[
+        "no_robust_fit", "too_many_outside", "no_fit", "still_fails", "rival", "too_few_extremes"
+    ]
+    outside: float = np.nan  # the share of the claims beyond their 1% and 99% quantiles
+    rival: str = ""  # the label of a family that fits the ordinary claims better
+
+
+def body_misfit(model: Model, robust: Array) -> Misfit | None:
     """Why the ordinary claims do not follow the model either, or None if they do.
 
     They are the claims between their own 1% and 99% quantiles, taken as a truncated sample.
     """
     claims, risks = body_claims(model.claims)[1], model.body(robust)
     rows, kept = _trimmed(claims, risks)
-    if len(kept) < _KEPT * len(claims):
-        share = 1 - len(kept) / len(claims)
-        return f"{share:.0%} of the claims lie where the model puts only 2%"
+    if len(kept) < ORDINARY_SHARE * len(claims):
+        return Misfit("too_many_outside", outside=1 - len(kept) / len(claims))
     # Either settles it, so the quicker comes first. The rivals' time does not grow with the book.
     if len(kept) < _LARGE:
         return _still_fails(kept) or _better_rival(kept, risks.take(rows))
     return _better_rival(kept, risks.take(rows)) or _still_fails(kept)
 
 
-def _still_fails(body: Claims) -> str | None:
+def _still_fails(body: Claims) -> Misfit | None:
     try:
         fitted = fit_standard(build_model(body))
     except SwleError:
-        return "the model has no fit once the extreme claims are set aside"
-    passes = overall_p_value(*fitted) >= _LEVEL
-    return None if passes else "the test still fails once the extreme claims are set aside"
+        return Misfit("no_fit")
+    passes = overall_p_value(*fitted) >= ORDINARY_LEVEL
+    return None if passes else Misfit("still_fails")
 
 
-def _better_rival(body: Claims, fitted: Distribution) -> str | None:
+def _better_rival(body: Claims, fitted: Distribution) -> Misfit | None:
     for name, gain in rival_gains(body, fitted, 2):
-        if gain > _BEATEN:
-            return f"the {FAMILIES[name].label} family fits the ordinary claims better"
+        if gain > RIVAL_LEAD:
+            return Misfit("rival", rival=FAMILIES[name].label)
     return None
 
 
@@ -81,7 +93,7 @@ def _trimmed(claims: Claims, risks: Distribution) -> tuple[Indices, Claims]:
     bounds = cells.mean(seen.lower), cells.mean(seen.upper)
     low, high = (
         cells.spread(upper_quantiles(risks.merged(cells), *bounds, tail))
-        for tail in (1 - _TRIMMED, _TRIMMED)
+        for tail in (1 - TRIMMED, TRIMMED)
     )
     # A bound inside an interval of censoring cannot be applied, and moves out to its end.
     for start, end in seen.scheme or ():
@@ -108,14 +120,14 @@ def find_outliers(model: Model, robust: Array) -> Outliers:
     for bounds in ((seen.lower, seen.most), (seen.least, seen.upper)):
         chance = np.exp(risks.log_mass(*bounds) - total)
         chance[(seen.least == seen.most) & (bounds[0] == bounds[1])] = 1.0  # on a truncation point
-        order = np.argsort(chance, kind="stable")[: np.count_nonzero(chance < _TRIMMED)]
+        order = np.argsort(chance, kind="stable")[: np.count_nonzero(chance < TRIMMED)]
         ends.append((order, chance[order] * chance.size / np.arange(1, order.size + 1)))
     # If neither end is clear, the one with the greater excess is named.
     least = [ratios.min(initial=1.0) for _, ratios in ends]
     found = []
     for (order, ratios), lowest in zip(ends, least, strict=True):
-        excess = np.arange(1, order.size + 1) * (1 - ratios / max(_NAMED, lowest))
-        named = lowest < 1 and lowest <= max(_CLEAR, min(least))
+        excess = np.arange(1, order.size + 1) * (1 - ratios / max(1 / NAMED_EXCESS, lowest))
+        named = lowest < 1 and lowest <= max(1 / CLEAR_EXCESS, min(least))
         found.append(model.rows[order[: 1 + np.argmax(excess) if named else 0]])
     return Outliers(*found)
 

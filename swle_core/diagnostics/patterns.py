@@ -11,14 +11,13 @@ from typing import Any
 import numpy as np
 from scipy.special import chdtrc
 
-from swle_core.common.words import listing
+from swle_core.common.thresholds import TERM_LEVEL, TERMS_LEVEL
 from swle_core.data.groups import CrossTable, quantile_groups
 from swle_core.data.terms import Factor
 from swle_core.model.build import Model
 from swle_core.numerics.arrays import Array, Indices
 from swle_core.options.forms import SPLINE_DF
 
-_EACH, _IN_ALL = 0.002, 0.01  # the chance of a false pattern in one test, and in all of them
 _FEWEST = 5  # claims in a group whose spread is measured
 
 
@@ -31,29 +30,12 @@ class MissingTerm:
     changes: dict[str, Any]
     evidence: float
 
-    @property
-    def label(self) -> str:
-        return {
-            "curve": "Fit a curve for {}",
-            "interaction": "Add the interaction of {}",
-            "dispersion": "Let the dispersion vary with {}",
-        }[self.kind].format(listing(self.columns))
-
-    @property
-    def reason(self) -> str:
-        names = listing(self.columns)
-        return {
-            "curve": f"The effect of {names} is curved, and the model takes it as straight.",
-            "interaction": f"The effect of {self.columns[0]} differs with {self.columns[-1]}.",
-            "dispersion": f"The spread of the losses changes with {names}.",
-        }[self.kind]
-
 
 def missing_terms(model: Model, residuals: Array) -> list[MissingTerm]:
     """At most one of each kind, the clearest first."""
     settings = model.settings
     tests = list(_tests(model, np.clip(residuals, -3.5, 3.5)))  # one wild claim is no pattern
-    level = min(_EACH, _IN_ALL / max(len(tests), 1))
+    level = min(TERM_LEVEL, TERMS_LEVEL / max(len(tests), 1))
     clear: dict[str, dict[tuple[str, ...], float]] = {}
     for kind, columns, (statistic, df) in tests:
         if df > 0 and chdtrc(df, statistic) < level:

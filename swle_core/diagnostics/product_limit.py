@@ -30,7 +30,7 @@ class ProductLimit:
         sized = claims.exact | (seen.most < seen.upper)
         leaves = np.where(sized, claims.loss, seen.least)
         points, events = np.unique(leaves[sized], return_counts=True)
-        at_risk = np.searchsorted(np.sort(seen.lower), points, side="right")
+        at_risk = np.asarray(np.searchsorted(np.sort(seen.lower), points, side="right"))
         at_risk -= np.searchsorted(np.sort(leaves), points)
         survival = np.cumprod(1 - events / at_risk, dtype=float)
         return cls(float(seen.lower.min()), float(leaves.max()), points, events, at_risk, survival)

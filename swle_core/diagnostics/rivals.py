@@ -1,5 +1,6 @@
 """A quick look at whether another family would fit better."""
 
+import logging
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -17,6 +18,7 @@ from swle_core.numerics.ranks import ascending
 from swle_core.options.settings import Settings
 
 _ROWS = 2_500
+_LOG = logging.getLogger(__name__)
 
 
 def rival_gains(claims: Claims, fitted: Distribution, most: int) -> Iterator[tuple[str, float]]:
@@ -46,11 +48,19 @@ def rival_gains(claims: Claims, fitted: Distribution, most: int) -> Iterator[tup
     for name in LOSS_FAMILIES:
         able = FAMILIES[name].size <= most and (own.counts is None or FAMILIES[name].averages)
         if able and name != own.family:
-            rival = model_of(name)
-            found = maximise(rival.sample, tries=1)
-            gain = np.nan if found.failure else _log_likelihood(rival, found.theta) - current
+            gain = _best_log_likelihood(model_of(name)) - current
             if np.isfinite(gain):
                 yield name, gain * len(claims) / rows.size
+
+
+def _best_log_likelihood(rival: Model) -> float:
+    """NaN if the rival has no fit, for whatever reason: it must not stop this analysis."""
+    try:
+        found = maximise(rival.sample, tries=1)
+        return np.nan if found.failure else _log_likelihood(rival, found.theta)
+    except Exception:
+        _LOG.exception("The %s family raised an error.", rival.family.name)
+        return np.nan
 
 
 def _log_likelihood(model: Model, theta: Array) -> float:

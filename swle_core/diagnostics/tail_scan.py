@@ -6,9 +6,10 @@ from scipy.special import ndtri
 
 from swle_core.common.caching import cached_property
 from swle_core.common.errors import FitError
+from swle_core.common.thresholds import LEVEL
 from swle_core.common.words import p_equals
 from swle_core.diagnostics.fit_set import FitSet
-from swle_core.diagnostics.wald import LEVEL, simes
+from swle_core.diagnostics.wald import simes
 from swle_core.estimation.weights import Weight
 from swle_core.model.anchor import Anchor
 from swle_core.model.build import Model

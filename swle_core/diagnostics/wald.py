@@ -8,11 +8,11 @@ import numpy as np
 from scipy.special import chdtrc, ndtri
 
 from swle_core.common.caching import cached_property
+from swle_core.common.thresholds import LEVEL
 from swle_core.estimation.parameters import Parameters
 from swle_core.estimation.sample import Sample
 from swle_core.numerics.arrays import Array, Mask
 
-LEVEL = 0.05
 Z95 = float(ndtri(1 - LEVEL / 2))
 
 

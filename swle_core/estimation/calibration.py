@@ -50,7 +50,7 @@ class Calibration:
         if per_claim:
             self.quantile = upper_quantiles(merged, *seen, 1 - alpha)
         else:
-            guess = float(scale.to_loss(np.quantile(sample.y, alpha)))
+            guess = float(scale.to_loss(float(np.quantile(sample.y, alpha))))
             self.quantile = mixture_quantile(merged, *seen, cells.share, 1 - alpha, guess)
 
         start = np.broadcast_to(np.maximum(scale.to_working(self.quantile), lower), merged.size)

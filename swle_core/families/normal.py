@@ -30,7 +30,7 @@ def mills_ratio(z: Values) -> Values:
 def _excess_cumulants(z: Array, hazard: Array) -> tuple[Array, Array, Array, Array]:
     """The first four cumulants of Z − z, given Z > z."""
     mean = hazard - z
-    variance = 1 - hazard * mean
+    variance = 1.0 - hazard * mean
     gap = mean * mean - variance
     third = hazard * gap
     fourth = hazard * (mean * (2 * variance - gap) - third)

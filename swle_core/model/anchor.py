@@ -9,17 +9,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from swle_core.common.thresholds import WILD_GAP, WILD_SHARE, WRECKED, WRECKED_EACH
 from swle_core.data.audit import describe_rows
 from swle_core.estimation.score import score
 from swle_core.estimation.starts import maximise
 from swle_core.estimation.weights import FLAT
 from swle_core.model.build import Model
 from swle_core.numerics.arrays import Array, Mask
-
-_GAP = 20  # a wild claim is this many times larger, or smaller, than all ordinary ones
-_FEW = 0.05
-# The log-likelihood that wild claims must cost the others: in all, and for each claim
-_WRECKED, _WRECKED_EACH = 20.0, 0.02
 
 
 @dataclass(frozen=True)
@@ -41,7 +37,7 @@ def choose_anchor(model: Model, mle: Array) -> Anchor:
     if tame := without_wild_claims(model):
         own, wrecked = (score(model.sample, t, FLAT).log_fit for t in (tame.theta, mle))
         cost = tame.ordinary(own - wrecked)
-        if cost.sum() > max(_WRECKED, _WRECKED_EACH * cost.size):
+        if cost.sum() > max(WRECKED, WRECKED_EACH * cost.size):
             return tame
     return Anchor(mle)
 
@@ -62,8 +58,8 @@ def _before_the_gaps(losses: Array, positive: bool) -> Mask:
     doublings = np.frexp(size)[1]
     if size.min() > 0 and np.bincount(doublings - doublings.min()).all():  # spares the sort
         return np.ones(size.size, dtype=bool)
-    ordered, few = np.sort(size), max(1, int(_FEW * size.size))
-    gaps = np.flatnonzero(ordered[1:] > _GAP * ordered[:-1])
+    ordered, few = np.sort(size), max(1, int(WILD_SHARE * size.size))
+    gaps = np.flatnonzero(ordered[1:] > WILD_GAP * ordered[:-1])
     first = gaps[gaps < few].max(initial=-1) + 1 if positive else 0
     last = gaps[gaps >= size.size - 1 - few].min(initial=size.size - 1)
     return np.asarray((size >= ordered[first]) & (size <= ordered[last]))

@@ -5,7 +5,7 @@ Tables are held as lines × rows, so that each line lies in one piece of memory.
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TypeAlias, TypeVar, overload
+from typing import TypeAlias, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +19,6 @@ Rows: TypeAlias = Indices | Mask | slice
 Values: TypeAlias = Array | float
 Pair: TypeAlias = tuple[Values, Values]
 
-Scalar = TypeVar("Scalar", bound=np.generic)
 
 _BUFFER = 1_024  # elements
 _SAMPLE = 300  # rows that `scattered` looks at
@@ -39,10 +38,10 @@ def crunching() -> Iterator[None]:
 
 
 @overload
-def pick(values: NDArray[Scalar], rows: Rows) -> NDArray[Scalar]: ...
+def pick(values: Array, rows: Rows) -> Array: ...
 @overload
 def pick(values: Values, rows: Rows) -> Values: ...
-def pick(values: NDArray[Scalar] | Values, rows: Rows) -> NDArray[Scalar] | Values:
+def pick(values: Values, rows: Rows) -> Values:
     """The values of some rows. A number that all rows share stays as it is."""
     return values[rows] if isinstance(values, np.ndarray) and values.ndim else values
 

@@ -137,7 +137,7 @@ def join(parts: Sequence[Number]) -> Jet | Array:
 def total(x: Number) -> Number:
     """The sum over the points of what `join` made."""
     if not isinstance(x, Jet):
-        return np.sum(x)
+        return float(np.sum(x))
     return Jet(*(part.sum(axis=-1, keepdims=True) for part in (x.value, x.first, x.hessian)))
 
 

@@ -136,6 +136,8 @@ def _finite(value: object) -> float:
 
 
 def _level(value: object) -> str:
+    if isinstance(value, Mapping | list):
+        raise TypeError
     return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
 
 

@@ -86,9 +86,7 @@ class Settings(Declared):
         for name, needed in _NEEDS.items():
             if self._is_set(name) and not self._is_set(needed):
                 raise DataError(f"{name} needs {needed}. Give that too, or leave {name} out.")
-        if self.trend == "fit" and not (
-            family.positive_losses and (family.link_scale or self.link_function().power == 0)
-        ):
+        if self.trend == "fit" and not self.can_fit_trend:
             raise DataError(
                 "A fitted trend multiplies the loss, so it needs a loss family with its default "
                 "link. Change that, or give the trend as a rate."
@@ -176,6 +174,12 @@ class Settings(Declared):
             f"The {self.family} family has no link {self.link!r}. "
             f"Choose from {quoted(link.name for link in family.links)}."
         )
+
+    @property
+    def can_fit_trend(self) -> bool:
+        """Do the coefficients multiply the loss, as a trend does?"""
+        family = FAMILIES[self.family]
+        return family.positive_losses and bool(family.link_scale or self.link_function().power == 0)
 
     @property
     def caps(self) -> str:

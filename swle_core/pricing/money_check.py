@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.special import gammaincinv
 
 from swle_core.common.caching import cached_property
+from swle_core.common.thresholds import FEWEST_ABOVE_A_CUT, LAYER_Z, SEGMENTS_LEVEL
 from swle_core.data.claims import Claims
 from swle_core.data.design import Design
 from swle_core.data.groups import CrossTable, Groups, group_by
@@ -15,9 +16,7 @@ from swle_core.numerics.arrays import Array, Pair
 from swle_core.pricing.layer_costs import Costs, LayerCosts
 
 _QUANTILES = (0.5, 0.8, 0.95, 0.99, 0.998)
-_FEWEST_ABOVE, _MOST_ABOVE = 10, 15
-Z99 = 2.58
-_SEGMENT_LEVEL = 0.01  # for all the segments together
+_MOST_ABOVE = 15  # with more claims above the last cut, one more layer is added
 
 
 def layer_cuts(claims: Claims) -> Array:
@@ -27,9 +26,9 @@ def layer_cuts(claims: Claims) -> Array:
     def above(cut: float) -> int:
         return int(losses.size - np.searchsorted(losses, cut, side="right"))
 
-    cuts = [cut for cut in np.quantile(losses, _QUANTILES) if above(cut) >= _FEWEST_ABOVE]
+    cuts = [cut for cut in np.quantile(losses, _QUANTILES) if above(cut) >= FEWEST_ABOVE_A_CUT]
     if above(cuts[-1] if cuts else -np.inf) > _MOST_ABOVE:
-        cuts.append(losses[-_FEWEST_ABOVE])
+        cuts.append(losses[-FEWEST_ABOVE_A_CUT])
     edges = np.unique([bottom if bottom > -np.inf else losses[0], *cuts])
     return edges if edges.size > 1 else np.empty(0)
 
@@ -64,7 +63,7 @@ class MoneyCheck:
     def layer_table(self, each: Iterable[Costs]) -> pd.DataFrame:
         sums = [(c.actual.sum(), c.expected.sum(), c.variance.sum()) for c in each]
         actual, expected, variance = np.reshape(sums, (-1, 3)).T
-        half = Z99 * self._sd(variance, expected)
+        half = LAYER_Z * self._sd(variance, expected)
         reaching = [np.count_nonzero(self.claims.loss > bottom) for bottom in self.cuts[:-1]]
         columns = {
             "bottom": self.cuts[:-1],
@@ -86,7 +85,7 @@ class MoneyCheck:
     @cached_property
     def segment_top(self) -> float:
         """Segments are checked on the cost up to the 99% cut, or the ceiling if that is lower."""
-        return float(min(self.ceiling, np.quantile(self.claims.loss, 0.99)))
+        return min(self.ceiling, float(np.quantile(self.claims.loss, 0.99)))
 
     @cached_property
     def segment_costs(self) -> Costs:
@@ -117,7 +116,7 @@ class MoneyCheck:
         with np.errstate(all="ignore"):
             shape, tail = (
                 (expected / self._sd(variance, expected)) ** 2,
-                _SEGMENT_LEVEL / 2 / max(len(keys), 1),
+                SEGMENTS_LEVEL / 2 / max(len(keys), 1),
             )
             low, high = (expected * (gammaincinv(shape, p) / shape - 1) for p in (tail, 1 - tail))
         columns = {"claims": sizes.astype(int)} | self._judged(actual, expected, (low, high))
@@ -128,7 +127,7 @@ class MoneyCheck:
         """All the layers together."""
         found = self.costs(0, self.cuts.size - 2)
         actual, expected, variance = (line.sum() for line in vars(found).values())
-        half = Z99 * self._sd(variance, expected)
+        half = LAYER_Z * self._sd(variance, expected)
         return pd.Series(self._judged(actual, expected, (-half, half)), dtype=object)
 
     @property

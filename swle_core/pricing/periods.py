@@ -4,14 +4,27 @@ import numpy as np
 import pandas as pd
 
 from swle_core.common.errors import DataError
-from swle_core.common.words import percent
 from swle_core.data.claims import Claims
 from swle_core.diagnostics.wald import Z95
 from swle_core.model.severity import Severity
+from swle_core.numerics.arrays import Array
 from swle_core.pricing.pricer import Pricer
 from swle_core.reading.dates import read_dates, show_date
 
 _BY_QUARTER = 3  # years
+
+
+def claim_dates(claims: Claims) -> Array:
+    """Each claim's date as a year with a fraction, or NaN. With no date at all, a `DataError`."""
+    settings = claims.settings
+    if settings.date is None:
+        raise DataError("No column is mapped as the date.")
+    if claims.years is not None:
+        return claims.years + claims.priced_at
+    dates = read_dates(claims.column(settings.date), settings.day_first)
+    if not np.isfinite(dates).any():
+        raise DataError(f"'{settings.date}' holds no dates.")
+    return dates
 
 
 def by_period(pricer: Pricer) -> pd.DataFrame:
@@ -21,13 +34,8 @@ def by_period(pricer: Pricer) -> pd.DataFrame:
         raise DataError(
             "The cost by period needs a date column, and enough claims for the money check."
         )
-    dates = (
-        read_dates(pricer.claims.column(settings.date), settings.day_first)
-        if claims.years is None
-        else claims.years + claims.priced_at
-    )
-    if not (known := np.isfinite(dates)).any():
-        raise DataError(f"'{settings.date}' holds no dates.")
+    dates = claim_dates(claims)
+    known = np.isfinite(dates)
     steps = 4 if np.ptp(dates[known]) < _BY_QUARTER and np.any(dates[known] % 1 != 0.5) else 1
     periods, codes = np.unique(np.floor(dates[known] * steps).astype(int), return_inverse=True)
     costs = pricer.check.segment_costs
@@ -56,23 +64,9 @@ def priced_at(claims: Claims) -> str | None:
     return None if claims.settings.trend is None else show_date(claims.priced_at)
 
 
-def trend_note(severity: Severity) -> str | None:
-    model, fit = severity.model, severity.fit
-    if (trend := model.settings.trend) is None:
-        return None
-    caution = ""
-    if isinstance(trend, str):
-        value = model.parameters.report(fit.theta)[1]
-        half = Z95 * model.parameters.standard_errors(fit.theta, fit.covariance)[1]
-        middle, low, high = (percent(np.expm1(value + step), 1) for step in (0, -half, half))
-        rate = f"a fitted trend of {middle} a year (95% interval {low} to {high})"
-        if value + half < 0:
-            caution = (
-                " A falling cost often means that the latest years' large claims are not yet "
-                "settled. If so, these prices are too low: give the trend as a rate instead."
-            )
-    else:
-        rate = f"a given trend of {percent(trend, 1)} a year"
-    covered = model.settings.deductible is not None or model.settings.limit is not None
-    cover = " Each claim's own deductible and limit are indexed with it." * covered
-    return f"Prices and losses are at {priced_at(model.claims)}, under {rate}.{cover}{caution}"
+def fitted_trend(severity: Severity) -> tuple[float, float, float]:
+    """The yearly growth under `trend="fit"`, and the ends of its 95% interval."""
+    parameters, fit = severity.model.parameters, severity.fit
+    value = parameters.report(fit.theta)[1]
+    half = Z95 * parameters.standard_errors(fit.theta, fit.covariance)[1]
+    return np.expm1(value), np.expm1(value - half), np.expm1(value + half)

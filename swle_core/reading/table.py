@@ -36,10 +36,23 @@ def read_table(
     header_row: int | None = None,
     sheet: str | None = None,
 ) -> pd.DataFrame:
-    """Read a path or a file's bytes. Whatever is not given is detected.
+    """Read a file of claims into a DataFrame, setting aside titles, totals and closing remarks.
 
-    `header_row` counts from 1, and 0 means that there is none. `sheet` also picks a file of a zip
-    archive, or a table of an R file. `Source.of(table)` tells what was detected and set aside.
+    Its rows keep their numbers in the file, by which every message names them.
+
+    Parameters
+    ----------
+    source
+        A path or a file's bytes: delimited text, a workbook, a Parquet, SAS, Stata or R file, or a
+        compressed one.
+    encoding, separator, decimal
+        Such as "utf-8", ";" and ",". Whatever is not given is detected.
+    header_row
+        Counted from 1. With 0, there is no header.
+    sheet
+        A workbook's sheet, a file of a zip archive or a table of an R file; by default the longest.
+
+    A file that is damaged, too large or ambiguous raises `DataError`, which says what to try.
 
     >>> read_table("Loss;Region\\n1.234,50;North\\n980;South\\n".encode())["Loss"].tolist()
     [1234.5, 980.0]

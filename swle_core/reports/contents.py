@@ -7,9 +7,10 @@ from swle_core.common.caching import cached_property
 from swle_core.common.version import __version__
 from swle_core.data.groups import COVER
 from swle_core.options.terms import Terms
-from swle_core.reports import exhibits, findings, price_exhibits
+from swle_core.reports import exhibits, price_exhibits
 from swle_core.reports.exhibits import Exhibit
 from swle_core.result.analysis import Analysis
+from swle_core.wording.prices import limitations, price_sentences
 
 
 @dataclass(frozen=True)
@@ -29,11 +30,11 @@ class Contents:
 
     @property
     def price(self) -> list[str]:
-        return findings.price_sentences(self.result, self.quoted)
+        return price_sentences(self.result.review, self.quoted.cap)
 
     @property
     def limitations(self) -> list[str]:
-        return findings.limitations(self.result)
+        return limitations(self.result.review)
 
     @property
     def provenance(self) -> dict[str, str]:

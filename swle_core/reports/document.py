@@ -15,10 +15,13 @@ from swle_core.common import words
 from swle_core.data.guess import identifier_columns
 from swle_core.diagnostics.influence import with_columns
 from swle_core.options.settings_file import save_settings
-from swle_core.reports import exhibits, findings, price_exhibits
+from swle_core.reports import exhibits, price_exhibits
 from swle_core.reports.contents import Contents
 from swle_core.result.analysis import Analysis
 from swle_core.search.candidates import describe
+from swle_core.wording.decision import next_step, tests_explained
+from swle_core.wording.prices import few_carry_the_weight
+from swle_core.wording.verdict import disagreement
 
 _PANELS = 12  # residual panels that fit on a page
 _CLAIMS = 25
@@ -56,14 +59,13 @@ def html_report(contents: Contents) -> str:
         result=result,
         words=words,
         today=date.today().isoformat(),
-        disagreement=findings.disagreement(grid),
-        answers=findings.answers(result),
-        next_step=findings.next_step(result),
-        tests=findings.tests_explained(result),
+        disagreement=disagreement(grid),
+        next_step=next_step(result.review),
+        tests=tests_explained(result.review),
         name=describe(result.settings),
         price_notes=[
             price_exhibits.observed_note(result),
-            findings.few_carry_the_weight(result) or "",
+            few_carry_the_weight(result.pricer()) or "",
         ],
         model=_model_facts(result),
         charts={key: Markup("").join(map(_embed, figures)) for key, figures in charts.items()},

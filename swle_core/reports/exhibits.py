@@ -45,6 +45,22 @@ def formatted(
     return Exhibit(title, table, text, note)
 
 
+def checks(result: Analysis) -> Exhibit:
+    rows = {
+        check.title: {
+            "status": check.status,
+            "headline": check.headline,
+            "effect": check.effect,
+            "detail": check.detail,
+            "remedies": "; ".join(remedy.label for remedy in check.remedies),
+        }
+        for check in result.checks.values()
+    }
+    table = pd.DataFrame.from_dict(rows, "index").rename_axis("check")
+    note = "The effect is the share by which the figure could move."
+    return formatted("Checks", table, {"effect": share}, note)
+
+
 def reconciliation(audit: Audit) -> Exhibit:
     note = "Amounts are as recorded in the loss column."
     return formatted("Reconciliation", audit.table(), {"rows": whole, "amount": words.amount}, note)

@@ -117,6 +117,7 @@ def _sheets(contents: Contents) -> Iterable[Exhibit]:
     lines = [("Decision", result.decision.headline)]
     lines += [("Reason", sentence) for sentence in result.decision.reasons]
     lines += [("Price", sentence) for sentence in contents.price]
+    lines += [("Assumption", sentence) for sentence in result.decision.assumptions]
     lines += [("Date of the prices", result.trend_note)] if result.trend_note else []
     lines += [("Verdict", result.verdict.headline), ("Explanation", result.verdict.text)]
     lines += [("Limitation", sentence) for sentence in contents.limitations]
@@ -124,6 +125,7 @@ def _sheets(contents: Contents) -> Iterable[Exhibit]:
     lines += [("Notice", sentence) for sentence in result.diagnosis.data_warnings]
     rows = [*lines, ("Overall p-value", result.overall_p_value), *contents.provenance.items()]
     yield exhibits.formatted("Summary", pd.DataFrame(rows, columns=["item", "finding"]), {})
+    yield exhibits.checks(result)
     for section in contents.sections.values():
         yield from section
     yield exhibits.formatted(

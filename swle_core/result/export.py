@@ -1,45 +1,28 @@
-"""An analysis as plain data, and as text for a terminal."""
+"""An analysis as plain data."""
 
-import textwrap
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from swle_core.checks.remedies import Remedy
-from swle_core.common import words
 from swle_core.common.plain import plain
-from swle_core.diagnostics.diagnosis import Diagnosis
 from swle_core.diagnostics.fit_checks import infinite_moments
 from swle_core.diagnostics.fit_set import FitSet
 from swle_core.diagnostics.wald import Residuals
 from swle_core.pricing.curve import curve_formula
-from swle_core.pricing.decision import Decision
-from swle_core.pricing.money_check import MoneyCheck
-from swle_core.pricing.periods import priced_at, trend_note
+from swle_core.pricing.periods import priced_at
+from swle_core.wording.decision import Check
+from swle_core.wording.remedies import Remedy
+from swle_core.wording.summary import Told
 
 
-@dataclass(frozen=True)
-class Findings:
-    diagnosis: Diagnosis
-    decision: Decision
-    check: MoneyCheck
-    curve: pd.DataFrame
-    remedies: Sequence[Remedy]
-    open_claims: pd.DataFrame | None
-
-
-def to_dict(found: Findings) -> dict[str, Any]:
-    result, curve, remedies = found.diagnosis, found.curve, found.remedies
-    grid, audit, verdict, cautions = (
-        result.grid,
-        result.model.claims.audit,
-        result.verdict,
-        result.cautions,
-    )
-    money, segments = audit.table()["amount"], found.check.segments
+def to_dict(found: Told) -> dict[str, Any]:
+    result, curve, verdict = found.review.diagnosis, found.curve, found.verdict
+    grid, audit, cautions = result.grid, result.model.claims.audit, result.cautions
+    money, check = audit.table()["amount"], found.review.pricer.check
+    segments, still_open = check.segments, result.model.claims.seen.still_open.any()
     tests = _tests(grid)
     tests["overall"] = {"p_value": result.overall_p_value, "caution": cautions.overall}
     tests["meta"] = grid.meta_test.figures | {
@@ -83,17 +66,19 @@ def to_dict(found: Findings) -> dict[str, Any]:
             "drifting": verdict.drifting,
             "end": verdict.end,
             "rows": verdict.rows,
-            "remedies": [
-                {"label": r.label, "reason": r.reason, "changes": r.changes} for r in remedies
-            ],
+            "remedies": _remedies(found.remedies),
         },
-        "decision": asdict(found.decision),
-        "layers": _records(found.check.layers),
+        "decision": {
+            key: getattr(found.decision, key) for key in ("kind", "headline", "reasons", "ceiling")
+        },
+        "checks": {name: _check(one) for name, one in found.checks.items()},
+        "assumptions": found.decision.assumptions,
+        "layers": _records(check.layers),
         "segments": [
             {"factor": factor, "level": level} | row
             for (factor, level), row in zip(segments.index, _records(segments), strict=True)
         ],
-        "open_claims": None if found.open_claims is None else found.open_claims["mean"].to_dict(),
+        "open_claims": found.review.open_claims["mean"].to_dict() if still_open else None,
         "warnings": result.warnings,
     }
     if scan := result.tail_scan:
@@ -107,6 +92,15 @@ def to_dict(found: Findings) -> dict[str, Any]:
             "residuals": _residuals(scan, scan.residuals_from(scan.benchmark)),
         }
     return dict(plain(out))
+
+
+def _remedies(remedies: Sequence[Remedy]) -> list[dict[str, Any]]:
+    return [{"label": r.label, "reason": r.reason, "changes": r.changes} for r in remedies]
+
+
+def _check(check: Check) -> dict[str, Any]:
+    facts = {key: getattr(check, key) for key in ("status", "headline", "detail", "effect")}
+    return facts | {"remedies": _remedies(check.remedies)}
 
 
 def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
@@ -146,65 +140,3 @@ def _residuals(fits: FitSet, residuals: Residuals) -> dict[str, Any]:
         name: {key: values[:, i] for key, values in vars(residuals).items()}
         for i, name in enumerate(fits.parameters)
     }
-
-
-def summary(found: Findings) -> str:
-    result, curve, remedies = found.diagnosis, found.curve, found.remedies
-    grid, audit = result.grid, result.model.claims.audit
-    verdict, meta, cautions = result.verdict, grid.meta_test, result.cautions
-    cells = grid.params.map("{:.5g}".format) + grid.bse.map(" ({:.3g})".format)
-    cells = cells.where(grid.params.notna(), "no estimate")
-    cells.index = [fit.label for fit in grid.fits]
-    tests = [
-        f"Overall test: {words.p_equals(result.overall_p_value)}. {cautions.overall or ''}",
-        f"Meta test: χ² = {meta.statistic:.4g} on {meta.df} df, {words.p_equals(meta.p_value)}. "
-        + cautions.meta,
-    ]
-    if boot := result.bootstrap:
-        tests.append(
-            f"Bootstrap of the meta test: {words.p_equals(boot.p_value)} "
-            f"({boot.replications} replications, {boot.failed} failed, seed {boot.seed})."
-        )
-    if result.tail_scan:
-        tests.append(f"Tail scan: {result.tail_scan.text} {cautions.tail_scan or ''}")
-    sections = [
-        _wrap(f"{found.decision.headline}.", *(f"- {reason}" for reason in found.decision.reasons)),
-        _wrap(trend_note(result.severity()) or ""),
-        _layers(found.check),
-        _wrap(f"Verdict: {verdict.kind}. {verdict.headline}.", verdict.text),
-        _wrap(
-            f"{result.model.family.label} model, {result.covariance_kind} covariance. "
-            f"{audit.rows_used:,} of {audit.rows_read:,} rows used, "
-            f"{(~result.model.claims.exact).sum():,} of them censored."
-        ),
-        "Estimates (standard errors)\n" + cells.T.to_string(),
-        _wrap(
-            f"The base risk's curve (MLE): {curve_formula(result.model)}, with "
-            + ", ".join(
-                f"{name} = {value:.6g}" for name, value in curve["estimate"].iloc[:-1].items()
-            )
-            + f". {infinite_moments(curve.loc['tail index', 'estimate'])}"
-        ),
-        _wrap(*tests) if len(grid.testable) > 1 else "",
-        _wrap(*(f"Remedy: {remedy.label}. {remedy.reason}" for remedy in remedies)),
-        _wrap(*(f"Warning: {warning}" for warning in result.warnings)),
-    ]
-    return "\n\n".join(filter(None, sections))
-
-
-def _layers(check: MoneyCheck) -> str:
-    table = check.layers
-    if table.empty:
-        return ""
-    text = table[["bottom", "top", "claims", "actual", "expected"]].map(words.amount)
-    text["ratio"] = table["ratio"].map("{:.3f}".format)
-    text["checked to"] = (table["upper"] - table["ratio"]).map(
-        lambda half: f"±{words.percent(half)}"
-    )
-    text[""] = np.where(table["miss"], "miss", "")
-    ceiling = f"Prices that depend on losses above {words.amount(check.ceiling)} are extrapolation."
-    return f"Cost by layer (MLE)\n{text.to_string(index=False)}\n{ceiling}"
-
-
-def _wrap(*paragraphs: str) -> str:
-    return "\n".join(textwrap.fill(paragraph, 100) for paragraph in paragraphs)

@@ -29,14 +29,37 @@ def analyze(
     progress: Progress | None = None,
     **options: Any,
 ) -> Analysis:
-    """Audit the claims, fit the MLE and a robust fit for each δ, test them and give a verdict.
+    """Fit a loss model, test it, check it against the money, and decide whether to price with it.
 
-    `options` are the fields of `Settings`, such as `deductible`, `limit`, `amounts`, `deltas` and
-    `alpha`. They override `settings`. `jobs` and `progress` serve the bootstrap.
+    The standard fit (MLE) is followed by a robust fit for each δ, which gives extreme claims less
+    weight. If the model is right, their estimates agree.
+
+    Parameters
+    ----------
+    claims
+        A pandas, polars or Arrow table with one row per claim. `read_table` makes one from a file.
+    loss
+        The column of amounts.
+    family
+        The distribution of a loss, such as "lognormal" (the default), "gamma" or "burr".
+    covariates
+        The columns to rate by. Text is a category, and a number is a straight-line effect.
+    settings
+        Options to start from, such as an earlier `result.settings`. Other arguments override them.
+    jobs, progress
+        For the bootstrap: the processes to use, and a function that is told (done, total).
+    **options
+        Any field of `Settings`, such as `deductible`, `limit` or `deltas`. See `help(Settings)`.
+
+    Returns
+    -------
+    An `Analysis`. Input that cannot be used raises `DataError`, and a model with no finite estimate
+    raises `FitError`.
 
     >>> from swle_core import load_example
     >>> claims, _ = load_example("outliers")
-    >>> analyze(claims, loss="loss", covariates=["business"], limit="limit").verdict.kind
+    >>> result = analyze(claims, loss="loss", covariates=["business"], limit="limit")
+    >>> result.verdict.kind
     'outliers'
     """
     model = build_model(

@@ -1,5 +1,6 @@
 """One model's standard fit and money check: all that a ranking needs of it."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -27,11 +28,12 @@ from swle_core.pricing.pricer import Pricer
 COLUMNS = ["passes", "layers_missed", "segments_missed", "holds_from", "holds_to", "parameters"]
 COLUMNS += ["log_likelihood", "aic", "bic", "problem"]
 _CURVE_POINTS, _CURVE_RISKS = 70, 400
+_LOG = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
 class Candidate:
-    """`holds` is the widest run of layers with no miss."""
+    """One model as the search ranks it. `holds` is its widest run of layers with no miss."""
 
     settings: Settings
     problem: str | None = None
@@ -109,7 +111,7 @@ def merge_ranked(candidates: Sequence[Candidate]) -> list[Candidate]:
 
 
 def try_model(claims: Claims, settings: Settings, near: Start | None = None) -> Candidate:
-    """A model that fails says why, so that it stops nothing."""
+    """The model as a candidate. One that fails says why, and stops nothing."""
     try:
         with np.errstate(all="ignore"):
             severity = Severity(
@@ -120,8 +122,16 @@ def try_model(claims: Claims, settings: Settings, near: Start | None = None) -> 
                     settings, f"The claims support only {count(kept or 0, 'component')}."
                 )
             return assess(Pricer(severity))
-    except SwleError as error:
+    except Exception as error:
+        return failed(settings, error)
+
+
+def failed(settings: Settings, error: Exception) -> Candidate:
+    """A candidate with no fit. Even a fault in one family's code must not end the search."""
+    if isinstance(error, SwleError):
         return Candidate(settings, str(error))
+    _LOG.error("The %s family raised an error.", settings.family, exc_info=error)
+    return Candidate(settings, f"Its code raised {type(error).__name__}: {error}")
 
 
 def assess(pricer: Pricer) -> Candidate:

@@ -80,10 +80,23 @@ def ordinary_row(claims: pd.DataFrame, settings: Settings, limit: float) -> tupl
 
 
 def compare_families(claims: pd.DataFrame, settings: Settings, limit: float) -> pd.DataFrame:
-    """The loss families and the ordinary GLM: verdict, decision, AIC and BIC, and the MLE's prices.
+    """A table that sets every loss family beside the ordinary GLM, which ignores the cover.
 
     Likelihoods are on the currency scale and under each claim's true cover, for the ordinary GLM
-    too, so all rows can be compared. `limited_mean` is E[min(loss, limit)].
+    too, so all rows can be compared. A family with no fit has its `problem` stated.
+
+    Parameters
+    ----------
+    claims, settings
+        As for `analyze`. The family in the settings is replaced by each in turn.
+    limit
+        The column `limited_mean` is E[min(loss, limit)].
+
+    >>> from swle_core import Settings, load_example
+    >>> claims, _ = load_example("clean")
+    >>> table = compare_families(claims.head(60), Settings("loss", deltas=[0.5]), 5_000)
+    >>> table.loc["Gamma", "verdict"]
+    'consistent'
     """
     rows: dict[str, Figures] = {}
     for name in (name for name in LOSS_FAMILIES if not settings.counts or FAMILIES[name].averages):

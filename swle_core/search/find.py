@@ -7,7 +7,8 @@ from typing import Any
 import pandas as pd
 
 from swle_core.common.parallel import Progress
-from swle_core.common.words import amount, count
+from swle_core.common.thresholds import AS_GOOD
+from swle_core.common.words import agree, amount, count
 from swle_core.data.claims import read_claims
 from swle_core.data.screening import check_losses
 from swle_core.families import FAMILIES, LOSS_FAMILIES
@@ -15,34 +16,37 @@ from swle_core.options.settings import Settings
 from swle_core.result.analysis import Analysis
 from swle_core.result.fitting import chosen_settings
 from swle_core.search.candidates import Candidate, ranking
-from swle_core.search.trial import AS_GOOD, Trial, Watch
+from swle_core.search.trial import Trial, Watch
 
 _RIVALS = 2, 5  # the fewest and the most that show the range of a price
 
 
 @dataclass(frozen=True)
 class Search:
-    """`candidates` and `table` are ranked, and `best` is the analysis of the first."""
+    """What `find_model` returns. `best` is the analysis of the first of the ranked `candidates`."""
 
     best: Analysis
     candidates: tuple[Candidate, ...]
 
     @property
     def table(self) -> pd.DataFrame:
+        """One row for each model tried, the best first."""
         return ranking(self.candidates)
 
     @property
     def passed(self) -> bool:
+        """Does the best model reproduce what the claims cost?"""
         return self.candidates[0].passes
 
     @property
     def text(self) -> str:
+        """The outcome, in a sentence or two."""
         first, tried = self.candidates[0], count(len(self.candidates), "model")
         if self.passed:
             passing = sum(candidate.passes for candidate in self.candidates)
             return (
-                f"Of {tried} tried, {passing} reproduce{'s' * (passing == 1)} what the claims "
-                f"cost. The one that the claims support best is: {first.name}."
+                f"Of {tried} tried, {passing} {agree(passing, 'reproduces', 'reproduce')} what "
+                f"the claims cost. The one that the claims support best is: {first.name}."
             )
         low, high = first.holds
         holds = (
@@ -50,11 +54,10 @@ class Search:
             if low < high
             else "It holds in no layer"
         )
-        segments = f", and misses {count(int(first.segments_missed), 'segment')}" * bool(
-            first.segments_missed
-        )
+        if first.segments_missed:
+            holds += f", and misses {count(int(first.segments_missed), 'segment')}"
         opening = f"None of the {tried} tried passes the money check. The nearest is: {first.name}."
-        return f"{opening} {holds}{segments}. {first.problem or ''}".strip()
+        return f"{opening} {holds}. {first.problem or ''}".strip()
 
 
 def find_model(
@@ -69,10 +72,31 @@ def find_model(
     watch: Watch | None = None,
     **options: Any,
 ) -> Search:
-    """Try the families, tails and terms on these claims, and analyse the winner.
+    """Try the families, tails and missing terms on these claims, and analyse the best model.
 
-    It takes the options of `analyze`, and keeps the data choices and the covariates. The same
-    claims give the same winner. An exception raised by `progress` or `watch` cancels the search.
+    The best is the one with the lowest BIC among those that reproduce what the claims cost. Your
+    choices about the data and your covariates stay. The same claims always give the same winner.
+
+    Parameters
+    ----------
+    claims, loss, family, covariates, settings, **options
+        As for `analyze`.
+    jobs
+        The processes to use, or -1 for every core.
+    progress, watch
+        Functions that are told (done, total), and the best candidate so far. An exception raised by
+        either cancels the search.
+
+    Returns
+    -------
+    A `Search`: `.best` is the winner's `Analysis`, `.table` ranks every model tried, `.passed` says
+    whether any reproduces the cost, and `.text` says so in words.
+
+    >>> from swle_core import load_example
+    >>> claims, _ = load_example("clean")
+    >>> search = find_model(claims.head(80), loss="loss")
+    >>> search.passed, search.best.settings.searched == len(search.table)
+    (True, True)
     """
     given = chosen_settings(settings, loss, family, covariates, options)
     first = next(name for name in LOSS_FAMILIES if not given.counts or FAMILIES[name].averages)

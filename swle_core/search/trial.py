@@ -1,9 +1,9 @@
 """The steps of the search.
 
-Flat amounts are set apart for all candidates alike. Then come every loss family, each with a Pareto
-tail, larger mixtures, and the terms that the residuals ask for on the leaders. Only if none passes
-the money check are those terms tried on the rest, with other thresholds. The lowest BIC among
-those that pass wins.
+Flat amounts are set apart for all candidates alike. Then come every loss family, the smaller ones
+with a Pareto tail too, larger mixtures, and the terms that the residuals ask for on the leaders.
+Only if none passes the money check are those terms tried on the rest, with other thresholds. The
+lowest BIC among those that pass wins.
 """
 
 import math
@@ -11,8 +11,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from swle_core.common.errors import FitError, SwleError
+from swle_core.checks.fit import weigh_terms
+from swle_core.common.errors import FitError
 from swle_core.common.parallel import Progress, run_tasks
+from swle_core.common.thresholds import AS_GOOD
 from swle_core.data.claims import Claims
 from swle_core.data.screening import flat_candidates
 from swle_core.data.trend import restated
@@ -25,20 +27,21 @@ from swle_core.model.fits import Fit
 from swle_core.model.severity import Severity
 from swle_core.model.standard import fit_standard
 from swle_core.options.settings import Settings
-from swle_core.pricing.decision import price_move
 from swle_core.pricing.pricer import Pricer
 from swle_core.result.analysis import Analysis
 from swle_core.result.fitting import complete
-from swle_core.search.candidates import Candidate, assess, model_key, try_model
+from swle_core.search.candidates import Candidate, assess, failed, model_key, try_model
+from swle_core.wording.findings import term_effect
 
 Watch = Callable[[Candidate], None]  # is told of the best so far
 _Task = tuple[Settings, Start | None]
 
 _CLAIMS_PER_PARAMETER = 30  # of the curve, for any with more than two
-_FOR_A_TAIL, _IN_A_TAIL = 1_000, 40
+_FOR_A_TAIL, _IN_A_TAIL = 1_000, 40  # claims in the book, and above the threshold
+_MOST_UNDER_A_TAIL = 4  # parameters of a curve that is also tried with a tail
+_USUAL_TAIL, _OTHER_TAILS = 0.05, (0.2, 0.1, 0.05, 0.01)  # shares of the claims above the threshold
 _LEADERS = 3
 _ROUNDS = 3
-AS_GOOD = 10.0  # in BIC
 _PROMISING = 0.01  # the BIC per claim that one more component might make up
 
 
@@ -56,6 +59,8 @@ class Trial:
         self._audited, self._claims = claims, replace(claims, audit=claims.audit.without_table())
         self._jobs, self._progress, self._watch = jobs, progress, watch
         self._tried: dict[str, Candidate] = {}
+        self._analysed: dict[str, Analysis] = {}
+        self._set_aside = 0  # leaders that gave way for a missing term
 
     @property
     def ranked(self) -> list[Candidate]:
@@ -63,25 +68,18 @@ class Trial:
 
     def explore(self, threshold: float | None) -> None:
         size, curves = len(self._claims), list(self._curves())
-        usual = [threshold] if threshold else self._thresholds([0.05] * (size >= _FOR_A_TAIL))
-        self._run(
-            [
-                *curves,
-                *(
-                    replace(s, pareto_tail=u)
-                    for u in usual
-                    for s in curves
-                    if s.chosen_family().size <= 4
-                ),
-            ],
-            later=10,
-        )
+        if threshold:
+            usual = [threshold]
+        else:
+            usual = self._thresholds([_USUAL_TAIL]) if size >= _FOR_A_TAIL else []
+        small = [s for s in curves if s.chosen_family().size <= _MOST_UNDER_A_TAIL]
+        self._run([*curves, *(replace(s, pareto_tail=u) for u in usual for s in small)], later=10)
         self._grow_mixtures(AS_GOOD + _PROMISING * size)
         self._add_terms(_LEADERS)
         if not self.ranked[0].passes:
             self._grow_mixtures(math.inf)
             leaders = [c.settings for c in self._leaders(2 * _LEADERS)]
-            thresholds = self._thresholds([0.2, 0.1, 0.05, 0.01])
+            thresholds = self._thresholds(_OTHER_TAILS)
             self._run(replace(s, pareto_tail=u) for u in thresholds for s in leaders)
             self._add_terms(4 * _LEADERS)
 
@@ -113,7 +111,7 @@ class Trial:
                 if not last.bic < before.bic:
                     break
 
-    def _thresholds(self, shares: list[float]) -> list[float]:
+    def _thresholds(self, shares: Sequence[float]) -> list[float]:
         enough = [share for share in shares if share * len(self._claims) >= _IN_A_TAIL]
         return [
             round_threshold(restated(self._claims), share)
@@ -143,7 +141,8 @@ class Trial:
                     options.append({"dispersion": spread})
                 found += _extended(leader, options)
             self._run(found)
-            first, leaders = False, 1 + first
+            leaders = 2 if first else 1
+            first = False
 
     def _run(self, wanted: Iterable[Settings | _Task], later: int = 0) -> None:
         pairs = ((task, None) if isinstance(task, Settings) else task for task in wanted)
@@ -166,42 +165,53 @@ class Trial:
         return complete(*self._fit(replace(candidate.settings, deltas=(1,)), candidate.start))
 
     def analyse_winner(self) -> Analysis:
-        """It is fitted afresh, as its settings file would be.
+        """The full analysis of the best candidate that stands up to one.
 
-        If it lacks a term that moves a price, it gives way, and that term is tried.
+        A candidate was ranked on a quick fit. A closer look can lower its rank, and the next one
+        is then looked at in turn, until the first in the ranking is one that has been analysed.
         """
-        analysed: dict[str, Analysis] = {}
-        set_aside = 0
-        while (first := self.ranked[0]).curve is not None:
-            if (key := model_key(first.settings)) in analysed:
+        while (leader := self.ranked[0]).curve is not None:
+            if (key := model_key(leader.settings)) in self._analysed:
                 if self._progress:
                     self._progress(len(self._tried), len(self._tried))
-                return analysed[key]
+                return self._analysed[key]
             try:
-                pricer, terms = (
-                    Pricer(Severity(*self._fit(first.settings, first.start))),
-                    first.missing,
-                )
-                matters = first.passes and set_aside < _ROUNDS
-                if not (fault := matters and _moving_term(pricer, terms)):
-                    analysed[key] = result = complete(*self._fit(first.settings, None))
-                    self._tried[key], terms = assess(result.pricer()), result.verdict.missing
-                    lacking = (
-                        matters and self._tried[key].passes and result.decision.kind == "not_ready"
-                    )
-                    fault = lacking and bool(terms) and result.decision.reasons[0]
-            except SwleError as error:
-                self._tried[key] = Candidate(first.settings, str(error))
-                continue
-            if fault:
-                self._tried[key], set_aside = replace(first, problem=fault), set_aside + 1
-                self._run(_extended(first, [term.changes for term in terms]))
-        raise FitError(f"No model could be fitted. {first.name}: {first.problem}")
+                instead = self._examine(leader)
+            except Exception as error:
+                self._tried[key] = failed(leader.settings, error)
+            else:
+                self._run(instead)
+        raise FitError(f"No model could be fitted. {leader.name}: {leader.problem}")
+
+    def _examine(self, leader: Candidate) -> list[_Task]:
+        """Analyse it afresh, as its settings file would be. Returns any models to try instead."""
+        key, may_give_way = model_key(leader.settings), leader.passes and self._set_aside < _ROUNDS
+        if may_give_way and leader.missing:  # which may spare the full analysis
+            quick = Pricer(Severity(*self._fit(leader.settings, leader.start)))
+            if self._gives_way(leader, quick, leader.missing):
+                return _with_terms(leader, leader.missing)
+        self._analysed[key] = result = complete(*self._fit(leader.settings, None))
+        self._tried[key] = assess(result.pricer())
+        terms = result.verdict.missing  # the robust fit may show a further one
+        if (
+            may_give_way
+            and self._tried[key].passes
+            and self._gives_way(leader, result.pricer(), terms)
+        ):
+            return _with_terms(leader, terms)
+        return []
+
+    def _gives_way(self, leader: Candidate, pricer: Pricer, terms: Sequence[MissingTerm]) -> bool:
+        """Set it aside if it lacks a term that moves a price."""
+        lacking = next((found for found in weigh_terms(pricer, terms) if found.unsettled), None)
+        if lacking is not None:
+            self._tried[model_key(leader.settings)] = replace(leader, problem=term_effect(lacking))
+            self._set_aside += 1
+        return lacking is not None
 
 
-def _moving_term(pricer: Pricer, terms: Sequence[MissingTerm]) -> str | None:
-    moves = (price_move(pricer, term) for term in terms)
-    return next((text for size, text in moves if size > pricer.check.tolerance), None)
+def _with_terms(candidate: Candidate, terms: Sequence[MissingTerm]) -> list[_Task]:
+    return _extended(candidate, [term.changes for term in terms])
 
 
 def _extended(candidate: Candidate, options: list[dict[str, Any]]) -> list[_Task]:

@@ -139,11 +139,29 @@ def run_study(
     folder: str | Path | None = None,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
-    """One row per case, size and measure: our figure, its Monte Carlo error, and the paper's.
+    """Run a simulation study, and set its figures beside the paper's.
 
-    `z` is the difference from the paper in Monte Carlo errors of that difference, and `runs`
-    counts the replications in which the measure exists. With a `folder`, finished replications
-    are kept there and are not run again. `case` runs one of the study's cases alone.
+    Parameters
+    ----------
+    study
+        A key of `STUDIES`. The paper's are 1, 2 and 3.
+    replications, sizes, seed
+        The samples to draw, the numbers of claims in them, and the seed of them all.
+    case
+        One of the study's cases, to run alone.
+    jobs, progress
+        The processes to use, and a function that is told (done, total).
+    folder
+        Where finished replications are kept, so that they are not run again.
+
+    Returns
+    -------
+    A row for each case, size and measure: `ours` with its Monte Carlo `error`, and the `paper`'s.
+    `z` is their difference in Monte Carlo errors, and `runs` counts the samples with the measure.
+
+    >>> table = run_study(2, replications=2, sizes=[200])
+    >>> list(table)
+    ['case', 'n', 'measure', 'ours', 'error', 'paper', 'z', 'runs']
     """
     if str(study) not in STUDIES:
         raise DataError(f"There is no study '{study}'. Choose from {quoted(STUDIES)}.")

@@ -69,7 +69,7 @@ def number(app):
 def tour(app):
     for page in PAGES[:-2]:
         assert charts(go(app, page)) > 0 or "no robust fit" in text(app), page
-    assert "Is the data complete?" in text(go(app, "report"))
+    assert "**Complete.**" in text(go(app, "report"))
     open_tab(app, "model", "Fitted effects")
     assert table(open_tab(app, "model", "Estimates"))
     open_tab(app, "model", "Weights and densities")

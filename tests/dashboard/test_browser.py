@@ -88,10 +88,11 @@ def test_from_upload_to_verdict_remedy_price_report_and_back(visitor, browser, a
         visitor.choose("covariates", name)
     visitor.go("Model")
     visitor.choose("family", "Light tails · Gamma")
-    visitor.go("Overview")
+    visitor.go("Diagnostics")
     with visitor.rerun():
         visitor.page.get_by_text("Let the dispersion vary").click()
     visitor.click("Apply")
+    visitor.go("Overview")
     assert "Ready: the model reproduces" in visitor.text
     visitor.go("Pricing")
     prices = visitor.page.get_by_test_id("stMetricValue").all_inner_texts()
@@ -161,7 +162,7 @@ def test_from_upload_to_a_priced_report_in_five_actions(browser, address, tmp_pa
     visitor.go("Report")  # 4
     report = visitor.download("Download the report").read_text(encoding="utf-8")  # 5
     best = swle.find_model(swle.read_table(file), "loss", deductible="deductible").best
-    assert f"Adopt {best.recommended_price()['estimate']:,.0f} a claim" in report
+    assert f"{best.recommended_price()['estimate']:,.0f} a claim" in report
     assert visitor.outside_requests == []
     page.context.close()
 

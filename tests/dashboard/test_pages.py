@@ -30,7 +30,7 @@ def test_the_first_screen_is_an_analysed_example(app):
     assert "simulated" in text(app)
     assert shown(app).decision.headline in text(app)
     assert shown(app).decision.label in app.sidebar.markdown[-1].value
-    assert "2 large losses" in text(app)
+    assert all(check.headline in text(go(app, "report")) for check in shown(app).checks.values())
 
 
 @pytest.mark.long
@@ -125,7 +125,7 @@ def test_each_control_changes_the_result(app, page, widget, key, value):
 
 def test_a_remedy_shows_its_effect_first_and_can_be_undone(app):
     go(app, "data").selectbox(key="example").set_value("motor").run()
-    before = shown(go(app, "overview"))
+    before = shown(go(app, "diagnostics"))
     unfold(app, f"remedy_0_{number(app)}")
     assert "Verdict: Misspecified → Consistent" in text(app)
     assert shown(app) is before

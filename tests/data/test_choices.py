@@ -4,9 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
+from pytest import approx
 from scipy import optimize, stats
 
 import swle_core as swle
+from oracle import Oracle, dated_book
 from support import CASES
 from swle_core.data.guess import guess_mapping, guess_terms
 from swle_core.data.screening import likely_limit
@@ -180,3 +182,13 @@ def test_a_pile_at_the_top_is_a_likely_limit(book):
     assert likely_limit(result.model.claims) == (10_000, sum(book["loss"] == 10_000))
     assert any("limit" in warning for warning in result.diagnosis.data_warnings)
     assert likely_limit(analyze(book, limit=10_000).model.claims) is None
+
+
+@pytest.mark.parametrize("amounts", ["cover", "payments"])
+def test_a_trend_restates_each_claim_with_its_own_cover(amounts):
+    table, settings = dated_book(["trend", amounts])
+    result = swle.analyze(table, settings=settings)
+    oracle = Oracle(result, table)
+    by_hand = swle.analyze(oracle.claims, "loss", covariates=["group"], deductible="d", limit="cap")
+    assert result.params.loc[1.0].tolist() == approx(by_hand.params.loc[1.0].tolist())
+    assert result.recommended_price(np.inf)["estimate"] == approx(oracle.expected().mean())

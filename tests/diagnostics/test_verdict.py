@@ -7,8 +7,7 @@ from pytest import approx
 from scipy import stats
 
 import swle_core as swle
-from support import CASES, ideal_losses, mentions, numbers_in, portfolio, shared
-from swle_core.reports import findings
+from support import CASES, ideal_losses, mentions, portfolio, shared
 from swle_core.studies import run_study
 
 GAMMA = stats.gamma(2, scale=1000)
@@ -87,19 +86,12 @@ def test_large_outliers_are_offered_a_tail_and_no_loading():
     assert mended.layer_cost(50_000, 50_000)["estimate"] == approx(
         (claims["loss"] - 50_000).clip(0, 50_000).mean(), rel=0.4
     )
-    answer, ordinary = (
-        findings.extremes_answer(result),
-        claims["loss"].drop(list(result.verdict.rows)),
+    ordinary, table = claims["loss"].drop(list(result.verdict.rows)), result.extreme_claims()
+    assert table["actual"].tolist() == approx([claims["loss"].mean(), ordinary.mean()])
+    assert table.loc["without", "expected"] == approx(
+        result.limited_mean(np.inf, result.verdict.delta)
     )
-    expected = [
-        claims["loss"].mean(),
-        ordinary.mean(),
-        result.limited_mean(np.inf, result.verdict.delta),
-    ]
-    assert numbers_in(answer.details[1]) == approx(expected, abs=0.5)
-    assert "loading" not in " ".join(
-        [*answer.details, result.summary(), findings.next_step(result)]
-    )
+    assert "loading" not in result.summary()
 
 
 @pytest.mark.parametrize(

@@ -15,8 +15,9 @@ from pytest import approx
 import swle_core as swle
 from support import REFERENCE, portfolio
 from swle_core.families import FAMILIES
+from swle_core.options.declarations import OPTIONS
 
-OPTIONS = {
+MAPPING = {
     "loss": "loss",
     "covariates": ["x", "group"],
     "deductible": "deductible",
@@ -44,9 +45,9 @@ def test_order_units_and_form_change_no_conclusion(family, seed, unit, stretch, 
     other[MONEY] *= unit
     if payments:
         other[["loss", "limit"]] = other[["loss", "limit"]].sub(other["deductible"], axis=0)
-    first = swle.analyze(claims, family=family, **OPTIONS)
+    first = swle.analyze(claims, family=family, **MAPPING)
     second = swle.analyze(
-        other, family=family, amounts="payment" if payments else "ground_up", **OPTIONS
+        other, family=family, amounts="payment" if payments else "ground_up", **MAPPING
     )
     slopes = second.params[["x", "group[B]"]] * [stretch, 1] / (unit if family == "normal" else 1)
     np.testing.assert_allclose(slopes, first.params[["x", "group[B]"]], rtol=1e-6)

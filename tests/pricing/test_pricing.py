@@ -28,18 +28,24 @@ OPTIONS = {
     "deductible": "deductible",
     "limit": "limit",
 }
+NODES, WEIGHTS = np.polynomial.legendre.leggauss(20)
 
 
 def layer(law, start, end, weights=None):
     """∫ S over the layer, averaged over the risks."""
 
-    def survival(y):
-        return np.average(law.sf(y[..., None]), axis=-1, weights=weights)
+    def rule(panels):
+        """Gauss-Legendre in the log of the distance from the start, which suits any tail."""
+        edges = np.linspace(-25, min(np.log(end - start), 70), panels + 1)[:, None]
+        half = np.diff(edges, axis=0) / 2
+        distance = np.exp(edges[:-1] + half * (1 + NODES))
+        survival = np.average(law.sf(start + distance[..., None]), axis=-1, weights=weights)
+        return float(np.sum(np.nan_to_num(survival) * distance * half * WEIGHTS))
 
     with np.errstate(all="ignore"):
-        found = integrate.tanhsinh(survival, start, end, atol=0, rtol=1e-10, minlevel=4)
-    assert found.success
-    return float(found.integral)
+        rough, fine = rule(40), rule(60)
+    assert rough == approx(fine, rel=1e-8)
+    return fine
 
 
 @pytest.mark.parametrize("family", [*CLASSIC, *FLEXIBLE, "normal"])

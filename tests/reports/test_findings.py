@@ -1,7 +1,5 @@
 """The sentences for a manager, and the tables that go to other systems."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -12,7 +10,10 @@ import swle_core as swle
 from support import ideal_losses, mentions, numbers_in, portfolio
 from swle_core.options.terms import Terms
 from swle_core.pricing.rating import rating_table, score_risks
-from swle_core.reports import findings, price_exhibits, spreadsheets
+from swle_core.reports import price_exhibits, spreadsheets
+from swle_core.wording import decision
+from swle_core.wording.decision import next_step
+from swle_core.wording.prices import few_carry_the_weight, limitations, price_sentences
 
 TERMS = Terms((2000, 50_000), 2000, (250,), 2000, 3000)
 
@@ -21,18 +22,13 @@ def fit(claims, *arguments, **options):
     return swle.analyze(claims, "loss", *arguments, **{"deltas": [0.5, 0.1]} | options)
 
 
-def shorts(result):
-    return [(answer.short, answer.tone) for answer in findings.answers(result)]
-
-
 def test_a_sound_model():
     claims = ideal_losses(2000)
     result = fit(claims)
-    assert shorts(result) == [("Yes", "good"), ("Yes", "good"), ("No", "good")]
-    data = findings.data_answer(result).details
+    data = result.checks["complete"].evidence
     assert numbers_in(data[0]) == approx([2000, claims["loss"].sum()], rel=2e-3)
     assert mentions(data, "'loss' as the loss", "no rating factors")
-    first, second = findings.price_sentences(result, TERMS)
+    first, second = price_sentences(result.review)
     mean, ceiling = result.limited_means([np.inf]).iloc[0], result.decision.ceiling
     assert first.startswith("Adopt ")
     assert numbers_in(first) == approx(
@@ -41,40 +37,34 @@ def test_a_sound_model():
     assert numbers_in(second) == approx(
         [result.layer_cost(ceiling, np.inf)["estimate"], ceiling], rel=1e-3
     )
-    assert findings.next_step(result) == "Price with this model."
-    assert findings.tests_explained(result).startswith("The overall test gives p = ")
-    assert len(findings.limitations(result)) == 1
-    assert findings.few_carry_the_weight(result) is None
+    assert next_step(result.review) == "Price with this model."
+    assert decision.tests_explained(result.review).startswith("The overall test gives p = ")
+    assert len(limitations(result.review)) == 1
+    assert few_carry_the_weight(result.pricer()) is None
 
 
-@pytest.mark.parametrize(("dropped", "short"), [(8, ("Nearly", "good")), (600, ("No", "mixed"))])
-def test_the_money_left_out(dropped, short):
+@pytest.mark.parametrize(("dropped", "status"), [(8, "ok"), (600, "open")])
+def test_the_money_left_out(dropped, status):
     claims = portfolio(covered=True, n=2000)
     claims.loc[: dropped - 1, "x"] = np.nan
-    answer = findings.data_answer(
-        fit(claims, covariates=["x"], deductible="deductible", limit=9000)
-    )
+    check = fit(claims, covariates=["x"], deductible="deductible", limit=9000).checks["complete"]
     out, whole = claims["loss"][:dropped].sum(), claims["loss"].sum()
-    assert (answer.short, answer.tone) == short
-    assert numbers_in(answer.details[0]) == approx(
-        [2000 - dropped, 2000, whole - out, 9000], rel=3e-3
-    )
-    assert numbers_in(answer.details[1]) == approx([out, 100 * out / whole, dropped], rel=0.1)
-    assert numbers_in(answer.details[1])[0] == approx(out, rel=5e-3)
-    assert mentions(
-        answer.details, "'deductible' as the deductible", "9,000 as the limit", "rates by x"
-    )
+    used, lost = check.evidence if status == "ok" else check.evidence[::-1]
+    assert check.status == status
+    assert numbers_in(used) == approx([2000 - dropped, 2000, whole - out, 9000], rel=3e-3)
+    assert numbers_in(lost) == approx([100 * out / whole, out, dropped], rel=0.1)
+    assert numbers_in(lost)[1] == approx(out, rel=5e-3)
+    assert mentions([used], "'deductible' as the deductible", "9,000 as the limit", "rates by x")
 
 
 def test_a_model_that_misses_is_not_adopted():
     result = fit(ideal_losses(5000), "gamma")
-    assert shorts(result)[1:] == [("No", "bad"), ("Not chiefly", "mixed")]
-    assert findings.price_sentences(result, TERMS)[0].startswith("Do not adopt yet")
-    assert findings.money_answer(result).details == result.decision.reasons
-    assert findings.next_step(result).startswith("Find a model")
-    assert "too small to show" not in findings.extremes_answer(result).details[0]
-    assert findings.tests_explained(result) == "The overall test gives p < 0.001."
-    changes = findings.changes(result, better := fit(ideal_losses(5000)))
+    assert price_sentences(result.review)[0].startswith("Not ready to price")
+    assert result.checks["fit"].evidence == result.decision.reasons
+    assert next_step(result.review).startswith("Find a model")
+    assert decision.tests_explained(result.review) == "The overall test gives p < 0.001."
+    better = fit(ideal_losses(5000))
+    changes = decision.changes(result.review, better.review)
     assert changes[:2] == ["Decision: Not ready → Ready", "Verdict: Misspecified → Consistent"]
     assert numbers_in(changes[2] + changes[3]) == approx(
         [
@@ -85,22 +75,20 @@ def test_a_model_that_misses_is_not_adopted():
         ],
         abs=0.5,
     )
-    assert findings.changes(better, better)[0] == "Decision: Ready, as now"
+    assert decision.changes(better.review, better.review)[0] == "Decision: Ready, as now"
 
 
 def test_a_rejected_model_that_is_usable_is_explained():
     result = fit(ideal_losses(5000), "loglogistic", tolerance=0.9)
-    assert shorts(result)[1:] == [("Yes", "good"), ("Not chiefly", "mixed")]
-    assert findings.money_answer(result).details[0].startswith("Up to ")
-    assert "too small to show" in findings.extremes_answer(result).details[0]
-    assert "not that it matters" in findings.tests_explained(result)
-    assert findings.next_step(result).endswith("and state its reservations.")
+    assert result.checks["fit"].detail.startswith("Up to ")
+    assert "too small to show" in result.checks["fit"].detail
+    assert "not that it matters" in decision.tests_explained(result.review)
+    assert next_step(result.review) == "Price with this model."
 
 
 def test_an_untested_model():
     result = fit(ideal_losses(500), deltas=[1])
-    assert shorts(result)[1:] == [("Not known", "mixed")] * 2
-    assert findings.next_step(result).startswith("Add values of δ")
+    assert next_step(result.review).startswith("Add values of δ")
 
 
 def test_a_meta_test_that_seems_to_contradict_the_overall_one_is_explained():
@@ -109,13 +97,13 @@ def test_a_meta_test_that_seems_to_contradict_the_overall_one_is_explained():
         for seed in range(40)
     )
     result = next(r for r in samples if r.meta_test.p_value < 0.05 < r.overall_p_value)
-    assert "no contradiction" in findings.tests_explained(result)
+    assert "no contradiction" in decision.tests_explained(result.review)
 
 
 def test_a_heavy_tail_is_capped_and_its_excess_priced_apart():
     claims = pd.DataFrame({"loss": stats.lomax(0.9, scale=500).isf((np.arange(3000) + 0.5) / 3000)})
     result = fit(claims, "pareto")
-    first, second = findings.price_sentences(result, TERMS)
+    first, second = price_sentences(result.review)
     cap, top = 290_000, 7_900_000
     assert (cap < result.decision.ceiling < cap + 1e4, top - 1e5 < claims["loss"].max() < top) == (
         True,
@@ -130,15 +118,15 @@ def test_a_heavy_tail_is_capped_and_its_excess_priced_apart():
         ],
         abs=0.5,
     )
-    assert mentions(findings.limitations(result), "only cover with a limit")
-    assert "capped at 1,000" in findings.price_sentences(result, replace(TERMS, cap=1000))[0]
+    assert mentions(limitations(result.review), "only cover with a limit")
+    assert "capped at 1,000" in price_sentences(result.review, 1000)[0]
 
 
 def test_a_few_claims_may_carry_the_weight():
     claims = pd.concat(
         [ideal_losses(1000).assign(d=0), ideal_losses(10_000).head(10).assign(d=24_000)]
     )
-    text = findings.few_carry_the_weight(fit(claims, deductible="d", deltas=[1]))
+    text = few_carry_the_weight(fit(claims, deductible="d", deltas=[1]).pricer())
     assert numbers_in(text) == [6]
 
 
@@ -211,9 +199,8 @@ def test_the_claims_download_says_which_claim_is_which():
 def test_the_cause_of_a_misfit_is_named():
     claims = ideal_losses(400).merge(pd.DataFrame({"x": np.linspace(-1, 1, 9)}), "cross")
     curved = fit(claims.assign(loss=claims["loss"] * np.exp(claims["x"] ** 2)), covariates=["x"])
-    assert "': it lacks a term, so" in findings.extremes_answer(curved).details[0]
-    wrong = fit(ideal_losses(2000), "gamma")
-    assert "departs from the ordinary claims" in findings.extremes_answer(wrong).details[0]
+    assert curved.verdict.headline.endswith("a term is missing")
+    assert "Outliers do not explain it: " in fit(ideal_losses(2000), "gamma").verdict.text
     untested = fit(ideal_losses(200), deltas=[1]).verdict
     assert untested.headline == "The Lognormal model has not been tested"
     claims = ideal_losses(2000)

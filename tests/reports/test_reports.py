@@ -63,7 +63,7 @@ def test_the_report_leads_with_the_conclusion_and_holds_no_claims_unless_asked(c
     order = [
         result.decision.headline,
         "a claim (95% interval",
-        "Is the data complete?",
+        result.checks["complete"].headline,
         "Limits of this figure",
         "Reconciliation",
         "Layer cost",

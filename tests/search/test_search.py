@@ -11,11 +11,14 @@ from scipy import stats
 import swle_core as swle
 from support import ideal_losses, mentions, numbers_in, portfolio
 from swle_core.cli import main
+from swle_core.families import FAMILIES
 from swle_core.options.terms import Terms
 from swle_core.pricing.cross_validation import gini
-from swle_core.reports import findings, price_exhibits
+from swle_core.reports import price_exhibits
 from swle_core.reports.contents import Contents
 from swle_core.reports.document import html_report
+from swle_core.wording.decision import next_step
+from swle_core.wording.prices import price_sentences
 
 pytestmark = pytest.mark.xdist_group("search")
 
@@ -70,7 +73,7 @@ def test_prices_above_the_ceiling_show_the_range_of_the_best_models(fires):
     assert len(set(prices)) >= 3
     assert ends.loc[5e6].tolist() == approx([min(prices), max(prices)], rel=1e-4)
     assert ends.loc[1000].isna().all()
-    assert mentions(findings.price_sentences(best, terms), f"The {len(prices)} best models")
+    assert mentions(price_sentences(best.review), f"The {len(prices)} best models")
     assert "Models tried" in html_report(Contents(best, 0.1))
 
 
@@ -104,7 +107,7 @@ def test_when_none_passes_it_says_so_with_the_range_that_holds():
     assert search.text.startswith(f"None of the {len(search.table)} models tried passes")
     held = numbers_in(search.text.split("It holds")[1])
     assert held == approx([0, search.best.decision.ceiling, 2], abs=0.5)
-    assert "No model tried" in findings.next_step(search.best)
+    assert "No model tried" in next_step(search.best.review)
 
 
 def test_few_claims_get_few_parameters_and_a_failure_stops_nothing():
@@ -115,6 +118,22 @@ def test_few_claims_get_few_parameters_and_a_failure_stops_nothing():
     assert table["passes"].iloc[0]
     with pytest.raises(swle.DataError, match="Too few claims"):
         swle.find_model(claims.head(4), "loss")
+
+
+@pytest.mark.parametrize("method", ["density", "weight"], ids=["when fitted", "when analysed"])
+def test_a_family_that_raises_does_not_end_the_search(method, monkeypatch):
+    """The Pareto wins on this book, unless its code fails."""
+    claims = pd.DataFrame({"loss": stats.lomax(1.5, scale=900).isf((np.arange(80) + 0.5) / 80)})
+    assert swle.find_model(claims, "loss").best.settings.family == "pareto"
+
+    class Faulty(type(FAMILIES["pareto"])):
+        pass
+
+    setattr(Faulty, method, lambda *_: 1 / 0)
+    monkeypatch.setitem(FAMILIES, "pareto", Faulty())
+    search = swle.find_model(claims, "loss")
+    assert search.passed
+    assert "ZeroDivisionError" in search.table.loc["Pareto", "problem"]
 
 
 def test_the_command_prints_the_ranking_and_keeps_the_winner(tmp_path, capsys):

@@ -1,16 +1,17 @@
 """The ways to a better model: the search, and remedies. Either can be undone."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import streamlit as st
 
 import swle_core as swle
 from parts.display import frames, show
-from parts.session import ahead, state
-from parts.session.state import Shown
-from swle_core.checks.remedies import Remedy
-from swle_core.reports import findings
+from parts.session import refit, state
+from parts.session.state import Inputs, Shown
 from swle_core.search.candidates import Candidate
+from swle_core.wording.decision import changes
+from swle_core.wording.remedies import Remedy
 
 _REMEDIES = 3
 
@@ -63,31 +64,33 @@ def undo() -> None:
         )
 
 
-def remedies(shown: Shown) -> None:
+def remedies(shown: Shown, offered: Sequence[Remedy], key: str = "remedy") -> None:
+    """Each opens to a preview of its effect. The search has its own button."""
     if state.workspace().failure:  # they were for the model before the one that failed
         return
-    for number, remedy in enumerate(ahead.remedies(shown)[:_REMEDIES]):
-        key, preview = f"remedy_{number}_{shown.number}", partial(_preview, shown, remedy, number)
-        frames.folded(show.literal(remedy.label), key, preview, ":material/build:")
+    for number, remedy in enumerate([one for one in offered if not one.search][:_REMEDIES]):
+        name = f"{key}_{number}_{shown.number}"
+        preview = partial(_preview, shown, remedy, name)
+        frames.folded(show.literal(remedy.label), name, preview, ":material/build:")
 
 
-def _preview(shown: Shown, remedy: Remedy, number: int) -> None:
+def _preview(shown: Shown, remedy: Remedy, key: str) -> None:
     def attempt() -> swle.Analysis | str:
         settings = shown.inputs.settings.revised(bootstrap=0, **remedy.changes)
         try:
-            return swle.analyze(shown.inputs.dataset.table, settings=settings)
+            return refit.analyse(Inputs(shown.inputs.dataset, settings), shown)
         except swle.SwleError as error:
             return str(error)
 
     show.caption(remedy.reason)
-    after = shown.memo.get(("preview", number), attempt)
+    after = shown.memo.get(("preview", remedy.label), attempt)
     if isinstance(after, str):
         show.error(after)
         return
-    st.markdown(show.bullets(findings.changes(shown.result, after)))
+    st.markdown(show.bullets(changes(shown.result.review, after.review)))
     st.button(
         "Apply",
-        key=f"apply_{number}",
+        key=f"apply_{key}",
         type="primary",
         on_click=state.workspace().adopt,
         args=(after, "the remedy"),

@@ -12,7 +12,7 @@ from swle_core.charts import drift
 from swle_core.common import words
 from swle_core.diagnostics.fit_set import FORMS, FitSet
 from swle_core.model.fits import Fit
-from swle_core.reports import findings
+from swle_core.wording.verdict import disagreement
 
 _PANELS = 40
 
@@ -75,7 +75,7 @@ def heatmaps(fits: FitSet, key: str, first: str | None = None) -> None:
         f"{form.title()} statistics lie below the diagonal, and their p-values above it. "
         "A star marks p < 0.05, and the shade deepens at 0.01 and 0.001."
     )
-    if text := findings.disagreement(fits) or findings.disagreement(fits, name):
+    if text := disagreement(fits) or disagreement(fits, name):
         st.info(text)
 
 

@@ -12,7 +12,8 @@ from parts.session.state import Shown
 from swle_core.charts import prices
 from swle_core.data.groups import COVER
 from swle_core.pricing.rating import rating_table, score_risks
-from swle_core.reports import findings, price_exhibits, spreadsheets
+from swle_core.reports import price_exhibits, spreadsheets
+from swle_core.wording.prices import few_carry_the_weight
 
 _DECILE = "(tenths of the expected payment)"
 _PER = {"loss": "Per ground-up loss", "payment": "Per payment"}
@@ -38,7 +39,7 @@ def cover(shown: Shown) -> None:
         price_controls.terms(shown)
     found = ahead.prices(shown, delta, per, profile)
     if per == "loss" and profile is None:
-        show.warnings(list(filter(None, [findings.few_carry_the_weight(result)])))
+        show.warnings(list(filter(None, [few_carry_the_weight(result.pricer())])))
         show.caption(price_exhibits.observed_note(result))
     charted = {
         "factors": ("Limit", "Limit factor", ""),
@@ -103,8 +104,8 @@ def balance(shown: Shown) -> None:
     show.exhibit(split)
     st.subheader("In total")
     show.exhibit(total)
-    if result.verdict.end in ("large", "both"):
-        show.sentence(findings.with_and_without(result))
+    if result.checks["extremes"].status == "open":
+        show.sentence(f"{result.checks['extremes'].headline}.")
 
 
 def exports(shown: Shown) -> None:

@@ -7,13 +7,15 @@ import pandas as pd
 
 from parts.session.state import Shown, Workspace
 from swle_core import SwleError
-from swle_core.checks.remedies import Remedy
 from swle_core.diagnostics.influence import claims_overview
 from swle_core.options.terms import Terms
 from swle_core.pricing.pricer import Profile
-from swle_core.reports import findings, price_exhibits
+from swle_core.reports import price_exhibits
 from swle_core.reports.exhibits import Exhibit
 from swle_core.search.candidates import Candidate, assess
+from swle_core.wording.decision import Check
+from swle_core.wording.prices import price_sentences
+from swle_core.wording.remedies import Remedy
 
 _LARGE = 20_000  # claims
 _worker = ThreadPoolExecutor(1)  # one for all visitors, so that it never crowds out their pages
@@ -30,12 +32,16 @@ def sentences(shown: Shown) -> list[str]:
     """On the figure to adopt."""
     chosen = current_terms(shown)
     return shown.memo.get(
-        ("price", chosen.cap), lambda: findings.price_sentences(shown.result, chosen)
+        ("price", chosen.cap), lambda: price_sentences(shown.result.review, chosen.cap)
     )
 
 
 def remedies(shown: Shown) -> list[Remedy]:
     return shown.memo.get("remedies", lambda: shown.result.remedies)
+
+
+def checks(shown: Shown) -> dict[str, Check]:
+    return shown.memo.get("checks", lambda: shown.result.checks)
 
 
 def influence(shown: Shown, delta: float) -> pd.DataFrame:
@@ -68,6 +74,7 @@ def prepare(space: Workspace) -> None:
     def work() -> None:
         for step in (
             lambda: remedies(shown),
+            lambda: checks(shown),
             lambda: sentences(shown),
             lambda: claims(shown, delta),
             lambda: prices(shown, delta, price_exhibits.bases(shown.result)[0]),

@@ -6,8 +6,10 @@ from contextlib import contextmanager
 import streamlit as st
 
 import swle_core as swle
-from parts.session.state import Shown, Workspace
+from parts.session.state import Inputs, Shown, Workspace
 from swle_core.common.parallel import Progress
+from swle_core.options.declarations import options_on
+from swle_core.options.option import Topic
 
 
 @contextmanager
@@ -21,6 +23,23 @@ def progress_bar(text: str) -> Iterator[Progress]:
     place.empty()
 
 
+def analyse(
+    inputs: Inputs, before: Shown | None, progress: Progress | None = None
+) -> swle.Analysis:
+    """The result for these inputs. An answer to a check leaves what a search found in place."""
+    result = swle.analyze(inputs.dataset.table, settings=inputs.settings, progress=progress)
+    if (
+        before
+        and before.inputs.dataset is inputs.dataset
+        and before.result.models_tried is not None
+    ):
+        fitted = options_on(Topic.CLAIMS, Topic.MODEL, Topic.CHECKS)
+        old, new = vars(before.result.settings), vars(result.settings)
+        if all(old[name] == new[name] for name in fitted):
+            result.follow_search(before.result.models_tried, before.result.rivals)
+    return result
+
+
 def refresh(space: Workspace) -> None:
     """Refit only if an input has changed."""
     inputs = space.inputs
@@ -29,9 +48,7 @@ def refresh(space: Workspace) -> None:
     elif space.needs_fit:
         with st.spinner("Fitting…"), progress_bar("Bootstrap") as progress:
             try:
-                result = swle.analyze(
-                    inputs.dataset.table, settings=inputs.settings, progress=progress
-                )
+                result = analyse(inputs, space.shown, progress)
             except swle.SwleError as error:
                 space.failure = inputs, error.with_traceback(None)
             else:

@@ -65,9 +65,8 @@ def test_a_misfit_that_costs_nothing_is_called_usable():
         1 + claims.index * 1e-9
     )
     result = decide(claims, tolerance=0.3)
-    assert (result.verdict.kind, result.decision.kind) == ("misspecified", "qualified")
-    assert mentions(result.decision.reasons[:1], "test rejects", "p < 0.001", "usable")
-    assert result.decision.headline.endswith("with reservations")
+    assert (result.verdict.kind, result.decision.kind) == ("misspecified", "ready")
+    assert mentions(result.decision.reasons[1:], "test rejects", "p < 0.001", "usable")
 
 
 def test_a_missing_curve():
@@ -90,7 +89,7 @@ def test_a_missing_curve():
     assert move == approx(100 * abs(new / old - 1), abs=0.6)
 
 
-@pytest.mark.parametrize(("tolerance", "kind"), [(0.05, "not_ready"), (0.6, "qualified")])
+@pytest.mark.parametrize(("tolerance", "kind"), [(0.05, "not_ready"), (0.6, "ready")])
 def test_an_interaction_that_no_segment_shows(tolerance, kind):
     claims = ideal_losses(1000).merge(pd.DataFrame({"a": [*"xxyy"], "b": [*"pqpq"]}), "cross")
     claims["loss"] *= np.where((claims["a"] == "x") == (claims["b"] == "p"), 1.15, 1 / 1.15)
@@ -118,7 +117,7 @@ def test_excluded_money_is_never_ready():
     decision = decide(claims, covariates=["x", "group"]).decision
     assert decision.kind == "qualified"
     assert numbers_in(decision.reasons[0]) == approx(
-        [100 * left_out / claims["loss"].abs().sum(), left_out], rel=0.01
+        [100 * left_out / claims["loss"].abs().sum(), left_out, 4500, 1], rel=0.01
     )
     assert "'x' is blank" in decision.reasons[0]
 
@@ -127,9 +126,7 @@ def test_excluded_money_is_never_ready():
 def test_rows_without_an_amount(blank, kind):
     decision = decide(ideal_losses(2000).reindex(range(2000 + blank))).decision
     assert decision.kind == kind
-    assert mentions(decision.reasons, f"{blank} of the {2000 + blank:,} rows") == (
-        kind == "qualified"
-    )
+    assert (f"{blank} of the {2000 + blank:,} rows" in decision.headline) == (kind == "qualified")
 
 
 def test_open_claims_three_ways():
@@ -163,7 +160,7 @@ def test_too_few_claims_to_check_closely_or_at_all():
         assert result.decision.kind == "not_ready"
 
 
-def test_a_heavy_tail_and_unseen_losses_are_reservations():
+def test_a_heavy_tail_is_a_question_and_unseen_losses_are_a_remark():
     claims = pd.DataFrame({"loss": stats.lomax(0.9, scale=500).isf((np.arange(3000) + 0.5) / 3000)})
     heavy = decide(claims, "pareto").decision
     above = (claims["loss"] - heavy.ceiling).clip(lower=0).sum()
@@ -171,8 +168,8 @@ def test_a_heavy_tail_and_unseen_losses_are_reservations():
     assert numbers_in(heavy.reasons[0]) == approx([heavy.ceiling, above], rel=5e-3)
     assert "no upper bound" in heavy.reasons[0]
     hidden = decide(ideal_losses(12_000).query("loss > 2500"), deductible=2500).decision
-    assert hidden.kind == "qualified"
-    assert numbers_in(hidden.reasons[0]) == approx(
+    assert hidden.kind == "ready"
+    assert numbers_in(hidden.reasons[1]) == approx(
         [100 * stats.norm.cdf(np.log(2500) - 7)], abs=1.5
     )
 

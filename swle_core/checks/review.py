@@ -1,0 +1,56 @@
+"""The five checks together. The decision is the worst of them."""
+
+from collections.abc import Callable, Iterable
+from typing import Literal
+
+from swle_core.checks import complete, current, extremes, fit, mature
+from swle_core.checks.record import Finding, Proposal, Record
+from swle_core.checks.remedies import last_resort, model_changes
+from swle_core.checks.subject import Subject
+from swle_core.common.caching import cached_property
+from swle_core.pricing.pricer import Pricer
+
+Kind = Literal["ready", "qualified", "not_ready"]
+
+CHECKS: dict[str, Callable[[Subject], Iterable[Finding]]] = {
+    "complete": complete.check,
+    "current": current.check,
+    "mature": mature.check,
+    "fit": fit.check,
+    "extremes": extremes.check,
+}
+_KINDS: dict[str, Kind] = {"fails": "not_ready", "open": "qualified"}
+
+
+class Review(Subject):
+    """All the facts from which the decision and its sentences are made."""
+
+    rivals: tuple[Pricer, ...] = ()  # after a search, the next best models
+
+    @cached_property
+    def records(self) -> dict[str, Record]:
+        return {
+            name: Record.of(name, list(check(self)), self.settings)
+            for name, check in CHECKS.items()
+        }
+
+    @property
+    def worst(self) -> Record:
+        """The check that fails, or else the one with the largest open question."""
+        return min(self.records.values(), key=lambda record: record.lead.rank)
+
+    @property
+    def kind(self) -> Kind:
+        return _KINDS.get(self.worst.status, "ready")
+
+    @cached_property
+    def model_changes(self) -> list[Proposal]:
+        """They take trial fits, so they wait until they are asked for."""
+        return model_changes(self.diagnosis, self.pricer.check)
+
+    def proposals(self, name: str) -> list[Proposal]:
+        """A check's remedies, the likeliest first."""
+        record = self.records[name]
+        if isinstance(record.lead, fit.LayersMiss | fit.SegmentsMiss | fit.TermMissing):
+            return [*self.model_changes, *last_resort(self.settings, record)]
+        return list(record.proposals)

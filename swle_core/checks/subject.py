@@ -1,0 +1,37 @@
+"""What the checks look at: one model's fits and its prices, each worked out once."""
+
+import pandas as pd
+
+from swle_core.checks.record import Status
+from swle_core.common.caching import cached_property
+from swle_core.diagnostics.diagnosis import Diagnosis
+from swle_core.options.settings import Settings
+from swle_core.pricing.open_claims import open_claim_means
+from swle_core.pricing.pricer import Pricer
+from swle_core.pricing.recommended import recommended_price
+
+
+class Subject:
+    """`pricer` is that of the standard fit (MLE), which carries every claim."""
+
+    def __init__(self, diagnosis: Diagnosis, pricer: Pricer) -> None:
+        self.diagnosis, self.pricer, self.claims = diagnosis, pricer, pricer.claims
+        self._prices: dict[float | None, pd.Series] = {}
+
+    @property
+    def settings(self) -> Settings:
+        return self.diagnosis.settings
+
+    def price(self, cap: float | None = None) -> pd.Series:
+        """The figure, as `Analysis.recommended_price` describes it."""
+        if cap not in self._prices:
+            self._prices[cap] = recommended_price(self.pricer, cap)
+        return self._prices[cap]
+
+    @cached_property
+    def open_claims(self) -> pd.DataFrame:
+        return open_claim_means(self.pricer)
+
+    def status_of(self, effect: float) -> Status:
+        """A question is open unless it is known to move the figure by the tolerance or less."""
+        return "ok" if effect <= self.settings.tolerance else "open"

@@ -1,0 +1,46 @@
+"""The thresholds that judge a model or its claims, each with its reason.
+
+The money that matters is not here: it is the user's `tolerance`. Nor are numerical tolerances,
+which stand beside their algorithms. docs/validation.md gives the error rates that result.
+"""
+
+# The overall test and the verdict
+
+LEVEL = 0.05  # the usual level of a test, as in the paper
+# A pattern in the residuals is a missing term at these levels: for one test, and for all of them.
+# They are strict because a model with many covariates has many chances of a false pattern.
+TERM_LEVEL, TERMS_LEVEL = 0.002, 0.01
+# The ordinary claims are those between their own 1% and 99% quantiles. Under the model they are
+# 98% of all, so with fewer than 93% the misfit is not confined to a few.
+TRIMMED, ORDINARY_SHARE = 0.01, 0.93
+ORDINARY_LEVEL = 0.01  # stricter than LEVEL, since it is a second test on the same claims
+RIVAL_LEAD = 2.0  # in log-likelihood: what AIC asks of two more parameters
+# An end has outliers if its outermost claims are 20 times as many as the model expects that far
+# out. Moving inwards, claims are named for as long as they are 4 times as many.
+CLEAR_EXCESS, NAMED_EXCESS = 20, 4
+
+# Wild claims
+
+WILD_GAP = 20  # no smooth tail leaves a factor this wide empty; a slipped unit does
+WILD_SHARE = 0.05  # a larger group is a kind of claim, and no accident
+# They wreck the MLE if they lower the other claims' log-likelihood by this much: in all, which is
+# far beyond chance, and for each claim, so that a large book is not judged by its size.
+WRECKED, WRECKED_EACH = 20.0, 0.02
+
+# The money check
+
+LAYER_Z = 2.58  # a layer is within chance 99 times in 100, so a true model seldom misses any of six
+SEGMENTS_LEVEL = 0.01  # for all the segments together, however many there are
+FEWEST_ABOVE_A_CUT = 10  # with fewer claims, a layer's cost is too skewed to judge
+FEWEST_IN_A_GROUP = 30  # the same for a segment
+ROUGH = 0.15  # a check of the total that is no more precise than this could hide a real mispricing
+BEYOND_CEILING = 0.2  # the share of the cost from which the unchecked top needs its own price
+MOSTLY_UNSEEN = 0.5  # beyond this share, figures per ground-up loss are mainly extrapolation
+
+# Dates
+
+ORDINARY_INFLATION = 0.03  # a year: a mild claims inflation, by which a span of dates is judged
+
+# The search
+
+AS_GOOD = 10.0  # in BIC; a wider gap is usually read as decisive

@@ -1,0 +1,135 @@
+"""Each remedy's label, and the reason for it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from swle_core.checks.record import Proposal
+from swle_core.common.words import amount, count, exact, listing, percent
+from swle_core.wording.verdict import term_reason
+
+_TERMS = {
+    "curve": "Fit a curve for",
+    "interaction": "Add the interaction of",
+    "dispersion": "Let the dispersion vary with",
+}
+_ANSWERS = {
+    "excluded": "price without the excluded rows",
+    "open_claims": "keep the open claims as lower bounds",
+    "few_claims": "price on these few claims",
+    "beyond_ceiling": "price the largest losses apart",
+    "extremes": "take the extreme claims as real",
+}
+# Those that need no facts
+_PLAIN = {
+    "search": ("Find a model", "The search tries the other families, tails and missing terms."),
+    "two_sided": (
+        "Give very small claims less weight too",
+        "The model cannot explain its smallest claims, and these weights discount only large ones.",
+    ),
+    "payments": (
+        "The amounts are payments, net of the deductible",
+        "A payment may well be smaller than its deductible, so these rows are then used.",
+    ),
+    "no_deductible": (
+        "The file holds all losses, however small",
+        "The deductible then hides nothing, and the figure is for the whole loss.",
+    ),
+    "limit_on_top": (
+        "The limit applies on top of the deductible",
+        "It then caps the payment, and may be lower than the deductible.",
+    ),
+    "fit_trend": ("Fit a trend", "Each claim is restated at the rate that the claims show."),
+    "no_trend": ("There is no trend", "As when the amounts have been indexed already."),
+    "open_as_final": (
+        "Take the open claims as final",
+        "That is right if their amounts include a reserve for what is still to be paid.",
+    ),
+    "closed_only": (
+        "Leave the open claims out",
+        "Large claims settle last, so closed claims alone tend to be too cheap.",
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """A way to settle a check, or to improve the model.
+
+    Apply it with `analyze(claims, settings=result.settings, **remedy.changes)`. One remedy is no
+    change of options: where `search` is true, call `find_model` instead. `evidence` is a χ² less
+    its df, by which changes to the model are ranked.
+    """
+
+    label: str
+    reason: str
+    changes: dict[str, Any]
+    evidence: float = 0.0
+    search: bool = False
+
+
+def remedy(proposal: Proposal) -> Remedy:
+    label, reason = _PLAIN.get(proposal.kind) or _from_facts(proposal)
+    return Remedy(label, reason, proposal.changes, proposal.evidence, proposal.kind == "search")
+
+
+def _from_facts(proposal: Proposal) -> tuple[str, str]:
+    facts, changes = proposal.facts, proposal.changes
+    match proposal.kind:
+        case "term":
+            term = facts["term"]
+            return f"{_TERMS[term.kind]} {listing(term.columns)}", term_reason(term)
+        case "flat_amounts":
+            shares = facts["shares"]
+            return (
+                "Set the flat amounts apart",
+                f"{sum(shares.values()):.0%} of the claims sit on {listing(map(exact, shares))}.",
+            )
+        case "tail":
+            return (
+                f"Add a Pareto tail above {amount(changes['pareto_tail'])}",
+                f"The {count(facts['claims'], 'claim')} above it get a curve of their own, so that "
+                "their cost falls on the layers that bear it.",
+            )
+        case "family":
+            return (
+                f"Try the {facts['rival']} family",
+                f"In a quick trial, it explains these claims better than the {facts['own']}.",
+            )
+        case "tolerance":
+            return (
+                f"Tolerate a gap of {percent(changes['tolerance'])}",
+                "The search found no closer model. The wider tolerance holds for every check, and "
+                "the report states it.",
+            )
+        case "grid":
+            return (
+                f"Use δ = {listing(f'{delta:g}' for delta in changes['deltas'])}",
+                "The test needs a robust fit to compare with the standard one.",
+            )
+        case "keep_blank":
+            return (
+                f"Keep the claims with no {facts['column']}",
+                "A blank then has an effect of its own.",
+            )
+        case "no_log":
+            return (
+                f"Use {facts['column']} as it is, and not its log",
+                "Rows where it is 0 or less can then be used.",
+            )
+        case "give_trend":
+            return (
+                f"Apply a trend of {percent(changes['trend'])} a year",
+                "Change the rate to your own view of inflation.",
+            )
+        case "leave_out":
+            return (
+                f"Leave out the {count(facts['claims'], 'extreme claim')}",
+                "That is right only if they are errors.",
+            )
+        case "accept":
+            answers = listing(_ANSWERS[question] for question in facts["questions"])
+            return (
+                answers.capitalize(),
+                "No figure changes. Your answer is stated beside the figure as an assumption.",
+            )
+    raise ValueError(f"A proposal of the kind {proposal.kind!r} has no sentences.")
