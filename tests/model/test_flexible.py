@@ -54,8 +54,10 @@ def test_the_textbook_parameters_are_recovered(family):
         assert result.curve(delta)["estimate"].drop("tail index").to_dict() == approx(
             CURVES[family], rel=0.01
         )
-    p = CURVES[family]
-    index = p.get("α", 1) * p.get("γ", 1) if "α" in p or "γ" in p else np.inf
+    # Far out, a power tail falls along a line in logs, and any other too fast to be seen.
+    with np.errstate(all="ignore"):
+        near, far = np.log(textbook_law(family, CURVES[family]).sf(np.array([1e4, 1e5])))
+    index = (near - far) / np.log(10) if far > -50 else np.inf
     assert result.curve().loc["tail index", "estimate"] == approx(index, rel=0.01)
     assert result.verdict.kind == "consistent"
 
