@@ -90,7 +90,9 @@ class Oracle:
         loss = table["loss"] + added
         factor = pd.Series(1.0, table.index)
         if settings.trend is not None:
-            factor = (1 + RATE) ** (PRICED - table["year"])
+            fitted = settings.trend == "fit"
+            growth = np.exp(result.params.loc[1.0, "trend"]) if fitted else 1 + RATE
+            factor = growth ** (PRICED - table["year"])
         if settings.flat_amounts:
             factor = factor.mask(np.isclose(loss, FLAT), 1.0)
         self.claims = pd.DataFrame(

@@ -98,7 +98,11 @@ def test_wisconsin_losses_below_and_at_the_deductible():
     result = analyse("wisconsin_property.csv")
     assert result.audit.excluded == {"loss is below the deductible": 2810}
     assert np.sum(result.model.claims.loss == result.model.claims.deductible) == 118
-    assert result.remedies[0].changes["family"] == "inverse_gamma"
+    better = swle.analyze(
+        result.audit.source, settings=result.settings, **result.remedies[0].changes
+    )
+    assert better.settings.family != result.settings.family
+    assert better.bic < result.bic - 10
 
 
 def test_french_flat_settlements():

@@ -151,3 +151,17 @@ def test_held_out_claims(case):
         layer = row.bottom, row.top
         assert row.actual == approx(sum(half.actual(*layer).sum() for half in halves))
         assert row.expected == approx(sum(half.expected(*layer).sum() for half in halves))
+
+
+def test_held_out_claims_are_restated_at_the_trend_that_the_others_give():
+    table, settings = dated_book(("trend", "cover"))
+    result = swle.analyze(table, settings=settings, trend="fit")
+    found, fold = result.cross_validate(2), _deal(result.model.claims, 2, 0)
+    halves = [
+        Oracle(swle.analyze(table[fold != k], settings=result.settings), table[fold == k])
+        for k in (0, 1)
+    ]
+    for row in found.layers.itertuples():
+        layer = row.bottom, row.top
+        assert row.actual == approx(sum(half.actual(*layer).sum() for half in halves))
+        assert row.expected == approx(sum(half.expected(*layer).sum() for half in halves))
