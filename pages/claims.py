@@ -1,113 +1,23 @@
-"""Claims: those that move the estimates most, and those that the robust fit lets go."""
+"""Claims: the review of the extreme claims; then every claim's pull on the fit."""
 
-from typing import Any
+from functools import partial
 
-import pandas as pd
 import streamlit as st
 
-from parts.controls import choices, robust_fit
-from parts.display import frames, show
-from parts.display.help import HELP
-from parts.panels import status
-from parts.session import ahead, state
-from swle_core.charts import residuals, style
-from swle_core.common import words
-from swle_core.data.guess import identifier_columns
-from swle_core.diagnostics.influence import with_columns
-from swle_core.reports import spreadsheets
+from parts.display import frames
+from parts.panels import influence, review, status
 
-LISTED = 1_000
-
-shown = status.page("Claims")
-result, dataset, space = shown.result, shown.inputs.dataset, state.workspace()
-label = result.model.parameters.label
-ORDERS = {
-    "Strongest pull on the MLE": "pull on MLE",
-    "Lowest weight": "weight",
-    "Largest loss": "loss",
-} | {f"Moves {label(name)} most": f"moves {name}" for name in result.parameters}
-
-
-@frames.panel
-def pulls() -> None:
-    delta = robust_fit.chosen_delta(result)
-    table = ahead.claims(shown, delta)
-    standard, robust = ahead.influence(shown, 1.0), ahead.influence(shown, delta)
-    top, highest = table.iloc[0], max(standard["pull"].iloc[0], robust["pull"].iloc[0])
-    finding, control = st.columns([4, 1], vertical_alignment="center", gap="medium")
-    with finding:
-        st.info(
-            f"The claim in row {table.index[0]}, a loss of {words.amount(top['loss'])}, moves the "
-            f"standard fit most: by {top['pull on MLE']:.2f} standard errors. At "
-            f"{words.fit_label(delta)} its weight is {top['weight']:.3f}, and it moves the fit by "
-            f"{top['pull on robust fit']:.2f}."
-        )
-    with control:
-        robust_fit.choose_delta(result)
-    fits = {1.0: standard, delta: robust}
-    for place, (chosen, fitted) in zip(st.columns(2, gap="large"), fits.items(), strict=False):
-        with place:
-            st.subheader(f"Pull on the fit, {words.fit_label(chosen)}")
-            figure = residuals.influence_plot(fitted, style.delta_colour(chosen))
-            show.chart(figure.update_yaxes(range=[0, 1.08 * highest]), f"pull_{chosen}")
-    listing(table, delta)
-
-
-@frames.panel
-def listing(table: pd.DataFrame, delta: float) -> None:
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        chosen = st.selectbox(
-            "List first", list(ORDERS), key="claim_order", width=300, persist_state="session"
-        )
-        columns = st.multiselect(
-            "Columns that identify a claim",
-            [str(name) for name in dataset.table.columns],
-            dataset.memo.get("identifiers", lambda: identifier_columns(dataset.table)),
-            placeholder="None",
-            select_all=False,
-            width=330,
-        )
-        show.download(
-            "Download all claims",
-            lambda: spreadsheets.claims_csv(result, delta, columns),
-            "claims.csv",
-        )
-    sizes = -table["weight"] if ORDERS[chosen] == "weight" else table[ORDERS[chosen]].abs()
-    listed = table.loc[sizes.nlargest(LISTED).index]
-    if result.verdict.rows:
-        listed.insert(1, "outlier", listed.index.isin(result.verdict.rows))
-    ticked = st.dataframe(
-        with_columns(listed, result.model.claims, columns).reset_index(),
-        hide_index=True,
-        column_config=formats(),
-        height=460,
-        key=f"claims_{shown.number}_{chosen}_{delta}",
-        on_select="rerun",
-    ).selection.rows
-    if ticked and not space.failure:
-        st.button(
-            f"Leave out {words.count(len(ticked), 'claim')} and refit",
-            type="primary",
-            on_click=space.change,
-            kwargs={"drop_rows": (*result.settings.drop_rows, *listed.index[ticked].tolist())},
-        )
-    st.caption(
-        f"The first {len(listed):,} of {len(table):,} claims in this order; click a heading to "
-        "sort them, or tick some to leave them out. A 'moves' column is how much the claim raises "
-        "that estimate of the MLE, to first order."
+shown = status.page("Review the extreme claims")
+review.prices(shown)
+review.after_a_ruling(shown)
+if shown.result.extremes.unreviewed:
+    review.claims_to_review(shown)
+if shown.result.audit.rulings:
+    review.rulings_made(shown)
+if shown.result.extremes.rows:
+    frames.folded(
+        "Every claim, by its pull on the fit", "pulls_group", partial(influence.pulls, shown)
     )
-
-
-def formats() -> dict[str, Any]:
-    number = st.column_config.NumberColumn
-    measures = "weight", "pull on MLE", "pull on robust fit"
-    return {
-        "row": number("row in file", format="%d", pinned=True),
-        "loss": number(format="accounting" if result.model.claims.loss.max() > 1_000 else "%.4g"),
-        **{name: number(format="%.3f", help=HELP[name.split()[0]]) for name in measures},
-        **{f"moves {n}": number(f"moves {label(n)}", format="%.3g") for n in result.parameters},
-    }
-
-
-choices.rows_left_out(space)
-pulls()
+else:
+    st.subheader("Every claim, by its pull on the fit")
+    influence.pulls(shown)

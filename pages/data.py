@@ -57,6 +57,8 @@ if claims is not None:
     st.subheader("Rows read, used and excluded")
     show.warnings(result.diagnosis.data_warnings if result else audit.notices)
     show.exhibit(exhibits.reconciliation(audit))
+    if audit.rulings:
+        show.exhibit(exhibits.rulings(audit))
     if audit.excluded:
         show.download(
             "Download the excluded rows",

@@ -26,9 +26,10 @@ with right:
     st.subheader("Next step")
     show.sentence(next_step(result.review))
     with st.container(horizontal=True, vertical_alignment="center"):
-        searching = advice.find_button(primary=not usable)
-        if result.verdict.rows:
-            st.page_link("claims.py", label="Review claims", icon=":material/manage_search:")
+        doubted = result.review.first_step == "extremes"
+        if doubted and st.button("Review them", type="primary", icon=":material/manage_search:"):
+            st.switch_page("claims.py")
+        searching = advice.find_button(primary=not (usable or doubted))
         if usable:
             st.page_link("pricing.py", label="Price", icon=":material/payments:")
             st.page_link("report.py", label="Report", icon=":material/description:")
@@ -37,7 +38,7 @@ with right:
     if shown.search:
         show.caption(shown.search.text)
     advice.undo()
-    advice.remedies(shown, ahead.checks(shown)[result.review.worst.name].remedies)
+    advice.remedies(shown, ahead.checks(shown)[result.review.first_step].remedies)
     if shown.inputs.dataset.example:
         st.page_link(
             "data.py", label="These claims are simulated. Upload your own", icon=":material/upload:"

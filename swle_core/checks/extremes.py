@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
 from swle_core.checks.record import Finding, Proposal
 from swle_core.checks.subject import Subject
-from swle_core.pricing.pricer import Pricer
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -14,27 +15,47 @@ class NoneNamed(Finding):
 
 
 @dataclass(frozen=True, kw_only=True)
-class ClaimsNamed(Finding):
-    """`ordinary` is the robust fit's figure, on the same basis as the main one."""
+class AllReviewed(Finding):
+    pass
 
-    question = "extremes"
-    rows: tuple[int, ...]
-    ordinary: float
+
+@dataclass(frozen=True, kw_only=True)
+class Unreviewed(Finding):
+    """Its facts are those of `Subject.extremes`."""
 
 
 def check(subject: Subject) -> Iterator[Finding]:
-    judgement = subject.diagnosis.judgement
-    if judgement.kind != "outliers" or judgement.delta is None:
-        yield NoneNamed(status="ok" if judgement.kind == "consistent" else "unknown")
+    found, settings = subject.extremes, subject.settings
+    if not (rows := found.unreviewed):
+        yield AllReviewed() if found.rows else NoneNamed()
         return
-    price, robust = subject.price(), Pricer(subject.diagnosis.severity(judgement.delta))
-    ordinary = robust.own_cover.value(-float("inf"), price["cap"])
-    effect = abs(ordinary / price["estimate"] - 1)
-    left_out = {"drop_rows": [*subject.settings.drop_rows, *judgement.rows]}
-    yield ClaimsNamed(
-        status=subject.status_of(effect),
-        effect=effect,
-        rows=judgement.rows,
-        ordinary=ordinary,
-        proposals=(Proposal("leave_out", left_out, {"claims": len(judgement.rows)}),),
+    own, every = found.above_cap
+    effect = _move(subject) + own / found.price
+    matters = max(effect, own / (every or 1.0))
+    facts = {"claims": len(rows)}
+    proposals = (
+        Proposal("all_real", settings.ruling(rows, "real"), facts),
+        Proposal("leave_out", settings.ruling(rows, "left out"), facts),
     )
+    yield Unreviewed(
+        status=subject.status_of(matters),
+        effect=effect,
+        proposals=proposals[::-1] if found.found.apart else proposals,
+    )
+
+
+def _move(subject: Subject) -> float:
+    """The share by which the claims move the figure.
+
+    The gap between the two prices also holds the difference between two models. So it counts only
+    if the claims' own cost matters, or if the priced model moves without them.
+    """
+    found, tolerance = subject.extremes, subject.settings.tolerance
+    direct, gap = abs(found.below_cap) / found.price, abs(found.if_errors / found.price - 1)
+    if direct > tolerance:
+        return float(gap if tolerance < gap < np.inf else direct)
+    if gap > tolerance:
+        refitted = found.without(found.places[~found.reviewed])
+        if not abs(refitted / found.price - 1) <= tolerance:
+            return float(gap)
+    return float(direct)

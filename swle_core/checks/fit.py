@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from swle_core.checks.record import Finding, Proposal
@@ -116,7 +117,7 @@ def weigh_terms(pricer: Pricer, terms: Sequence[MissingTerm]) -> Iterator[TermMi
 def _passed(subject: Subject) -> Iterator[Finding]:
     """What there is to say of a model that misses nowhere."""
     judgement, total = subject.diagnosis.judgement, subject.pricer.check.total
-    if judgement.kind == "inconclusive":
+    if np.isnan(subject.diagnosis.overall_p_value):
         yield Untested(status="fails", proposals=(_other_grid(subject),))
         return
     yield Reproduced(actual=total["actual"], expected=total["expected"])

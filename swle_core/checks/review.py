@@ -40,6 +40,12 @@ class Review(Subject):
         return min(self.records.values(), key=lambda record: record.lead.rank)
 
     @property
+    def first_step(self) -> str:
+        """The check to settle first. No model should be sought for claims that may be wrong."""
+        doubted = self.worst.name == "fit" and self.records["extremes"].status == "open"
+        return "extremes" if doubted else self.worst.name
+
+    @property
     def kind(self) -> Kind:
         return _KINDS.get(self.worst.status, "ready")
 

@@ -6,6 +6,7 @@ from swle_core.checks.record import Status
 from swle_core.common.caching import cached_property
 from swle_core.diagnostics.diagnosis import Diagnosis
 from swle_core.options.settings import Settings
+from swle_core.pricing.extremes import ExtremeCosts
 from swle_core.pricing.open_claims import open_claim_means
 from swle_core.pricing.pricer import Pricer
 from swle_core.pricing.recommended import recommended_price
@@ -31,6 +32,11 @@ class Subject:
     @cached_property
     def open_claims(self) -> pd.DataFrame:
         return open_claim_means(self.pricer)
+
+    @cached_property
+    def extremes(self) -> ExtremeCosts:
+        price = self.price()
+        return ExtremeCosts(self.diagnosis, self.pricer, price["estimate"], price["cap"])
 
     def status_of(self, effect: float) -> Status:
         """A question is open unless it is known to move the figure by the tolerance or less."""

@@ -104,5 +104,7 @@ def _write_outputs(
         )
     if options.claims:
         write_file(options.claims, spreadsheets.claims_csv(result, delta))
+    if options.review:
+        write_file(options.review, spreadsheets.review_csv(result))
     if options.excluded:
         write_file(options.excluded, spreadsheets.to_csv(result.audit.excluded_rows()))

@@ -17,6 +17,7 @@ OUTPUTS = {
     "save_settings": "a settings file",
     "rating_table": "the rating table, as CSV",
     "claims": "each claim's weight, influence and quantile residual, as CSV",
+    "review": "the extreme claims with their hints, as CSV",
     "excluded": "the excluded rows, as CSV",
 }
 

@@ -27,6 +27,21 @@ WILD_SHARE = 0.05  # a larger group is a kind of claim, and no accident
 # far beyond chance, and for each claim, so that a large book is not judged by its size.
 WRECKED, WRECKED_EACH = 20.0, 0.02
 
+# Extreme claims
+
+# The ordinary family is chosen on the claims below this quantile, which leaves room for twice the
+# 3% of errors that the method is meant to bear. The smallest are left out too: token payments
+# say nothing of the tail.
+ORDINARY_TOP, ORDINARY_BOTTOM = 0.94, 0.005
+AS_PLAUSIBLE = 6.0  # in BIC: a family this close to the best may explain the largest claims
+IN_CONTENTION = 20.0  # in BIC: errors among the others can set the right family back so far
+# The δ of the ordinary fit. The first would leave a tail shape too little to go on.
+ORDINARY_DELTA, ORDINARY_DELTA_WITH_SHAPES = 0.01, 0.1
+SLIPS = (100, 1_000)  # amounts keyed in cents, or with the thousands taken for units
+EXCESS_LEVEL = 0.01  # an excess of one or two claims must also be this unlikely
+APART_LEVEL = 1e-4  # strict, because groups of many sizes are tried
+LARGEST_SHARE = 0.01  # of the claims, whose share of the cost is always stated
+
 # The money check
 
 LAYER_Z = 2.58  # a layer is within chance 99 times in 100, so a true model seldom misses any of six

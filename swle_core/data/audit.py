@@ -2,13 +2,14 @@
 
 from copy import copy
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from swle_core.common.words import count, listing
-from swle_core.numerics.arrays import Array, Indices, Mask
+from swle_core.numerics.arrays import Array, Indices, Mask, Values, pick
+from swle_core.options.settings import Ruled, Settings
 from swle_core.reading.source import file_rows
 
 # Why rows were excluded, for the causes that a check treats in a way of their own
@@ -43,6 +44,13 @@ class Exclusion:
         return self.cause in ("out_of_scope", "choice")
 
 
+class Ruling(NamedTuple):
+    row: int
+    ruling: Ruled
+    recorded: float
+    corrected: float
+
+
 def describe_rows(found: Indices, counted: bool = True) -> str:
     """'3 rows (rows 4, 9 and 12)', or just the part in brackets."""
     shown = listing(found) if found.size <= 5 else ", ".join(map(str, found[:3])) + ", …"
@@ -61,6 +69,19 @@ class Audit:
         self._codes = np.zeros(len(table), dtype=np.int16)
         self.rows = file_rows(table)
         self.notices: list[str] = []
+        self.rulings: list[Ruling] = []
+        self.amount_corrected = 0.0  # what the user's corrections took off the recorded money
+
+    def note_rulings(self, settings: Settings, as_read: Array, counts: Values) -> None:
+        """`as_read` holds the amounts before any correction, each for so many claims."""
+        rows, dropped = settings.ruled_rows, set(settings.drop_rows)
+        for row, place in zip(rows, pd.Index(self.rows).get_indexer(rows), strict=True):
+            new = settings.corrections.get(row, np.nan)
+            kind: Ruled = "left out" if row in dropped else "real" if np.isnan(new) else "corrected"
+            self.rulings.append(Ruling(row, kind, float(as_read[place]), new))
+            if not np.isnan(new):
+                before = as_read[place] if np.isfinite(as_read[place]) else 0.0
+                self.amount_corrected += float((before - new) * pick(counts, place))
 
     def without_table(self) -> "Audit":
         """For workers, which need the claims but no other column of the file."""
@@ -113,6 +134,15 @@ class Audit:
         return float(self._money[self.used].sum())
 
     @property
+    def amount_read(self) -> float:
+        return float(self._money.sum()) + self.amount_corrected
+
+    @property
+    def amounts_excluded(self) -> dict[str, float]:
+        """By reason."""
+        return dict(zip(self._reasons, np.bincount(self._codes, self._money)[1:], strict=True))
+
+    @property
     def amount_excluded(self) -> float:
         """The money of the book that is not used. Rows out of scope are no part of the book."""
         return sum(found.amount for found in self.exclusions if found.cause != "out_of_scope")
@@ -123,12 +153,18 @@ class Audit:
         return self.amount_excluded / (self.amount_excluded + used or 1.0)
 
     def table(self) -> pd.DataFrame:
-        """Rows and recorded money: used, excluded by reason, and read."""
-        rows, money = np.bincount(self._codes), np.bincount(self._codes, self._money)
-        index = ["Used", *(f"Excluded: {reason}" for reason in self._reasons), "Read"]
-        return pd.DataFrame(
-            {"rows": [*rows, self.rows_read], "amount": [*money, self._money.sum()]},
-            index=pd.Index(index, name="status"),
+        """Rows and recorded money: used, excluded by reason, corrected and read."""
+        lines = {"Used": (self.rows_used, self.amount_used)}
+        for (reason, rows), money in zip(
+            self.excluded.items(), self.amounts_excluded.values(), strict=True
+        ):
+            lines[f"Excluded: {reason}"] = rows, money
+        if corrected := sum(not np.isnan(ruling.corrected) for ruling in self.rulings):
+            label = f"Taken off by your corrections to {count(corrected, 'row')}"
+            lines[label] = 0, self.amount_corrected
+        lines["Read"] = self.rows_read, self.amount_read
+        return pd.DataFrame.from_dict(lines, "index", columns=["rows", "amount"]).rename_axis(
+            "status"
         )
 
     def excluded_rows(self) -> pd.DataFrame:

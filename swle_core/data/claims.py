@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -16,6 +17,7 @@ from swle_core.common.words import listing, quoted
 from swle_core.data.audit import Audit
 from swle_core.data.cover import read_cover, refuse_percentages
 from swle_core.data.observation import observe
+from swle_core.data.rulings import bound_to_claims, corrected
 from swle_core.data.scheme import Observations
 from swle_core.data.selection import choose_rows
 from swle_core.numerics.arrays import Array, Indices, Mask, Values, pick
@@ -109,6 +111,13 @@ class Claims:
         """Before any trend."""
         return np.asarray(self.loss / self.factor)
 
+    def on_amounts(self, amounts: Sequence[float]) -> Mask:
+        """The claims that were recorded at exactly one of these ground-up amounts."""
+        found, nominal = np.zeros(len(self), dtype=bool), self.nominal_loss
+        for amount in amounts:
+            found |= np.isclose(nominal, amount, rtol=1e-9, atol=0)
+        return found & self.exact
+
     @property
     def years(self) -> Array | None:
         return np.asarray(self.variables[YEARS]) if YEARS in self.variables else None
@@ -135,8 +144,9 @@ def read_claims(given: Any, settings: Settings) -> Claims:
     limits.check_parameters(2 + len(settings.covariates) + len(settings.dispersion), len(table))
     if table.empty:
         raise DataError("The table is empty. It needs one row per claim.")
-    settings = with_table_names(table, settings)
+    settings, lapsed = bound_to_claims(table, with_table_names(table, settings))
     losses, counts, audit = _read_losses(table, settings)
+    audit.notices += lapsed
     with np.errstate(invalid="ignore", over="ignore"):
         cover = read_cover(table, settings, losses, audit)
         seen = observe(table, settings, losses, cover, audit)
@@ -169,7 +179,8 @@ def read_claims(given: Any, settings: Settings) -> Claims:
 def _read_losses(table: pd.DataFrame, settings: Settings) -> tuple[Array, Values, Audit]:
     """Each row's loss and its number of claims, with the audit begun."""
     found = read_numbers(get_column(table, settings.loss))
-    losses, blank, money = found.values, found.blank, found.values
+    losses = money = corrected(table, found.values, settings)
+    blank, text = (cells & np.isnan(losses) for cells in (found.blank, found.text))
     counts: Values = 1.0
     from_nothing = np.zeros(len(table), dtype=bool)
     if settings.loss_upper is not None and settings.chosen_family().positive_losses:
@@ -182,11 +193,13 @@ def _read_losses(table: pd.DataFrame, settings: Settings) -> tuple[Array, Values
         counts = np.where(usable := (given > 0) & np.isfinite(given), given, 1.0)
         losses, money = (losses / counts, losses) if settings.totals else (losses, losses * counts)
     audit = Audit(table, money)
+    if settings.ruled_rows:
+        audit.note_rulings(settings, found.values, 1.0 if settings.totals else counts)
     audit.notices += Source.of(table).notes
     choose_rows(table, settings, audit)
     refuse_percentages(found, settings.loss, audit)
     audit.exclude(blank & ~from_nothing, "loss is blank or marked as missing")
-    audit.exclude(found.text, "loss is not a number")
+    audit.exclude(text, "loss is not a number")
     audit.exclude(np.isinf(losses), "loss is infinite")
     if settings.counts is not None:
         audit.exclude(~usable, "count of claims is blank or not positive")

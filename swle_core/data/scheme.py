@@ -103,13 +103,27 @@ class Observations:
         least, most, top = (np.clip(a, lower, upper) for a in (self.least, self.most, self.top))
         return replace(self, least=least, most=most, lower=lower, upper=upper, top=top)
 
+    def within(self, low: Values, high: Values) -> tuple[Indices, "Observations"]:
+        """The claims between these bounds, as a sample from which all others are truncated.
+
+        A bound inside an interval of censoring cannot be applied, and moves out to its end.
+        """
+        top = self.censoring_points
+        for start, end in self.scheme or ((self.least, self.most),):
+            low = np.where((start < low) & (low < end), start, low)
+            high = np.where((start < high) & (high < end), end, high)
+        inside = (self.least >= low) & (self.most <= high) & (self.lower < high)
+        closed = replace(self, top=top, still_open=np.zeros(top.size, dtype=bool))
+        return (rows := np.flatnonzero(inside)), closed.truncated(low, high).take(rows)
+
     def less(self, amount: float) -> "Observations":
-        return self._mapped(lambda values: values - amount)
+        return self.mapped(lambda values: values - amount)
 
     def times(self, factor: Array) -> "Observations":
-        return self._mapped(lambda values: values * factor)
+        return self.mapped(lambda values: values * factor)
 
-    def _mapped(self, change: Callable[[Values], Values]) -> "Observations":
+    def mapped(self, change: Callable[[Values], Values]) -> "Observations":
+        """With every amount changed by a rising function."""
         names = ("least", "most", "lower", "upper", "top")
         bands = tuple((change(start), change(end)) for start, end in self.bands)
         least, most, lower, upper, top = (np.asarray(change(getattr(self, n))) for n in names)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from swle_core.common.errors import DataError
-from swle_core.common.words import exact, listing, quoted
+from swle_core.common.words import exact, quoted
 from swle_core.data.audit import Audit
 from swle_core.numerics.arrays import Array, Mask
 from swle_core.options.forms import Span
@@ -31,11 +31,6 @@ def choose_rows(table: pd.DataFrame, settings: Settings, audit: Audit) -> None:
             kept, what = _among(column, wanted), quoted(wanted, last="or")
         audit.exclude(~kept, f"'{name}' is not {what}", cause="out_of_scope")
     dropped = np.isin(audit.rows, settings.drop_rows)
-    if unknown := sorted(set(settings.drop_rows) - set(audit.rows[dropped].tolist())):
-        raise DataError(
-            f"There is no claim in row {listing(unknown)} to leave out. The claims are in rows "
-            f"{audit.rows.min()} to {audit.rows.max()}; these settings may be another file's."
-        )
     audit.exclude(dropped, "row was left out by choice", cause="choice")
 
 

@@ -18,9 +18,9 @@ from swle_core.diagnostics.fit_set import FitSet
 from swle_core.diagnostics.quantile_residuals import quantile_residuals
 from swle_core.diagnostics.tail_scan import TailScan
 from swle_core.diagnostics.verdict import judge
-from swle_core.model.anchor import Anchor
+from swle_core.model.anchor import Anchor, choose_anchor
 from swle_core.model.build import Model
-from swle_core.model.fits import Fit, is_empirical
+from swle_core.model.fits import Fit, calibrate, fit_grid, is_empirical
 from swle_core.model.severity import Severity
 from swle_core.numerics.arrays import Array, crunching
 from swle_core.options.settings import Settings
@@ -122,3 +122,13 @@ class Diagnosis:
             except SwleError as error:
                 problems["bootstrap"] = str(error)
         self.settings, self.test_problems = settings, problems
+
+
+def diagnose(model: Model, mle: Fit, anchor: Anchor | None = None) -> Diagnosis:
+    """The robust fits and their tests, given the standard fit."""
+    with crunching():  # a fit far from the data overflows, and is then marked
+        anchor = anchor or choose_anchor(model, mle.theta)
+        calibration = calibrate(model, anchor)
+        fits = fit_grid(model, mle, anchor, calibration)
+    quantile = None if np.ndim(calibration.quantile) else float(calibration.quantile)
+    return Diagnosis(model, fits, anchor, quantile)

@@ -19,7 +19,7 @@ def fit_warnings(severities: Sequence[Severity], anchor: Anchor) -> list[str]:
         for fit in fits
         if not fit.converged
     ]
-    if rows := anchor.wild_rows(model):
+    if anchor.wild and (rows := anchor.wild_rows(model)):
         warnings.append(
             f"The loss in {rows} is far from all the others and wrecks the standard fit (MLE). "
             "Check it for a keying error or a token payment. Every fit includes it, but δ is "

@@ -4,10 +4,12 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
+from scipy.special import gammainc
 
 from swle_core.common.errors import SwleError
 from swle_core.common.thresholds import (
     CLEAR_EXCESS,
+    EXCESS_LEVEL,
     LEVEL,
     NAMED_EXCESS,
     ORDINARY_LEVEL,
@@ -16,6 +18,8 @@ from swle_core.common.thresholds import (
     TRIMMED,
 )
 from swle_core.data.claims import Claims
+from swle_core.data.scheme import Observations
+from swle_core.diagnostics.apart import beyond_a_gap, heavier_group
 from swle_core.diagnostics.overall import overall_p_value
 from swle_core.diagnostics.rivals import rival_gains
 from swle_core.distributions.base import Distribution
@@ -112,24 +116,58 @@ def _trimmed(claims: Claims, risks: Distribution) -> tuple[Indices, Claims]:
     return rows, replace(_plain(claims), seen=seen.truncated(low, high)).take(rows)
 
 
+@dataclass(frozen=True)
+class End:
+    """The claims at one end, the most extreme first, with how many a fit expects that far out."""
+
+    order: Indices
+    expected: Array
+
+    @classmethod
+    def of(cls, risks: Distribution, seen: Observations, *, large: bool) -> "End":
+        bounds = (seen.least, seen.upper) if large else (seen.lower, seen.most)
+        chance = np.exp(risks.log_mass(*bounds) - risks.log_mass(seen.lower, seen.upper))
+        chance[(seen.least == seen.most) & (bounds[0] == bounds[1])] = 1.0  # on a truncation point
+        outer = np.flatnonzero(chance < TRIMMED)
+        order = outer[np.argsort(chance[outer], kind="stable")]
+        return cls(order, chance[order] * chance.size)
+
+    @property
+    def _ranks(self) -> Indices:
+        return np.arange(1, self.order.size + 1)
+
+    @property
+    def thinnest(self) -> float:
+        """The least ratio of the claims expected to the claims seen, from the end inwards."""
+        return float((self.expected / self._ranks).min(initial=1.0))
+
+    @property
+    def clear(self) -> bool:
+        """Are there far more claims than expected, and more than chance explains?"""
+        unlikely = gammainc(self._ranks, self.expected) < EXCESS_LEVEL  # P(Poisson ≥ rank)
+        return bool(np.any(unlikely & (CLEAR_EXCESS * self.expected <= self._ranks)))
+
+    @property
+    def named(self) -> Indices:
+        """From the end inwards, for as long as the claims outnumber those expected."""
+        if self.thinnest >= 1:
+            return self.order[:0]
+        excess = self._ranks - self.expected / max(1 / NAMED_EXCESS, self.thinnest)
+        return self.order[: 1 + np.argmax(excess)]
+
+
 def find_outliers(model: Model, robust: Array) -> Outliers:
     """The claims at each end that are far more than a robust fit expects."""
-    seen, risks = body_claims(model.claims)[1].seen, model.body(robust)
-    total = risks.log_mass(seen.lower, seen.upper)
-    ends = []
-    for bounds in ((seen.lower, seen.most), (seen.least, seen.upper)):
-        chance = np.exp(risks.log_mass(*bounds) - total)
-        chance[(seen.least == seen.most) & (bounds[0] == bounds[1])] = 1.0  # on a truncation point
-        order = np.argsort(chance, kind="stable")[: np.count_nonzero(chance < TRIMMED)]
-        ends.append((order, chance[order] * chance.size / np.arange(1, order.size + 1)))
+    body, risks = body_claims(model.claims)[1], model.body(robust)
+    ends = [End.of(risks, body.seen, large=large) for large in (False, True)]
     # If neither end is clear, the one with the greater excess is named.
-    least = [ratios.min(initial=1.0) for _, ratios in ends]
-    found = []
-    for (order, ratios), lowest in zip(ends, least, strict=True):
-        excess = np.arange(1, order.size + 1) * (1 - ratios / max(1 / NAMED_EXCESS, lowest))
-        named = lowest < 1 and lowest <= max(1 / CLEAR_EXCESS, min(least))
-        found.append(model.rows[order[: 1 + np.argmax(excess) if named else 0]])
-    return Outliers(*found)
+    enough = max(1 / CLEAR_EXCESS, min(end.thinnest for end in ends))
+    small, large = (end.named if end.thinnest <= enough else end.order[:0] for end in ends)
+    if small.size and not large.size and risks.positive:
+        # Huge claims can drag even a robust fit so far that the others look tiny beside them.
+        large = np.union1d(beyond_a_gap(body), heavier_group(body))
+        large = large[np.argsort(-body.loss[large], kind="stable")]
+    return Outliers(model.rows[small], model.rows[large])
 
 
 def wild_claims_explain(model: Model, anchor: Anchor) -> bool:

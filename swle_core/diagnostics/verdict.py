@@ -3,7 +3,7 @@
 The questions are asked in order, and the first to be answered settles it:
 
 1. Do a robust fit's residuals show a missing term? Then the model is misspecified.
-2. Does the overall test pass? Then it is consistent.
+2. Does the overall test pass? Then it is consistent, unless most robust fits have no estimate.
 3. Do the ordinary claims, on their own, follow the model? Then there are outliers.
 4. Otherwise it is misspecified.
 """
@@ -69,7 +69,8 @@ def judge(grid: FitSet, overall: float, residuals: Callable[[float], Array]) -> 
     if missing := tuple(missing_terms(grid.model, residuals(robust.delta))):
         return Judgement("misspecified", drifting=drifting, missing=missing)
     if overall >= LEVEL:
-        return Judgement("consistent", 1.0)
+        most_failed = 2 * (len(grid.converged) - 1) < len(grid.fits) - 1
+        return Judgement("inconclusive") if most_failed else Judgement("consistent", 1.0)
     found = _explanation(grid, robust)
     if isinstance(found, Misfit):
         return Judgement("misspecified", drifting=drifting, misfit=found)

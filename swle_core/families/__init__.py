@@ -28,5 +28,7 @@ FAMILIES: dict[str, Family] = {
     )
 }
 LOSS_FAMILIES = tuple(name for name, family in FAMILIES.items() if family.positive_losses)
+# Its location is the log median, and the score of that is bounded, so no claim can pull it far.
+YARDSTICK = LogLogistic.name
 
-__all__ = ["FAMILIES", "LOSS_FAMILIES", "TAILS", "Family"]
+__all__ = ["FAMILIES", "LOSS_FAMILIES", "TAILS", "YARDSTICK", "Family"]

@@ -22,6 +22,7 @@ from swle_core.numerics.arrays import Array, Mask
 class Anchor:
     theta: Array
     kept: Mask | None = None  # marks the claims that it rests on, if not all of them
+    wild: bool = True  # were the others left out because they wreck the MLE?
 
     def ordinary(self, values: Array) -> Array:
         return values if self.kept is None else values[self.kept]
@@ -44,7 +45,7 @@ def choose_anchor(model: Model, mle: Array) -> Anchor:
 
 def without_wild_claims(model: Model) -> Anchor | None:
     """The MLE of the ordinary claims, if there are wild ones and it exists."""
-    kept = _before_the_gaps(model.scale.to_loss(model.sample.y), model.family.positive_losses)
+    kept = before_the_gaps(model.scale.to_loss(model.sample.y), model.family.positive_losses)
     if kept.all():
         return None
     solution = maximise(model.sample.take(np.flatnonzero(kept)))
@@ -52,7 +53,7 @@ def without_wild_claims(model: Model) -> Anchor | None:
     return Anchor(solution.theta, kept) if usable else None
 
 
-def _before_the_gaps(losses: Array, positive: bool) -> Mask:
+def before_the_gaps(losses: Array, positive: bool) -> Mask:
     """False for the few claims at either end that a wide gap parts from the rest."""
     size = losses if positive else np.abs(losses - np.median(losses))
     doublings = np.frexp(size)[1]

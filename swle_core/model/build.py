@@ -8,6 +8,7 @@ from scipy.linalg import block_diag
 from swle_core.data import screening
 from swle_core.data.claims import Claims, Variables
 from swle_core.data.design import Design, build_design
+from swle_core.data.scheme import Observations
 from swle_core.data.trend import restated
 from swle_core.distributions.predictors import Predictors
 from swle_core.distributions.regression import Regression
@@ -57,6 +58,10 @@ class Model:
         found = self.predictors_for(claims.variables, len(claims))
         return replace(found, phi_offset=-np.log(claims.counts))
 
+    def observing(self, rows: Indices, seen: Observations) -> Sample:
+        """The claims at these positions, as if they had been observed in another way."""
+        return _sample(self.predictors.take(rows), self.scale, self.claims.loss[rows], seen)
+
     def body(self, theta: Array) -> Regression:
         """The family's distribution for each row of the sample."""
         return Regression(self.scale, self.sample.predictors, theta)
@@ -65,6 +70,13 @@ class Model:
         """The average φ, or the variance of the log loss for a family that has none."""
         law = replace(self.sample.predictors, phi_offset=0.0).law(theta)
         return float(np.mean(np.exp(law.log_variance)) * self.scale.phi_unit)
+
+    def spreads(self, theta: Array) -> Values:
+        """How widely each claim's risk spreads its losses, relative to the average risk."""
+        if not self.settings.dispersion:
+            return 1.0
+        log_phi = self.predictors.linear(theta)[1]
+        return np.exp((log_phi - np.mean(log_phi)) / 2)
 
     def sized(self, components: int) -> "Model":
         """The same mixture with another number of components."""
@@ -87,25 +99,22 @@ def build_model(claims: Claims) -> Model:
     predictors = _predictors(claims.settings, family, scale, x, z, offset)
     predictors = replace(predictors, phi_offset=-np.log(claims.counts))
 
-    def bound(values: Values) -> Values:
-        return scale.to_working(shared(values))
-
-    seen, y = body.seen, scale.to_working(body.loss)
-    least = most = y
-    if not body.exact.all():
-        least, most = scale.to_working(seen.least), scale.to_working(seen.most)
-    sample = Sample(
-        predictors if rows.size == len(claims) else predictors.take(rows),
-        y,
-        least,
-        most,
-        lower=bound(seen.lower),
-        upper=bound(seen.upper),
-        scheme=None if seen.scheme is None else tuple((bound(a), bound(b)) for a, b in seen.scheme),
-    )
+    own = predictors if rows.size == len(claims) else predictors.take(rows)
+    sample = _sample(own, scale, body.loss, body.seen)
     parameters = _parameters(claims, design, scale, predictors)
     model = Model(claims, design, scale, predictors, sample, rows, parameters)
     return _with_family(model, family) if family.shape_names else model
+
+
+def _sample(predictors: Predictors, scale: Scale, loss: Array, seen: Observations) -> Sample:
+    def bound(values: Values) -> Values:
+        return scale.to_working(shared(values))
+
+    least = most = y = scale.to_working(loss)
+    if not np.array_equal(seen.least, seen.most):
+        least, most = scale.to_working(seen.least), scale.to_working(seen.most)
+    scheme = None if seen.scheme is None else tuple((bound(a), bound(b)) for a, b in seen.scheme)
+    return Sample(predictors, y, least, most, bound(seen.lower), bound(seen.upper), scheme)
 
 
 def _with_family(model: Model, family: Family) -> Model:

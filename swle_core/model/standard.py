@@ -24,13 +24,17 @@ _NO_SPREAD = 1e-13  # a variance of the residuals that is only rounding
 _MOST_REFITS, _SETTLED = 50, 1e-7  # for the frequencies of `_frequencies`
 
 
-def fit_standard(model: Model, near: Start | None = None) -> tuple[Model, Fit]:
+def fit_standard(
+    model: Model, near: Start | None = None, *, refit_trend: bool = True
+) -> tuple[Model, Fit]:
     """The model comes back with its tail, and with only the components that the claims support.
 
     A fit of the same family that is `near` spares the search among starts.
     """
     model, fit = _fit_parts(model, near)
-    if model.settings.trend == "fit":  # so that the claims, too, are restated at the fitted rate
+    if (
+        refit_trend and model.settings.trend == "fit"
+    ):  # so that the claims, too, are restated at the fitted rate
         rate = model.parameters.report(fit.theta)[1]
         model, fit = _fit_parts(build_model(restated(model.claims, rate)), None)
     return model, fit

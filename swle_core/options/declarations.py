@@ -15,7 +15,7 @@ Columns = tuple[str, ...]
 CLAIMS, MODEL, TESTS, CHECKS, ANSWERS = Topic
 DEFAULT_DELTAS = (1.0, 0.5, 0.1, 0.01, 0.001)  # stands for the family's own default grid
 # The findings that a user can accept as they stand
-QUESTIONS = ("excluded", "open_claims", "few_claims", "beyond_ceiling", "extremes")
+QUESTIONS = ("excluded", "open_claims", "few_claims", "beyond_ceiling")
 
 
 @dataclass(frozen=True)
@@ -442,6 +442,34 @@ class Declared:
             ANSWERS,
             "Questions of the checks that you have answered with 'that is as it should be'. Each "
             "is then stated beside the figure as an assumption.",
+        ),
+    ] = ()
+    real_rows: Annotated[
+        tuple[int, ...],
+        Option(forms.ROWS, ANSWERS, "Rows of the file whose extreme claims you know to be real."),
+    ] = ()
+    corrections: Annotated[
+        Mapping[int, float],
+        Option(
+            forms.AMOUNT_FOR_EACH_ROW,
+            CLAIMS,
+            "The right amounts for rows of the file that were keyed wrongly. The file itself is "
+            "never changed.",
+        ),
+    ] = field(default_factory=dict)
+    ruled_claims: Annotated[
+        Mapping[int, str],
+        Option(
+            forms.MARK_FOR_EACH_ROW,
+            ANSWERS,
+            "Filled in for you: a mark of the claim in each row that you have ruled on. If another "
+            "file has a different claim there, the ruling is not applied.",
+        ),
+    ] = field(default_factory=dict)
+    ruled_by: Annotated[
+        Columns,
+        Option(
+            forms.NAMES, ANSWERS, "Filled in for you: the columns that those marks are made of."
         ),
     ] = ()
 

@@ -281,6 +281,19 @@ def _for_each_column(tidy: Callable[[Any], Any], expected: str, metavar: str, **
     return Form(tidy, expected, **defaults | more)
 
 
+def _for_each_row(tidy: Callable[[Any], Any], expected: str, metavar: str) -> Form:
+    def by_row(value: Any) -> dict[int, Any]:
+        given = {} if value is None else dict(value)
+        return dict(sorted((_whole(row), tidy(item)) for row, item in given.items()))
+
+    return Form(
+        by_row,
+        expected,
+        _several(metavar, "*"),
+        lambda texts, _: dict(text.partition("=")[::2] for text in texts),
+    )
+
+
 _SWITCH_FLAG = {"action": argparse.BooleanOptionalAction}
 SWITCH = Form(_switch, "true or false", _SWITCH_FLAG)
 OPTIONAL_SWITCH = Form(_optional(_switch), "true or false", _SWITCH_FLAG)
@@ -302,6 +315,7 @@ COLUMNS = Form(
     _several("COL", "*"),
     renamed=lambda names, rename: tuple(map(rename, names)),
 )
+NAMES = Form(_names, "a list of names", _several("NAME", "*"))
 COLUMN_PAIRS = Form(
     lambda value: _pairs(value, _name),
     "a list of pairs of columns",
@@ -346,6 +360,8 @@ ROWS = Form(
     "a list of rows of the file",
     _several("ROW", "*"),
 )
+AMOUNT_FOR_EACH_ROW = _for_each_row(_finite, "one amount for each row of the file", "ROW=AMOUNT")
+MARK_FOR_EACH_ROW = _for_each_row(_name, "one mark for each row of the file", "ROW=MARK")
 BANDS = Form(
     _bands,
     "at least two band edges",

@@ -3,9 +3,9 @@
 import difflib
 import inspect
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Literal
 
 from swle_core.common.errors import DataError
 from swle_core.common.limits import MAX_DELTAS
@@ -13,6 +13,8 @@ from swle_core.common.words import quoted
 from swle_core.families import FAMILIES, Family
 from swle_core.families.links import Link
 from swle_core.options.declarations import DEFAULT_DELTAS, OPTIONS, Declared
+
+Ruled = Literal["real", "left out", "corrected"]
 
 _NEEDS = {name: option.needs for name, option in OPTIONS.items() if option.needs}
 
@@ -159,6 +161,31 @@ class Settings(Declared):
             dropped |= {"pareto_tail": None, "flat_amounts": ()}
         return dropped
 
+    def ruling(
+        self, rows: Iterable[int], kind: Ruled | None, amounts: Iterable[float] = ()
+    ) -> dict[str, Any]:
+        """The changes that rule on these rows, in place of any earlier ruling on them.
+
+        A `kind` of None takes the rulings back. `amounts` are those of "corrected" rows.
+        """
+        rows = [int(row) for row in rows]
+        changed = set(rows)
+        real, dropped = (set(old) - changed for old in (self.real_rows, self.drop_rows))
+        corrections = {row: new for row, new in self.corrections.items() if row not in changed}
+        if kind == "corrected":
+            corrections |= dict(zip(rows, map(float, amounts), strict=True))
+        wanted = {
+            "real_rows": tuple(sorted(real | changed if kind == "real" else real)),
+            "drop_rows": tuple(sorted(dropped | changed if kind == "left out" else dropped)),
+            "corrections": corrections,
+        }
+        return {name: value for name, value in wanted.items() if value != getattr(self, name)}
+
+    @property
+    def ruled_rows(self) -> list[int]:
+        """The rows that are marked as real, left out or corrected."""
+        return sorted({*self.real_rows, *self.drop_rows, *self.corrections})
+
     def chosen_family(self) -> Family:
         """The family, with the number of components that was asked for."""
         family = FAMILIES[self.family]
@@ -185,6 +212,11 @@ class Settings(Declared):
     def caps(self) -> str:
         """What the limit caps: unless said otherwise, whatever the loss column holds."""
         return self.limit_caps or ("payment" if self.amounts == "payment" else "loss")
+
+    @property
+    def is_plain(self) -> bool:
+        """Is the curve that of one population, and no mixture or splice?"""
+        return self.chosen_family().components is None and self.pareto_tail is None
 
     @property
     def one_sided(self) -> bool:

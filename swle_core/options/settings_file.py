@@ -23,7 +23,7 @@ READING_OPTIONS = {
     "header_row": int,
     "sheet": str,
 }
-_LARGEST = 1_000_000
+_LARGEST = 20_000_000  # bytes, which leaves room for many rulings
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,8 @@ def save_settings(
 ) -> str:
     """The text of a settings file, from which `load_settings` repeats the analysis.
 
-    It holds no claims. Every option is written, so later defaults cannot change the result.
+    It holds no claims, apart from the amounts of any corrections. Every option is written, so
+    later defaults cannot change the result.
 
     Parameters
     ----------

@@ -1,9 +1,153 @@
 """The price with the extreme claims, and without them."""
 
+from itertools import islice
+
 import numpy as np
 import pandas as pd
 
+from swle_core.common.caching import cached_property
+from swle_core.common.errors import SwleError
+from swle_core.common.thresholds import LARGEST_SHARE
+from swle_core.diagnostics.diagnosis import Diagnosis
+from swle_core.diagnostics.extreme_claims import find_extreme_claims
+from swle_core.diagnostics.ordinary import Ordinary, ordinary_fits
+from swle_core.model.build import build_model
+from swle_core.model.severity import Severity
+from swle_core.model.standard import fit_standard
+from swle_core.numerics.arrays import Array, Indices, Mask, pick
+from swle_core.pricing.money_check import MoneyCheck
 from swle_core.pricing.pricer import Pricer
+
+_FAMILIES_TRIED = 3
+
+
+class ExtremeCosts:
+    """The extreme claims of a priced model, and what they do to its figure.
+
+    Money is per claim in the book, under each claim's own cover, and with losses capped at `cap`.
+    """
+
+    def __init__(self, diagnosis: Diagnosis, pricer: Pricer, price: float, cap: float) -> None:
+        self.claims, self.price, self.cap, self._pricer = pricer.claims, price, cap, pricer
+        self.found = find_extreme_claims(diagnosis)
+        self._book = float(np.sum(self.claims.counts * np.ones(len(self.claims))))
+
+    @cached_property
+    def _best(self) -> tuple[Ordinary | None, bool]:
+        first = None
+        for ordinary in islice(ordinary_fits(self.claims, self.found), _FAMILIES_TRIED):
+            if self._reproduces(ordinary):
+                return ordinary, True
+            first = first or ordinary
+        return first, False
+
+    def _reproduces(self, ordinary: Ordinary) -> bool:
+        """Does it pass the money check in total, on the claims that are not named?"""
+        model, others = ordinary.robust.model, self._all_but(self.found.named)
+        check = MoneyCheck(
+            ordinary.robust.claims.take(others), model.claims.take(others), model.design
+        )
+        return check.cuts.size == 0 or not check.total["miss"]
+
+    def _all_but(self, places: Indices) -> Indices:
+        return np.delete(np.arange(len(self.claims)), places)
+
+    @property
+    def ordinary(self) -> Ordinary | None:
+        """None if no plain family has a robust fit."""
+        return self._best[0]
+
+    @property
+    def by_robust_fit(self) -> bool:
+        """If no robust fit reproduces the other claims' cost, they are priced by deletion."""
+        return self._best[1]
+
+    @cached_property
+    def ordinary_price(self) -> float:
+        """The figure for the ordinary claims. Where none is extreme, all are ordinary."""
+        if not self.rows:
+            return self.price
+        if self.ordinary is None or not self.by_robust_fit:
+            return self.without(self.places)
+        return Pricer(self.ordinary.robust).own_cover.value(-np.inf, self.cap)
+
+    @cached_property
+    def places(self) -> Indices:
+        """Among the claims, the one with the greatest effect first."""
+        named = self.found.named
+        return named[np.argsort(-np.abs(self._excess(named, np.inf)), kind="stable")]
+
+    @property
+    def rows(self) -> tuple[int, ...]:
+        return tuple(self.claims.audit.rows[self.claims.places[self.places]].tolist())
+
+    @property
+    def reviewed(self) -> Mask:
+        return np.isin(self.rows, self.claims.settings.ruled_rows)
+
+    @property
+    def unreviewed(self) -> tuple[int, ...]:
+        return tuple(row for row, done in zip(self.rows, self.reviewed, strict=True) if not done)
+
+    def _paid(self, places: Indices | slice, cap: float) -> Array:
+        claims = self.claims
+        loss = np.minimum(np.minimum(claims.loss[places], claims.cap[places]), cap)
+        paid = np.maximum(loss - claims.deductible[places], 0.0)
+        return np.asarray(paid * pick(claims.counts, places) / self._book)
+
+    def _excess(self, places: Indices, cap: float) -> Array:
+        """What these claims cost beyond an ordinary claim on the same risk."""
+        paid, claims = self._paid(places, cap), self.claims
+        if places.size == 0 or self.ordinary is None:
+            return paid
+        seen, ceiling = (
+            claims.seen.take(places),
+            np.nan_to_num(self._pricer.check.ceiling, nan=np.inf),
+        )
+        end = np.maximum(np.minimum(claims.cap[places], min(cap, ceiling)), seen.lower)
+        expected = self.ordinary.robust.claims.take(places).layer_cost(
+            seen.lower, end, (seen.lower, seen.upper)
+        )
+        return np.asarray(paid - expected * pick(claims.counts, places) / self._book)
+
+    @cached_property
+    def each(self) -> Array:
+        """What each claim at `places` adds to the recorded average, with no cap."""
+        return self._excess(self.places, np.inf)
+
+    @cached_property
+    def below_cap(self) -> float:
+        """What the unreviewed claims add to the recorded average, up to the cap."""
+        return float(self._excess(self.places[~self.reviewed], self.cap).sum())
+
+    @cached_property
+    def above_cap(self) -> tuple[float, float]:
+        """What the unreviewed claims add above the cap, and what all the claims do."""
+        own, every = (
+            float(np.sum(self._paid(places, np.inf) - self._paid(places, self.cap)))
+            for places in (self.places[~self.reviewed], slice(None))
+        )
+        return own, every
+
+    @property
+    def if_errors(self) -> float:
+        """The figure if the unreviewed claims are errors. The reviewed ones keep their cost."""
+        return self.ordinary_price + float(self._excess(self.places[self.reviewed], self.cap).sum())
+
+    def without(self, places: Indices) -> float:
+        """The priced model's own figure without these claims, or NaN if it then has no fit."""
+        try:
+            severity = Severity(*fit_standard(build_model(self.claims.take(self._all_but(places)))))
+        except SwleError:
+            return np.nan
+        return Pricer(severity).own_cover.value(-np.inf, self.cap)
+
+    @cached_property
+    def largest_share(self) -> float:
+        """The share of the recorded cost that the largest 1% of the claims carry."""
+        paid = self._paid(slice(None), np.inf)
+        largest = max(round(LARGEST_SHARE * paid.size), 1)
+        return float(np.partition(paid, -largest)[-largest:].sum() / (paid.sum() or 1.0))
 
 
 def with_and_without(standard: Pricer, robust: Pricer, rows: tuple[int, ...]) -> pd.DataFrame:

@@ -69,7 +69,10 @@ class Contents:
         if result.model.claims.seen.still_open.any():
             pricing.append(price_exhibits.open_claims(result))
         return {
-            "data": [exhibits.reconciliation(result.audit)],
+            "data": [
+                exhibits.reconciliation(result.audit),
+                *([exhibits.rulings(result.audit)] if result.audit.rulings else []),
+            ],
             "checks": [item for item in checks if len(item.text)],
             "models": []
             if result.models_tried is None

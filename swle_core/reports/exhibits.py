@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from swle_core.common import words
-from swle_core.data.audit import Audit
+from swle_core.data.audit import Audit, Ruling
 from swle_core.diagnostics.fit_checks import infinite_moments
 from swle_core.diagnostics.fit_set import FitSet
 from swle_core.pricing.curve import curve_formula
@@ -62,7 +62,7 @@ def checks(result: Analysis) -> Exhibit:
 
 
 def reconciliation(audit: Audit) -> Exhibit:
-    note = "Amounts are as recorded in the loss column."
+    note = "Amounts are as recorded in the loss column, with any corrections of yours."
     return formatted("Reconciliation", audit.table(), {"rows": whole, "amount": words.amount}, note)
 
 
@@ -154,3 +154,13 @@ def ranked_models(table: pd.DataFrame, title: str = "Models tried") -> Exhibit:
         "the fit against the number of parameters, and a gap of 10 is decisive."
     )
     return Exhibit(title, table, text, note)
+
+
+def rulings(audit: Audit) -> Exhibit:
+    table = pd.DataFrame(audit.rulings, columns=Ruling._fields).set_index("row")
+    formats = dict.fromkeys(
+        ("recorded", "corrected"), lambda v: "" if np.isnan(v) else words.exact(v)
+    )
+    return formatted(
+        "Your rulings on single claims", table, formats, "The file itself is unchanged."
+    )

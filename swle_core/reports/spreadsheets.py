@@ -17,6 +17,7 @@ from swle_core.reports import exhibits
 from swle_core.reports.contents import Contents
 from swle_core.reports.exhibits import Exhibit
 from swle_core.result.analysis import Analysis
+from swle_core.wording.findings.extremes import group_hint
 
 RATING_NOTE = (
     "Base × relativity × limit factor × deductible factor is a cost per ground-up loss. Each "
@@ -60,6 +61,13 @@ def claims_csv(result: Analysis, delta: float, columns: Sequence[str] | None = N
     table = pd.concat(parts, axis=1)
     if when := priced_at(result.model.claims):
         table = table.rename(columns={"loss": f"loss at {when}"})
+    return to_csv(_identified(result, table, columns).reset_index())
+
+
+def review_csv(result: Analysis, columns: Sequence[str] | None = None) -> bytes:
+    """The extreme claims, for the claims department."""
+    table = result.extremes.table().round(2)
+    table.insert(len(table.columns) - 1, "as a group", group_hint(result.review.extremes))
     return to_csv(_identified(result, table, columns).reset_index())
 
 
@@ -151,6 +159,10 @@ def _sheets(contents: Contents) -> Iterable[Exhibit]:
     options = [(name, str(value)) for name, value in result.settings.changes().items()]
     yield exhibits.formatted("Settings", pd.DataFrame(options, columns=["option", "value"]), {})
     if contents.with_claims:
+        if result.extremes.rows:
+            yield exhibits.formatted(
+                "Extreme claims", _identified(result, result.extremes.table()), {}
+            )
         for delta in dict.fromkeys((1.0, contents.delta)):
             yield exhibits.formatted(
                 f"Claims, {words.fit_label(delta)}",

@@ -13,6 +13,7 @@ from swle_core.options.settings import Settings
 from swle_core.pricing.cross_validation import CrossValidation, cross_validate
 from swle_core.pricing.extremes import with_and_without
 from swle_core.result import export
+from swle_core.result.extremes import Extremes
 from swle_core.result.prices import Prices
 from swle_core.wording.decision import Check, Decision, check, decision
 from swle_core.wording.remedies import Remedy, remedy
@@ -72,6 +73,11 @@ class Analysis(Prices):
     def remedies(self) -> list[Remedy]:
         """Changes to a model that is rejected or misses, the most promising first."""
         return [remedy(proposal) for proposal in self.review.model_changes]
+
+    @cached_property
+    def extremes(self) -> "Extremes[Analysis]":
+        """The claims that may be errors: `.rows`, `.price`, `.ordinary_price` and `.ordinary`."""
+        return Extremes(self.review, Analysis)
 
     def recommended_price(self, cap: float | None = None) -> pd.Series:
         """The MLE's expected payment per claim, under each claim's own deductible and limit.

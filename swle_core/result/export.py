@@ -12,6 +12,7 @@ from swle_core.diagnostics.fit_checks import infinite_moments
 from swle_core.diagnostics.fit_set import FitSet
 from swle_core.diagnostics.wald import Residuals
 from swle_core.pricing.curve import curve_formula
+from swle_core.pricing.extremes import ExtremeCosts
 from swle_core.pricing.periods import priced_at
 from swle_core.wording.decision import Check
 from swle_core.wording.remedies import Remedy
@@ -21,7 +22,7 @@ from swle_core.wording.summary import Told
 def to_dict(found: Told) -> dict[str, Any]:
     result, curve, verdict = found.review.diagnosis, found.curve, found.verdict
     grid, audit, cautions = result.grid, result.model.claims.audit, result.cautions
-    money, check = audit.table()["amount"], found.review.pricer.check
+    check = found.review.pricer.check
     segments, still_open = check.segments, result.model.claims.seen.still_open.any()
     tests = _tests(grid)
     tests["overall"] = {"p_value": result.overall_p_value, "caution": cautions.overall}
@@ -39,9 +40,11 @@ def to_dict(found: Told) -> dict[str, Any]:
             "rows_used": audit.rows_used,
             "censored": int((~result.model.claims.exact).sum()),
             "excluded": audit.excluded,
-            "amount_read": money.iloc[-1],
-            "amount_used": money.iloc[0],
-            "amount_excluded": dict(zip(audit.excluded, money.iloc[1:-1], strict=True)),
+            "amount_read": audit.amount_read,
+            "amount_used": audit.amount_used,
+            "amount_excluded": audit.amounts_excluded,
+            "amount_corrected": audit.amount_corrected,
+            "rulings": [ruling._asdict() for ruling in audit.rulings],
         },
         "curve": {
             "formula": curve_formula(result.model),
@@ -72,6 +75,7 @@ def to_dict(found: Told) -> dict[str, Any]:
             key: getattr(found.decision, key) for key in ("kind", "headline", "reasons", "ceiling")
         },
         "checks": {name: _check(one) for name, one in found.checks.items()},
+        "extremes": _extremes(found.review.extremes),
         "assumptions": found.decision.assumptions,
         "layers": _records(check.layers),
         "segments": [
@@ -96,6 +100,12 @@ def to_dict(found: Told) -> dict[str, Any]:
 
 def _remedies(remedies: Sequence[Remedy]) -> list[dict[str, Any]]:
     return [{"label": r.label, "reason": r.reason, "changes": r.changes} for r in remedies]
+
+
+def _extremes(found: ExtremeCosts) -> dict[str, Any]:
+    names = ("rows", "unreviewed", "price", "ordinary_price", "cap", "largest_share")
+    family = found.ordinary and found.ordinary.robust.model.family.name if found.rows else None
+    return {name: getattr(found, name) for name in names} | {"ordinary_family": family}
 
 
 def _check(check: Check) -> dict[str, Any]:

@@ -3,17 +3,14 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from swle_core.common.parallel import Progress
 from swle_core.data.claims import read_claims
-from swle_core.diagnostics.diagnosis import Diagnosis
-from swle_core.model.anchor import choose_anchor
+from swle_core.diagnostics.diagnosis import diagnose
 from swle_core.model.build import Model, build_model
-from swle_core.model.fits import Fit, calibrate, fit_grid
+from swle_core.model.fits import Fit
 from swle_core.model.standard import fit_standard
-from swle_core.numerics.arrays import crunching
 from swle_core.options.settings import Settings
 from swle_core.result.analysis import Analysis
 
@@ -72,12 +69,7 @@ def analyze(
 
 def complete(model: Model, mle: Fit) -> Analysis:
     """The rest of the analysis, given the standard fit."""
-    with crunching():  # a fit far from the data overflows, and is then marked
-        anchor = choose_anchor(model, mle.theta)
-        calibration = calibrate(model, anchor)
-        fits = fit_grid(model, mle, anchor, calibration)
-    quantile = None if np.ndim(calibration.quantile) else float(calibration.quantile)
-    return Analysis(Diagnosis(model, fits, anchor, quantile))
+    return Analysis(diagnose(model, mle))
 
 
 def chosen_settings(

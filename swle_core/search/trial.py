@@ -31,7 +31,7 @@ from swle_core.pricing.pricer import Pricer
 from swle_core.result.analysis import Analysis
 from swle_core.result.fitting import complete
 from swle_core.search.candidates import Candidate, assess, failed, model_key, try_model
-from swle_core.wording.findings import term_effect
+from swle_core.wording.findings.fit import term_effect
 
 Watch = Callable[[Candidate], None]  # is told of the best so far
 _Task = tuple[Settings, Start | None]

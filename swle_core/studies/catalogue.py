@@ -13,7 +13,7 @@ from swle_core.common.errors import DataError
 from swle_core.common.parallel import Progress
 from swle_core.common.words import quoted
 from swle_core.families import FAMILIES, LOSS_FAMILIES
-from swle_core.studies import published, stories, trials
+from swle_core.studies import keying, published, stories, trials
 from swle_core.studies.portfolios import Portfolio
 from swle_core.studies.runner import Cell, run_cells
 
@@ -113,6 +113,13 @@ def _searches(n: int) -> Iterator[Cell]:
         yield Cell(f"search, {family}", n, stories.search, (family, n))
 
 
+def _extremes(n: int) -> Iterator[Cell]:
+    for family, error in product(keying.BOOKS, keying.ERRORS):
+        yield Cell(f"{family}, {error}", n, keying.extremes, (family, error, n))
+    for family in keying.BOOKS | keying.OTHER_BOOKS:
+        yield Cell(f"{family}, no errors", n, keying.extremes, (family, None, n))
+
+
 STUDIES = {
     "1": Study("Three families, each fitted to each", (250, 1_000, 2_500), _families),
     "2": Study("A normal model with heavy-tailed contamination", (5_000,), _contamination),
@@ -122,6 +129,7 @@ STUDIES = {
     "prices": Study("Coverage of prices under mixed cover", (2_000,), _prices),
     "decisions": Study("The decision under true models", (2_000,), _decisions),
     "search": Study("The search on plain books", (2_000,), _searches),
+    "extremes": Study("Keying errors, after a search", (2_500,), _extremes),
     "crowded": Study("Level with other numbers of claims per parameter", (150, 400), _crowded),
     "options": Study("Level and coverage with each advanced option", (250, 1_000), _options),
     "bootstrap": Study("Level of the bootstrap meta test", (250,), _bootstrap),

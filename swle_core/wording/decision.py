@@ -93,7 +93,9 @@ def decision(review: Review) -> Decision:
     unsettled = sorted((one for one in findings if one.unsettled), key=lambda one: one.rank)
     of_the_fit = [one for one in review.records["fit"].findings if not one.unsettled]
     said = [say(finding, review) for finding in (*unsettled, *of_the_fit)]
-    headline = said[0].headline
+    headline, doubt = said[0].headline, review.records["extremes"].lead
+    if doubt.unsettled and doubt is not unsettled[0]:  # both prices are always in the headline
+        headline += f". {say(doubt, review).headline}"
     return Decision(
         review.kind,
         f"{LABELS[review.kind]}: {headline[0].lower()}{headline[1:]}",
@@ -112,6 +114,8 @@ def next_step(review: Review) -> str:
     lead = review.worst.lead
     if review.kind == "ready":
         return "Price with this model."
+    if review.first_step == "extremes":
+        return "Review the extreme claims. Until you do, any model takes them as real."
     if review.kind == "qualified":
         return f"Settle the open question under '{_CHECKS[review.worst.name][0]}', then price."
     if isinstance(lead, fit.Untested):

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from swle_core.checks.record import Proposal
-from swle_core.common.words import amount, count, exact, listing, percent
+from swle_core.common.words import agree, amount, count, exact, listing, percent
 from swle_core.wording.verdict import term_reason
 
 _TERMS = {
@@ -17,7 +17,6 @@ _ANSWERS = {
     "open_claims": "keep the open claims as lower bounds",
     "few_claims": "price on these few claims",
     "beyond_ceiling": "price the largest losses apart",
-    "extremes": "take the extreme claims as real",
 }
 # Those that need no facts
 _PLAIN = {
@@ -121,10 +120,16 @@ def _from_facts(proposal: Proposal) -> tuple[str, str]:
                 f"Apply a trend of {percent(changes['trend'])} a year",
                 "Change the rate to your own view of inflation.",
             )
+        case "all_real":
+            return (
+                agree(facts["claims"], "It is real", "They are all real"),
+                "The figure then carries their cost, as it does now.",
+            )
         case "leave_out":
             return (
                 f"Leave out the {count(facts['claims'], 'extreme claim')}",
-                "That is right only if they are errors.",
+                "That is right only if they are errors. It is better to correct them, since any "
+                "real ones among them take their cost with them.",
             )
         case "accept":
             answers = listing(_ANSWERS[question] for question in facts["questions"])

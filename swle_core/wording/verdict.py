@@ -1,5 +1,6 @@
 """The verdict, and the terms that a model lacks, in sentences."""
 
+import math
 from dataclasses import dataclass
 
 from swle_core.common.thresholds import LEVEL, TRIMMED
@@ -37,6 +38,14 @@ def verdict(diagnosis: Diagnosis) -> Verdict:
 
 def _sentences(diagnosis: Diagnosis) -> tuple[str, str]:
     found, family = diagnosis.judgement, diagnosis.model.family.label
+    if found.kind == "inconclusive" and not math.isnan(diagnosis.overall_p_value):
+        fits, converged = len(diagnosis.grid.fits), len(diagnosis.grid.converged)
+        return (
+            f"The test of the {family} model is inconclusive",
+            f"There is no estimate for {fits - converged} of the {count(fits - 1, 'robust fit')}, "
+            f"so passing the test ({p_equals(diagnosis.overall_p_value)}) shows little. Try milder "
+            "weights, or a simpler family.",
+        )
     if found.kind == "inconclusive":
         return (
             f"The {family} model has not been tested",
@@ -61,11 +70,10 @@ def _sentences(diagnosis: Diagnosis) -> tuple[str, str]:
             f"{moved}. The ordinary claims follow the model, as fitted at {fit.label}. "
             + _outliers(diagnosis, found.outliers),
         )
-    return (
-        f"No evidence against the {family} model",
-        f"{moved}, and the residuals show no missing term. Extreme claims do not distort the "
-        "standard fit (MLE).",
-    )
+    text = f"{moved}, and the residuals show no missing term."
+    if not diagnosis.settings.is_plain:
+        text += " A flexible curve can absorb keying errors, so that does not clear the claims."
+    return f"No evidence against the {family} model", text
 
 
 def _movement(diagnosis: Diagnosis) -> str:

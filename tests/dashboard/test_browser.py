@@ -12,6 +12,7 @@ import pytest
 import swle_core as swle
 from browser import CHROMIUM, Visitor, chromium, server
 from support import (
+    CASES,
     COVERED,
     HOSTILE,
     REAL_FILES,
@@ -257,3 +258,23 @@ def test_what_is_unfolded_stays_open_through_a_refit(visitor):
     visitor.choose("dispersion", "business")
     visitor.page.get_by_role("cell", name="spread by business[Office]").first.wait_for()
     assert visitor.page.locator(".st-key-link").is_visible()
+
+
+@pytest.mark.long
+def test_from_upload_to_a_corrected_price_in_five_actions(visitor):
+    visitor.open("data")
+    visitor.upload(CASES / "keyed_in_cents.csv")  # 1
+    with visitor.rerun():
+        visitor.page.get_by_text("The columns are right").click()  # 2
+    visitor.click("Review them")  # 3
+    price = visitor.page.get_by_test_id("stMetricValue").first
+    before = price.inner_text()
+    visitor.click("Divide by 100")  # 4
+    after = price.inner_text()
+    assert float(after.replace(",", "")) == pytest.approx(3374, rel=0.03)
+    visitor.click("Undo the last ruling")  # a detour, which is not counted
+    assert price.inner_text() == before
+    visitor.click("Divide by 100")
+    with visitor.rerun():
+        visitor.page.get_by_text("See the result").click()  # 5
+    assert "Ready" in visitor.text

@@ -63,7 +63,7 @@ def test_choosing_and_dating_the_claims(app):
         assert "Prices at 2026-07-01" in text(go(app, page))
     app.session_state["workspace"].change(drop_rows=[kept.index[0] + 2])
     assert shown(go(app, "claims")).audit.rows_used == len(kept) - 1
-    press(app, "Put them back")
+    press(app, "Take back 1 ruling")
     press(go(app, "data"), "Keep all claims")
     assert shown(app).audit.rows_used == len(claims)
 

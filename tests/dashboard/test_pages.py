@@ -266,3 +266,17 @@ def test_a_large_books_pages_are_prepared_while_it_is_read(app):
     go(app, "compare")
     assert memo.values["candidate"] is ready[0]
     assert memo.values["claims", 0.1] is ready[1]
+
+
+def test_the_review_rules_on_claims_and_takes_rulings_back(app):
+    rows = shown(go(app, "claims")).extremes.rows
+    press(app, "They are all real")
+    assert shown(app).settings.real_rows == tuple(sorted(rows))
+    assert shown(app).checks["extremes"].status == "ok"
+    press(app, "Take back")
+    press(app, "Leave out")
+    assert shown(app).audit.rows_used == 2000 - len(rows)
+    assert "Find a model" in [button.label for button in app.button]
+    press(app, "Undo the last ruling")
+    press(app, "Undo the last ruling")
+    assert (shown(app).settings.drop_rows, len(shown(app).settings.real_rows)) == ((), len(rows))

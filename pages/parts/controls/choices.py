@@ -76,7 +76,7 @@ def _trend(trend: float | str | None) -> None:
 def claims_kept(space: Workspace) -> None:
     frames.folded("Keep only some claims", "keep_group", partial(_filters, space))
     widgets.in_use({"keep": "a choice of claims"})
-    rows_left_out(space)
+    rulings(space)
 
 
 def _filters(space: Workspace) -> None:
@@ -140,8 +140,9 @@ def _end(text: str) -> float | str | None:
     return text.strip() or None
 
 
-def rows_left_out(space: Workspace) -> None:
-    if rows := space.settings.drop_rows:
+def rulings(space: Workspace) -> None:
+    if rows := space.settings.ruled_rows:
         with st.container(horizontal=True, vertical_alignment="center"):
-            show.caption(f"Left out by your choice: row {words.listing(rows)}.")
-            st.button("Put them back", on_click=space.change, kwargs={"drop_rows": ()})
+            show.caption(f"You have ruled on row {words.listing(rows)}.")
+            changes = space.settings.ruling(rows, None)
+            st.button("Take the rulings back", on_click=space.rule, args=(changes,))

@@ -42,7 +42,7 @@ def terms(shown: Shown) -> None:
     field(second, "VaR levels", "levels")
     field(third, "Layer attachment", "attachment")
     field(third, "Layer width", "width")
-    field(first, "Cap on each loss, in the figure to adopt", "cap")
+    field(first, "Cap on each loss, in the figure", "cap")
 
 
 def wants_one_risk(shown: Shown) -> bool:

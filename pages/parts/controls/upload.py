@@ -135,6 +135,6 @@ def restore_settings(space: Workspace) -> None:
         type="json",
         key="settings_file",
         on_change=uploaded,
-        max_upload_size=1,
+        max_upload_size=20,
         help="Upload the claims first. The settings are then applied to them.",
     )

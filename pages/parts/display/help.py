@@ -10,6 +10,8 @@ HELP = {name: option.help for name, option in OPTIONS.items()} | {
     "delta": "The robust fit that is shown beside the MLE, on every page.",
     "benchmark": "The fit from which the others' shifts are measured.",
     "pull": "How far the claim moves all the estimates together, in standard errors.",
+    "effect": "What the claim adds to the average cost of all the claims, beyond an ordinary claim "
+    "on the same risk.",
     "weight": "From 1 (full weight) down to 0 (ignored).",
     "layers": "Every loss is cut into layers, and each claim counts under its own deductible "
     "and limit. The top of the last layer is the ceiling: above it there are too few "

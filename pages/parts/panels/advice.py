@@ -16,9 +16,9 @@ from swle_core.wording.remedies import Remedy
 _REMEDIES = 3
 
 
-def find_button(*, primary: bool) -> bool:
+def find_button(*, primary: bool, label: str = "Find a model") -> bool:
     return st.button(
-        "Find a model",
+        label,
         type="primary" if primary else "secondary",
         icon=":material/travel_explore:",
     )

@@ -40,7 +40,7 @@ def _evidence(shown: Shown, check: Check) -> None:
         for item in (by_layer, price_exhibits.segments(result)):
             if len(item.text):
                 show.exhibit(item)
-    if check.name != result.review.worst.name:  # whose remedies are the next step
+    if check.name != result.review.first_step:  # whose remedies are the next step
         advice.remedies(shown, check.remedies, check.name)
 
 

@@ -24,6 +24,7 @@ T = TypeVar("T")
 
 FIRST_EXAMPLE = "outliers"
 _KEPT_VALUES = 60
+_RULINGS = ("real_rows", "drop_rows", "corrections", "ruled_claims", "ruled_by")
 
 
 class Memo:
@@ -58,6 +59,7 @@ class Dataset:
     pins: list[swle.Settings] = field(default_factory=list)
     search: Search | None = None  # the last one
     terms: dict[str, Terms] = field(default_factory=dict)  # by loss column
+    earlier_rulings: list[dict[str, Any]] = field(default_factory=list)  # for undo
     memo: Memo = field(default_factory=Memo)
 
     def toggle_pin(self, settings: swle.Settings) -> None:
@@ -138,6 +140,16 @@ class Workspace:
             self.inputs = Inputs(self.dataset, self.settings.revised(bootstrap=0, **options))
         except swle.DataError as error:
             self.refusal = str(error)
+
+    def rule(self, changes: dict[str, Any]) -> None:
+        """Rule on claims, in a way that can be undone. Rulings that have lapsed are let go."""
+        applied = self.shown.result.settings if self.shown else self.settings
+        before = {name: getattr(applied, name) for name in _RULINGS}
+        self.dataset.earlier_rulings.append(before)
+        self.change(**before | changes)
+
+    def undo_ruling(self) -> None:
+        self.change(**self.dataset.earlier_rulings.pop())
 
     def choose_covariates(self, names: list[str]) -> None:
         guess = guess_terms(self.dataset.table, self.settings, names)

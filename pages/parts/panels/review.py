@@ -1,0 +1,137 @@
+"""The review: the extreme claims, the user's rulings on them, and the price that follows."""
+
+from typing import Any
+
+import streamlit as st
+
+from parts.display import frames, show
+from parts.display.help import HELP
+from parts.panels import advice
+from parts.session import ahead, state
+from parts.session.state import Shown
+from swle_core.common import words
+from swle_core.common.thresholds import SLIPS
+from swle_core.data.guess import identifier_columns
+from swle_core.diagnostics.influence import with_columns
+from swle_core.options.settings import Ruled
+from swle_core.pricing.review_list import amounts_keyed
+from swle_core.reports import exhibits, spreadsheets
+
+_ROW_HEIGHT, _MOST_ROWS = 35, 11
+
+
+def prices(shown: Shown) -> None:
+    found, check = shown.result.review.extremes, ahead.checks(shown)["extremes"]
+    figures = {"A claim, as the file stands": words.amount(found.price)}
+    if check.status == "open":
+        figures["If the claims below are errors"] = words.amount(found.if_errors)
+    figures["Carried by the largest 1%"] = words.percent(found.largest_share)
+    for place, (label, figure) in zip(st.columns(3), figures.items(), strict=False):
+        place.metric(label, figure, border=True)
+    capped = f"Each loss is counted{words.up_to(found.cap)}. " if words.up_to(found.cap) else ""
+    st.markdown(f"**{show.literal(check.headline)}.**")
+    show.caption(capped + " ".join(check.evidence[:-1]))  # the last is the share shown above
+
+
+def after_a_ruling(shown: Shown) -> None:
+    space, settings = state.workspace(), shown.result.settings
+    changed = bool(settings.drop_rows or settings.corrections)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if space.dataset.earlier_rulings:
+            st.button("Undo the last ruling", icon=":material/undo:", on_click=space.undo_ruling)
+        searching = False
+        if settings.ruled_rows and not shown.search:
+            missed = ahead.checks(shown)["fit"].status == "fails"
+            again = "Search again" if settings.searched else "Find a model"
+            searching = advice.find_button(
+                primary=missed or (changed and bool(settings.searched)), label=again
+            )
+        if settings.ruled_rows:
+            st.page_link("overview.py", label="See the result", icon=":material/arrow_forward:")
+    if searching:
+        advice.run_search()
+
+
+@frames.panel
+def claims_to_review(shown: Shown) -> None:
+    result, dataset = shown.result, shown.inputs.dataset
+    table = shown.memo.get("review", result.extremes.table)
+    table = table[table["ruling"] == ""].drop(columns="ruling")
+    buttons = st.container()
+    columns = dataset.memo.get("identifiers", lambda: identifier_columns(dataset.table))
+    columns = list(dict.fromkeys([*columns, *result.settings.covariates[:3]]))
+    number = st.column_config.NumberColumn
+    ticked = st.dataframe(
+        with_columns(table, result.model.claims, columns).reset_index(),
+        hide_index=True,
+        column_config={
+            "row": number("row in file", format="%d", pinned=True),
+            "recorded": number(format="accounting"),
+            "expected": number("typical for the risk", format="accounting"),
+            "effect": number("adds to the average", format="accounting", help=HELP["effect"]),
+            "hints": st.column_config.TextColumn(width="large"),
+        },
+        height=_ROW_HEIGHT * (min(len(table), _MOST_ROWS) + 1) + 3,
+        key=f"review_{shown.number}",
+        on_select="rerun",
+    ).selection.rows
+    with buttons:
+        rulings_on(
+            shown, table.index[ticked or slice(None)].tolist(), "ticked" if ticked else "all"
+        )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        show.download(
+            "Download the list", lambda: spreadsheets.review_csv(result), "extreme-claims.csv"
+        )
+        st.caption("Tick claims to rule on those alone. Hints are never acted on without you.")
+
+
+def rulings_on(shown: Shown, rows: list[int], scope: str) -> None:
+    """The buttons that rule on these rows of the file."""
+    space, settings = state.workspace(), shown.result.settings
+    if space.failure:
+        return
+    keyed = amounts_keyed(shown.result.model.claims, rows)
+
+    def button(label: str, kind: Ruled, amounts: Any = (), **more: Any) -> None:
+        changes = settings.ruling(rows, kind, amounts)
+        st.button(label, key=f"{scope}_{label}", on_click=space.rule, args=(changes,), **more)
+
+    with st.container(horizontal=True, vertical_alignment="center"):
+        which = f"All {len(rows):,}" if scope == "all" else f"The {len(rows):,} ticked"
+        st.markdown(f"**{which if len(rows) > 1 else f'Row {rows[0]}'}:**", width="content")
+        button(words.agree(len(rows), "It is real", "They are all real"), "real")
+        button("Leave out", "left out")
+        for factor in SLIPS:
+            button(f"Divide by {factor:,}", "corrected", keyed / factor)
+        with st.popover("Other correction"):
+            for factor in SLIPS:
+                button(f"Multiply by {factor:,}", "corrected", keyed * factor)
+            amount = st.number_input(
+                "The right amount", 0.0, value=None, key=f"{scope}_amount_{rows[0]}", format="%.10g"
+            )
+            button(
+                "Correct to this amount",
+                "corrected",
+                [amount or 0.0] * len(rows),
+                disabled=amount is None,
+            )
+
+
+@frames.panel
+def rulings_made(shown: Shown) -> None:
+    space, item = state.workspace(), exhibits.rulings(shown.result.audit)
+    st.subheader(item.title)
+    ticked = st.dataframe(
+        item.text.reset_index(),
+        hide_index=True,
+        height=_ROW_HEIGHT * (min(len(item.text), _MOST_ROWS // 2) + 1) + 3,
+        key=f"rulings_{shown.number}",
+        on_select="rerun",
+    ).selection.rows
+    rows = item.text.index[ticked or slice(None)]
+    st.button(
+        f"Take back {words.count(len(rows), 'ruling')}",
+        on_click=space.rule,
+        args=(shown.result.settings.ruling(rows, None),),
+    )

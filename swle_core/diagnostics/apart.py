@@ -1,0 +1,58 @@
+"""Do the largest claims stand apart from the rest? Neither sign here needs a family."""
+
+import numpy as np
+from scipy.special import fdtrc
+
+from swle_core.common.thresholds import APART_LEVEL, ORDINARY_TOP
+from swle_core.data.claims import Claims
+from swle_core.model.anchor import before_the_gaps
+from swle_core.numerics.arrays import Array, Indices
+
+_SIZES_TRIED = 40
+_MOSTLY_EXACT = 0.9  # the middles of bands are too lumpy for a local index
+
+
+def beyond_a_gap(claims: Claims) -> Indices:
+    """The few largest claims, if a wide gap parts them from the rest."""
+    wild = np.flatnonzero(~before_the_gaps(claims.loss, True))
+    return wild[claims.loss[wild] > np.median(claims.loss)] if wild.size else wild
+
+
+def heavier_group(claims: Claims) -> Indices:
+    """The largest claims, if their tail is clearly heavier than that of the claims below them.
+
+    The local Pareto index of a range is the number of claims that end in it, divided by the log
+    loss at risk in it. In one population it does not fall towards the top. If it is constant, the
+    ratio of two ranges' indices has an F distribution. The top k claims are compared with the
+    next 4k + 40, and the clearest k is taken.
+    """
+    seen, none = claims.seen, np.empty(0, dtype=np.intp)
+    ended = int(np.count_nonzero(claims.exact))
+    most = min(int((1 - ORDINARY_TOP) * len(claims)), (ended - 41) // 5)
+    banded = ended < _MOSTLY_EXACT * np.count_nonzero(seen.most < seen.upper)
+    if most < 1 or banded or claims.settings.counts:
+        return none
+    sizes = np.unique(np.geomspace(1, most, _SIZES_TRIED).round().astype(int))
+    needed = 5 * most + 41
+    ends = np.sort(np.partition(seen.least[claims.exact], -needed)[-needed:])
+    upper, lower = ends[-1 - sizes], ends[-1 - (5 * sizes + 40)]
+
+    def at_risk(start: Array) -> Array:
+        return _log_excess(seen.least, start, ends[0]) - _log_excess(seen.lower, start, ends[0])
+
+    top, both = (ends.size - np.searchsorted(ends, start, "right") for start in (upper, lower))
+    above = at_risk(upper)
+    with np.errstate(all="ignore"):
+        ratio = (above / top) / ((at_risk(lower) - above) / (both - top))
+        p_values = np.nan_to_num(fdtrc(2 * top, 2 * (both - top), ratio), nan=1.0)
+    if p_values.min() >= APART_LEVEL:
+        return none
+    return np.flatnonzero(seen.least > upper[np.argmin(p_values)])
+
+
+def _log_excess(amounts: Array, starts: Array, lowest: float) -> Array:
+    """For each start, Σ log(amount / start) over the amounts above it."""
+    logs = np.sort(np.log(amounts[amounts > lowest]))
+    first = np.searchsorted(logs, np.log(starts), "right")
+    sums = np.append(np.cumsum(logs[::-1])[::-1], 0.0)
+    return np.asarray(sums[first] - (logs.size - first) * np.log(starts))

@@ -1,0 +1,101 @@
+"""Which claims are extreme, whatever model is priced.
+
+A flexible curve absorbs keying errors, so they are looked for under a plain one. Any of three signs
+is enough: a robust fit expects far fewer claims at the top, and so does every family that fits the
+ordinary claims about as well; the largest claims form a heavier group; or a gap parts them.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from swle_core.common.thresholds import AS_PLAUSIBLE, NAMED_EXCESS
+from swle_core.data.claims import Claims
+from swle_core.diagnostics.apart import beyond_a_gap, heavier_group
+from swle_core.diagnostics.diagnosis import Diagnosis
+from swle_core.diagnostics.ordinary_family import Contender, ranked_families
+from swle_core.diagnostics.outliers import End
+from swle_core.diagnostics.relative import relative_claims, standard_settlements, yardstick
+from swle_core.diagnostics.slips import ranked_with_errors, units_slipped
+from swle_core.diagnostics.verdict import middle_fit
+from swle_core.model.anchor import before_the_gaps
+from swle_core.numerics.arrays import Indices, crunching
+from swle_core.options.settings import Settings
+
+_NONE = np.empty(0, dtype=np.intp)
+
+
+@dataclass(frozen=True)
+class ExtremeClaims:
+    """`large` and `small` are positions among the claims.
+
+    families: those that could describe the other claims, the best first
+    apart: do the large claims stand apart as a group, and not continue the tail?
+    """
+
+    large: Indices
+    small: Indices
+    families: tuple[str, ...]
+    flat_amounts: tuple[float, ...] = ()
+    apart: bool = False
+
+    @property
+    def named(self) -> Indices:
+        return np.append(self.large, self.small)
+
+
+def is_own_choice(settings: Settings) -> bool:
+    """Is the priced model a plain family that the user chose? It is then the ordinary model too."""
+    return settings.is_plain and not settings.searched
+
+
+def find_extreme_claims(diagnosis: Diagnosis) -> ExtremeClaims:
+    settings, outliers = diagnosis.settings, diagnosis.judgement.outliers
+    own = (settings.family,) if is_own_choice(settings) else ()
+    if not diagnosis.model.family.positive_losses:  # so there are no ratios, and no tail index
+        large, small = (outliers.large, outliers.small) if outliers else (_NONE, _NONE)
+        return ExtremeClaims(large, small, (settings.family,))
+
+    robust = diagnosis.severities[middle_fit(diagnosis.grid)]
+    flat = standard_settlements(diagnosis.model.claims)
+    with crunching():
+        rows, relative = relative_claims(robust if own else yardstick(robust, flat), flat)
+        beyond, group = beyond_a_gap(relative), heavier_group(relative)
+        apart = bool(beyond.size or group.size)
+        small = outliers.small if own and outliers else rows[_below_a_gap(relative)]
+        tested = own and robust.fit.delta != 1 and flat == settings.flat_amounts
+        if (
+            tested
+            and not apart
+            and not End.of(robust.claims, robust.model.claims.seen, large=True).clear
+        ):
+            return ExtremeClaims(_NONE, small, own, flat)
+        large, ranked = _named(relative, beyond, group)
+    families = tuple(dict.fromkeys([*own, *(contender.family for contender in ranked)]))
+    large = large[np.argsort(-relative.loss[large], kind="stable")]
+    return ExtremeClaims(rows[large], np.setdiff1d(small, rows[large]), families, flat, apart)
+
+
+def _below_a_gap(relative: Claims) -> Indices:
+    wild = np.flatnonzero(~before_the_gaps(relative.loss, True))
+    return wild[relative.loss[wild] < np.median(relative.loss)]
+
+
+def _named(relative: Claims, beyond: Indices, group: Indices) -> tuple[Indices, list[Contender]]:
+    """The extreme claims, and the families ranked on the others."""
+    ranked = ranked_families(relative)
+    if not (beyond.size or group.size or _unexplained(relative, ranked) or units_slipped(ranked)):
+        return _NONE, ranked
+    named = _NONE
+    if ranked := ranked_with_errors(ranked):
+        end = End.of(ranked[0].fitted(relative), relative.seen, large=True)
+        named = end.named if end.thinnest <= 1 / NAMED_EXCESS else _NONE
+    # The heavier group overshoots as a list, so it serves only if the fit names none.
+    return np.union1d(named if named.size or beyond.size else group, beyond), ranked
+
+
+def _unexplained(relative: Claims, ranked: list[Contender]) -> bool:
+    """Does the robust fit of every plausible family expect far fewer claims at the top?"""
+    plausible = [one for one in ranked if one.bic <= ranked[0].bic + AS_PLAUSIBLE]
+    ends = (End.of(one.robust().fitted(relative), relative.seen, large=True) for one in plausible)
+    return bool(plausible) and all(end.clear for end in ends)

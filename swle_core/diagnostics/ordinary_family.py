@@ -1,0 +1,98 @@
+"""Which single-population family describes the ordinary claims, whatever the largest are?"""
+
+import logging
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from swle_core.common.errors import SwleError
+from swle_core.common.thresholds import (
+    ORDINARY_BOTTOM,
+    ORDINARY_DELTA,
+    ORDINARY_DELTA_WITH_SHAPES,
+    ORDINARY_TOP,
+)
+from swle_core.data.claims import Claims
+from swle_core.distributions.base import Distribution
+from swle_core.distributions.regression import Regression
+from swle_core.estimation.solver import solve
+from swle_core.estimation.starts import maximise
+from swle_core.families import FAMILIES, LOSS_FAMILIES, Family
+from swle_core.model.anchor import Anchor
+from swle_core.model.build import Model, build_model
+from swle_core.model.fits import calibrate
+from swle_core.numerics.arrays import Array, crunching
+from swle_core.options.settings import Settings
+
+_ROWS = 3_000  # which are enough for the choice
+_MOST_PARAMETERS = 3  # a fourth lets a family bend towards a group of errors
+_CLAIMS_PER_PARAMETER = 30  # for a family with more than two
+_LOG = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Contender:
+    """A family's fit to the relative claims within a window. `whole` also has those outside it."""
+
+    family: str
+    bic: float
+    whole: Model
+    theta: Array
+
+    def robust(self) -> "Contender":
+        """With the SWLE's estimate on all the claims, if that has a root."""
+        model, start = self.whole, self.theta
+        delta = ordinary_delta(model.family)
+        if (weight := calibrate(model, Anchor(start), two_sided=True).weight(delta)) is None:
+            return self
+        found = solve(model.sample, weight, start, model.predictors.free(start))
+        return self if found.failure else replace(self, theta=found.theta)
+
+    def fitted(self, relative: Claims) -> Distribution:
+        return Regression(self.whole.scale, self.whole.predictors_of(relative), self.theta)
+
+
+def ordinary_delta(family: Family) -> float:
+    return ORDINARY_DELTA_WITH_SHAPES if family.shape_names else ORDINARY_DELTA
+
+
+def ranked_families(relative: Claims) -> list[Contender]:
+    """The lowest BIC first, on the ordinary claims as a truncated sample."""
+    if len(relative) > _ROWS:
+        ranks = (np.arange(_ROWS) + 0.5) * len(relative) / _ROWS
+        relative = relative.take(relative.order[ranks.astype(int)])
+    bottom, top = np.quantile(relative.loss, [ORDINARY_BOTTOM, ORDINARY_TOP], method="lower")
+    found = (_contender(relative, name, bottom, top) for name in _families(relative))
+    return sorted(filter(None, found), key=lambda contender: contender.bic)
+
+
+def _families(claims: Claims) -> list[str]:
+    most = min(_MOST_PARAMETERS, max(2, len(claims) // _CLAIMS_PER_PARAMETER))
+    return [
+        name
+        for name in LOSS_FAMILIES
+        if (family := FAMILIES[name]).components is None
+        and family.size <= most
+        and (family.averages or not claims.settings.counts)
+    ]
+
+
+def _contender(relative: Claims, name: str, bottom: float, top: float) -> Contender | None:
+    claims = replace(relative, settings=Settings.of(relative.settings, family=name))
+    rows, seen = claims.seen.within(bottom, top)
+    try:
+        whole = build_model(claims)
+        window = whole.observing(rows, seen)
+        found = maximise(window, tries=1)
+        with crunching():
+            fitted = Regression(whole.scale, window.predictors, found.theta)
+            height = fitted.log_likelihood(seen.least, seen.most, seen.lower, seen.upper).sum()
+    except SwleError:
+        return None
+    except Exception:  # a fault in one family's code must not stop this analysis
+        _LOG.exception("The %s family raised an error.", name)
+        return None
+    if found.failure or not np.isfinite(height):
+        return None
+    bic = np.log(rows.size) * whole.family.size - 2 * height
+    return Contender(name, float(bic), whole, found.theta)
