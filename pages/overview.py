@@ -9,6 +9,7 @@ from parts.panels import advice, checks, status
 from parts.session import ahead
 from swle_core.charts import drift, layer_bars
 from swle_core.common import words
+from swle_core.pricing.recommended import cost_above_ceiling
 from swle_core.wording.decision import next_step
 
 shown = status.page("Can you price with this model?")
@@ -20,7 +21,7 @@ left, right = st.columns([3, 2], gap="large")
 with left:
     if len(layers):
         with st.container(key="chart_layers"):
-            st.html(layer_bars.layer_bars(layers))
+            st.html(layer_bars.layer_bars(layers, cost_above_ceiling(result.pricer())))
         st.caption(layer_bars.NOTE, help=HELP["layers"])
 with right:
     st.subheader("Next step")

@@ -1,4 +1,4 @@
-"""Pricing: the figure to adopt; then limits and layers, relativities, the balance and exports."""
+"""Pricing: the figure; then limits and layers, relativities, the balance and exports."""
 
 import streamlit as st
 
@@ -7,6 +7,7 @@ from parts.display.help import HELP
 from parts.panels import checks, price_panels, status
 from parts.session import ahead
 from swle_core.common import words
+from swle_core.wording.prices import figure_label
 
 shown = status.page("Pricing")
 result, terms = shown.result, ahead.current_terms(shown)
@@ -17,16 +18,14 @@ if result.decision.kind == "not_ready":
 sentences = ahead.sentences(shown)
 price = result.recommended_price(terms.cap)
 first, second, third = st.columns(3)
-first.metric(
-    "Expected payment per claim", words.amount(price["estimate"]), help=HELP["price"], border=True
-)
+first.metric(figure_label(price), words.amount(price["estimate"]), help=HELP["price"], border=True)
 second.metric(
     "95% interval", f"{words.amount(price['lower'])} to {words.amount(price['upper'])}", border=True
 )
 third.metric(
-    "Observed",
-    words.amount(price["observed"]),
-    help="The average payment on these claims.",
+    "Recorded average" + (", before the trend" if result.settings.trend else ""),
+    words.amount(price["recorded"]),
+    help="The average payment on these claims so far, with the same cap.",
     border=True,
 )
 st.markdown(show.bullets(sentences))
@@ -43,6 +42,7 @@ frames.tabs(
         "Limits, deductibles and layers": lambda: price_panels.cover(shown),
         "Relativities": lambda: price_panels.relativities(shown),
         "Actual against expected": lambda: price_panels.balance(shown),
+        "Tariff": lambda: price_panels.tariff(shown),
         "Rating table and scoring": lambda: price_panels.exports(shown),
     },
 )

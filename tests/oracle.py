@@ -19,6 +19,7 @@ OPTIONS = {
     "cover": {"deductible": "deductible", "limit": "limit"},
     "flat": {"flat_amounts": [FLAT]},
     "tail": {"pareto_tail": THRESHOLD},
+    "by risk": {"pareto_tail": THRESHOLD, "tail_by_risk": True},
     "payments": {"deductible": "deductible", "limit": "limit", "amounts": "payment"},
 }
 
@@ -28,7 +29,7 @@ def dated_book(chosen, n=700):
     rng = np.random.default_rng(0)
     group, year = rng.choice(["A", "B"], n, p=[0.6, 0.4]), rng.integers(2021, 2024, n)
     loss = np.exp(7 + 0.5 * (group == "B") + rng.standard_normal(n))
-    if "tail" in chosen:
+    if {"tail", "by risk"} & set(chosen):
         loss = np.where(loss > THRESHOLD, THRESHOLD + 6000 * rng.pareto(3.5, n), loss)
     if "trend" in chosen:
         loss *= (1 + RATE) ** (year - PRICED)
@@ -54,28 +55,37 @@ class Curve:
         self.p = result.curve(delta, {"group": group})["estimate"].to_dict()
         self.flat = self.p.get("share at 1,200", 0.0)
         self.layer = cache(self._layer)
+        base = result.curve(delta)["estimate"]["μ"]
+        self.scale = np.exp(self.p["μ"] - base) if result.settings.tail_by_risk else 1.0
+        self.start = THRESHOLD * self.scale
 
     def _smooth(self, y):
         p = self.p
-        if "tail α" in p and y > THRESHOLD:
-            return self._smooth(THRESHOLD) * (1 + (y - THRESHOLD) / p["tail θ"]) ** -p["tail α"]
+        if "tail α" in p and y > self.start:
+            excess = y / self.scale - THRESHOLD
+            return self._smooth(self.start) * (1 + excess / p["tail θ"]) ** -p["tail α"]
         return special.ndtr((p["μ"] - np.log(y)) / p["σ"]) if y > 0 else 1.0
 
-    def sf(self, y):
-        return (1 - self.flat) * self._smooth(y) + self.flat * (y < FLAT)
+    def sf(self, y, factor=1.0):
+        """A flat amount is restated with its claim, by `factor`."""
+        return (1 - self.flat) * self._smooth(y) + self.flat * (y < FLAT * factor)
 
     def density(self, y):
         return (
             (1 - self.flat) * (self._smooth(y * 0.999999) - self._smooth(y * 1.000001)) / 2e-6 / y
         )
 
-    def _layer(self, start, end):
+    def _layer(self, start, end, factor=1.0):
         if not start < end:
             return 0.0
-        cuts = [start, *(cut for cut in (FLAT, THRESHOLD, 50_000) if start < cut < end), end]
+        cuts = [
+            start,
+            *(cut for cut in sorted((FLAT * factor, self.start, 50_000)) if start < cut < end),
+            end,
+        ]
         # In logs, so that a heavy tail is a short range
         return sum(
-            integrate.quad(lambda u: self.sf(np.exp(u)) * np.exp(u), *ends, epsrel=1e-10)[0]
+            integrate.quad(lambda u: self.sf(np.exp(u), factor) * np.exp(u), *ends, epsrel=1e-10)[0]
             for ends in pairwise(np.log(np.clip(cuts, 1e-9, 1e40)))
         )
 
@@ -93,8 +103,6 @@ class Oracle:
             fitted = settings.trend == "fit"
             growth = np.exp(result.params.loc[1.0, "trend"]) if fitted else 1 + RATE
             factor = growth ** (PRICED - table["year"])
-        if settings.flat_amounts:
-            factor = factor.mask(np.isclose(loss, FLAT), 1.0)
         self.claims = pd.DataFrame(
             {
                 "group": table["group"],
@@ -112,15 +120,24 @@ class Oracle:
 
     def per_loss(self, figure):
         """The average over the ground-up losses, of which each claim stands for 1 / S(d)."""
-        behind = self._each(lambda curve, row: 1 / curve.sf(row.d))
+        behind = self._each(lambda curve, row: 1 / curve.sf(row.d, row.factor))
         return np.average(self._each(lambda curve, _: figure(curve)), weights=behind)
 
-    def expected(self, start=0.0, end=np.inf, limited=True):
-        """Each claim's expected payment in a layer, given that it passed its deductible."""
+    def expected(self, start=0.0, end=np.inf):
+        """Each claim's expected payment in a layer, restated together with its cover."""
 
         def payment(curve, row):
-            top = min(end, row.cap) if limited else end
-            return curve.layer(max(start, row.d), top) / curve.sf(row.d)
+            layer = curve.layer(max(start, row.d), min(end, row.cap), row.factor)
+            return layer / curve.sf(row.d, row.factor)
+
+        return self._each(payment)
+
+    def priced(self, start=0.0, end=np.inf, limited=True):
+        """The same for a new claim on each risk, under its cover as it is written."""
+
+        def payment(curve, row):
+            d, cap = row.d / row.factor, row.cap / row.factor if limited else np.inf
+            return curve.layer(max(start, d), min(end, cap)) / curve.sf(d)
 
         return self._each(payment)
 
@@ -132,10 +149,11 @@ class Oracle:
         """In the money of each claim's own date."""
 
         def chance(curve, row):
+            seen = curve.sf(row.d, row.factor)
             if row.capped:
-                return curve.sf(row.cap) / curve.sf(row.d)
-            if curve.flat and np.isclose(row.loss, FLAT):
-                return curve.flat / curve.sf(row.d)
-            return curve.density(row.loss) * row.factor / curve.sf(row.d)
+                return curve.sf(row.cap, row.factor) / seen
+            if curve.flat and np.isclose(row.loss, FLAT * row.factor):
+                return curve.flat / seen
+            return curve.density(row.loss) * row.factor / seen
 
         return np.log(self._each(chance)).sum()

@@ -22,9 +22,10 @@ _STYLE = f"""<style>
 .layers .pair div > * {{ position: absolute; top: 0; bottom: 0; box-sizing: border-box; }}
 .layers .sums {{ font-size: 0.9em; line-height: 1.17; }}
 .layers .actual {{ background: {BLUE}; }}
-.layers .expected {{ background: {faint(GREY, 0.35)}; }}
+.layers .expected {{ background: {faint(GREY, 0.55)}; }}
 .layers .pair .chance {{ top: 20%; bottom: 20%; border: solid {GREY}; border-width: 0 1.5px;
   background: linear-gradient({GREY}, {GREY}) center / 100% 1.5px no-repeat; }}
+.layers .top i {{ mask: repeating-linear-gradient(135deg, #000 0 4px, #0004 4px 7px); }}
 .layers .miss {{ color: {ALARM}; font-weight: 700; }}
 </style>"""
 _HEAD = (
@@ -38,24 +39,33 @@ NOTE = (
 )
 
 
-def layer_bars(table: pd.DataFrame) -> str:
-    """`table` is that of `Analysis.layers`. It holds no text of the user's."""
+def layer_bars(table: pd.DataFrame, above: tuple[float, float] = (0.0, 0.0)) -> str:
+    """`table` is that of `Analysis.layers`, and `above` the actual and expected cost above it."""
     half = ((table["upper"] - table["ratio"]) * table["expected"]).fillna(0.0)
     ends = table.assign(low=np.maximum(table["expected"] - half, 0), high=table["expected"] + half)
-    most = ends[["actual", "high"]].to_numpy().max()
+    most = max(ends[["actual", "high"]].to_numpy().max(), above[0])
 
     def bar(kind: str, start: float, end: float) -> str:
         place = f"left: {start / most:.2%}; width: {(end - start) / most:.2%}"
         return f'<i class="{kind}" style="{place}"></i>'
 
-    rows = (
+    rows = [
         f'<div>{short_amount(row.bottom)} to {short_amount(row.top)}</div><div class="pair">'
         f"<div>{bar('actual', 0, row.actual)}</div>"
         f"<div>{bar('expected', 0, row.expected)}{bar('chance', row.low, row.high)}</div></div>"
         f'<div class="sums">{short_amount(row.actual)}<br>{short_amount(row.expected)}</div>'
         + _gap_cell(row.ratio, row.miss)
         for row in ends.itertuples()
-    )
+    ]
+    if any(above):
+        expected = short_amount(above[1]) if above[1] < np.inf else "no bound"
+        rows.append(
+            f'<div>Above {short_amount(table["top"].iloc[-1])}</div><div class="pair top">'
+            f"<div>{bar('actual', 0, above[0])}</div>"
+            f"<div>{bar('expected', 0, min(above[1], most))}</div></div>"
+            f'<div class="sums">{short_amount(above[0])}<br>{expected}</div>'
+            '<div class="gap"><i>unchecked</i></div>'
+        )
     return f'<div>{_STYLE}<div class="layers">{_HEAD}{"".join(rows)}</div></div>'
 
 

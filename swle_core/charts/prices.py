@@ -8,8 +8,10 @@ import plotly.graph_objects as go
 
 from swle_core.charts import style
 from swle_core.common import words
+from swle_core.common.thresholds import THIN
 from swle_core.numerics.arrays import Array
 
+_NOTED = 12  # levels, beyond which there is no room for notes
 Tables = Mapping[float, pd.DataFrame]
 
 
@@ -46,9 +48,32 @@ def intervals(tables: Tables, x_title: str, y_title: str, reference: float = 1.0
         340,
         xaxis=style.category_axis(labels, style.literal(x_title))
         | {"range": [-0.6, len(labels) - 0.4]},
-        yaxis={"title": {"text": y_title}},
+        yaxis={"title": {"text": y_title}} | _range_without_thin(tables, reference),
         shapes=[style.rule(y=reference)],
+        annotations=[
+            {
+                "x": place,
+                "y": 1,
+                "yref": "paper",
+                "yanchor": "bottom",
+                "showarrow": False,
+                "text": words.count(number, "claim"),
+            }
+            for place, number in enumerate(first.get("claims", ()))
+            if number < THIN and len(first) <= _NOTED
+        ],
     )
+
+
+def _range_without_thin(tables: Tables, reference: float) -> dict[str, list[float]]:
+    """A level with a few claims may run off the chart, and must not flatten the others."""
+    every = pd.concat(tables.values())
+    if "claims" not in every or not 0 < (every["claims"] < THIN).sum() < len(every):
+        return {}
+    ends = every[every["claims"] >= THIN].filter(regex="lower|upper").to_numpy(dtype=float)
+    ends = np.append(ends[np.isfinite(ends)], reference)
+    margin = 0.25 * np.ptp(ends) or 0.5
+    return {"range": [max(ends.min() - margin, 0.0), ends.max() + margin]}
 
 
 def curves(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -9,11 +10,13 @@ import pandas as pd
 from swle_core.checks.record import Finding, Proposal
 from swle_core.checks.subject import Subject
 from swle_core.common.thresholds import BEYOND_CEILING, MOSTLY_UNSEEN, ROUGH
+from swle_core.data.clusters import design_effect
 from swle_core.diagnostics.fit_checks import unseen_share
 from swle_core.diagnostics.patterns import MissingTerm
+from swle_core.diagnostics.wald import Z95
 from swle_core.pricing.money_check import MoneyCheck
 from swle_core.pricing.pricer import Pricer
-from swle_core.pricing.recommended import cost_above_ceiling
+from swle_core.pricing.recommended import cost_above_ceiling, recorded_payments
 from swle_core.pricing.term_effects import PriceMove, largest_move
 
 
@@ -35,13 +38,28 @@ class Reproduced(Finding):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class LayersMiss(Finding):
-    missed: pd.DataFrame  # rows of `Analysis.layers`, the most money first
+class Miss(Finding):
+    missed: pd.DataFrame  # rows of the money check, the most money first
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class SegmentsMiss(Finding):
-    missed: pd.DataFrame  # the same of `Analysis.segments`
+class LayersMiss(Miss):
+    pass
+
+
+class SegmentsMiss(Miss):
+    pass
+
+
+class TotalMisses(Miss):
+    """Although no one layer does."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class BelowRecorded(Finding):
+    """The figure is less than what the claims have cost already. Its effect is the gap."""
+
+    question = "below_recorded"
+    cause: Literal["small", "trend", "chance", "unexplained"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,6 +105,7 @@ def check(subject: Subject) -> Iterator[Finding]:
         findings = [*_passed(subject), *findings]
     yield from findings
     yield from _reach(pricer)
+    yield from _below_recorded(subject)
 
 
 def _misses(money: MoneyCheck) -> Iterator[Finding]:
@@ -99,6 +118,9 @@ def _misses(money: MoneyCheck) -> Iterator[Finding]:
             gap = gaps.sum() if kind is LayersMiss else gaps.max()
             effect = float(gap / money.layers["expected"].sum())
             yield kind(status="fails", effect=effect, missed=missed.iloc[order])
+    if money.total["miss"] and not money.layers["miss"].any():
+        effect = abs(money.total["ratio"] - 1)
+        yield TotalMisses(status="fails", effect=effect, missed=pd.DataFrame([money.total]))
 
 
 def weigh_terms(pricer: Pricer, terms: Sequence[MissingTerm]) -> Iterator[TermMissing]:
@@ -146,3 +168,22 @@ def _reach(pricer: Pricer) -> Iterator[Finding]:
         yield BeyondCeiling(status="open", effect=effect, actual=actual, expected=expected)
     if (unseen := unseen_share(pricer.severity)) > MOSTLY_UNSEEN:
         yield MostlyUnseen(share=unseen)
+
+
+def _below_recorded(subject: Subject) -> Iterator[BelowRecorded]:
+    price, claims, tolerance = subject.price(), subject.claims, subject.settings.tolerance
+    if not 0 < price["estimate"] < price["recorded"]:
+        return
+    gap, paid = price["recorded"] / price["estimate"] - 1, recorded_payments(claims, price["cap"])
+    error = np.sqrt(paid.var() * design_effect(claims.clusters, paid) / paid.size)
+    if gap <= tolerance:
+        yield BelowRecorded(effect=gap, cause="small")
+    elif (
+        np.mean(claims.factor) < 1
+        and np.mean(paid * claims.factor) <= (1 + tolerance) * price["estimate"]
+    ):
+        yield BelowRecorded(effect=gap, cause="trend")
+    elif price["recorded"] - Z95 * error <= price["estimate"]:
+        yield BelowRecorded(effect=gap, cause="chance")
+    else:
+        yield BelowRecorded(status="open", effect=gap, cause="unexplained")

@@ -5,10 +5,9 @@ from typing import Literal
 
 from swle_core.checks import complete, current, extremes, fit, mature
 from swle_core.checks.record import Finding, Proposal, Record
-from swle_core.checks.remedies import last_resort, model_changes
+from swle_core.checks.remedies import group_thin_levels, last_resort, model_changes
 from swle_core.checks.subject import Subject
 from swle_core.common.caching import cached_property
-from swle_core.pricing.pricer import Pricer
 
 Kind = Literal["ready", "qualified", "not_ready"]
 
@@ -24,8 +23,6 @@ _KINDS: dict[str, Kind] = {"fails": "not_ready", "open": "qualified"}
 
 class Review(Subject):
     """All the facts from which the decision and its sentences are made."""
-
-    rivals: tuple[Pricer, ...] = ()  # after a search, the next best models
 
     @cached_property
     def records(self) -> dict[str, Record]:
@@ -54,9 +51,15 @@ class Review(Subject):
         """They take trial fits, so they wait until they are asked for."""
         return model_changes(self.diagnosis, self.pricer.check)
 
+    @property
+    def regrouping(self) -> list[Proposal]:
+        return group_thin_levels(self.diagnosis.model)
+
     def proposals(self, name: str) -> list[Proposal]:
         """A check's remedies, the likeliest first."""
         record = self.records[name]
-        if isinstance(record.lead, fit.LayersMiss | fit.SegmentsMiss | fit.TermMissing):
-            return [*self.model_changes, *last_resort(self.settings, record)]
-        return list(record.proposals)
+        if name != "fit":
+            return list(record.proposals)
+        if isinstance(record.lead, fit.Miss | fit.TermMissing) and record.status == "fails":
+            return [*self.model_changes, *last_resort(self.settings, record), *self.regrouping]
+        return [*record.proposals, *self.regrouping]

@@ -48,6 +48,7 @@ LAYER_Z = 2.58  # a layer is within chance 99 times in 100, so a true model seld
 SEGMENTS_LEVEL = 0.01  # for all the segments together, however many there are
 FEWEST_ABOVE_A_CUT = 10  # with fewer claims, a layer's cost is too skewed to judge
 FEWEST_IN_A_GROUP = 30  # the same for a segment
+THIN = 10  # a level with fewer claims has a relativity that is mostly noise
 ROUGH = 0.15  # a check of the total that is no more precise than this could hide a real mispricing
 BEYOND_CEILING = 0.2  # the share of the cost from which the unchecked top needs its own price
 MOSTLY_UNSEEN = 0.5  # beyond this share, figures per ground-up loss are mainly extrapolation
@@ -59,3 +60,4 @@ ORDINARY_INFLATION = 0.03  # a year: a mild claims inflation, by which a span of
 # The search
 
 AS_GOOD = 10.0  # in BIC; a wider gap is usually read as decisive
+AS_GOOD_BY_AIC = 4.0  # what two parameters cost that add nothing

@@ -49,6 +49,8 @@ def quantity(value: float) -> str:
 
 def rounded(value: float) -> str:
     """An amount for a sentence: '52.23 million'."""
+    if 1e15 <= value < math.inf:
+        return "over a thousand trillion"
     for size, name in ((1e9, "billion"), (1e6, "million")):
         if size <= abs(value) < 1e15:
             return f"{value / size:,.2f} {name}"

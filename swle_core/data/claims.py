@@ -15,7 +15,8 @@ from swle_core.common.caching import cached_property
 from swle_core.common.errors import DataError
 from swle_core.common.words import listing, quoted
 from swle_core.data.audit import Audit
-from swle_core.data.cover import read_cover, refuse_percentages
+from swle_core.data.clusters import read_clusters
+from swle_core.data.cover import cover_amounts, read_cover, refuse_percentages
 from swle_core.data.observation import observe
 from swle_core.data.rulings import bound_to_claims, corrected
 from swle_core.data.scheme import Observations
@@ -60,6 +61,8 @@ class Claims:
     priced_at: float = np.nan  # under a trend, the year of the prices
     rate: float | None = None  # the trend at which the amounts have been restated
     factor: Values = 1.0  # what that multiplied them by
+    clusters: Indices | None = None
+    tail_scale: Values = 1.0  # what multiplies the threshold of a Pareto tail, for each risk
 
     def __len__(self) -> int:
         return self.recorded.size
@@ -77,10 +80,31 @@ class Claims:
         """Some of the claims. The audit stays that of the whole file."""
         lines = {
             n: pick(getattr(self, n), rows)
-            for n in ("recorded", "deductible", "cap", "places", "counts", "factor")
+            for n in ("recorded", "deductible", "cap", "places", "counts", "factor", "tail_scale")
         }
+        lines["clusters"] = None if self.clusters is None else self.clusters[rows]
         variables = {name: values[rows] for name, values in self.variables.items()}
         return replace(self, seen=self.seen.take(rows), variables=variables, **lines)
+
+    def under(self, settings: Settings) -> "Claims":
+        """The same claims for another model, which may also rate by their cover."""
+        kept = {k: v for k, v in self.variables.items() if k in (*_used(settings), YEARS)}
+        for name in settings.covariates:
+            if name not in kept and (role := settings.cover_in(name)):
+                amounts = self.written_cover(role)
+                kept[name] = np.where((amounts > 0) & (amounts < np.inf), amounts, np.nan)
+        return replace(self, settings=settings, variables=kept)
+
+    def of_the_day(self, amounts: Array) -> Array:
+        """Amounts of cover as they were before any trend, without the noise of dividing."""
+        return np.asarray((amounts / self.factor).round(8)) if np.ndim(self.factor) else amounts
+
+    def written_cover(self, role: str) -> Array:
+        """Each claim's "deductible" or "limit", as its policy states it."""
+        if role == "deductible":
+            return self.of_the_day(self.deductible)
+        on_top = self.settings.caps == "payment"
+        return self.of_the_day((self.cap - self.deductible).round(8) if on_top else self.cap)
 
     @cached_property
     def exact(self) -> Mask:
@@ -161,6 +185,9 @@ def read_claims(given: Any, settings: Settings) -> Claims:
             f"None of the {len(table):,} rows can be used with '{settings.loss}' as the loss: "
             f"{reasons}. Check the column mapping and what the amounts mean."
         )
+    clusters = None
+    if settings.cluster is not None:
+        clusters = read_clusters(get_column(table, settings.cluster), audit.used)
     every = Claims(
         settings,
         audit,
@@ -172,6 +199,7 @@ def read_claims(given: Any, settings: Settings) -> Claims:
         np.arange(len(table)),
         counts,
         priced_at,
+        clusters=clusters,
     )
     return every if audit.used.all() else every.take(np.flatnonzero(audit.used))
 
@@ -283,6 +311,8 @@ def _read_variable(
         raise DataError(
             f"'{name}' cannot be both a category and a number (a log, a spline or the offset)."
         )
+    if settings.cover_in(name):
+        return cover_amounts(column)
     most = 100_000 if settings.min_level_count else 10 * limits.MAX_PARAMETERS
     found = read_numbers(column) if as_number else read_covariate(column, as_category, most)
     if isinstance(found, Levels):

@@ -39,6 +39,12 @@ def read_amount(table: pd.DataFrame, given: Amount, blank_words: tuple[str, ...]
     return Numbers(values, np.isnan(values))
 
 
+def cover_amounts(column: pd.Series) -> Array:
+    """Deductibles or limits as a rating factor: NaN where there is none."""
+    values = read_numbers(column).values
+    return np.where((values > 0) & (values < np.inf), values, np.nan)
+
+
 def read_cover(table: pd.DataFrame, settings: Settings, recorded: Array, audit: Audit) -> Cover:
     positive = FAMILIES[settings.family].positive_losses
     given = read_amount(table, settings.deductible, ("none", "nil"))

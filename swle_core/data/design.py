@@ -1,6 +1,7 @@
 """The design matrix: redundant columns dropped, and the rest made orthonormal."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,8 +10,10 @@ from swle_core.common import limits
 from swle_core.common.errors import DataError
 from swle_core.common.words import listing
 from swle_core.data.claims import Claims, Variables
+from swle_core.data.cover import cover_amounts
 from swle_core.data.terms import Factor, Interaction, Numeric, Term, Trend, main_effect
 from swle_core.numerics.arrays import Array, Values
+from swle_core.numerics.ranks import lower_quantiles
 from swle_core.reading.columns import get_column, read_levels, read_numbers
 from swle_core.reading.source import file_rows
 
@@ -71,6 +74,18 @@ class Design:
     def offsets(self, variables: Variables) -> Values:
         return 0.0 if self.offset is None else self.offset.values(variables)
 
+    def base_risk(self, variables: Variables) -> dict[str, Any]:
+        """The base level of each category, and the median of each number."""
+        return {
+            effect.column: effect.levels[0]
+            if isinstance(effect, Factor)
+            else float(lower_quantiles(effect.filled(variables), 0.5))
+            for effect in filter(None, [*self.effects.values(), self.offset])
+        }
+
+    def base_variables(self, variables: Variables) -> Variables:
+        return self.read(pd.DataFrame(self.base_risk(variables), index=[0]))
+
     def read(self, risks: pd.DataFrame) -> Variables:
         """The covariates of new risks. None may be missing, since no row is dropped here."""
         variables: Variables = {}
@@ -79,7 +94,7 @@ class Design:
             if isinstance(effect, Factor):
                 variables[effect.column] = read_levels(column)
                 continue
-            values = read_numbers(column).values
+            values = cover_amounts(column) if effect.of_cover else read_numbers(column).values
             unknown = ~np.isfinite(values) if effect.fill is None else np.isinf(values)
             if (bad := unknown | (effect.log & (values <= 0))).any():
                 wanted = "a positive number" if effect.log else "a number"

@@ -17,6 +17,7 @@ from swle_core.numerics.ranks import lower_quantiles
 from swle_core.reading.columns import BLANK, Levels, read_covariate
 
 _DISTINCT = 8  # a number with no more values than this has a group for each
+_BY_QUARTER = 3  # years
 COVER = ("deductible", "limit")
 
 
@@ -136,6 +137,14 @@ def _range(low: float, high: float) -> str:
     return " to ".join(dict.fromkeys(map(amount if high >= 10_000 else quantity, (low, high))))
 
 
+def periods_of(dates: Array) -> Groups:
+    """Years, or quarters if the dates span few years. Dates are years with a fraction."""
+    steps = 4 if np.ptp(dates) < _BY_QUARTER and np.any(dates % 1 != 0.5) else 1
+    periods, codes = np.unique(np.floor(dates * steps).astype(int), return_inverse=True)
+    labels = [f"{p // 4} Q{p % 4 + 1}" if steps == 4 else str(p) for p in periods]
+    return Groups(codes, pd.Index(labels, name="period"))
+
+
 def group_by(claims: Claims, design: Design, by: str) -> Groups:
     """A covariate comes before the cover, and that before another column of the same name."""
     if isinstance(term := design.effects.get(by), Factor):
@@ -143,10 +152,7 @@ def group_by(claims: Claims, design: Design, by: str) -> Groups:
     if term is not None:
         return of_numbers(np.asarray(claims.variables[by]), by)
     if by in COVER and getattr(claims.settings, by) is not None:
-        amounts = claims.deductible if by == "deductible" else claims.cap
-        if by == "limit" and claims.settings.caps == "payment":
-            amounts = claims.cap - claims.deductible
-        return of_numbers((amounts / claims.factor).round(6), by)
+        return of_numbers(claims.written_cover(by).round(6), by)
     column = claims.column(by)
     found = read_covariate(column, False, len(column))
     if isinstance(found, Levels):

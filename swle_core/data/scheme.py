@@ -84,7 +84,7 @@ class Observations:
         drawn = np.append(points, np.inf)[np.searchsorted(hazard[1:], goal)]
         return np.where(self.still_open, self.least, drawn)
 
-    def capped(self, at: float) -> "Observations":
+    def capped(self, at: Values) -> "Observations":
         """As if every limit were at most `at`, and nothing were truncated above it."""
         beyond = self.upper > at
         reaches = beyond & ((self.least > at) | (self.most > at))
@@ -116,10 +116,10 @@ class Observations:
         closed = replace(self, top=top, still_open=np.zeros(top.size, dtype=bool))
         return (rows := np.flatnonzero(inside)), closed.truncated(low, high).take(rows)
 
-    def less(self, amount: float) -> "Observations":
+    def less(self, amount: Values) -> "Observations":
         return self.mapped(lambda values: values - amount)
 
-    def times(self, factor: Array) -> "Observations":
+    def times(self, factor: Values) -> "Observations":
         return self.mapped(lambda values: values * factor)
 
     def mapped(self, change: Callable[[Values], Values]) -> "Observations":

@@ -3,6 +3,7 @@
 import numpy as np
 
 from swle_core.common.errors import DataError, NotEstimableError
+from swle_core.common.thresholds import THIN
 from swle_core.common.words import count, exact, listing, quoted
 from swle_core.data.claims import Claims
 from swle_core.data.design import Design
@@ -103,6 +104,11 @@ def design_warnings(claims: Claims, design: Design) -> list[str]:
             warnings.append(
                 f"'{name}' has {count(len(single), 'level')} with only 1 claim ({quoted(single)}). "
                 "Its coefficient and its standard error are unreliable; group rare levels."
+            )
+        elif thin := [effect.levels[i] for i in np.flatnonzero(sizes < THIN)]:
+            warnings.append(
+                f"'{name}' has {count(len(thin), 'level')} with under {THIN} claims "
+                f"({quoted(thin)}). So few say little about a price; group rare levels."
             )
         if OTHER in effect.levels:
             warnings.append(

@@ -26,6 +26,7 @@ class Numeric:
     knots: tuple[float, ...] = ()
     origin: float = 0.0  # where a line is 0
     fill: float | None = None  # what stands for a blank, which then has an indicator
+    of_cover: bool = False  # it is the deductible or the limit, and having none is a blank
 
     @property
     def names(self) -> list[str]:
@@ -131,7 +132,8 @@ def main_effect(name: str, variables: Variables, settings: Settings) -> Numeric 
     blank, fill = np.isnan(found), None
     if blank.any():
         fill = 1.0 if blank.all() else float(np.quantile(found[~blank], 0.5, method="lower"))
-    line = Numeric(name, name in settings.log, (), settings.origins.get(name, 0.0), fill)
+    origin, of_cover = settings.origins.get(name, 0.0), settings.cover_in(name) is not None
+    line = Numeric(name, name in settings.log, (), origin, fill, of_cover)
     if name not in settings.splines:
         return line
     shares = np.linspace(0, 1, settings.splines[name] + 1)

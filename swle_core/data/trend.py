@@ -13,10 +13,7 @@ from swle_core.data.claims import Claims
 
 
 def restated(claims: Claims, rate: float | None = None) -> Claims:
-    """At this yearly change in log loss; by default the given one, or a first guess at it.
-
-    Flat amounts are standard settlements, and stay as they are.
-    """
+    """At this yearly change in log loss; by default the given one, or a first guess at it."""
     settings = claims.settings
     if settings.trend is None or claims.years is None:
         return claims
@@ -27,8 +24,6 @@ def restated(claims: Claims, rate: float | None = None) -> Claims:
         raise DataError(
             "The trend would change some losses beyond all measure. Check it, and the dates."
         )
-    for amount in settings.flat_amounts:
-        factor[claims.exact & np.isclose(claims.nominal_loss, amount, rtol=1e-9, atol=0)] = 1.0
     change = factor / claims.factor
     cover = {name: getattr(claims, name) * change for name in ("deductible", "cap")}
     return replace(claims, seen=claims.seen.times(change), factor=factor, rate=rate, **cover)

@@ -41,6 +41,11 @@ def bootstrap_meta_test(
             "The bootstrap must know where each claim would be censored, which open claims and "
             "loss ranges do not show. Turn it off, and rely on the overall test."
         )
+    if model.claims.clusters is not None:
+        raise DataError(
+            "The bootstrap simulates independent claims, so it cannot allow for clusters. Turn it "
+            "off, and rely on the overall test."
+        )
     if fits.meta_test.df == 0:
         raise FitError("The bootstrap needs at least one robust fit to compare with the MLE.")
     weights = [fit.weight for fit in fits.converged if fit.weight is not None]

@@ -9,6 +9,7 @@ from swle_core.model.build import Model
 
 _FEWEST_MEASURED = 250
 _CROWDED = 20  # claims per parameter
+_FEW_CLUSTERS = 30
 _MODEST = 1_000
 
 
@@ -28,6 +29,9 @@ def cautions_for(model: Model, searched: int) -> Cautions:
         "check flatter it. Cross-validation is the fairer test.": searched > 0,
         "With so few claims for this model, the overall p-value is only a rough guide.": (
             claims < max(_FEWEST_MEASURED, _CROWDED * len(model.parameters.names))
+        ),
+        "With so few clusters, the p-values and the intervals are only a rough guide.": (
+            model.claims.clusters is not None and len(set(model.claims.clusters)) < _FEW_CLUSTERS
         ),
         "Overlapping loss ranges leave only the observed scores to scale the test by. It is then "
         "cautious, and can miss a few outliers.": model.sample.scheme is None,

@@ -46,7 +46,7 @@ def weight_curve(model: Model, weight: Weight, losses: Array) -> Array:
     if np.ndim(weight.tau[0]):
         order = np.argsort(weight.tau[0])
         weight = weight.take(order[[order.size // 2]])
-    return np.asarray(weight(model.family.statistic(model.scale.to_working(losses))))
+    return np.asarray(weight(model.family.statistic(model.scale.to_working(losses - model.shift))))
 
 
 def density_curves(severity: Severity, histogram: Histogram) -> tuple[Array, Array]:
@@ -68,7 +68,9 @@ def density_curves(severity: Severity, histogram: Histogram) -> tuple[Array, Arr
     loss = grid[:, None]
     density = np.exp(each.reshape(grid.size, -1) - total) * scale.stretch(loss)
     density *= (loss >= lower) & (loss <= upper)
-    weighted = density * weight.take(places)(model.family.statistic(scale.to_working(loss)))
+    weighted = density * weight.take(places)(
+        model.family.statistic(scale.to_working(loss - model.shift))
+    )
     per_bin = len(model.claims) * np.diff(scale.position(histogram.edges[:2]))
     fitted, weighted = density.mean(axis=1), weighted.mean(axis=1)
     return per_bin * fitted, per_bin * weighted * fitted.sum() / weighted.sum()

@@ -130,5 +130,5 @@ def diagnose(model: Model, mle: Fit, anchor: Anchor | None = None) -> Diagnosis:
         anchor = anchor or choose_anchor(model, mle.theta)
         calibration = calibrate(model, anchor)
         fits = fit_grid(model, mle, anchor, calibration)
-    quantile = None if np.ndim(calibration.quantile) else float(calibration.quantile)
+    quantile = None if np.ndim(calibration.quantile) else float(calibration.quantile) + model.shift
     return Diagnosis(model, fits, anchor, quantile)

@@ -71,7 +71,7 @@ class FitSet:
         """At a converged fit. The weights are numbered as in `testable`."""
         if fit not in self._score_tests:
             sample = self.model.sample
-            shared = sample.scheme is not None and np.array_equal(fit.theta, self.anchor.theta)
+            shared = sample.model_covariance_holds and np.array_equal(fit.theta, self.anchor.theta)
             self._score_tests[fit] = ScoreTests.at(
                 sample,
                 fit.theta,

@@ -61,7 +61,16 @@ def _plain(priced: Settings, family: str, found: ExtremeClaims) -> Settings:
     )
 
 
-_AS_BY_DEFAULT = ("weights", "alpha", "centre", "calibration", "tail_scan", "bootstrap", "searched")
+_AS_BY_DEFAULT = (
+    "weights",
+    "alpha",
+    "centre",
+    "calibration",
+    "tail_scan",
+    "bootstrap",
+    "searched",
+    "rivals",
+)
 
 
 def _fit(model: Model, found: ExtremeClaims) -> Ordinary | None:

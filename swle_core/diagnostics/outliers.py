@@ -184,5 +184,5 @@ def wild_claims_explain(model: Model, anchor: Anchor) -> bool:
 def _plain(body: Claims) -> Claims:
     """Without the options that a part of the claims may be unable to take."""
     return replace(
-        body, settings=replace(body.settings, pareto_tail=None, flat_amounts=(), base_levels={})
+        body, settings=body.settings.revised(pareto_tail=None, flat_amounts=(), base_levels={})
     )

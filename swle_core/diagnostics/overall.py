@@ -15,7 +15,7 @@ def overall_p_value(model: Model, mle: Fit) -> float:
         calibration = calibrate(model, choose_anchor(model, mle.theta))
         weights = [weight for _, weight in grid_weights(model, calibration) if weight is not None]
     sample, every = model.sample, [FLAT, *weights]
-    known = sample.scheme is not None
+    known = sample.model_covariance_holds
     products = model_products(sample, mle.theta, every, crossed=False) if known else None
     tests = ScoreTests.at(sample, mle.theta, every, 0, products)
     return tests.agreement(range(1, 1 + len(weights)))

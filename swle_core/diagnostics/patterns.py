@@ -12,6 +12,7 @@ import numpy as np
 from scipy.special import chdtrc
 
 from swle_core.common.thresholds import TERM_LEVEL, TERMS_LEVEL
+from swle_core.data.clusters import design_effect
 from swle_core.data.groups import CrossTable, quantile_groups
 from swle_core.data.terms import Factor
 from swle_core.model.build import Model
@@ -25,7 +26,7 @@ _FEWEST = 5  # claims in a group whose spread is measured
 class MissingTerm:
     """`changes` are options for `analyze`, and `evidence` is a χ² less its df."""
 
-    kind: str  # curve, interaction or dispersion
+    kind: str  # curve, interaction, dispersion or cover
     columns: tuple[str, ...]
     changes: dict[str, Any]
     evidence: float
@@ -34,12 +35,13 @@ class MissingTerm:
 def missing_terms(model: Model, residuals: Array) -> list[MissingTerm]:
     """At most one of each kind, the clearest first."""
     settings = model.settings
-    tests = list(_tests(model, np.clip(residuals, -3.5, 3.5)))  # one wild claim is no pattern
+    residuals = np.clip(residuals, -3.5, 3.5)  # one wild claim is no pattern
+    tests, alike = list(_tests(model, residuals)), design_effect(model.claims.clusters, residuals)
     level = min(TERM_LEVEL, TERMS_LEVEL / max(len(tests), 1))
     clear: dict[str, dict[tuple[str, ...], float]] = {}
     for kind, columns, (statistic, df) in tests:
-        if df > 0 and chdtrc(df, statistic) < level:
-            clear.setdefault(kind, {})[columns] = statistic - df
+        if df > 0 and chdtrc(df, statistic / alike) < level:
+            clear.setdefault(kind, {})[columns] = statistic / alike - df
     found = []
     for kind, scores in clear.items():
         names, evidence = tuple(columns[0] for columns in scores), sum(scores.values())

@@ -19,7 +19,9 @@ def quantile_residuals(risks: Distribution, seen: Observations) -> Array:
     """
     total, most = risks.log_mass(seen.lower, seen.upper), seen.most
     if np.size(risks.atoms):
-        most = np.where(np.isin(most, risks.atoms) & (seen.least == most), just_above(most), most)
+        most = np.where(
+            np.isfinite(risks.log_atom(most)) & (seen.least == most), just_above(most), most
+        )
     above = risks.log_mass(most, seen.upper) - total
     if (rows := np.flatnonzero(seen.least < most)).size:
         # Places are dealt out in an order of the claims' own, so that row order changes nothing.

@@ -43,7 +43,7 @@ class ScoreTests:
         """Under the hypothesis the model is true, so its own covariance serves wherever it is
         known. Outliers cannot inflate that one, and so hide in it. `known` holds any weights'
         scores that are at hand."""
-        if products is None and sample.scheme is None:
+        if products is None and not sample.model_covariance_holds:
             products = empirical_products(sample, [theta] * len(weights), weights)
         known = {**(known or {}), own: 0 * theta}
         with crunching():

@@ -32,7 +32,7 @@ class TailScan(FitSet):
         position = np.asarray(family.position(anchor.ordinary(model.sample.y)))
         mean, sd = position.mean(), position.std(ddof=1)
         centres = np.asarray(family.at_position(mean + (np.arange(5) - _MIDDLE) * sd / 2))
-        self.peaks = model.scale.to_loss(centres)
+        self.peaks = model.scale.to_loss(centres) + model.shift
         weights = [Weight.of(family, family.weight(c, True), sd**-2) for c in centres]
         fits = [
             fit_weight(model, anchor, label, np.nan, weight, anchor.theta)

@@ -11,18 +11,33 @@ import pandas as pd
 
 from swle_core.common.errors import SwleError
 from swle_core.data.claims import Claims
+from swle_core.data.design import build_design
 from swle_core.diagnostics.product_limit import ProductLimit
 from swle_core.diagnostics.wald import Z95
-from swle_core.model.parts import FEWEST_IN_TAIL
+from swle_core.model.parts import FEWEST_IN_TAIL, rough_scales
 from swle_core.model.standard import fit_tail
 
 _POINTS = 12
 _ENOUGH = 50  # claims above a proposed threshold, if the book allows
 
 
+def as_base_risks(claims: Claims) -> Claims:
+    """Roughly what each claim would have been on the base risk, for choosing a tail by risk."""
+    design, x, _ = build_design(claims)
+    seen = claims.seen.times(1 / rough_scales(claims, design, x))
+    smooth = np.flatnonzero(~claims.on_amounts(claims.settings.flat_amounts))
+    return replace(claims, seen=seen, settings=claims.settings.revised(flat_amounts=())).take(
+        smooth
+    )
+
+
+def can_go_by_risk(claims: Claims) -> bool:
+    return bool(claims.settings.covariates) and not claims.seen.bands
+
+
 def threshold_table(claims: Claims) -> pd.DataFrame:
     """By threshold: claims above, their mean excess, and ξ = 1 / tail index with an interval."""
-    claims = replace(claims, settings=replace(claims.settings, pareto_tail=None))
+    claims = replace(claims, settings=claims.settings.revised(pareto_tail=None), tail_scale=1.0)
     sizes = np.sort(claims.loss[claims.exact | (claims.seen.most < claims.seen.upper)])
     columns, rows = ["claims", "mean_excess", "xi", "lower", "upper"], {}
     if sizes.size >= 4 * FEWEST_IN_TAIL:

@@ -31,6 +31,7 @@ class Predictors:
     offset: Values = 0.0
     box: tuple[Shape, ...] = ()
     phi_offset: Values = 0.0
+    least_level: float = -np.inf  # of the intercept, for a family that has a limit there
 
     @property
     def n_mean(self) -> int:
@@ -49,6 +50,7 @@ class Predictors:
         """The least and the most that each parameter may be."""
         ends = [(-np.inf, np.inf)] * self.first_shape + [shape[1:] for shape in self.box]
         least, most = np.array(ends).T
+        least[0] = self.least_level
         return least, most
 
     def free(self, theta: Array) -> Mask:

@@ -13,7 +13,7 @@ from swle_core.estimation.expectation import expected_products
 from swle_core.estimation.sample import Sample
 from swle_core.estimation.score import row_gradients, score
 from swle_core.estimation.weights import FLAT, Weight
-from swle_core.numerics.arrays import Array, Mask
+from swle_core.numerics.arrays import Array, Mask, cluster_sums
 
 _HIGH_LEVERAGE = 0.09
 
@@ -45,6 +45,24 @@ def inverse(slopes: Array, free: Mask) -> Array:
     return out
 
 
+def at_least(covariance: Array, floor: Array) -> Array:
+    """The covariance, raised to the floor in every direction in which it is below it.
+
+    A level that lies within one cluster has scores that sum to 0, and would seem to have no error.
+    """
+    free = np.ix_(*[np.diag(floor) > 0] * 2)
+    try:
+        root = np.linalg.cholesky(floor[free])
+        values, vectors = np.linalg.eigh(
+            np.linalg.solve(root, np.linalg.solve(root, covariance[free]).T)
+        )
+    except np.linalg.LinAlgError:
+        return covariance
+    out, axes = np.zeros_like(floor), root @ vectors
+    out[free] = (axes * np.maximum(values, 1.0)) @ axes.T
+    return out
+
+
 def model_products(
     sample: Sample, theta: Array, weights: Sequence[Weight], *, crossed: bool = True
 ) -> Products:
@@ -65,10 +83,18 @@ def empirical_products(
     fits = list(zip(thetas, weights, strict=True))
     count, size = len(fits), thetas[0].size
     meat = np.zeros((count * size, count * size))
+    clusters = sample.clusters
+    each = np.empty((count * size, 0 if clusters is None else clusters.size))
     with np.errstate(all="ignore"):
         for parts in zip(*(row_gradients(sample, *fit) for fit in fits), strict=True):
             stacked = np.vstack([lines for _, lines in parts])
-            meat += stacked @ stacked.T
+            if clusters is None:
+                meat += stacked @ stacked.T
+            else:
+                each[:, parts[0][0]] = stacked
+        if clusters is not None:
+            sums = cluster_sums(clusters, each)
+            meat = sums @ sums.T
         slopes = np.array([score(sample, theta, w).information for theta, w in fits])
     by_fit = meat.reshape(count, size, count, size).swapaxes(1, 2)
     # The fit follows a claim that has a coefficient nearly to itself, so its score shows only

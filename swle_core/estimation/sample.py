@@ -45,6 +45,11 @@ class Sample:
     scheme: tuple[Pair, ...] | None
     frequency: Values = 1.0
     in_order: bool = False
+    clusters: Indices | None = None
+
+    @property
+    def model_covariance_holds(self) -> bool:
+        return self.scheme is not None and self.clusters is None
 
     @property
     def family(self) -> Family:
@@ -119,6 +124,7 @@ class Sample:
             pick(self.upper, rows),
             None if self.scheme is None else tuple(pick_pair(i, rows) for i in self.scheme),
             pick(self.frequency, rows),
+            clusters=None if self.clusters is None else self.clusters[rows],
         )
 
     def observing(self, y: Array) -> "Sample":

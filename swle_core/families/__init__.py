@@ -30,5 +30,6 @@ FAMILIES: dict[str, Family] = {
 LOSS_FAMILIES = tuple(name for name, family in FAMILIES.items() if family.positive_losses)
 # Its location is the log median, and the score of that is bounded, so no claim can pull it far.
 YARDSTICK = LogLogistic.name
+TAIL_FAMILY = Pareto.name  # of the excess over a threshold
 
-__all__ = ["FAMILIES", "LOSS_FAMILIES", "TAILS", "YARDSTICK", "Family"]
+__all__ = ["FAMILIES", "LOSS_FAMILIES", "TAILS", "TAIL_FAMILY", "YARDSTICK", "Family"]

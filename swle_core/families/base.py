@@ -158,6 +158,7 @@ class Family(ABC):
     block = 16_384  # rows whose integrals are taken together
     straight = False  # is the log-likelihood concave in (β/φ, 1/φ)?
     location_word = "mean"
+    vanishing_scale = ""  # the limiting family above a threshold as the scale falls to 0, if any
     link_scale = ""
     endless_phi = "the dispersion φ runs to infinity"
 

@@ -198,6 +198,7 @@ class Pareto(Burr):
     use = "The Lomax curve of reinsurance: the smaller a claim, the more common."
     formula = "S(x) = (θ / (x + θ))^α"
     has_phi = takes_dispersion = False
+    vanishing_scale = "the single-parameter Pareto above each deductible d, S(x) = (d / x)^α"
 
     def noise_variance(self, shapes: tuple[float, ...]) -> float:
         alpha, tau, *_ = self._constants(shapes)

@@ -15,7 +15,7 @@ def boundary_notes(model: Model, fits: Sequence[Fit]) -> list[str]:
     family, notes = model.family, []
     asked, kept = model.settings.chosen_family().components, family.components
     if kept and asked != kept:
-        limit = f"one {family.component_name}" if kept == 1 else f"a mixture of {kept}"
+        limit: str | None = f"one {family.component_name}" if kept == 1 else f"a mixture of {kept}"
         notes.append(
             f"The claims support only {count(kept, 'component')} of the {asked} asked for: any "
             f"more would be empty or equal to another. The fit is the limiting family, {limit}."
@@ -23,12 +23,23 @@ def boundary_notes(model: Model, fits: Sequence[Fit]) -> list[str]:
     limits: dict[str | None, list[str]] = {}
     for fit in fits:
         if not model.predictors.free(fit.theta).all():
-            limits.setdefault(family.limit(*model.predictors.ends(fit.theta)), []).append(fit.label)
+            vanished = not model.predictors.free(fit.theta)[0]
+            limit = (
+                family.vanishing_scale
+                if vanished
+                else family.limit(*model.predictors.ends(fit.theta))
+            )
+            limits.setdefault(limit, []).append(fit.label)
     notes += [
         f"On the boundary of the {family.label} family: {listing(labels)}. The limiting family "
-        f"there is {limit}. The fit stands, and the shape on its bound is taken as fixed."
+        f"there is {limit}. The fit stands, and the parameter on its bound is taken as fixed."
         for limit, labels in limits.items()
     ]
+    if model.shift:
+        notes.append(
+            f"The Pareto tail starts at the deductible, so it is the whole model: the "
+            f"{family.label} family describes each loss's excess over the threshold."
+        )
     if model.tail and not (excess := model.tail.excess).predictors.free(excess.theta).all():
         end = excess.predictors.family.limit(*excess.predictors.ends(excess.theta))
         notes.append(f"The Pareto tail is on its boundary, where it is {end}. The fit stands.")

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.linalg import block_diag
 
+from swle_core.common.caching import cached_property
 from swle_core.data import screening
 from swle_core.data.claims import Claims, Variables
 from swle_core.data.design import Design, build_design
@@ -15,10 +16,12 @@ from swle_core.distributions.regression import Regression
 from swle_core.distributions.scale import Scale
 from swle_core.estimation.parameters import Parameters
 from swle_core.estimation.sample import Sample
-from swle_core.families import Family
-from swle_core.model.parts import Tail, body_claims, snapped
+from swle_core.families import TAIL_FAMILY, Family
+from swle_core.model.parts import Tail, body_claims, rough_scales, snapped, tail_shift
 from swle_core.numerics.arrays import Array, Indices, Values, shared
 from swle_core.options.settings import Settings
+
+_VANISHED = 11.0  # a scale this far below every deductible, in logs, changes no claim's likelihood
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,11 @@ class Model:
     def family(self) -> Family:
         return self.predictors.family
 
+    @cached_property
+    def shift(self) -> float:
+        """The family describes the excess over this."""
+        return tail_shift(self.claims)
+
     def predictors_for(self, variables: Variables, size: int) -> Predictors:
         """The regression for other risks than the claims'."""
         x, z = (b.matrix(variables, size) for b in (self.design.mean, self.design.dispersion))
@@ -71,6 +79,14 @@ class Model:
         law = replace(self.sample.predictors, phi_offset=0.0).law(theta)
         return float(np.mean(np.exp(law.log_variance)) * self.scale.phi_unit)
 
+    def base_risk(self, theta: Array) -> Regression:
+        base = self.design.base_variables(self.claims.variables)
+        return Regression(self.scale, self.predictors_for(base, 1), theta)
+
+    def spreads_of(self, variables: Variables, size: int, theta: Array) -> Array:
+        """How widely other risks spread their losses, up to a common factor."""
+        return np.exp(self.predictors_for(variables, size).linear(theta)[1] / 2) * np.ones(size)
+
     def spreads(self, theta: Array) -> Values:
         """How widely each claim's risk spreads its losses, relative to the average risk."""
         if not self.settings.dispersion:
@@ -83,11 +99,19 @@ class Model:
         return _with_family(self, self.family.sized(components))
 
 
-def build_model(claims: Claims) -> Model:
+def build_model(claims: Claims, tail_scale: Array | None = None) -> Model:
+    """`tail_scale` is for a tail by risk, and by default a first guess."""
     screening.check_losses(claims)
     claims = snapped(restated(claims))
+    if tail_shift(claims):
+        claims = replace(
+            claims, settings=claims.settings.revised(family=TAIL_FAMILY, tail_by_risk=False)
+        )
     family = claims.settings.chosen_family()
     design, x, z = build_design(claims)
+    if claims.settings.tail_by_risk:
+        scales = rough_scales(claims, design, x) if tail_scale is None else tail_scale
+        claims = replace(claims, tail_scale=scales)
     rows, body = body_claims(claims)
     if body is not claims:
         screening.check_losses(body)
@@ -100,7 +124,7 @@ def build_model(claims: Claims) -> Model:
     predictors = replace(predictors, phi_offset=-np.log(claims.counts))
 
     own = predictors if rows.size == len(claims) else predictors.take(rows)
-    sample = _sample(own, scale, body.loss, body.seen)
+    sample = replace(_sample(own, scale, body.loss, body.seen), clusters=body.clusters)
     parameters = _parameters(claims, design, scale, predictors)
     model = Model(claims, design, scale, predictors, sample, rows, parameters)
     return _with_family(model, family) if family.shape_names else model
@@ -119,10 +143,15 @@ def _sample(predictors: Predictors, scale: Scale, loss: Array, seen: Observation
 
 def _with_family(model: Model, family: Family) -> Model:
     box = family.box(max(float(model.sample.least_squares[1].std()), 1e-12))
-    predictors = replace(model.predictors, family=family, box=box)
-    own = replace(model.sample.predictors, family=family, box=box)
+    lowest = np.min(model.sample.lower - model.sample.predictors.offset)
+    least = float(lowest - _VANISHED) if family.vanishing_scale else -np.inf
+    predictors, own = (
+        replace(one, family=family, box=box, least_level=least)
+        for one in (model.predictors, model.sample.predictors)
+    )
     return replace(
         model,
+        scale=replace(model.scale, family=family),
         predictors=predictors,
         sample=replace(model.sample, predictors=own),
         parameters=_parameters(model.claims, model.design, model.scale, predictors),

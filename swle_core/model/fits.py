@@ -8,7 +8,7 @@ import numpy as np
 from swle_core.common.errors import DataError
 from swle_core.common.words import fit_label
 from swle_core.estimation.calibration import Calibration
-from swle_core.estimation.covariance import empirical_products, model_products
+from swle_core.estimation.covariance import at_least, empirical_products, model_products
 from swle_core.estimation.sample import Sample
 from swle_core.estimation.score import score
 from swle_core.estimation.solver import Solution, solve
@@ -47,7 +47,8 @@ def is_empirical(model: Model) -> bool:
             "Open claims and loss ranges do not show where the other claims would have been "
             "censored, so the model covariance cannot be computed. Use the empirical covariance."
         )
-    return not model.claims.seen.stated or model.settings.covariance == "empirical"
+    plain = model.claims.seen.stated and model.claims.clusters is None
+    return not plain or model.settings.covariance == "empirical"
 
 
 def calibrate(model: Model, anchor: Anchor, *, two_sided: bool = False) -> Calibration:
@@ -120,6 +121,9 @@ def finish(model: Model, label: str, delta: float, weight: Weight, solution: Sol
         else:
             products = model_products(sample, theta, [weight])
         covariance, free = products.covariance[0, 0], products.free
+        if sample.clusters is not None:
+            independent = empirical_products(replace(sample, clusters=None), [theta], [weight])
+            covariance = at_least(covariance, independent.covariance[0, 0])
         sound = np.isfinite(covariance).all() and (np.diag(covariance)[free] > 0).all()
         if sound and _is_identified(sample, theta, weight, covariance[np.ix_(free, free)]):
             slope, opening = products.slopes[0], solution.opening

@@ -7,12 +7,14 @@ import numpy as np
 from swle_core.common.errors import DataError
 from swle_core.common.words import amount, count, exact
 from swle_core.data.claims import Claims
+from swle_core.data.design import Design
 from swle_core.distributions.regression import Regression
-from swle_core.numerics.arrays import Array, Indices, Mask
+from swle_core.families import TAIL_FAMILY
+from swle_core.numerics.arrays import Array, Indices, Mask, Values, pick
 from swle_core.options.settings import Settings
 
 FEWEST_IN_TAIL = 10
-_TAIL_FAMILY = "pareto"
+_JUST_BELOW = 1 - 1e-6  # so that a loss equal to the threshold has an excess with a log
 
 
 @dataclass(frozen=True)
@@ -30,20 +32,18 @@ class Tail:
 
 
 def flat_amounts(claims: Claims) -> tuple[Array, Indices]:
-    """The amounts as the claims hold them, and each claim's place among them or else −1."""
-    kinds, found = np.full(len(claims), -1), []
+    """The amounts, and each claim's place among them or else −1."""
+    kinds = np.full(len(claims), -1)
     for place, wanted in enumerate(claims.settings.flat_amounts):
-        rows = claims.exact & np.isclose(claims.loss, wanted, rtol=1e-9, atol=0)
-        if not rows.any():
+        if not (rows := claims.on_amounts([wanted])).any():
             raise DataError(_no_such_amount(claims, wanted))
         kinds[rows] = place
-        found.append(claims.loss[rows][0])
-    return np.array(found), kinds
+    return np.array(claims.settings.flat_amounts), kinds
 
 
 def _no_such_amount(claims: Claims, wanted: float) -> str:
     text = f"No claim has a ground-up loss of exactly {exact(wanted)}, so it is no flat amount."
-    amounts, counts = np.unique(claims.loss[claims.exact], return_counts=True)
+    amounts, counts = np.unique(claims.nominal_loss[claims.exact].round(7), return_counts=True)
     if (near := np.abs(amounts - wanted) <= 0.1 * wanted).any():
         best = np.flatnonzero(near)[np.argmax(counts[near])]
         return (
@@ -54,35 +54,70 @@ def _no_such_amount(claims: Claims, wanted: float) -> str:
 
 
 def snapped(claims: Claims) -> Claims:
-    """With the claims on a flat amount all holding one number, however they were rounded."""
-    amounts, kinds = flat_amounts(claims)
-    if amounts.size == 0:
-        return claims
-    least, most = (
-        np.where(kinds < 0, a, amounts[kinds]) for a in (claims.seen.least, claims.seen.most)
+    """With every loss or bound that is on a flat amount holding it exactly, despite rounding."""
+
+    def snap(values: Values) -> Values:
+        for flat in claims.settings.flat_amounts:
+            place = flat * claims.factor
+            values = np.where(np.isclose(values, place, rtol=1e-9, atol=0), place, values)
+        return values
+
+    return (
+        replace(claims, seen=claims.seen.mapped(snap)) if claims.settings.flat_amounts else claims
     )
-    lower = np.minimum(claims.seen.lower, least)
-    return replace(claims, seen=replace(claims.seen, least=least, most=most, lower=lower))
+
+
+def tail_shift(claims: Claims) -> float:
+    """A Pareto tail that starts at the deductible is the whole model, of the excess over this."""
+    threshold = claims.settings.pareto_tail
+    if threshold is None or threshold * _JUST_BELOW > claims.of_the_day(claims.seen.lower).min():
+        return 0.0
+    return float(min(threshold, claims.seen.lower.min()) * _JUST_BELOW)
+
+
+def thresholds(claims: Claims) -> Values | None:
+    """Where each claim's Pareto tail starts, if it has one above a body."""
+    threshold = claims.settings.pareto_tail
+    return None if threshold is None or tail_shift(claims) else threshold * claims.tail_scale
+
+
+def rough_scales(claims: Claims, design: Design, x: Array) -> Array:
+    """Each risk's scale over the base risk's, by least squares in logs. `x` is orthonormal."""
+    base, offsets = design.base_variables(claims.variables), design.offsets(claims.variables)
+    slopes = x @ (np.log(claims.loss) - offsets) / len(claims)
+    at_base = slopes @ design.mean.matrix(base, 1) + design.offsets(base)
+    return np.asarray(np.exp(slopes @ x + offsets - at_base))
 
 
 def body_claims(claims: Claims) -> tuple[Indices, Claims]:
     """The claims that the family is fitted to, censored at any threshold, with their positions."""
-    threshold, kept = claims.settings.pareto_tail, flat_amounts(claims)[1] < 0
-    if threshold is not None:
-        _check_threshold(claims.take(np.flatnonzero(kept)), threshold)
-        kept &= claims.seen.lower < threshold
+    starts, kept = thresholds(claims), flat_amounts(claims)[1] < 0
+    if starts is not None:
+        _check_threshold(claims.take(np.flatnonzero(kept)))
+        kept &= claims.seen.lower < starts
     rows = np.flatnonzero(kept)
     body = claims if kept.all() else claims.take(rows)
-    return rows, body if threshold is None else replace(body, seen=body.seen.capped(threshold))
+    if starts is not None:
+        return rows, replace(body, seen=body.seen.capped(pick(starts, rows)))
+    return rows, replace(body, seen=body.seen.less(shift)) if (
+        shift := tail_shift(claims)
+    ) else body
+
+
+def _per_base_risk(claims: Claims) -> Claims:
+    if not np.ndim(claims.tail_scale):
+        return claims
+    return replace(claims, seen=claims.seen.times(1 / claims.tail_scale), tail_scale=1.0)
 
 
 def tail_claims(claims: Claims, threshold: float) -> tuple[Indices, Claims]:
     """The excesses over the threshold, each under what is left of its own cover."""
-    rows = np.flatnonzero(_in_tail(claims, threshold) & (flat_amounts(claims)[1] < 0))
+    smooth, claims = flat_amounts(claims)[1] < 0, _per_base_risk(claims)
+    rows = np.flatnonzero(_in_tail(claims, threshold) & smooth)
     tail, own = claims.take(rows), claims.settings
     seen = tail.seen.truncated(threshold, np.inf).less(threshold)
-    settings = Settings(own.loss, _TAIL_FAMILY, covariance=own.covariance)
-    return rows, replace(tail, settings=settings, seen=seen, variables={})
+    settings = Settings(own.loss, TAIL_FAMILY, covariance=own.covariance)
+    return rows, replace(tail, settings=settings, seen=seen, variables={}, clusters=None)
 
 
 def _in_tail(claims: Claims, threshold: float) -> Mask:
@@ -91,7 +126,12 @@ def _in_tail(claims: Claims, threshold: float) -> Mask:
     return np.asarray((seen.least > threshold) | in_band)
 
 
-def _check_threshold(claims: Claims, threshold: float) -> None:
+def _check_threshold(claims: Claims) -> None:
+    if claims.settings.tail_by_risk and claims.seen.bands:
+        raise DataError(
+            "A tail by risk would start inside size bands. Use one threshold, at an edge of a band."
+        )
+    claims, threshold = _per_base_risk(claims), claims.settings.pareto_tail or 0.0
     seen, shown = claims.seen, amount(threshold)
     sized = claims.exact | (seen.most < seen.upper)
     if (across := sized & (seen.least < threshold) & (seen.most > threshold)).any():

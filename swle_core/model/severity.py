@@ -1,6 +1,6 @@
 """All that one fit says about losses: the family, with any Pareto tail and flat amounts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.linalg import block_diag
@@ -10,13 +10,16 @@ from swle_core.data.claims import YEARS, Claims, Variables
 from swle_core.distributions.base import Distribution
 from swle_core.distributions.predictors import Predictors
 from swle_core.distributions.regression import Regression
-from swle_core.distributions.wrappers import FlatAmounts, ParetoTail
+from swle_core.distributions.wrappers import ParetoTail, Shifted
+from swle_core.estimation.covariance import at_least
 from swle_core.estimation.influence import row_moves
 from swle_core.estimation.starts import Start
 from swle_core.model.build import Model
 from swle_core.model.fits import Fit
+from swle_core.model.parts import snapped
 from swle_core.model.shares import Shares
-from swle_core.numerics.arrays import Array
+from swle_core.model.thin_levels import thin_level_covariance
+from swle_core.numerics.arrays import Array, Values, cluster_sums
 
 
 @dataclass(frozen=True)
@@ -29,7 +32,17 @@ class Severity:
     def _smooth(self, predictors: Predictors) -> Distribution:
         tail = self.model.tail
         body = Regression.checked(self.model.scale, predictors, self.fit.theta)
-        return body if tail is None else ParetoTail(body, tail.threshold, tail.excess)
+        if tail is None:
+            return Shifted(body, self.model.shift) if self.model.shift else body
+        return ParetoTail(body, tail.threshold, tail.excess, *self._base_of_the_tail)
+
+    @cached_property
+    def _base_of_the_tail(self) -> tuple[float, Array] | tuple[None, None]:
+        if not self.model.settings.tail_by_risk:
+            return None, None
+        base = self.model.base_risk(self.fit.theta)
+        slopes = base.derivative(lambda risk: np.log(risk.centre), np.log(base.centre))
+        return float(base.centre[0]), slopes[:, 0]
 
     @cached_property
     def smooth(self) -> Distribution:
@@ -54,7 +67,8 @@ class Severity:
     def priced(self) -> Distribution:
         """That of one claim on each row's risk, at the date of the prices."""
         claims = self.model.claims
-        if claims.settings.trend != "fit" and claims.settings.counts is None:
+        restated = claims.settings.trend == "fit" or (self.shares and np.ndim(claims.factor))
+        if not restated and claims.settings.counts is None:
             return self.claims
         return self.of({k: v for k, v in claims.variables.items() if k != YEARS}, len(claims))
 
@@ -64,13 +78,13 @@ class Severity:
 
     def of_claims(self, claims: Claims) -> Distribution:
         """That of other claims, which must be restated at the model's own trend."""
-        return self._whole(self.model.predictors_of(claims))
+        return self._whole(self.model.predictors_of(claims), claims.factor)
 
-    def _whole(self, predictors: Predictors) -> Distribution:
+    def _whole(self, predictors: Predictors, factor: Values = 1.0) -> Distribution:
         smooth = self._smooth(predictors)
         if self.shares is None:
             return smooth
-        return FlatAmounts(smooth, self.shares.fitted.amounts, self.shares.fitted.log_odds)
+        return replace(self.shares.fitted, body=smooth, factor=factor)
 
     @property
     def size(self) -> int:
@@ -79,6 +93,21 @@ class Severity:
 
     @cached_property
     def covariance(self) -> Array:
+        """Of all the parameters. A cluster's claims move the body and the other parts together."""
+        clusters = self.model.claims.clusters
+        if clusters is None or self.size == self.fit.theta.size:
+            return self._part_by_part
+        moves = cluster_sums(clusters, self.moves(observed=True))
+        return at_least(moves @ moves.T, self._part_by_part)
+
+    @cached_property
+    def price_covariance(self) -> Array:
+        """The same, with no more precision for a thin level than its claims can support."""
+        extra = thin_level_covariance(self.model, self.fit)
+        return self.covariance + np.pad(extra, (0, self.size - len(extra)))
+
+    @cached_property
+    def _part_by_part(self) -> Array:
         """The likelihood separates into the parts, so their own errors are independent."""
         own = self.fit.covariance
         if self.model.tail is not None:
@@ -111,8 +140,9 @@ class Severity:
     def log_likelihoods(self, claims: Claims | None = None) -> Array:
         """Of the model's own claims or of others, on the currency scale, each under its cover."""
         risks = self.claims if claims is None else self.of_claims(claims)
-        claims = claims or self.model.claims
-        seen, restating = claims.seen, np.log(claims.factor) * claims.exact
+        claims = snapped(claims) if claims else self.model.claims
+        with_density = claims.exact & ~claims.on_amounts(claims.settings.flat_amounts)
+        seen, restating = claims.seen, np.log(claims.factor) * with_density
         return np.asarray(
             risks.log_likelihood(seen.least, seen.most, seen.lower, seen.upper) + restating
         )

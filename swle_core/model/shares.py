@@ -29,7 +29,7 @@ class Shares:
     def fit(cls, claims: Claims, body: Distribution) -> "Shares":
         amounts, kinds = flat_amounts(claims)
         seen, known = claims.seen, kinds == np.arange(amounts.size)[:, None]
-        fitted = FlatAmounts(body, amounts, np.zeros(amounts.size))
+        fitted = FlatAmounts(body, amounts, np.zeros(amounts.size), claims.factor)
         intervals = (seen.lower, seen.upper), (seen.least, seen.most)
         held = [fitted.held(*interval) for interval in intervals]
         smooth = [np.exp(body.log_mass(*interval)) + 1e-300 for interval in intervals]

@@ -16,11 +16,12 @@ from swle_core.estimation.weights import FLAT
 from swle_core.model.build import Model, build_model
 from swle_core.model.failures import no_mle
 from swle_core.model.fits import Fit, finish
-from swle_core.model.parts import Tail, tail_claims
+from swle_core.model.parts import Tail, tail_claims, thresholds
 from swle_core.model.severity import Severity
-from swle_core.numerics.arrays import Array, crunching
+from swle_core.numerics.arrays import Array, crunching, pick
 
 _NO_SPREAD = 1e-13  # a variance of the residuals that is only rounding
+_TURNS, _SAME_SCALES = 3, 0.01  # claims cross a moving threshold, so it never quite settles
 _MOST_REFITS, _SETTLED = 50, 1e-7  # for the frequencies of `_frequencies`
 
 
@@ -41,8 +42,21 @@ def fit_standard(
 
 
 def _fit_parts(model: Model, near: Start | None) -> tuple[Model, Fit]:
+    """A tail by risk starts where the regression says, so the two are fitted in turn."""
+    model, fit = _fit_given_thresholds(model, near)
+    for _ in range(_TURNS if model.settings.tail_by_risk else 0):
+        risks = Regression.checked(model.scale, model.predictors, fit.theta)
+        scales = risks.centre / model.base_risk(fit.theta).centre
+        if np.abs(np.log(scales / model.claims.tail_scale)).max() < _SAME_SCALES:
+            break
+        near = Start.of(model.predictors, fit.theta)
+        model, fit = _fit_given_thresholds(build_model(model.claims, scales), near)
+    return model, fit
+
+
+def _fit_given_thresholds(model: Model, near: Start | None) -> tuple[Model, Fit]:
     with crunching():
-        if (threshold := model.settings.pareto_tail) is not None:
+        if (threshold := model.settings.pareto_tail) is not None and not model.shift:
             model = replace(model, tail=fit_tail(model.claims, threshold))
         model, fit = _fit_family(model, near)
         for _ in range(_MOST_REFITS):
@@ -101,10 +115,14 @@ def _frequencies(model: Model, fit: Fit) -> Array | None:
     A censored claim may be on a flat amount, and so counts for less than one. Where a Pareto tail
     is truncated above, it also stands for the larger ones that the file lacks.
     """
-    sample, threshold = model.sample, model.settings.pareto_tail
-    seen = model.claims.seen.take(model.rows[sample.censored])
-    flat = np.array(model.settings.flat_amounts)[:, None]
-    hidden = (seen.upper > (threshold or np.inf)) & (seen.upper < np.inf)
+    sample, starts = model.sample, thresholds(model.claims)
+    censored = model.rows[sample.censored]
+    seen, threshold = (
+        model.claims.seen.take(censored),
+        pick(np.inf if starts is None else starts, censored),
+    )
+    flat = np.array(model.settings.flat_amounts)[:, None] * pick(model.claims.factor, censored)
+    hidden = (seen.upper > threshold) & (seen.upper < np.inf)
     hidden &= sample.most[sample.censored] == np.inf
     if not (hidden.any() or np.any((flat >= seen.least) & (flat < seen.most))):
         return None
@@ -115,7 +133,7 @@ def _frequencies(model: Model, fit: Fit) -> Array | None:
         rows = sample.censored[hidden]
         risks, start = (
             severity.smooth.take(model.rows[rows]),
-            np.minimum(seen.least, threshold or 0),
+            np.minimum(seen.least, threshold),
         )
         whole, shown = (risks.log_mass(start[hidden], end) for end in (np.inf, seen.upper[hidden]))
         frequency[rows] *= np.exp(whole - shown)

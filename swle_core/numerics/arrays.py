@@ -108,6 +108,18 @@ def sums_by(groups: Indices, values: Array, size: int = 0) -> Array:
     return np.asarray(np.bincount(groups, values, size), dtype=float)
 
 
+def cluster_sums(clusters: Indices | None, lines: Array) -> Array:
+    """Lines × clusters, whose squares add up to the variance of each line's total.
+
+    The lines sum to 0, which uses up one cluster, and the result is scaled to make up for that.
+    """
+    if clusters is None:
+        return lines
+    present = np.bincount(clusters) > 0
+    sums = group_sums(clusters, lines, present.size)[:, present]
+    return np.asarray(sums * np.sqrt(sums.shape[1] / max(sums.shape[1] - 1, 1)))
+
+
 def group_sums(groups: Indices, lines: Array, size: int) -> Array:
     """Each line's sum in each group, as lines × groups."""
     return np.array([sums_by(groups, line, size) for line in lines])

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
-from typing import Annotated, get_args
+from typing import Annotated, Any, get_args
 
 from swle_core.families import FAMILIES
 from swle_core.options import forms
@@ -15,7 +15,7 @@ Columns = tuple[str, ...]
 CLAIMS, MODEL, TESTS, CHECKS, ANSWERS = Topic
 DEFAULT_DELTAS = (1.0, 0.5, 0.1, 0.01, 0.001)  # stands for the family's own default grid
 # The findings that a user can accept as they stand
-QUESTIONS = ("excluded", "open_claims", "few_claims", "beyond_ceiling")
+QUESTIONS = ("excluded", "open_claims", "few_claims", "beyond_ceiling", "below_recorded")
 
 
 @dataclass(frozen=True)
@@ -470,6 +470,45 @@ class Declared:
         Columns,
         Option(
             forms.NAMES, ANSWERS, "Filled in for you: the columns that those marks are made of."
+        ),
+    ] = ()
+    # The basis of the figure
+    index_cover: Annotated[
+        bool,
+        Option(
+            forms.SWITCH,
+            CLAIMS,
+            "Price as if deductibles and limits rose with the trend. By default, prices are for "
+            "the cover as it is written.",
+            needs="trend",
+        ),
+    ] = False
+    tail_by_risk: Annotated[
+        bool,
+        Option(
+            forms.SWITCH,
+            MODEL,
+            "The tail's threshold and its scale move with each risk's relativity. The threshold "
+            "that you give is then the base risk's.",
+            needs="pareto_tail",
+        ),
+    ] = False
+    cluster: Annotated[
+        str | None,
+        Option(
+            forms.OPTIONAL_COLUMN,
+            CLAIMS,
+            "A column that names the event or the policy. Claims that share one tend to be alike, "
+            "so errors, intervals and tests count them as less evidence.",
+        ),
+    ] = None
+    rivals: Annotated[
+        tuple[Mapping[str, Any], ...],
+        Option(
+            forms.MODELS,
+            TESTS,
+            "Filled in by a search: the models that fit nearly as well. Intervals of prices then "
+            "hold theirs too.",
         ),
     ] = ()
 

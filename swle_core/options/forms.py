@@ -5,6 +5,7 @@ and how the settings file holds it. Most new options need no new form.
 """
 
 import argparse
+import json
 import math
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
@@ -368,6 +369,11 @@ BANDS = Form(
     _several("EDGE"),
     # JSON has no infinity, and the last edge often is one.
     to_json=lambda edges: [edge if math.isfinite(edge) else str(edge) for edge in edges],
+)
+MODELS = Form(
+    lambda value: tuple(json.loads(json.dumps(dict(model))) for model in _items(value)),
+    "a list of models, each as its options",
+    _several("JSON", "*") | {"type": json.loads},
 )
 THRESHOLD = Form(_optional(_positive), "the amount at which the tail starts", _one("AMOUNT"))
 FLAT_AMOUNTS = Form(

@@ -12,10 +12,14 @@ from swle_core.common.limits import MAX_DELTAS
 from swle_core.common.words import quoted
 from swle_core.families import FAMILIES, Family
 from swle_core.families.links import Link
-from swle_core.options.declarations import DEFAULT_DELTAS, OPTIONS, Declared
+from swle_core.options.declarations import DEFAULT_DELTAS, OPTIONS, Declared, options_on
+from swle_core.options.forms import SPLINE_DF
+from swle_core.options.option import Topic
 
 Ruled = Literal["real", "left out", "corrected"]
 
+# What a search found holds only for as long as these stay as they were.
+_SEARCHED = (*options_on(Topic.MODEL), "loss", "deductible", "limit", "amounts", "limit_caps")
 _NEEDS = {name: option.needs for name, option in OPTIONS.items() if option.needs}
 
 
@@ -93,6 +97,11 @@ class Settings(Declared):
                 "A fitted trend multiplies the loss, so it needs a loss family with its default "
                 "link. Change that, or give the trend as a rate."
             )
+        if self.cluster is not None and self.covariance == "model":
+            raise DataError(
+                "The model covariance takes all claims as independent, so it cannot go with "
+                "cluster. Leave one of them out."
+            )
         if self.counts is None:
             return
         if not family.averages:
@@ -118,7 +127,12 @@ class Settings(Declared):
         if base is not None:
             if "family" in options and base.deltas == FAMILIES[base.family].deltas:
                 options = {"deltas": DEFAULT_DELTAS} | options
-            return replace(base, **options)
+            new = replace(base, **options)
+            if base.searched and any(getattr(new, n) != getattr(base, n) for n in _SEARCHED):
+                new = replace(
+                    new, **{n: options.get(n, getattr(cls, n)) for n in ("searched", "rivals")}
+                )
+            return new
         if options.get("loss") is None:
             raise DataError("No loss column is chosen. Name the column that holds the amounts.")
         return cls(**options)
@@ -212,6 +226,24 @@ class Settings(Declared):
     def caps(self) -> str:
         """What the limit caps: unless said otherwise, whatever the loss column holds."""
         return self.limit_caps or ("payment" if self.amounts == "payment" else "loss")
+
+    def cover_in(self, column: str) -> str | None:
+        """ "deductible" or "limit", if the claims are rated by their cover in this column."""
+        roles = (role for role in ("deductible", "limit") if getattr(self, role) == column)
+        return next(roles, None) if column in self.keep_blank and column in self.log else None
+
+    def rated_by(self, role: str) -> dict[str, Any]:
+        """The changes that make the deductible or the limit a rating factor, if it can be one.
+
+        It enters as a log, and having none has an effect of its own. After that comes a curve.
+        """
+        name = getattr(self, role)
+        if not isinstance(name, str) or (role == "deductible" and self.deductible_of):
+            return {}
+        if name not in self.covariates:
+            return {key: [*getattr(self, key), name] for key in ("covariates", "log", "keep_blank")}
+        straight = self.cover_in(name) and name not in self.splines
+        return {"splines": {**self.splines, name: SPLINE_DF}} if straight else {}
 
     @property
     def is_plain(self) -> bool:

@@ -9,7 +9,7 @@ from swle_core.diagnostics.wald import Z95
 from swle_core.distributions.base import Distribution
 from swle_core.model.build import Model
 from swle_core.model.severity import Severity
-from swle_core.numerics.arrays import Array, group_sums
+from swle_core.numerics.arrays import Array, cluster_sums, group_sums
 from swle_core.pricing.estimate import Estimate
 from swle_core.pricing.risks import Risks
 
@@ -73,6 +73,11 @@ class Balance:
             variance = np.bincount(groups, direct**2, size)
             variance += 2 * np.sum(slopes * group_sums(groups, moves * direct, size), axis=0)
             variance += np.sum(slopes * (moves @ moves.T @ slopes), axis=0)
+            if (clusters := self._claims.clusters) is not None:
+                own = direct * (groups == np.arange(size)[:, None])
+                variance = np.maximum(
+                    variance, np.sum(cluster_sums(clusters, own + slopes.T @ moves) ** 2, axis=1)
+                )
             spread = np.exp(Z95 * np.sqrt(np.maximum(variance, 0.0)) / np.abs(actual))
             shortfall = actual - expected
         columns = {

@@ -11,7 +11,7 @@ import numpy as np
 
 from swle_core.common.caching import cached_property
 from swle_core.data.claims import Claims
-from swle_core.numerics.arrays import Pair, Values
+from swle_core.numerics.arrays import Pair, Values, cluster_sums
 from swle_core.pricing.estimate import Estimate
 from swle_core.pricing.observed import Observed
 from swle_core.pricing.risks import Risks
@@ -54,11 +54,12 @@ class PerPayment:
     every: Risks
     claims: Claims
     ceiling: float
+    seen: Pair  # the losses that become claims
     cap: Values = np.inf
 
     @cached_property
     def _merged(self) -> tuple[Risks, list[Values]]:
-        bounds = self.claims.seen.lower, self.claims.seen.upper, self.cap
+        bounds = *self.seen, self.cap
         cells = self.every.losses.cells(*bounds, weights=self.every.share)
         risks = Risks(self.every.losses.merged(cells), self.every.covariance, cells.share)
         return risks, [cells.mean(bound) for bound in bounds]
@@ -82,13 +83,18 @@ class PerPayment:
     def observed(self, start: float, end: float) -> Estimate | None:
         """The plain average, if every claim's cost in the layer is known."""
         seen, top = self.claims.seen, np.minimum(end, self.cap)
+        if not (
+            np.array_equal(seen.lower, self.seen[0]) and np.array_equal(seen.upper, self.seen[1])
+        ):
+            return None  # a trend brings in losses that were below their deductibles
         origin = np.minimum(np.maximum(start, seen.lower), top)
         of_averages = self.claims.settings.counts and (end < np.inf or start > 0)
         if of_averages or np.any(np.maximum(seen.least, origin) < np.minimum(seen.most, top)):
             return None
         cost = np.clip(seen.least, origin, top) - np.where(np.isfinite(origin), origin, 0.0)
         mean = cost @ self.every.share
-        return Estimate(np.array([mean]), ((cost - mean) * self.every.share)[:, None])
+        noise = cluster_sums(self.claims.clusters, ((cost - mean) * self.every.share)[None])
+        return Estimate(np.array([mean]), noise.T)
 
     def extrapolated(self, end: float) -> bool:
         return not min(end, np.max(self.cap)) <= self.ceiling

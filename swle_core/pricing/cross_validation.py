@@ -11,6 +11,7 @@ from swle_core.data.claims import Claims
 from swle_core.data.groups import of_numbers
 from swle_core.data.trend import restated
 from swle_core.model.build import build_model
+from swle_core.model.parts import snapped
 from swle_core.model.severity import Severity
 from swle_core.model.standard import fit_standard
 from swle_core.numerics.arrays import Array, Indices, Mask
@@ -51,6 +52,8 @@ def cross_validate(
         if progress:
             progress(len(found), folds)
     lines = np.concatenate([part[1] for part in found], axis=2)
+    held = np.concatenate([np.flatnonzero(fold == k) for k in range(folds)])
+    clusters = None if claims.clusters is None else claims.clusters[held]
     actual, expected = lines[:, :2].sum(axis=0)
     groups = of_numbers(expected, "group", 10)
     lift = {"claims": groups.sizes} | {
@@ -61,7 +64,7 @@ def cross_validate(
         folds,
         actual.size,
         float(sum(part[0] for part in found)),
-        check.layer_table([Costs(*layer) for layer in lines]),
+        check.layer_table([Costs(*layer) for layer in lines], clusters),
         pd.DataFrame(lift, pd.RangeIndex(1, groups.sizes.size + 1, name="group")),
         float(np.mean([gini(*part[1][:, :2].sum(axis=0)) for part in found])),
     )
@@ -82,6 +85,11 @@ def _deal(claims: Claims, folds: int, seed: int) -> Indices:
     )
     fold = np.empty(size, dtype=int)
     fold[order] = hands.ravel()[:size]
+    if claims.clusters is not None:  # which stay whole, or a fit would know its held-out claims
+        fold = (
+            np.random.default_rng(seed).permutation(claims.clusters.max() + 1)[claims.clusters]
+            % folds
+        )
     for values in claims.variables.values():
         if isinstance(values, Levels):
             spread = pd.Series(fold).groupby(values.codes).transform("nunique").to_numpy()
@@ -98,7 +106,7 @@ def _hold_out(claims: Claims, held: Mask, cuts: Array) -> tuple[float, Array]:
         raise FitError(
             f"Without one of the folds, the model has no fit. Use more folds. {error}"
         ) from None
-    others = restated(others, severity.model.claims.rate)
+    others = snapped(restated(others, severity.model.claims.rate))
     check = MoneyCheck(severity.of_claims(others), others, severity.model.design, cuts=cuts)
     lines = [list(vars(check.costs(j, j)).values()) for j in range(cuts.size - 1)]
     return float(severity.log_likelihoods(others).sum()), np.array(lines)

@@ -28,6 +28,10 @@ def curve_formula(model: Model) -> str:
     if model.tail is not None:
         u = exact(model.tail.threshold)
         text += f"; above u = {u}, S(x) = S(u)·(tail θ / (x − u + tail θ))^(tail α)"
+        if model.settings.tail_by_risk:
+            text += "; u and tail θ are the base risk's, and scale with each risk's relativity"
+    if model.shift:
+        text += f", where x is the excess over {exact(round(model.settings.pareto_tail or 0, 2))}"
     if model.settings.flat_amounts:
         text += "; the flat amounts take their shares first"
     return text

@@ -9,12 +9,14 @@ from scipy.special import gammaincinv
 from swle_core.common.caching import cached_property
 from swle_core.common.thresholds import FEWEST_ABOVE_A_CUT, LAYER_Z, SEGMENTS_LEVEL
 from swle_core.data.claims import Claims
+from swle_core.data.clusters import shared_variance
 from swle_core.data.design import Design
-from swle_core.data.groups import CrossTable, Groups, group_by
+from swle_core.data.groups import COVER, CrossTable, Groups, group_by, of_levels, periods_of
 from swle_core.distributions.base import Distribution
-from swle_core.numerics.arrays import Array, Pair
+from swle_core.numerics.arrays import Array, Indices, Pair
 from swle_core.pricing.layer_costs import Costs, LayerCosts
 
+PERIOD = "period"
 _QUANTILES = (0.5, 0.8, 0.95, 0.99, 0.998)
 _MOST_ABOVE = 15  # with more claims above the last cut, one more layer is added
 
@@ -31,6 +33,15 @@ def layer_cuts(claims: Claims) -> Array:
         cuts.append(losses[-FEWEST_ABOVE_A_CUT])
     edges = np.unique([bottom if bottom > -np.inf else losses[0], *cuts])
     return edges if edges.size > 1 else np.empty(0)
+
+
+def _sums(costs: Costs, clusters: Indices | None) -> tuple[Array, Array, Array]:
+    """Actual, expected and variance. A gap that all the clusters share is no noise."""
+    actual, expected, variance = (line.sum() for line in vars(costs).values())
+    if clusters is not None:
+        residuals = costs.actual - costs.expected * (actual / (expected or 1.0))
+        variance += shared_variance(clusters, residuals)[0]
+    return actual, expected, variance
 
 
 class MoneyCheck:
@@ -58,10 +69,12 @@ class MoneyCheck:
     @cached_property
     def layers(self) -> pd.DataFrame:
         """`lower` to `upper` is the 99% interval of actual ÷ expected: the check's precision."""
-        return self.layer_table(self.costs(j, j) for j in range(self.cuts.size - 1))
+        return self.layer_table(
+            (self.costs(j, j) for j in range(self.cuts.size - 1)), self.claims.clusters
+        )
 
-    def layer_table(self, each: Iterable[Costs]) -> pd.DataFrame:
-        sums = [(c.actual.sum(), c.expected.sum(), c.variance.sum()) for c in each]
+    def layer_table(self, each: Iterable[Costs], clusters: Indices | None) -> pd.DataFrame:
+        sums = [_sums(costs, clusters) for costs in each]
         actual, expected, variance = np.reshape(sums, (-1, 3)).T
         half = LAYER_Z * self._sd(variance, expected)
         reaching = [np.count_nonzero(self.claims.loss > bottom) for bottom in self.cuts[:-1]]
@@ -94,14 +107,16 @@ class MoneyCheck:
     @cached_property
     def groupings(self) -> dict[str, Groups]:
         names = list(self._design.effects)
-        if self.claims.settings.deductible is not None:
-            names.append("deductible")
+        names += [role for role in COVER if getattr(self.claims.settings, role) is not None]
         found = {name: group_by(self.claims, self._design, name) for name in names}
+        if (years := self.claims.years) is not None and PERIOD not in found:
+            periods = periods_of(years + self.claims.priced_at)
+            found[PERIOD] = of_levels(periods.codes, list(periods.labels), PERIOD)
         return {name: groups for name, groups in found.items() if len(groups.labels) > 1}
 
     @cached_property
     def segments(self) -> pd.DataFrame:
-        """By each covariate and by deductible. The intervals hold together at 99%.
+        """By covariate, cover and, under a trend, period. The intervals hold together at 99%.
 
         So far out, the skew of a small group's cost matters, and a Gamma curve stands for it.
         """
@@ -112,6 +127,11 @@ class MoneyCheck:
             codes = {name: groups.codes for name, groups in groupings.items()}
             table = CrossTable.of(codes, list(vars(self.segment_costs).values()))
             sums = [np.array(table.totals(name)) for name in groupings]
+            residuals = self.segment_costs.actual - self.segment_costs.expected
+            for lines, groups in zip(sums, groupings.values(), strict=True):
+                lines[3] += shared_variance(
+                    self.claims.clusters, residuals, groups.codes, len(groups.labels)
+                )
         sizes, actual, expected, variance = np.hstack(sums)
         with np.errstate(all="ignore"):
             shape, tail = (
@@ -125,13 +145,12 @@ class MoneyCheck:
     @cached_property
     def total(self) -> pd.Series:
         """All the layers together."""
-        found = self.costs(0, self.cuts.size - 2)
-        actual, expected, variance = (line.sum() for line in vars(found).values())
+        actual, expected, variance = _sums(self.costs(0, self.cuts.size - 2), self.claims.clusters)
         half = LAYER_Z * self._sd(variance, expected)
         return pd.Series(self._judged(actual, expected, (-half, half)), dtype=object)
 
     @property
     def passed(self) -> bool:
-        return bool(
-            self.cuts.size and not (self.layers["miss"].any() or self.segments["miss"].any())
-        )
+        if self.cuts.size == 0:
+            return False
+        return not (self.layers["miss"].any() or self.segments["miss"].any() or self.total["miss"])

@@ -9,6 +9,7 @@ import numpy as np
 
 from swle_core.common.caching import cached_property
 from swle_core.data.claims import Claims
+from swle_core.data.clusters import design_effect
 from swle_core.diagnostics.product_limit import ProductLimit
 from swle_core.diagnostics.wald import Z95
 from swle_core.numerics.arrays import Array, Values
@@ -23,6 +24,7 @@ _ALIKE = 0.03  # the most that pooling different risks may move a limited mean
 class Observed:
     curve: ProductLimit
     fitted: Risks
+    alike: float = 1.0  # by which clusters multiply the variances
 
     @cached_property
     def _start(self) -> float:
@@ -39,7 +41,7 @@ class Observed:
     def _noise(self) -> Array:
         """The standard deviation that each step adds to the log of the curve."""
         events, at_risk = self.curve.events, self.curve.at_risk
-        return np.sqrt(events / at_risk / np.maximum(at_risk - events, 1))
+        return np.sqrt(self.alike * events / at_risk / np.maximum(at_risk - events, 1))
 
     def layer(self, start: float, end: float) -> Estimate | None:
         """None if it reaches beyond the largest claim while some are still censored there."""
@@ -88,7 +90,13 @@ def observe(claims: Claims, every: Risks, portfolio: Risks) -> Observed | str:
         return "too few claims have a low deductible"
     if _pooling_misleads(claims, every):
         return "different kinds of risk have different cover, so no range of losses shows their mix"
-    return Observed(curve, portfolio)
+    return Observed(
+        curve,
+        portfolio,
+        1.0
+        if claims.clusters is None
+        else design_effect(claims.clusters, claims.order.argsort().astype(float)),
+    )
 
 
 def _pooling_misleads(claims: Claims, every: Risks) -> bool:

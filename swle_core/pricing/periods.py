@@ -5,13 +5,13 @@ import pandas as pd
 
 from swle_core.common.errors import DataError
 from swle_core.data.claims import Claims
+from swle_core.data.clusters import shared_variance
+from swle_core.data.groups import periods_of
 from swle_core.diagnostics.wald import Z95
 from swle_core.model.severity import Severity
-from swle_core.numerics.arrays import Array
+from swle_core.numerics.arrays import Array, sums_by
 from swle_core.pricing.pricer import Pricer
 from swle_core.reading.dates import read_dates, show_date
-
-_BY_QUARTER = 3  # years
 
 
 def claim_dates(claims: Claims) -> Array:
@@ -36,8 +36,8 @@ def by_period(pricer: Pricer) -> pd.DataFrame:
         )
     dates = claim_dates(claims)
     known = np.isfinite(dates)
-    steps = 4 if np.ptp(dates[known]) < _BY_QUARTER and np.any(dates[known] % 1 != 0.5) else 1
-    periods, codes = np.unique(np.floor(dates[known] * steps).astype(int), return_inverse=True)
+    periods = periods_of(dates[known])
+    codes = periods.codes
     costs = pricer.check.segment_costs
     lines = (
         np.broadcast_to(claims.counts, len(claims)),
@@ -45,18 +45,17 @@ def by_period(pricer: Pricer) -> pd.DataFrame:
         costs.expected / claims.factor,
         costs.variance / claims.factor**2,
     )
-    count, actual, expected, variance = (np.bincount(codes, line[known]) for line in lines)
+    count, actual, expected, variance = (sums_by(codes, line[known]) for line in lines)
+    clusters = None if claims.clusters is None else claims.clusters[known]
+    variance += shared_variance(clusters, (lines[1] - lines[2])[known], codes, count.size)
     half = Z95 * np.sqrt(np.maximum(variance, 0))
-    labels = [f"{p // 4} Q{p % 4 + 1}" if steps == 4 else str(p) for p in periods]
     columns = {
         "actual": actual,
         "expected": expected,
         "lower": expected - half,
         "upper": expected + half,
     }
-    table = pd.DataFrame(
-        {name: line / count for name, line in columns.items()}, pd.Index(labels, name="period")
-    )
+    table = pd.DataFrame({name: line / count for name, line in columns.items()}, periods.labels)
     return table.assign(claims=count.round().astype(int))
 
 

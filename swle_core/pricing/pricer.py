@@ -1,15 +1,19 @@
 """The sets of risks that one fit prices, each worked out once."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from swle_core.common.caching import cached_property
-from swle_core.common.errors import DataError
+from swle_core.common.errors import DataError, SwleError
+from swle_core.model.build import build_model
 from swle_core.model.severity import Severity
+from swle_core.model.standard import fit_standard
+from swle_core.numerics.arrays import Array
 from swle_core.pricing.balance import Balance
 from swle_core.pricing.bases import Basis, PerLoss, PerPayment
 from swle_core.pricing.money_check import MoneyCheck
@@ -17,6 +21,7 @@ from swle_core.pricing.observed import Observed, observe
 from swle_core.pricing.profiles import profile_frame
 from swle_core.pricing.risks import Risks
 
+Table = TypeVar("Table", bound=pd.DataFrame | pd.Series | dict[str, Array])
 Profile = Mapping[str, Any] | None
 
 
@@ -32,6 +37,28 @@ class Pricer:
     def standard(self) -> "Pricer":
         return self._standard or self
 
+    @cached_property
+    def rivals(self) -> tuple["Pricer", ...]:
+        """After a search, the MLEs of the models that fit nearly as well."""
+        found = []
+        for options in () if self._standard else self.claims.settings.rivals:
+            with suppress(SwleError):  # the claims may have changed since the search
+                settings = self.claims.settings.revised(
+                    **options, deltas=[1], searched=0, rivals=()
+                )
+                found.append(
+                    Pricer(Severity(*fit_standard(build_model(self.claims.under(settings)))))
+                )
+        return tuple(found)
+
+    def across_models(self, price: Callable[["Pricer"], Table]) -> Table:
+        """A price, with an interval that also holds each rival's."""
+        table = price(self)
+        for other in map(price, self.rivals):
+            table["lower"] = np.fmin(table["lower"], other["lower"])
+            table["upper"] = np.fmax(table["upper"], other["upper"])
+        return table
+
     def balance(self, cap: float = np.inf) -> Balance:
         if not cap > 0:
             raise DataError(f"cap must be a positive amount, but it is {cap:g}.")
@@ -45,7 +72,7 @@ class Pricer:
 
     @cached_property
     def _every_claim(self) -> Risks:
-        return Risks.equal(self.severity.priced, self.severity.covariance, self.claims.counts)
+        return Risks.equal(self.severity.priced, self.severity.price_covariance, self.claims.counts)
 
     @cached_property
     def every_loss(self) -> Risks:
@@ -70,17 +97,25 @@ class Pricer:
 
     @cached_property
     def _per_payment(self) -> PerPayment:
-        return PerPayment(self._every_claim, self.claims, self.check.ceiling)
+        seen = (
+            self._priced_cover(self.claims.seen.lower),
+            self._priced_cover(self.claims.seen.upper),
+        )
+        return PerPayment(self._every_claim, self.claims, self.check.ceiling, seen)
+
+    def _priced_cover(self, amounts: Array) -> Array:
+        """A claim is fitted with its cover restated, and priced with its cover as it is written."""
+        return amounts if self.claims.settings.index_cover else self.claims.of_the_day(amounts)
 
     @cached_property
     def own_cover(self) -> PerPayment:
-        return replace(self._per_payment, cap=self.claims.cap)
+        return replace(self._per_payment, cap=self._priced_cover(self.claims.cap))
 
     def new_risks(self, frame: pd.DataFrame) -> Risks:
         if len(frame) == 0:
             raise DataError("The risks must be a table with one row per risk, and at least one.")
         risks = self.severity.of(self.severity.model.design.read(frame), len(frame))
-        return Risks.equal(risks, self.severity.covariance)
+        return Risks.equal(risks, self.severity.price_covariance)
 
     def one_risk(self, profile: Mapping[str, Any]) -> Risks:
         return self.new_risks(profile_frame(self.severity.model, profile))

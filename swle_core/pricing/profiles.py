@@ -7,20 +7,12 @@ import pandas as pd
 
 from swle_core.common.errors import DataError
 from swle_core.common.words import quoted
-from swle_core.data.terms import Factor
 from swle_core.model.build import Model
-from swle_core.numerics.ranks import lower_quantiles
 
 
 def base_profile(model: Model) -> dict[str, Any]:
     """The base level of each category, and the median of each number."""
-    design, variables = model.design, model.claims.variables
-    return {
-        effect.column: effect.levels[0]
-        if isinstance(effect, Factor)
-        else float(lower_quantiles(effect.filled(variables), 0.5))
-        for effect in filter(None, [*design.effects.values(), design.offset])
-    }
+    return model.design.base_risk(model.claims.variables)
 
 
 def profile_frame(model: Model, values: Mapping[str, Any], rows: int = 1) -> pd.DataFrame:

@@ -9,38 +9,52 @@ from swle_core.common.errors import DataError
 from swle_core.common.words import amount
 from swle_core.data.audit import Audit
 from swle_core.data.cover import read_cover
+from swle_core.numerics.arrays import Array
 from swle_core.options.terms import Terms
-from swle_core.pricing import tables
 from swle_core.pricing.curve import curve_formula, curve_table
+from swle_core.pricing.estimate import Range
 from swle_core.pricing.periods import priced_at
 from swle_core.pricing.pricer import Pricer
-from swle_core.pricing.profiles import base_profile
-from swle_core.pricing.relativities import effect, point_label, rating_points
+from swle_core.pricing.relativities import point_label
+from swle_core.pricing.tariff import Tariff
+from swle_core.pricing.tariff_fit import build_tariff
 from swle_core.reading.columns import find_column
 
 _FIGURES = ["estimate", "lower", "upper", "extrapolated"]
 
 
+def quoted_tariff(pricer: Pricer, terms: Terms) -> Tariff:
+    return build_tariff(pricer, terms.limits, terms.base, terms.deductibles)
+
+
 def rating_table(pricer: Pricer, terms: Terms) -> pd.DataFrame:
-    """The base risk at the base limit, the factor for each single change from it, and its curve."""
-    model, basis = pricer.severity.model, pricer.ground_up({})
-    base = tables.limited_means(basis, [terms.base])
-    parts = {("base", f"mean loss up to {amount(terms.base)}"): base.set_axis([""])}
+    """The whole tariff as one long table, with the base risk's curve."""
+    tariff, basis = quoted_tariff(pricer, terms), pricer.ground_up({})
+    parts = {
+        ("base", f"mean loss up to {amount(terms.base)}"): pd.DataFrame([tariff.base_rate], [""])
+    }
     if when := priced_at(pricer.claims):
         parts["base", "prices at"] = pd.DataFrame(index=[when])
-    for name, value in base_profile(model).items():
+    for name, value in tariff.base_risk.items():
         parts["base risk", name] = pd.DataFrame(index=[point_label(value)])
-    for name in model.design.effects:
-        points = rating_points(model, name)[0]
-        found = effect(pricer, {name: points}, len(points), terms.base).set_axis(
-            list(map(point_label, points))
+    parts |= {("relativity", table.name): table.factors for table in tariff.relativities}
+    parts |= {("spread", table.name): table.factors for table in tariff.spreads}
+    for column in tariff.groups.columns[0 if tariff.spreads else 1 :]:
+        parts["severity group", column] = tariff.groups[column].to_frame("estimate")
+    for (group, limit), factors in tariff.factors.groupby(level=["group", "limit"]):
+        factors = factors.droplevel([0, 1]).assign(extrapolated=basis.extrapolated(limit))
+        which = f", group {group}" if len(tariff.groups) > 1 else ""
+        key = "limit factor", f"limit{which}"
+        own = factors.head(1).set_axis([limit])
+        parts[key] = pd.concat([parts[key], own]) if key in parts else own
+        parts["deductible factor", f"deductible under a limit of {amount(limit)}{which}"] = (
+            factors.iloc[1:]
         )
-        parts["relativity", name] = found.assign(extrapolated=base["extrapolated"].item())
-    parts["limit factor", "limit"] = tables.increased_limit_factors(basis, terms.limits, terms.base)
-    removed = tables.loss_elimination_ratios(basis, terms.deductibles, terms.base)
-    kept = 1 - removed[["estimate", "upper", "lower"]].set_axis(_FIGURES[:3], axis=1)
-    parts["deductible factor", "deductible"] = kept.assign(extrapolated=removed["extrapolated"])
-    parts["curve", curve_formula(model)] = curve_table(basis.risks)[["estimate"]]
+    errors = [tariff.worst_error, tariff.worst_error_with_deductibles]
+    parts["worst error", "of a product"] = pd.DataFrame(
+        {"estimate": errors}, ["limits", "with deductibles"]
+    )
+    parts["curve", curve_formula(pricer.severity.model)] = curve_table(basis.risks)[["estimate"]]
     table = pd.concat(
         {key: part.reindex(columns=_FIGURES).astype(object) for key, part in parts.items()}
     )
@@ -67,9 +81,13 @@ def score_risks(pricer: Pricer, risks: pd.DataFrame, cap: float) -> pd.DataFrame
         )
     start = np.where(cover.deductible == 0, -np.inf, cover.deductible)
     end = np.maximum(np.minimum(cover.cap, cap), start)
-    prices = found.layer(start, end, (start, np.inf)).interval(
-        found.covariance, "positive" if found.losses.positive else "any"
-    )
+
+    def per_claim(one: Pricer) -> dict[str, Array]:
+        own = found if one is pricer else one.new_risks(risks)
+        within: Range = "positive" if own.losses.positive else "any"
+        return own.layer(start, end, (start, np.inf)).interval(own.covariance, within)
+
+    prices = pricer.across_models(per_claim)
     columns: dict[str, Any] = {
         "expected payment per claim": prices["estimate"],
         "per claim, lower": prices["lower"],

@@ -1,31 +1,69 @@
-"""The one figure to adopt: the MLE's expected payment per claim, under the book's own cover."""
+"""The one figure: the MLE's expected payment per claim, under the book's own cover."""
 
 import numpy as np
 import pandas as pd
 
 from swle_core.common.thresholds import BEYOND_CEILING
+from swle_core.data.claims import Claims
+from swle_core.numerics.arrays import Array
 from swle_core.pricing import tables
 from swle_core.pricing.pricer import Pricer
 
 _SAMPLE = 2_000  # claims, which are enough for an average of expected costs
+_NO_BOUND = 1_000  # times all that is recorded. A greater expectation says only that there is none.
 
 
 def recommended_price(pricer: Pricer, cap: float | None) -> pd.Series:
-    """The expected payment per claim with its interval, the observed one, and its `cap`.
+    """The figure, as `Analysis.recommended_price` describes it.
 
     By default no loss is capped. If much of the figure would be extrapolation, or it has no upper
-    end, the cap is the ceiling, rounded down. `checked` is the part that lies below the ceiling.
+    end, the cap is the ceiling, rounded down.
     """
-    basis, ceiling = pricer.own_cover, pricer.check.ceiling
-    found = tables.limited_means(basis, [np.inf if cap is None else cap]).iloc[0].astype(float)
-    checked = np.nan if np.isnan(ceiling) else basis.value(-np.inf, min(found.name, ceiling))
-    if cap is None and ceiling > 0:
-        whole = np.nanmax([found["estimate"], found["observed"]])
-        if checked < (1 - BEYOND_CEILING) * whole or found["upper"] == np.inf:
-            return recommended_price(pricer, round_amount(ceiling, up=False))
-    return pd.concat([found, pd.Series({"cap": found.name, "checked": checked})]).rename(
-        "per claim"
+    basis, ceiling, top = pricer.own_cover, pricer.check.ceiling, np.inf if cap is None else cap
+    found = tables.limited_means(basis, [top]).iloc[0].astype(float)
+    checked = np.nan if np.isnan(ceiling) else basis.value(-np.inf, min(top, ceiling))
+    recorded = float(np.average(recorded_payments(pricer.claims, top), weights=basis.every.share))
+    chosen = cap is None and ceiling > 0
+    if chosen and checked < (1 - BEYOND_CEILING) * np.nanmax(
+        [found["estimate"], found["observed"]]
+    ):
+        return recommended_price(pricer, round_amount(ceiling, up=False))
+    found = pricer.across_models(lambda one: found if one is pricer else _layer(one, -np.inf, top))
+    if chosen and not found["upper"] < _NO_BOUND * abs(found["estimate"]):
+        return recommended_price(pricer, round_amount(ceiling, up=False))
+    more = {"cap": top, "checked": checked, "recorded": recorded} | _above(pricer, top)
+    return pd.concat([found, pd.Series(more)]).rename("per claim")
+
+
+def _layer(pricer: Pricer, start: float, end: float) -> dict[str, Array]:
+    basis = pricer.own_cover
+    found = basis.fitted(start, end).interval(
+        basis.risks.covariance, "positive" if basis.risks.losses.positive else "any"
     )
+    return {name: value[0] for name, value in found.items()}
+
+
+def _above(pricer: Pricer, cap: float) -> dict[str, float]:
+    """What the losses above the cap add to each claim, in full."""
+    names = ("above_cap", "above_cap_lower", "above_cap_upper", "above_cap_recorded")
+    if not cap < np.max(pricer.own_cover.cap):
+        return dict.fromkeys(names, 0.0)
+    whole, part = (
+        float(
+            np.average(recorded_payments(pricer.claims, top), weights=pricer.own_cover.every.share)
+        )
+        for top in (np.inf, cap)
+    )
+    found = pricer.across_models(lambda one: _layer(one, cap, np.inf))
+    ends = [float(end) if end < _NO_BOUND * abs(whole) else np.inf for end in found.values()]
+    ends[1] = ends[1] if ends[1] < np.inf else 0.0
+    return dict(zip(names, [*ends, whole - part], strict=True))
+
+
+def recorded_payments(claims: Claims, cap: float) -> Array:
+    """What each claim has cost so far, in the money of its day. `cap` is in that of the prices."""
+    loss = np.minimum(np.minimum(claims.loss, claims.cap), np.maximum(cap, claims.deductible))
+    return np.asarray((loss - claims.deductible) / claims.factor)
 
 
 def round_amount(amount: float, *, up: bool) -> float:
@@ -48,4 +86,6 @@ def cost_above_ceiling(pricer: Pricer) -> tuple[float, float]:
     start = np.minimum(np.maximum(ceiling, seen.lower), cap)
     each = pricer.severity.claims.take(rows).layer_cost(start, cap, (seen.lower, seen.upper))
     paid = np.minimum(claims.seen.least, claims.cap) - np.maximum(ceiling, claims.seen.lower)
-    return float(np.maximum(paid, 0).sum()), float(each.mean() * len(claims))
+    expected = float(each.mean() * len(claims))
+    bounded = expected < _NO_BOUND * np.abs(claims.loss).sum()
+    return float(np.maximum(paid, 0).sum()), expected if bounded else np.inf

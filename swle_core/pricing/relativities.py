@@ -1,6 +1,7 @@
 """How the expected loss changes with one covariate, the others held at the base risk."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,10 +9,11 @@ import pandas as pd
 
 from swle_core.common.errors import DataError
 from swle_core.common.words import quantity, quoted
+from swle_core.data.clusters import shared_variance
 from swle_core.data.terms import Factor
 from swle_core.diagnostics.wald import Z95
 from swle_core.model.build import Model
-from swle_core.numerics.arrays import Array, Indices
+from swle_core.numerics.arrays import Array, Indices, sums_by
 from swle_core.pricing.estimate import Estimate, Range
 from swle_core.pricing.pricer import Pricer
 from swle_core.pricing.profiles import base_profile, profile_frame
@@ -38,7 +40,8 @@ def effect(
     ratio /= Estimate(found.value[:1], found.gradient[:, :1])
     within: Range = "positive" if model.family.positive_losses else "any"
     # With one shape for all risks, the ratio is the same at every quantile that the claims cover.
-    varies = bool(model.settings.dispersion or model.tail or model.settings.flat_amounts)
+    one_threshold = model.settings.pareto_tail and not model.settings.tail_by_risk
+    varies = bool(model.settings.dispersion or one_threshold or model.settings.flat_amounts)
     basis = "mean" if finite else "geometric mean"
     if pricer.severity.fit.delta != 1:
         basis += " of ordinary claims"
@@ -83,9 +86,9 @@ def _observed(standard: Pricer, name: str, points: list[Any], codes: Indices) ->
     )
     with np.errstate(all="ignore"):
         ratio = np.where(np.isfinite(expected), actual / expected, np.nan)
-        squares = np.bincount(
-            codes, (balance.actual - ratio[codes] * balance.expected) ** 2, len(points)
-        )
+        residuals = balance.actual - ratio[codes] * balance.expected
+        squares = sums_by(codes, residuals**2, len(points))
+        squares += shared_variance(standard.claims.clusters, residuals, codes, len(points))
         variance = np.where(sizes >= _FEWEST, squares / actual**2, np.nan)
         half = Z95 * np.sqrt(variance + variance[base])
         half[base] *= 0  # the base group is its own yardstick, and stays NaN if it is too small
@@ -102,7 +105,7 @@ def relativities(pricer: Pricer) -> pd.DataFrame:
     for name in model.design.effects:
         points, codes = rating_points(model, name)
         labels = list(map(point_label, points))
-        table = effect(pricer, {name: points}, len(points))
+        table = pricer.across_models(partial(effect, values={name: points}, rows=len(points)))
         observed = _observed(pricer.standard, name, points, codes)
         claims = np.bincount(codes, minlength=len(points))
         parts.append(table.assign(factor=name, level=labels, claims=claims, **observed))

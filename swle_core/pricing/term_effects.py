@@ -1,6 +1,6 @@
 """What adding a missing term would do to the prices."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import reduce
 
 import numpy as np
@@ -29,7 +29,7 @@ def largest_move(pricer: Pricer, term: MissingTerm) -> PriceMove | None:
     """The segment whose price the term moves most, or None if the model cannot take the term."""
     claims, design = pricer.claims, pricer.severity.model.design
     try:
-        mended = replace(claims, settings=claims.settings.revised(**term.changes))
+        mended = claims.under(claims.settings.revised(**term.changes))
         fitted = Severity(*fit_standard(build_model(mended), pricer.severity.start))
         after = Pricer(fitted).check.segment_costs.expected
     except SwleError:

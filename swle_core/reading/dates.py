@@ -32,6 +32,8 @@ def read_dates(column: pd.Series, day_first: bool | None) -> Array:
     text = column.astype("string").str.strip().str.replace(_TIME, "", regex=True)
     codes, distinct = pd.factorize(text.str.replace(r"^(\d{5})\.\d+$", r"\1", regex=True))
     cells = [_plain(cell) for cell in distinct]
+    if cells and all(re.fullmatch(r"\d\d?", cell) for cell in cells) and max(map(len, cells)) == 2:
+        cells = [str(_with_century(int(cell))) for cell in cells]
     if day_first is None:
         day_first = _order(cells, str(column.name))
     return np.append([_year(cell, day_first) for cell in cells], np.nan)[codes]
@@ -87,7 +89,7 @@ def _year(cell: str, day_first: bool) -> float:
         parts = _parts(cell, day_first)
         if isinstance(parts, tuple):
             year, month, *day = parts
-            year += 0 if year > 99 else 2000 if year < 50 else 1900
+            year = _with_century(year)
             parts = (
                 _of(date(year, month, day[0]))
                 if day
@@ -96,6 +98,10 @@ def _year(cell: str, day_first: bool) -> float:
     except ValueError:
         return np.nan
     return parts if _YEARS[0] <= parts < _YEARS[1] + 1 else np.nan
+
+
+def _with_century(year: int) -> int:
+    return year if year > 99 else 2000 + year if year < 50 else 1900 + year
 
 
 def _of(day: date) -> float:

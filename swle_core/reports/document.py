@@ -15,6 +15,7 @@ from swle_core.common import words
 from swle_core.data.guess import identifier_columns
 from swle_core.diagnostics.influence import with_columns
 from swle_core.options.settings_file import save_settings
+from swle_core.pricing.recommended import cost_above_ceiling
 from swle_core.reports import exhibits, price_exhibits
 from swle_core.reports.contents import Contents
 from swle_core.result.analysis import Analysis
@@ -69,7 +70,11 @@ def html_report(contents: Contents) -> str:
         ],
         model=_model_facts(result),
         charts={key: Markup("").join(map(_embed, figures)) for key, figures in charts.items()},
-        layers=Markup(layer_bars(result.layers()) if len(result.layers()) else ""),
+        layers=Markup(
+            layer_bars(result.layers(), cost_above_ceiling(result.pricer()))
+            if len(result.layers())
+            else ""
+        ),
         layers_note=NOTE,
         claims=claims,
         settings=save_settings(result.settings, contents.reading, contents.terms),
@@ -104,7 +109,10 @@ def _model_facts(result: Analysis) -> dict[str, str]:
     facts: dict[str, Any] = {
         "Family": f"{result.model.family.label}, {settings.link_function().name} link"
         + result.model.family.link_scale,
-        "Pareto tail": settings.pareto_tail and f"above {words.amount(settings.pareto_tail)}",
+        "Pareto tail": settings.pareto_tail
+        and f"above {words.amount(settings.pareto_tail)}"
+        + (" for the base risk, and in proportion for the others" if settings.tail_by_risk else ""),
+        "Clusters": settings.cluster and f"column '{settings.cluster}'",
         "Flat amounts": words.listing(map(words.exact, settings.flat_amounts), 40),
         "Loss": f"column '{settings.loss}', holding {meaning}",
         "Deductible": term(settings.deductible),

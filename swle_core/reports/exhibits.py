@@ -144,7 +144,7 @@ def ranked_models(table: pd.DataFrame, title: str = "Models tried") -> Exhibit:
             return "not checked"
         if row["passes"]:
             return "passes"
-        return f"misses {words.listing(parts)}" if parts else "a term is missing"
+        return f"misses {words.listing(parts)}" if parts else "misses in total, or lacks a term"
 
     text = pd.DataFrame({"money check": table.apply(check, axis=1)})
     text["parameters"] = table["parameters"].map(whole)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from swle_core.common import words
+from swle_core.data.groups import COVER
 from swle_core.options.terms import Terms
 from swle_core.pricing.pricer import Profile
 from swle_core.reports.exhibits import Exhibit, Format, formatted, ratio, share, signed_share, whole
@@ -215,7 +216,7 @@ def price_list(
             "Increased limit factors",
             lambda r, d: r.increased_limit_factors(terms.limits, terms.base, d, profile, per),
             ratio,
-            f"Relative to a base limit of {words.amount(terms.base)}.",
+            f"Relative to a base limit of {words.amount(terms.base)}.{class_of_risk(result)}",
         ),
         "layer": ("Layer cost", layer, words.amount, f"The expected cost per {unit}."),
     }
@@ -232,6 +233,18 @@ def price_list(
         key: _priced(title + suffix, result, delta, price, form, note, per)
         for key, (title, price, form, note) in prices.items()
     }
+
+
+def class_of_risk(result: Analysis) -> str:
+    """A caution, if the deductible or the limit is a rating factor."""
+    settings = result.settings
+    roles = [role for role in COVER if getattr(settings, role) in settings.covariates]
+    if not roles:
+        return ""
+    return (
+        f" The {words.listing(roles)} also marks a class of risk. These factors are for a given "
+        "class, and a risk that moves to another class takes its relativity too."
+    )
 
 
 def elimination_limit(result: Analysis, delta: float, terms: Terms) -> float:

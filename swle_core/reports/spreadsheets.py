@@ -16,14 +16,10 @@ from swle_core.pricing.rating import rating_table
 from swle_core.reports import exhibits
 from swle_core.reports.contents import Contents
 from swle_core.reports.exhibits import Exhibit
+from swle_core.reports.tariff_exhibits import tariff_exhibits
 from swle_core.result.analysis import Analysis
 from swle_core.wording.findings.extremes import group_hint
 
-RATING_NOTE = (
-    "Base × relativity × limit factor × deductible factor is a cost per ground-up loss. Each "
-    "factor is exact as the only change from the base risk at the base limit, and a product of "
-    "several is an approximation. The curve is exact."
-)
 _SHEET_ROWS = 1_000_000
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _NUMBER = re.compile(r"[-+]?[\d.,]+(?:[eE][-+]?\d+)?")
@@ -136,9 +132,14 @@ def _sheets(contents: Contents) -> Iterable[Exhibit]:
     yield exhibits.checks(result)
     for section in contents.sections.values():
         yield from section
-    yield exhibits.formatted(
-        "Rating table", rating_table(result.pricer(), contents.quoted), {}, RATING_NOTE
-    )
+    if result.model.family.positive_losses:
+        yield from tariff_exhibits(result, contents.quoted).values()
+        yield exhibits.formatted(
+            "Rating table",
+            rating_table(result.pricer(), contents.quoted),
+            {},
+            "The whole tariff as one table.",
+        )
     labels = pd.Index([fit.label for fit in result.fits], name="fit")
     for name, part in (("Wald statistics", 0), ("Wald p-values", 1)):
         tables = {

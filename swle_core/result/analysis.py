@@ -8,16 +8,28 @@ import pandas as pd
 from swle_core.checks.review import Review
 from swle_core.common.caching import cached_property
 from swle_core.common.parallel import Progress
-from swle_core.diagnostics.diagnosis import Diagnosis
+from swle_core.diagnostics.diagnosis import Diagnosis, diagnose
 from swle_core.options.settings import Settings
 from swle_core.pricing.cross_validation import CrossValidation, cross_validate
 from swle_core.pricing.extremes import with_and_without
+from swle_core.pricing.pricer import Pricer
 from swle_core.result import export
 from swle_core.result.extremes import Extremes
 from swle_core.result.prices import Prices
 from swle_core.wording.decision import Check, Decision, check, decision
 from swle_core.wording.remedies import Remedy, remedy
 from swle_core.wording.summary import Told, summary
+
+# The options in which a model's rivals differ from it
+CURVE_OPTIONS = (
+    "family",
+    "components",
+    "pareto_tail",
+    "tail_by_risk",
+    "dispersion",
+    "splines",
+    "interactions",
+)
 
 
 class Analysis(Prices):
@@ -55,9 +67,13 @@ class Analysis(Prices):
     def __init__(self, diagnosis: Diagnosis) -> None:
         super().__init__(diagnosis)
         self.review = Review(diagnosis, self.pricer())
-        # Set by a search: its ranking, and the standard fits of the next best models
-        self.models_tried: pd.DataFrame | None = None
-        self.rivals: tuple[Analysis, ...] = ()
+        self.models_tried: pd.DataFrame | None = None  # the ranking of the search that chose it
+
+    @cached_property
+    def rivals(self) -> tuple["Analysis", ...]:
+        """After a search, the standard fits of the models that fit nearly as well."""
+        fits = (rival.severity for rival in self.pricer().rivals)
+        return tuple(Analysis(diagnose(found.model, found.fit)) for found in fits)
 
     @cached_property
     def checks(self) -> dict[str, Check]:
@@ -72,7 +88,7 @@ class Analysis(Prices):
     @cached_property
     def remedies(self) -> list[Remedy]:
         """Changes to a model that is rejected or misses, the most promising first."""
-        return [remedy(proposal) for proposal in self.review.model_changes]
+        return [remedy(one) for one in (*self.review.model_changes, *self.review.regrouping)]
 
     @cached_property
     def extremes(self) -> "Extremes[Analysis]":
@@ -83,7 +99,9 @@ class Analysis(Prices):
         """The MLE's expected payment per claim, under each claim's own deductible and limit.
 
         Each loss is capped at `cap`. By default it is not, unless much would be extrapolation. The
-        answer also holds the `cap`, and the part of the figure that the claims have `checked`.
+        answer also holds the `cap`, the part of the figure that the claims have `checked`, and the
+        `recorded` average, before any trend. What larger losses add to a claim is `above_cap`,
+        with `above_cap_lower`, `above_cap_upper` and `above_cap_recorded`.
         """
         return self.review.price(cap).copy()
 
@@ -92,7 +110,7 @@ class Analysis(Prices):
         return self.pricer(delta).check.layers.copy()
 
     def segments(self, delta: float = 1.0) -> pd.DataFrame:
-        """The same check as `layers`, by each covariate and by deductible."""
+        """The same check as `layers`, by covariate, deductible, limit and period."""
         return self.pricer(delta).check.segments.copy()
 
     @property
@@ -110,11 +128,13 @@ class Analysis(Prices):
         """The MLE's likelihood, layers, lift and Gini index on held-out claims, dealt by `seed`."""
         return cross_validate(self.pricer().check, folds, self.settings.seed, jobs, progress)
 
-    def follow_search(self, table: pd.DataFrame, rivals: Sequence["Analysis"]) -> None:
+    def follow_search(self, table: pd.DataFrame, rivals: Sequence[Pricer]) -> None:
         """Record the search that chose this model: its ranking, and the next best models."""
-        self.models_tried, self.rivals = table, tuple(rivals)
-        self.review.rivals = tuple(rival.pricer() for rival in rivals)
-        self.diagnosis.settings = Settings.of(self.settings, searched=len(table))
+        self.models_tried, self.pricer().rivals = table, tuple(rivals)
+        options = [
+            {name: getattr(one.claims.settings, name) for name in CURVE_OPTIONS} for one in rivals
+        ]
+        self.diagnosis.settings = Settings.of(self.settings, searched=len(table), rivals=options)
 
     @property
     def _told(self) -> Told:

@@ -75,6 +75,7 @@ def to_dict(found: Told) -> dict[str, Any]:
             key: getattr(found.decision, key) for key in ("kind", "headline", "reasons", "ceiling")
         },
         "checks": {name: _check(one) for name, one in found.checks.items()},
+        "price": found.review.price().to_dict(),
         "extremes": _extremes(found.review.extremes),
         "assumptions": found.decision.assumptions,
         "layers": _records(check.layers),

@@ -7,11 +7,14 @@ import numpy as np
 import pandas as pd
 
 from swle_core.diagnostics.diagnosis import Diagnosis
+from swle_core.options.terms import Terms
 from swle_core.pricing import relativities, tables
 from swle_core.pricing.balance import Balance, grouping
 from swle_core.pricing.curve import curve_table
 from swle_core.pricing.periods import by_period
 from swle_core.pricing.pricer import Pricer, Profile
+from swle_core.pricing.tariff import Tariff
+from swle_core.pricing.tariff_fit import build_tariff
 from swle_core.reading.stored import as_frame
 from swle_core.result.fits import Fits
 
@@ -55,8 +58,12 @@ class Prices(Fits):
         self, frame: pd.DataFrame, delta: float = 1.0, limit: float = np.inf
     ) -> pd.DataFrame:
         """`predict`, with a confidence interval for each expected loss."""
-        pricer, frame = self.pricer(delta), as_frame(frame, "risks")
-        return tables.expected_losses(pricer.per_loss(pricer.new_risks(frame)), limit, frame.index)
+        frame = as_frame(frame, "risks")
+        return self.pricer(delta).across_models(
+            lambda one: tables.expected_losses(
+                one.per_loss(one.new_risks(frame)), limit, frame.index
+            )
+        )
 
     def limited_means(
         self,
@@ -66,7 +73,9 @@ class Prices(Fits):
         per: str = "loss",
     ) -> pd.DataFrame:
         """E[min(loss, limit)] at each limit, as a table."""
-        return tables.limited_means(self.pricer(delta).basis(profile, per), limits)
+        return self.pricer(delta).across_models(
+            lambda one: tables.limited_means(one.basis(profile, per), limits)
+        )
 
     def increased_limit_factors(
         self,
@@ -77,7 +86,9 @@ class Prices(Fits):
         per: str = "loss",
     ) -> pd.DataFrame:
         """E[min(loss, limit)] ÷ E[min(loss, base)]."""
-        return tables.increased_limit_factors(self.pricer(delta).basis(profile, per), limits, base)
+        return self.pricer(delta).across_models(
+            lambda one: tables.increased_limit_factors(one.basis(profile, per), limits, base)
+        )
 
     def loss_elimination_ratios(
         self,
@@ -87,8 +98,8 @@ class Prices(Fits):
         limit: float = np.inf,
     ) -> pd.DataFrame:
         """E[min(loss, deductible)] ÷ E[min(loss, limit)]."""
-        return tables.loss_elimination_ratios(
-            self.pricer(delta).ground_up(profile), deductibles, limit
+        return self.pricer(delta).across_models(
+            lambda one: tables.loss_elimination_ratios(one.ground_up(profile), deductibles, limit)
         )
 
     def layer_cost(
@@ -100,13 +111,17 @@ class Prices(Fits):
         per: str = "loss",
     ) -> pd.Series:
         """The expected cost of `width` in excess of `attachment`."""
-        return tables.layer(self.pricer(delta).basis(profile, per), attachment, width)
+        return self.pricer(delta).across_models(
+            lambda one: tables.layer(one.basis(profile, per), attachment, width)
+        )
 
     def risk_measures(
         self, levels: Sequence[float] = (0.95, 0.99), delta: float = 1.0, profile: Profile = None
     ) -> pd.DataFrame:
         """VaR and TVaR of a single loss."""
-        return tables.risk_measures(self.pricer(delta).ground_up(profile), levels)
+        return self.pricer(delta).across_models(
+            lambda one: tables.risk_measures(one.ground_up(profile), levels)
+        )
 
     def relativities(self, delta: float = 1.0) -> pd.DataFrame:
         """Each level's mean loss relative to the base risk's, with its number of claims."""
@@ -115,6 +130,27 @@ class Prices(Fits):
     def effect(self, covariate: str, delta: float = 1.0, by: str | None = None) -> pd.DataFrame:
         """The fitted relativity along a covariate, split by a second one if given."""
         return relativities.effect_curve(self.pricer(delta), covariate, by)
+
+    def tariff(
+        self,
+        limits: Sequence[float] | None = None,
+        base: float | None = None,
+        deductibles: Sequence[float] = (),
+        delta: float = 1.0,
+    ) -> Tariff:
+        """Tables whose products give each risk's expected ground-up loss up to each of `limits`.
+
+        The base rate is the base risk's, up to `base`: by default the middle limit. The answer has
+        `.price(frame, limit, deductible)`, which uses its own tables alone, and `.worst_error`.
+
+        >>> import swle_core as swle
+        >>> claims, settings = swle.load_example("clean")
+        >>> tariff = swle.analyze(claims, settings=settings).tariff([2_000, 10_000])
+        >>> tariff.worst_error < 0.05, len(tariff.price(claims.head(3), 10_000))
+        (True, 3)
+        """
+        limits = Terms.suited_to(self.pricer()).limits if limits is None else limits
+        return build_tariff(self.pricer(delta), limits, base, deductibles)
 
     def actual_vs_expected(
         self, delta: float = 1.0, by: str | None = None, cap: float = np.inf

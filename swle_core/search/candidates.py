@@ -2,14 +2,14 @@
 
 import logging
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from swle_core.common.errors import SwleError
-from swle_core.common.words import amount, count, listing
+from swle_core.common.words import amount, count, listing, percent
 from swle_core.data.claims import Claims
 from swle_core.diagnostics.patterns import MissingTerm, missing_terms
 from swle_core.diagnostics.quantile_residuals import quantile_residuals
@@ -23,6 +23,7 @@ from swle_core.numerics.ranks import spaced_ranks
 from swle_core.options.declarations import options_on
 from swle_core.options.option import Topic
 from swle_core.options.settings import Settings
+from swle_core.pricing.money_check import MoneyCheck
 from swle_core.pricing.pricer import Pricer
 
 COLUMNS = ["passes", "layers_missed", "segments_missed", "holds_from", "holds_to", "parameters"]
@@ -47,10 +48,15 @@ class Candidate:
     missing: tuple[MissingTerm, ...] = ()
     curve: pd.Series | None = None
     start: Start | None = None
+    missed_by: tuple[str, ...] = ()  # the factors of the segments that miss
 
     @property
     def name(self) -> str:
         return describe(self.settings)
+
+    @property
+    def aic(self) -> float:
+        return 2 * (self.parameters - self.log_likelihood)
 
     @property
     def passes(self) -> bool:
@@ -71,7 +77,8 @@ def describe(settings: Settings, beside: Settings | None = None) -> str:
     if settings.link_function() is not family.links[0]:
         parts.append(f"{settings.link} link")
     if settings.pareto_tail is not None:
-        parts.append(f"Pareto tail above {amount(settings.pareto_tail)}")
+        kind = "Pareto tail by risk" if settings.tail_by_risk else "Pareto tail"
+        parts.append(f"{kind} above {amount(settings.pareto_tail)}")
     if settings.flat_amounts:
         parts.append(count(len(settings.flat_amounts), "flat amount"))
     extras = {
@@ -114,9 +121,7 @@ def try_model(claims: Claims, settings: Settings, near: Start | None = None) -> 
     """The model as a candidate. One that fails says why, and stops nothing."""
     try:
         with np.errstate(all="ignore"):
-            severity = Severity(
-                *fit_standard(build_model(replace(claims, settings=settings)), near)
-            )
+            severity = Severity(*fit_standard(build_model(claims.under(settings)), near))
             if (kept := severity.model.family.components) != settings.chosen_family().components:
                 return Candidate(
                     settings, f"The claims support only {count(kept or 0, 'component')}."
@@ -137,21 +142,30 @@ def failed(settings: Settings, error: Exception) -> Candidate:
 def assess(pricer: Pricer) -> Candidate:
     severity, claims, layers = pricer.severity, pricer.claims, pricer.check.layers
     log_likelihood = float(severity.log_likelihoods().sum())
-    missed = layers[layers["miss"]]
+    missed, segments = layers[layers["miss"]], pricer.check.segments
     return Candidate(
         severity.model.settings,
-        None if len(layers) else "There are too few claims to check any layer.",
+        _problem(pricer.check),
         severity.size,
         log_likelihood,
         float(np.log(len(claims)) * severity.size - 2 * log_likelihood),
         len(missed),
-        int(pricer.check.segments["miss"].sum()),
+        int(segments["miss"].sum()),
         float((missed["actual"] - missed["expected"]).abs().sum() / (layers["actual"].sum() or 1)),
         _widest_run(layers),
         tuple(missing_terms(severity.model, quantile_residuals(severity.claims, claims.seen))),
         fitted_exceedance(severity),
         severity.start,
+        tuple({factor for factor, _ in segments.index[segments["miss"]]}),
     )
+
+
+def _problem(check: MoneyCheck) -> str | None:
+    if check.cuts.size == 0:
+        return "There are too few claims to check any layer."
+    if check.total["miss"] and not check.layers["miss"].any():
+        return f"In total, the claims cost {percent(check.total['ratio'])} of what it expects."
+    return None
 
 
 def _widest_run(layers: pd.DataFrame) -> tuple[float, float]:
@@ -205,7 +219,7 @@ def ranking(candidates: Sequence[Candidate], beside: Settings | None = None) -> 
             *c.holds,
             c.parameters,
             c.log_likelihood,
-            2 * (c.parameters - c.log_likelihood),
+            c.aic,
             c.bic,
             c.problem,
         )

@@ -53,7 +53,7 @@ def ordinary_analysis(claims: pd.DataFrame, settings: Settings) -> Analysis:
     """statsmodels' GLM of the recorded losses, as a fit of our model."""
     family = settings.family if settings.family in ORDINARY_FAMILIES else "gamma"
     plain = {"link": None, "dispersion": (), "weights": (), "pareto_tail": None, "flat_amounts": ()}
-    model = build_model(read_claims(claims, Settings.of(settings.revised(family=family), **plain)))
+    model = build_model(read_claims(claims, settings.revised(family=family, **plain)))
     with np.errstate(all="ignore"):
         fit = fit_ordinary(model)
         return Analysis(Diagnosis(model, [fit], Anchor(fit.theta), None))

@@ -7,7 +7,6 @@ from typing import Any
 import pandas as pd
 
 from swle_core.common.parallel import Progress
-from swle_core.common.thresholds import AS_GOOD
 from swle_core.common.words import agree, amount, count
 from swle_core.data.claims import read_claims
 from swle_core.data.screening import check_losses
@@ -17,8 +16,6 @@ from swle_core.result.analysis import Analysis
 from swle_core.result.fitting import chosen_settings
 from swle_core.search.candidates import Candidate, ranking
 from swle_core.search.trial import Trial, Watch
-
-_RIVALS = 2, 5  # the fewest and the most that show the range of a price
 
 
 @dataclass(frozen=True)
@@ -100,7 +97,15 @@ def find_model(
     """
     given = chosen_settings(settings, loss, family, covariates, options)
     first = next(name for name in LOSS_FAMILIES if not given.counts or FAMILIES[name].averages)
-    plain = given.revised(family=first, link=None, weights=(), components=None, pareto_tail=None)
+    plain = given.revised(
+        family=first,
+        link=None,
+        weights=(),
+        components=None,
+        pareto_tail=None,
+        searched=0,
+        rivals=(),
+    )
     audited = read_claims(claims, plain)
     check_losses(audited)
     trial = Trial(audited, jobs, progress, watch)
@@ -108,7 +113,5 @@ def find_model(
     best = trial.analyse_winner()
     best.add_tests(jobs=jobs)
     ranked = trial.ranked
-    others = [c for c in ranked[1:] if c.passes and c.log_likelihood != ranked[0].log_likelihood]
-    rivals = [c for k, c in enumerate(others) if k < _RIVALS[0] or c.bic <= ranked[0].bic + AS_GOOD]
-    best.follow_search(ranking(ranked), [trial.standard_analysis(c) for c in rivals[: _RIVALS[1]]])
+    best.follow_search(ranking(ranked), trial.rivals())
     return Search(best, tuple(replace(candidate, start=None) for candidate in ranked))

@@ -2,8 +2,8 @@
 
 Flat amounts are set apart for all candidates alike. Then come every loss family, the smaller ones
 with a Pareto tail too, larger mixtures, and the terms that the residuals ask for on the leaders.
-Only if none passes the money check are those terms tried on the rest, with other thresholds. The
-lowest BIC among those that pass wins.
+Only if none passes the money check is the cover tried as a rating factor, and those terms on the
+rest, with other thresholds. The lowest BIC among those that pass wins.
 """
 
 import math
@@ -11,15 +11,18 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from swle_core.checks.fit import weigh_terms
 from swle_core.common.errors import FitError
 from swle_core.common.parallel import Progress, run_tasks
-from swle_core.common.thresholds import AS_GOOD
+from swle_core.common.thresholds import AS_GOOD, AS_GOOD_BY_AIC
 from swle_core.data.claims import Claims
+from swle_core.data.groups import COVER
 from swle_core.data.screening import flat_candidates
 from swle_core.data.trend import restated
 from swle_core.diagnostics.patterns import MissingTerm
-from swle_core.diagnostics.tail_threshold import round_threshold
+from swle_core.diagnostics.tail_threshold import as_base_risks, can_go_by_risk, round_threshold
 from swle_core.estimation.starts import Start
 from swle_core.families import FAMILIES, LOSS_FAMILIES, Family
 from swle_core.model.build import Model, build_model
@@ -40,8 +43,10 @@ _CLAIMS_PER_PARAMETER = 30  # of the curve, for any with more than two
 _FOR_A_TAIL, _IN_A_TAIL = 1_000, 40  # claims in the book, and above the threshold
 _MOST_UNDER_A_TAIL = 4  # parameters of a curve that is also tried with a tail
 _USUAL_TAIL, _OTHER_TAILS = 0.05, (0.2, 0.1, 0.05, 0.01)  # shares of the claims above the threshold
-_LEADERS = 3
+_TAILS_BY_RISK = (0.1, 0.05)
+_LEADERS, _RIVALS = 3, 5
 _ROUNDS = 3
+_NO_LIMIT = 1e300
 _PROMISING = 0.01  # the BIC per claim that one more component might make up
 
 
@@ -74,13 +79,20 @@ class Trial:
             usual = self._thresholds([_USUAL_TAIL]) if size >= _FOR_A_TAIL else []
         small = [s for s in curves if s.chosen_family().size <= _MOST_UNDER_A_TAIL]
         self._run([*curves, *(replace(s, pareto_tail=u) for u in usual for s in small)], later=10)
+        plain = self.ranked[0].settings.is_plain
+        self._tails_by_risk([_USUAL_TAIL] if plain else _TAILS_BY_RISK, 0 if plain else 2)
         self._grow_mixtures(AS_GOOD + _PROMISING * size)
         self._add_terms(_LEADERS)
+        for _ in range(2):  # a line, and then a curve
+            self._rate_by_cover()
         if not self.ranked[0].passes:
             self._grow_mixtures(math.inf)
             leaders = [c.settings for c in self._leaders(2 * _LEADERS)]
             thresholds = self._thresholds(_OTHER_TAILS)
-            self._run(replace(s, pareto_tail=u) for u in thresholds for s in leaders)
+            self._run(
+                replace(s, pareto_tail=u, tail_by_risk=False) for u in thresholds for s in leaders
+            )
+            self._tails_by_risk(_OTHER_TAILS, 2)
             self._add_terms(4 * _LEADERS)
 
     def _curves(self) -> Iterator[Settings]:
@@ -118,6 +130,36 @@ class Trial:
             for share in enough
             if not self._base.counts
         ]
+
+    def _tails_by_risk(self, shares: Sequence[float], number: int) -> None:
+        """Under the first of the bodies that were given a tail, and under so many of the best."""
+        tailed = [c for c in self._tried.values() if c.settings.pareto_tail and c.curve is not None]
+        if not (tailed and can_go_by_risk(self._claims)):
+            return
+        relative = as_base_risks(restated(self._claims))
+        enough = [share for share in shares if share * len(relative) >= _IN_A_TAIL]
+        self._run(
+            (
+                replace(
+                    c.settings, pareto_tail=round_threshold(relative, share), tail_by_risk=True
+                ),
+                c.start,
+            )
+            for share in enough
+            for c in [tailed[0], *sorted(tailed, key=lambda one: one.bic)[:number]]
+        )
+
+    def _rate_by_cover(self) -> None:
+        """Those who buy more cover may be another class of risk, which a mixture can also mimic."""
+        plain = [c for c in self._tried.values() if c.settings.is_plain and c.curve is not None]
+        plain = plain[:1] + sorted(plain, key=lambda candidate: candidate.bic)[:_LEADERS]
+        best = self.ranked[0]
+        for role in COVER:
+            mimicked = not best.settings.is_plain and any(role in c.missed_by for c in plain[1:2])
+            varies = np.ptp(np.minimum(self._claims.written_cover(role), _NO_LIMIT)) > 0
+            if varies and (mimicked or not best.passes):
+                for one in [*self._leaders(_LEADERS), *plain]:
+                    self._run(_extended(one, [one.settings.rated_by(role)]))
 
     def _leaders(self, number: int) -> list[Candidate]:
         """The best by the ranking, and the best by BIC alone, which a term might mend."""
@@ -159,10 +201,25 @@ class Trial:
                 self._progress(len(self._tried), total)
 
     def _fit(self, settings: Settings, near: Start | None) -> tuple[Model, Fit]:
-        return fit_standard(build_model(replace(self._audited, settings=settings)), near)
+        return fit_standard(build_model(self._audited.under(settings)), near)
 
-    def standard_analysis(self, candidate: Candidate) -> Analysis:
-        return complete(*self._fit(replace(candidate.settings, deltas=(1,)), candidate.start))
+    def rivals(self) -> list[Pricer]:
+        """The models that pass, and that the claims cannot tell from the winner.
+
+        BIC alone would rule out a heavier tail for its extra parameters, although the claims say
+        nothing against it. So a model counts if it is close by either BIC or AIC.
+        """
+        best, *others = self.ranked
+        close = [
+            other
+            for other in others
+            if other.passes
+            and other.log_likelihood != best.log_likelihood
+            and other.settings.covariates == best.settings.covariates
+            and (other.bic <= best.bic + AS_GOOD or other.aic <= best.aic + AS_GOOD_BY_AIC)
+        ]
+        fits = (self._fit(replace(c.settings, deltas=(1,)), c.start) for c in close[:_RIVALS])
+        return [Pricer(Severity(*fit)) for fit in fits]
 
     def analyse_winner(self) -> Analysis:
         """The full analysis of the best candidate that stands up to one.

@@ -13,7 +13,7 @@ from swle_core.common.errors import DataError
 from swle_core.common.parallel import Progress
 from swle_core.common.words import quoted
 from swle_core.families import FAMILIES, LOSS_FAMILIES
-from swle_core.studies import keying, published, stories, trials
+from swle_core.studies import coverage, keying, published, stories, trials
 from swle_core.studies.portfolios import Portfolio
 from swle_core.studies.runner import Cell, run_cells
 
@@ -120,6 +120,18 @@ def _extremes(n: int) -> Iterator[Cell]:
         yield Cell(f"{family}, no errors", n, keying.extremes, (family, None, n))
 
 
+def _choice(n: int) -> Iterator[Cell]:
+    for truth in coverage.TRUTHS:
+        yield Cell(truth, n, coverage.after_a_search, (truth, n))
+
+
+def _clusters(n: int) -> Iterator[Cell]:
+    for allowed_for, how in ((True, "with"), (False, "without")):
+        yield Cell(
+            f"lognormal, {how} cluster", n, coverage.in_clusters, ("lognormal", allowed_for, n)
+        )
+
+
 STUDIES = {
     "1": Study("Three families, each fitted to each", (250, 1_000, 2_500), _families),
     "2": Study("A normal model with heavy-tailed contamination", (5_000,), _contamination),
@@ -130,6 +142,8 @@ STUDIES = {
     "decisions": Study("The decision under true models", (2_000,), _decisions),
     "search": Study("The search on plain books", (2_000,), _searches),
     "extremes": Study("Keying errors, after a search", (2_500,), _extremes),
+    "choice": Study("Coverage of layers after a search", (2_000,), _choice),
+    "clusters": Study("Coverage and levels with 40 events", (2_000,), _clusters),
     "crowded": Study("Level with other numbers of claims per parameter", (150, 400), _crowded),
     "options": Study("Level and coverage with each advanced option", (250, 1_000), _options),
     "bootstrap": Study("Level of the bootstrap meta test", (250,), _bootstrap),

@@ -43,7 +43,9 @@ def keyed_book(rng: np.random.Generator, family: str, error: str | None, size: i
 def extremes(rng: np.random.Generator, family: str, error: str | None, size: int) -> Record:
     """What the check `extremes` makes of the book, after a search."""
     book = keyed_book(rng, family, error, size)
-    best = find_model(book, "loss", covariates=["x"], deductible="deductible", jobs=1).best
+    best = find_model(
+        book, "loss", covariates=["x"], deductible="deductible", deltas=[0.1], jobs=1
+    ).best
     found, questioned = best.extremes, best.checks["extremes"].status == "open"
     if error is None:
         return {"questioned": float(questioned)}

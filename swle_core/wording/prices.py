@@ -3,12 +3,14 @@
 import numpy as np
 import pandas as pd
 
+from swle_core.checks.fit import BelowRecorded
 from swle_core.checks.review import Review
-from swle_core.common.words import amount, count, percent
+from swle_core.common.words import amount, count, percent, up_to
 from swle_core.model.severity import Severity
 from swle_core.pricing.periods import fitted_trend, priced_at
 from swle_core.pricing.pricer import Pricer
-from swle_core.pricing.recommended import excess_price, recommended_price, round_amount
+from swle_core.pricing.recommended import recommended_price
+from swle_core.wording.findings.fit import below_recorded
 
 _FEW_CARRY = 0.05  # the share of the claims that carry half the weight, below which it is said
 _VISIBLE = 0.0005  # a smaller share of the figure is lost in its rounding
@@ -26,44 +28,54 @@ def price_sentences(review: Review, cap: float | None = None) -> list[str]:
     figure = (
         f"{_LEADS[review.kind]} {amount(price['estimate'])} a claim (95% interval "
         f"{amount(price['lower'])} to {amount(price['upper'])}), on this book's own deductibles "
-        f"and limits{capped}. {_observed(review, price)}"
+        f"and limits{capped}. {_recorded(review, price)}"
     )
-    rest = _above_the_cap(review, price) or _unchecked_part(review, price)
+    rest = above_the_cap(price) or _unchecked_part(review, price)
     return [figure, rest] if rest else [figure]
 
 
-def _observed(review: Review, price: pd.Series) -> str:
-    if np.isnan(price["observed"]):
-        return (
-            "The file does not show every claim's own final cost, so there is no observed average."
-        )
-    text = f"The claims themselves average {amount(price['observed'])}."
-    apart = abs(price["observed"] / price["estimate"] - 1) > review.settings.tolerance
-    by_chance = price["observed_lower"] <= price["estimate"] <= price["observed_upper"]
-    if apart and by_chance and review.kind != "not_ready":
-        text += " A gap of that size is within chance for such a book."
+def figure_label(price: pd.Series) -> str:
+    return "Expected payment per claim" + (
+        f", for losses{up_to(price['cap'])}" if price["cap"] < np.inf else ""
+    )
+
+
+def _recorded(review: Review, price: pd.Series) -> str:
+    text = f"The claims themselves average {amount(price['recorded'])}"
+    if review.claims.seen.still_open.any():
+        text += " so far"
+    text += ", before the trend." if review.settings.trend else "."
+    for found in review.records["fit"].findings:
+        if isinstance(found, BelowRecorded) and price["cap"] == review.price()["cap"]:
+            text += "" if found.cause == "small" else f" {below_recorded(found)}"
     return text
 
 
-def _above_the_cap(review: Review, price: pd.Series) -> str | None:
-    claims, cap = review.claims, price["cap"]
-    largest = round_amount(abs(claims.loss.max()) or 1.0, up=True)
-    top = min(max(largest, cap), claims.cap.max())
-    if not cap < top:
+def above_the_cap(price: pd.Series) -> str | None:
+    if price["above_cap"] == 0:
         return None
-    own, recorded = excess_price(review.pricer, cap, top)
-    text = f"Losses above that cap need reinsurance or a load of their own. Up to {amount(top)}, "
-    if np.isfinite(recorded):
-        text += f"they add {amount(recorded)} a claim in this book, and "
-    text += f"the model puts them at {amount(own)} a claim, which is extrapolation."
-    return text + _across([own, *(excess_price(rival, cap, top)[0] for rival in review.rivals)])
+    text = (
+        "Losses above that cap need reinsurance or a load of their own. They add "
+        f"{amount(price['above_cap_recorded'])} a claim in this book, and "
+    )
+    if price["above_cap"] == np.inf:
+        return text + "the model sets no bound on them."
+    upper = (
+        "with no upper bound"
+        if price["above_cap_upper"] == np.inf
+        else f"to {amount(price['above_cap_upper'])}"
+    )
+    return text + (
+        f"the model puts them at {amount(price['above_cap'])} in full (95% interval from "
+        f"{amount(price['above_cap_lower'])} {upper}). That is extrapolation."
+    )
 
 
 def _unchecked_part(review: Review, price: pd.Series) -> str | None:
     beyond = price["estimate"] - price["checked"]
     if not beyond > _VISIBLE * price["estimate"]:
         return None
-    others = [recommended_price(rival, price["cap"]) for rival in review.rivals]
+    others = [recommended_price(rival, price["cap"]) for rival in review.pricer.rivals]
     return (
         f"Of the figure, {amount(beyond)} comes from losses above "
         f"{amount(review.pricer.check.ceiling)}, where there are too few claims to check the "
@@ -98,7 +110,11 @@ def trend_note(severity: Severity) -> str | None:
         trend = f"a given trend of {percent(settings.trend, 1)} a year"
     text = f"Prices and losses are at {priced_at(severity.model.claims)}, under {trend}."
     if settings.deductible is not None or settings.limit is not None:
-        text += " Each claim's own deductible and limit are indexed with it."
+        text += (
+            " Each claim's own deductible and limit are indexed with it."
+            if settings.index_cover
+            else " Deductibles and limits stay as they are written."
+        )
     if falling:
         text += (
             " A falling cost often means that the latest years' large claims are not yet settled. "
@@ -124,8 +140,15 @@ def limitations(review: Review) -> list[str]:
         found.append("The fitted tail is so heavy that only cover with a limit can be priced.")
     if caution := review.diagnosis.cautions.overall:
         found.append(caution)
+    settings = review.settings
+    independent = (
+        f"that only claims with the same '{settings.cluster}' are related"
+        if settings.cluster
+        else "independent claims"
+    )
+    right = "one of the best models" if review.pricer.rivals else "the model"
     found.append(
         "The figures cover the size of claims only: not their frequency or expenses. "
-        "The intervals assume independent claims, and that the model is right."
+        f"The intervals assume {independent}, and that {right} is right."
     )
     return found

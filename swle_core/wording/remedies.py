@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from swle_core.checks.record import Proposal
+from swle_core.common.thresholds import THIN
 from swle_core.common.words import agree, amount, count, exact, listing, percent
 from swle_core.wording.verdict import term_reason
 
@@ -16,6 +17,7 @@ _ANSWERS = {
     "excluded": "price without the excluded rows",
     "open_claims": "keep the open claims as lower bounds",
     "few_claims": "price on these few claims",
+    "below_recorded": "price below the recorded average",
     "beyond_ceiling": "price the largest losses apart",
 }
 # Those that need no facts
@@ -84,10 +86,27 @@ def _from_facts(proposal: Proposal) -> tuple[str, str]:
                 f"{sum(shares.values()):.0%} of the claims sit on {listing(map(exact, shares))}.",
             )
         case "tail":
+            by_risk = " for the base risk" if changes.get("tail_by_risk") else ""
             return (
-                f"Add a Pareto tail above {amount(changes['pareto_tail'])}",
+                f"Add a Pareto tail above {amount(changes['pareto_tail'])}{by_risk}",
                 f"The {count(facts['claims'], 'claim')} above it get a curve of their own, so that "
                 "their cost falls on the layers that bear it.",
+            )
+        case "rate_by_cover":
+            return (
+                f"Rate by the {facts['role']}" + (", with a curve" if "splines" in changes else ""),
+                f"Claims differ by {facts['role']} beyond what it cuts off, so it marks a class of "
+                "risk. Limit and deductible factors are then for a given class.",
+            )
+        case "recent":
+            return (
+                f"Keep only the claims from {facts['year']} on",
+                "No steady trend follows all the periods, and the latest matter most.",
+            )
+        case "group_levels":
+            return (
+                f"Group the {count(facts['levels'], 'thin level')}",
+                f"With under {THIN} claims, a level's relativity is mostly noise.",
             )
         case "family":
             return (

@@ -108,7 +108,7 @@ def test_an_accepted_question_becomes_an_assumption_and_moves_no_figure():
 
 @pytest.mark.parametrize(("years", "largest"), [(6, "mature"), (40, "current")])
 def test_the_headline_names_the_largest_open_question_in_money(years, largest):
-    claims = OPEN.assign(year=2024 - ROW % years)
+    claims = OPEN.assign(year=2024 - ROW // 3 % years)
     result = analyse(claims, censored="status", date="year")
     current, mature = result.checks["current"], result.checks["mature"]
     means = result.open_claims["mean"]

@@ -191,4 +191,5 @@ def test_a_trend_restates_each_claim_with_its_own_cover(amounts):
     oracle = Oracle(result, table)
     by_hand = swle.analyze(oracle.claims, "loss", covariates=["group"], deductible="d", limit="cap")
     assert result.params.loc[1.0].tolist() == approx(by_hand.params.loc[1.0].tolist())
-    assert result.recommended_price(np.inf)["estimate"] == approx(oracle.expected().mean())
+    assert result.recommended_price(np.inf)["estimate"] == approx(oracle.priced().mean())
+    assert result.balance().expected == approx(oracle.expected().to_numpy())

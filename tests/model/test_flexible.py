@@ -259,3 +259,10 @@ def test_real_books_under_every_flexible_family(book):
         heights[family] = result.log_likelihood
     # Each contains the next, up to the edge of its box.
     assert heights["gb2"] >= heights["burr"] >= max(heights["loglogistic"], heights["pareto"])
+
+
+def test_a_mixture_with_fewer_components_than_asked_is_calibrated_as_what_it_is():
+    claims = ideal(textbook_law("exponential_mixture", CURVES["exponential_mixture"]), 600)
+    result = swle.analyze(claims, "loss", "exponential_mixture", components=5, truncated_above=1e3)
+    assert result.model.family.components < 5
+    assert result.tail_quantile == approx(claims["loss"].quantile(0.99), rel=0.05)

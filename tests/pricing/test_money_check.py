@@ -62,11 +62,14 @@ def test_layers_and_segments_agree_with_integration(family):
     assert segments.index.get_level_values(0).value_counts().to_dict() == {
         "x": 5,
         "deductible": 3,
+        "limit": 3,
         "group": 2,
     }
     actual, expected, variance = (part[b].sum() for part in by_claim(0, result.decision.ceiling))
     chance = (
-        stats.gamma(expected**2 / variance, scale=variance / expected).isf([0.0005, 0.9995])
+        stats.gamma(expected**2 / variance, scale=variance / expected).isf(
+            [0.005 / 13, 1 - 0.005 / 13]
+        )
         / expected
         - 1
     )

@@ -12,9 +12,13 @@ from oracle import OPTIONS, Oracle, dated_book
 from swle_core.options.terms import Terms
 from swle_core.pricing.cross_validation import _deal
 from swle_core.pricing.rating import rating_table, score_risks
-from swle_core.pricing.recommended import excess_price
 
-MIXES = [*combinations(OPTIONS, 2), ("trend", "tail", "payments"), ("flat", "tail", "payments")]
+MIXES = [pair for pair in combinations(OPTIONS, 2) if pair != ("tail", "by risk")]
+MIXES += [
+    ("trend", "flat", "cover"),
+    ("trend", "by risk", "payments"),
+    ("flat", "tail", "payments"),
+]
 
 
 @pytest.fixture(
@@ -34,16 +38,33 @@ def estimates(table):
 
 def test_the_figure_and_the_cost_above_its_cap(case):
     _, result, oracle = case
+    factor = oracle.claims["factor"]
     for cap in (None, 4000):
         price = result.recommended_price(cap)
         top = price["cap"]
-        assert price["estimate"] == approx(oracle.expected(0, top).mean())
-        assert price["observed"] == approx(oracle.actual(0, top).mean())
+        assert price["estimate"] == approx(oracle.priced(0, top).mean())
+        assert price["recorded"] == approx((oracle.actual(0, top) / factor).mean())
         assert price["checked"] == approx(
-            oracle.expected(0, min(top, result.decision.ceiling)).mean()
+            oracle.priced(0, min(top, result.decision.ceiling)).mean()
         )
-    assert excess_price(result.pricer(), 4000, 9000) == approx(
-        (oracle.expected(4000, 9000).mean(), oracle.actual(4000, 9000).mean())
+    assert price["above_cap"] == approx(oracle.priced(4000).mean())
+    assert price["above_cap_recorded"] == approx((oracle.actual(4000) / factor).mean())
+    assert price["above_cap_lower"] < price["above_cap"] < price["above_cap_upper"]
+
+
+def test_the_figure_with_its_cover_indexed():
+    table, settings = dated_book(("trend", "payments"))
+    written, indexed = (
+        swle.analyze(table, settings=settings, index_cover=on) for on in (False, True)
+    )
+    price, oracle = indexed.recommended_price(np.inf), Oracle(indexed, table)
+    assert (price["estimate"], price["observed"]) == approx(
+        (oracle.expected().mean(), oracle.actual().mean())
+    )
+    assert price["estimate"] > 1.03 * written.recommended_price(np.inf)["estimate"]
+    assert ("indexed" in indexed.trend_note, "as they are written" in written.trend_note) == (
+        True,
+        True,
     )
 
 
@@ -69,7 +90,7 @@ def test_figures_per_ground_up_loss(case, delta):
 
 def test_figures_per_payment(case):
     _, result, oracle = case
-    base, high = (oracle.expected(0, end, limited=False).mean() for end in (2000, 9000))
+    base, high = (oracle.priced(0, end, limited=False).mean() for end in (2000, 9000))
     assert estimates(result.limited_means([9000], per="payment")) == approx([high])
     assert estimates(result.increased_limit_factors([9000], 2000, per="payment")) == approx(
         [high / base]
@@ -115,26 +136,23 @@ def test_actual_against_expected(case):
             assert result.by_period()[name].tolist() == approx(of_the_day.tolist())
 
 
-def test_the_rating_table_and_its_bounds(case):
+def test_the_tariff_and_its_bounds(case):
     _, result, oracle = case
-    a, b = oracle.curves.values()
-    table = rating_table(result.pricer(), Terms((9000,), 2000, (500,), 0, 1))
-    rows = table.dropna(subset="lower").set_index(["part", "level"])[["estimate", "lower", "upper"]]
-    base = a.layer(0, 2000)
-    expected = {
-        ("base", ""): base,
-        ("relativity", "A"): 1,
-        ("relativity", "B"): b.layer(0, 2000) / base,
-        ("limit factor", 9000): a.layer(0, 9000) / base,
-        ("deductible factor", 500): a.layer(500, 2000) / base,
+    tariff, risks = result.tariff([2000, 9000], 2000, [500]), pd.DataFrame({"group": ["A", "B"]})
+    assert tariff.base_rate["estimate"] == approx(oracle.curves["A"].layer(0, 2000))
+    errors = {
+        cover: np.abs(
+            tariff.price(risks, *cover) / [c.layer(*cover[::-1]) for c in oracle.curves.values()]
+            - 1
+        ).max()
+        for cover in [(2000, 0), (9000, 0), (2000, 500), (9000, 500)]
     }
-    assert rows["estimate"].to_dict() == approx(expected)
-    others = rows.drop(("relativity", "A"))
+    assert max(errors.values()) == approx(tariff.worst_error_with_deductibles, abs=1e-6)
+    assert max(errors.values()) < 0.05
+    rows = rating_table(result.pricer(), Terms((9000,), 2000, (500,), 0, 1)).dropna(subset="lower")
+    others = rows[rows["level"] != "A"]
+    assert {"base", "relativity", "limit factor", "deductible factor"} == set(others["part"])
     assert ((others["lower"] < others["estimate"]) & (others["estimate"] < others["upper"])).all()
-    removed = result.loss_elimination_ratios([500], profile={}, limit=2000).iloc[0]
-    assert rows.iloc[-1].tolist() == approx(
-        [1 - removed[end] for end in ("estimate", "upper", "lower")]
-    )
 
 
 def test_held_out_claims(case):

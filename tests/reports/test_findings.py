@@ -104,20 +104,11 @@ def test_a_heavy_tail_is_capped_and_its_excess_priced_apart():
     claims = pd.DataFrame({"loss": stats.lomax(0.9, scale=500).isf((np.arange(3000) + 0.5) / 3000)})
     result = fit(claims, "pareto")
     first, second = price_sentences(result.review)
-    cap, top = 290_000, 7_900_000
-    assert (cap < result.decision.ceiling < cap + 1e4, top - 1e5 < claims["loss"].max() < top) == (
-        True,
-        True,
-    )
-    assert numbers_in(first)[-2:] == approx([cap, claims["loss"].clip(upper=cap).mean()], abs=0.5)
-    assert numbers_in(second) == approx(
-        [
-            top,
-            (claims["loss"] - cap).clip(lower=0).mean(),
-            result.layer_cost(cap, top - cap)["estimate"],
-        ],
-        abs=0.5,
-    )
+    cap = 290_000
+    assert cap < result.decision.ceiling < cap + 1e4
+    assert numbers_in(first)[4:6] == approx([cap, claims["loss"].clip(upper=cap).mean()], abs=0.5)
+    assert numbers_in(second) == approx([(claims["loss"] - cap).clip(lower=0).mean()], abs=0.5)
+    assert "sets no bound" in second
     assert mentions(limitations(result.review), "only cover with a limit")
     assert "capped at 1,000" in price_sentences(result.review, 1000)[0]
 
@@ -147,19 +138,17 @@ def rated():
 
 
 def test_the_rating_table_multiplies_out(rated):
-    table = (
-        rating_table(rated.pricer(), TERMS).set_index(["part", "level"])["estimate"].sort_index()
-    )
-    base = table["base"].item()
-    assert base == approx(rated.limited_mean(2000, profile={}))
-    assert base * table["relativity", "B"] == approx(
-        rated.limited_mean(2000, profile={"group": "B"})
-    )
-    assert base * table["limit factor", 50_000] == approx(rated.limited_mean(50_000, profile={}))
-    assert base * table["deductible factor", 250] == approx(
-        rated.layer_cost(250, 1750, profile={})["estimate"]
-    )
-    assert table["curve", "σ"] == approx(np.sqrt(rated.params.loc[1.0, "phi"]))
+    """As a reader would use the download: for group B, with x at its base value."""
+    table = rating_table(rated.pricer(), TERMS).set_index(["part", "item", "level"])["estimate"]
+    cell = table.to_dict()
+    relativity = cell["relativity", "group", "B"]
+    group = sum(cell[key] <= relativity for key in cell if key[0] == "severity group")
+    limited = cell["base", "mean loss up to 2,000", ""] * relativity
+    limited *= cell["limit factor", f"limit, group {group}", 50_000]
+    kept = cell["deductible factor", f"deductible under a limit of 50,000, group {group}", 250]
+    risk = {"profile": {"group": "B"}}
+    assert limited == approx(rated.limited_mean(50_000, **risk), rel=0.05)
+    assert limited * kept == approx(rated.layer_cost(250, 49_750, **risk)["estimate"], rel=0.05)
 
 
 def test_a_file_of_risks_is_scored_under_its_own_cover(rated):

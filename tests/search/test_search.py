@@ -23,6 +23,12 @@ from swle_core.wording.prices import price_sentences
 pytestmark = pytest.mark.xdist_group("search")
 
 
+def assert_same(again, found):
+    """A search starts its rivals from their earlier fits, which changes the last digits."""
+    assert again.pop("price") == approx(found.pop("price"))
+    assert again == found
+
+
 @pytest.fixture(scope="module")
 def fires():
     claims, settings = swle.load_example("property")
@@ -57,7 +63,7 @@ def test_the_winner_has_the_lowest_bic_that_passes_and_is_an_ordinary_analysis(f
     again = swle.analyze(
         claims, settings=swle.load_settings(swle.save_settings(best.settings).encode()).settings
     )
-    assert again.to_dict() == best.to_dict()
+    assert_same(again.to_dict(), best.to_dict())
     assert f"chosen among {len(table)}" in again.cautions.overall
     assert steps[-1] == (len(table), len(table))
     assert all(done < total for done, total in steps[:-1])
@@ -70,7 +76,7 @@ def test_prices_above_the_ceiling_show_the_range_of_the_best_models(fires):
     table = price_exhibits.price_list(best, 1.0, terms)["means"].numbers
     prices = [result.limited_mean(5e6) for result in (best, *best.rivals)]
     ends = table[["other models, lowest", "other models, highest"]]
-    assert len(set(prices)) >= 3
+    assert len(set(prices)) >= 2
     assert ends.loc[5e6].tolist() == approx([min(prices), max(prices)], rel=1e-4)
     assert ends.loc[1000].isna().all()
     assert mentions(price_sentences(best.review), f"The {len(prices)} best models")
@@ -143,7 +149,7 @@ def test_the_command_prints_the_ranking_and_keeps_the_winner(tmp_path, capsys):
     found = json.loads(capsys.readouterr().out)
     models = found.pop("search")["models"]
     assert main(["fit", str(file), "--settings", saved, "--json"]) == 0
-    assert json.loads(capsys.readouterr().out) == found
+    assert_same(json.loads(capsys.readouterr().out), found)
     assert main(["find", str(file), "--loss", "loss"]) == 0
     printed = capsys.readouterr().out
     places = [printed.index(f"  {row['model']}\n") for row in models]

@@ -54,6 +54,13 @@ def _dates(space: Workspace) -> None:
             lambda text: text.strip() or None,
             placeholder="The latest claim's",
         )
+        if settings.deductible is not None or settings.limit is not None:
+            widgets.option(
+                third.toggle,
+                "Deductibles and limits rise with the trend",
+                "index_cover",
+                settings.index_cover,
+            )
 
 
 def _trend(trend: float | str | None) -> None:

@@ -162,7 +162,7 @@ def _levels(space: Workspace, name: str, levels: tuple[str, ...]) -> None:
 
 def observation_scheme(space: Workspace) -> None:
     frames.folded(
-        "Open claims, grouped rows, size bands and other censoring",
+        "Open claims, clusters, grouped rows, size bands and other censoring",
         "scheme_group",
         partial(_scheme, space),
     )
@@ -170,6 +170,7 @@ def observation_scheme(space: Workspace) -> None:
         {
             "censored": "an open-claim flag",
             "counts": "grouped rows",
+            "cluster": "clusters",
             "loss_upper": "loss ranges",
             "censored_below": "left censoring",
             "bands": "size bands",
@@ -189,6 +190,7 @@ def _scheme(space: Workspace) -> None:
                 "Levels that are open", "open_levels", levels[:50], empty="By their names"
             )
         widgets.column("Upper end of each loss", "loss_upper")
+        widgets.column("Event or policy that claims share", "cluster")
     with second:
         widgets.column_or_amount("Censored below", "censored_below")
         edges = widgets.join_numbers(space.settings.bands)

@@ -6,11 +6,17 @@ import streamlit as st
 
 from parts.controls import widgets
 from parts.display import frames, show
+from parts.display.help import HELP
 from parts.session.state import Shown, Workspace
 from swle_core.charts import tails
 from swle_core.common import words
 from swle_core.data.screening import flat_candidates
-from swle_core.diagnostics.tail_threshold import proposed_threshold, threshold_table
+from swle_core.diagnostics.tail_threshold import (
+    as_base_risks,
+    can_go_by_risk,
+    proposed_threshold,
+    threshold_table,
+)
 
 
 def tail_and_flat_amounts(space: Workspace) -> None:
@@ -51,15 +57,27 @@ def _flat_amounts(space: Workspace, shown: Shown | None) -> None:
 
 def _pareto_tail(space: Workspace, shown: Shown | None) -> None:
     chosen, table, proposal = space.settings.pareto_tail, None, None
+    possible = bool(shown and can_go_by_risk(shown.result.model.claims))
+    by_risk = space.settings.tail_by_risk if chosen else possible
     if shown:
-        table = shown.memo.get("thresholds", lambda: threshold_table(shown.result.model.claims))
+        claims = shown.result.model.claims
+        table = shown.memo.get(
+            ("thresholds", by_risk),
+            lambda: threshold_table(as_base_risks(claims) if by_risk else claims),
+        )
         proposal = proposed_threshold(table, shown.result.audit.rows_used)
+
+    def start_at(amount: float | None) -> None:
+        space.change(pareto_tail=amount, tail_by_risk=by_risk and amount is not None)
+
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        widgets.option(
+        widgets.bound(
             st.number_input,
-            "Pareto tail above",
+            "Pareto tail above" + (", for the base risk" if by_risk else ""),
             "pareto_tail",
             chosen,
+            start_at,
+            help=HELP["pareto_tail"],
             min_value=0.0,
             format="%.10g",
             placeholder="No Pareto tail",
@@ -67,7 +85,9 @@ def _pareto_tail(space: Workspace, shown: Shown | None) -> None:
         )
         if proposal and proposal != chosen:
             label = f"Start it at {words.amount(proposal)}"
-            st.button(label, on_click=space.change, kwargs={"pareto_tail": proposal})
+            st.button(label, on_click=start_at, args=(proposal,))
+        if chosen and (possible or by_risk):
+            widgets.option(st.toggle, "It moves with the risk", "tail_by_risk", by_risk)
         if chosen:
             st.button("Remove the tail", on_click=space.change, kwargs={"pareto_tail": None})
     if table is None:

@@ -7,13 +7,16 @@ import streamlit as st
 import swle_core as swle
 from parts.controls import price_controls, robust_fit
 from parts.display import show
+from parts.panels import advice
 from parts.session import ahead
 from parts.session.state import Shown
 from swle_core.charts import prices
 from swle_core.data.groups import COVER
 from swle_core.pricing.rating import rating_table, score_risks
 from swle_core.reports import price_exhibits, spreadsheets
+from swle_core.reports.tariff_exhibits import tariff_exhibits
 from swle_core.wording.prices import few_carry_the_weight
+from swle_core.wording.remedies import remedy
 
 _DECILE = "(tenths of the expected payment)"
 _PER = {"loss": "Per ground-up loss", "payment": "Per payment"}
@@ -74,6 +77,7 @@ def relativities(shown: Shown) -> None:
     tables = {d: table.loc[factor] for d, table in found.by_delta.items()}
     show.chart(prices.intervals(tables, factor, "Relativity"), "relativities")
     show.exhibit(found)
+    advice.remedies(shown, [remedy(one) for one in result.review.regrouping], "thin")
 
 
 def balance(shown: Shown) -> None:
@@ -108,12 +112,24 @@ def balance(shown: Shown) -> None:
         show.sentence(f"{result.checks['extremes'].headline}.")
 
 
+def tariff(shown: Shown) -> None:
+    result, terms = shown.result, ahead.current_terms(shown)
+    found = shown.memo.get(("tariff", terms), lambda: tariff_exhibits(result, terms))
+    for key, item in found.items():
+        if key in ("spreads", "deductibles"):
+            with st.expander(item.title):
+                show.exhibit(item)
+        else:
+            st.subheader(item.title)
+            show.exhibit(item)
+
+
 def exports(shown: Shown) -> None:
     pricer, terms = shown.result.pricer(), ahead.current_terms(shown)
     left, right = st.columns(2, gap="large")
     with left:
-        st.subheader("Rating table")
-        st.caption(spreadsheets.RATING_NOTE)
+        st.subheader("The tariff")
+        st.caption("One table for another system, with the same figures as the Tariff tab.")
         show.download(
             "Download the rating table",
             lambda: spreadsheets.to_csv(rating_table(pricer, terms)),

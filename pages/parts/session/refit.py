@@ -36,7 +36,7 @@ def analyse(
         fitted = options_on(Topic.CLAIMS, Topic.MODEL, Topic.CHECKS)
         old, new = vars(before.result.settings), vars(result.settings)
         if all(old[name] == new[name] for name in fitted):
-            result.follow_search(before.result.models_tried, before.result.rivals)
+            result.follow_search(before.result.models_tried, before.result.pricer().rivals)
     return result
 
 

@@ -4,6 +4,7 @@ from swle_core.checks import current
 from swle_core.checks.subject import Subject
 from swle_core.common.thresholds import ORDINARY_INFLATION
 from swle_core.common.words import (
+    amount,
     percent,
 )
 from swle_core.reading.dates import show_date
@@ -32,15 +33,27 @@ def _(found: current.Trended, subject: Subject) -> Said:
 def _(found: current.Untrended, subject: Subject) -> Said:
     first, last = int(found.first), int(found.last)
     span = f"are all of {first}" if first == last else f"run from {first} to {last}"
-    inflation = f"{percent(ORDINARY_INFLATION)} a year"
-    sentence = (
+    inflation, fitted = f"{percent(ORDINARY_INFLATION)} a year", found.fitted
+    sentences = [
         f"The claims {span}, and no trend is applied. An inflation of {inflation} would raise "
-        f"them by {percent(found.effect)}, up to the date of the latest."
-    )
+        f"them by {percent(found.ordinary)}, up to the date of the latest."
+    ]
+    if fitted:
+        sentences.append(
+            f"The fitted trend is {percent(fitted.rate, 1)} a year (95% interval "
+            f"{percent(fitted.lower, 1)} to {percent(fitted.upper, 1)}). With it, the figure would "
+            f"be {amount(fitted.figure)} and not {amount(subject.price()['estimate'])}."
+        )
     if found.status == "ok":
-        return Said("The claims are close enough in time to need no trend", [sentence])
+        return Said("The claims are close enough in time to need no trend", sentences)
+    if fitted and found.effect > found.ordinary:
+        return Said(
+            f"The claims {span} with no trend, and their own trend of {percent(fitted.rate, 1)} a "
+            f"year would make the figure {amount(fitted.figure)}",
+            sentences,
+        )
     return Said(
         f"The claims {span} with no trend, and {inflation} would add about "
         f"{a_claim(found, subject)}",
-        [sentence],
+        sentences,
     )

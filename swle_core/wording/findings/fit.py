@@ -41,8 +41,8 @@ def _(found: fit.Reproduced, subject: Subject) -> Said:
     money = subject.pricer.check
     sentence = (
         f"Up to {amount(money.ceiling)} a loss, the claims cost {rounded(found.actual)} and the "
-        f"model expects {rounded(found.expected)}. No layer or segment is off by more than both "
-        f"{percent(money.tolerance)} and what chance explains."
+        f"model expects {rounded(found.expected)}. Neither the total nor any layer or segment is "
+        f"off by more than both {percent(money.tolerance)} and what chance explains."
     )
     return Said("The model reproduces what the claims cost", [sentence])
 
@@ -61,6 +61,30 @@ def _(found: fit.SegmentsMiss, subject: Subject) -> Said:
     top = amount(subject.pricer.check.segment_top)
     places = (f"Where {name} is {level}, up to {top} a loss" for name, level in found.missed.index)
     return _misses(found.missed, places, "segment")
+
+
+@say.register
+def _(found: fit.TotalMisses, subject: Subject) -> Said:
+    return _misses(
+        found.missed, [f"In total, up to {amount(subject.pricer.check.ceiling)} a loss"], "total"
+    )
+
+
+@say.register
+def _(found: fit.BelowRecorded, subject: Subject) -> Said:
+    price = subject.price()
+    recorded, figure = amount(price["recorded"]), amount(price["estimate"])
+    headline = f"The claims already average {recorded}, against a figure of {figure}"
+    return Said(headline, [f"{headline}. {below_recorded(found)}"])
+
+
+def below_recorded(found: fit.BelowRecorded) -> str:
+    return {
+        "small": "A gap of that size is within the tolerance.",
+        "trend": "The falling trend explains the gap.",
+        "chance": "A few large claims swing an average that far, so the gap is within chance.",
+        "unexplained": "Chance does not explain the gap, so the model may be too light at the top.",
+    }[found.cause]
 
 
 def _misses(missed: pd.DataFrame, places: Iterable[str], noun: str) -> Said:
