@@ -65,7 +65,9 @@ class Record:
     def of(cls, name: str, found: list[Finding], settings: Settings) -> "Record":
         findings = sorted((_answered(one, settings) for one in found), key=lambda one: one.rank)
         unsettled = [finding for finding in findings if finding.unsettled]
-        proposals = [proposal for finding in unsettled for proposal in finding.proposals]
+        proposals: list[Proposal] = []
+        for finding in unsettled:
+            proposals += [proposal for proposal in finding.proposals if proposal not in proposals]
         if unsettled and all(finding.question for finding in unsettled):
             questions = list(dict.fromkeys(finding.question for finding in unsettled))
             changes = {"accepted": [*settings.accepted, *questions]}

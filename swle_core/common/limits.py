@@ -4,11 +4,14 @@ from swle_core.common.errors import DataError
 
 MAX_BYTES = 500 * 1024**2
 MAX_ROWS = 5_000_000
+MAX_COLUMNS = 20_000
 MAX_PARAMETERS = 300
 MAX_DELTAS = 12
 MAX_FLAT_AMOUNTS = 40
-# Rows × parameters, or rows × columns of a sheet: what fits in the memory of an ordinary machine
-MAX_CELLS = 400_000_000
+# What fits in the memory of an ordinary machine
+MAX_CELLS = 400_000_000  # rows × parameters
+MAX_TABLE_CELLS = 100_000_000  # rows × columns of a file, whose cells take more room than numbers
+MAX_SHEET_CELLS = 20_000_000  # in a workbook they take more still
 
 
 def check_bytes(size: int, what: str = "The file") -> None:
@@ -42,8 +45,8 @@ def check_parameters(parameters: int, rows: int) -> None:
 
 def check_cells(height: int, width: int) -> None:
     check_rows(height)
-    if height * width > MAX_CELLS:
+    if height * width > MAX_TABLE_CELLS:
         raise DataError(
-            f"The table has {height:,} rows × {width:,} columns, over the limit of {MAX_CELLS:,} "
-            "cells. Remove the columns that the model does not use."
+            f"The table has {height:,} rows × {width:,} columns, over the limit of "
+            f"{MAX_TABLE_CELLS:,} cells. Remove the columns that the model does not use."
         )

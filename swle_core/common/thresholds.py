@@ -57,6 +57,12 @@ MOSTLY_UNSEEN = 0.5  # beyond this share, figures per ground-up loss are mainly 
 
 ORDINARY_INFLATION = 0.03  # a year: a mild claims inflation, by which a span of dates is judged
 
+# Completeness and maturity
+MANY_NIL = 0.25  # of the claims closed without payment, from which "a claim" could be misread
+# A part of the figure is in question if being out by this much would move the figure by the
+# tolerance: what rests on lags never seen, and what rests on case estimates.
+UNSEEN_ERROR, ESTIMATE_ERROR = 0.5, 0.25
+
 # The search
 
 AS_GOOD = 10.0  # in BIC; a wider gap is usually read as decisive

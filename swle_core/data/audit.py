@@ -16,6 +16,9 @@ from swle_core.reading.source import file_rows
 Cause = Literal[
     "out_of_scope",
     "choice",
+    "same_claim",
+    "still_open",
+    "nil",
     "blank_covariate",
     "no_log",
     "below_deductible",
@@ -43,6 +46,11 @@ class Exclusion:
         """Did the user ask for it?"""
         return self.cause in ("out_of_scope", "choice")
 
+    @property
+    def counted_otherwise(self) -> bool:
+        """Does another row stand for the same claim, or does the claim count by its age?"""
+        return self.cause in ("same_claim", "still_open")
+
 
 class Ruling(NamedTuple):
     row: int
@@ -63,8 +71,7 @@ class Audit:
 
     def __init__(self, table: pd.DataFrame, recorded: Array) -> None:
         self.source = table
-        self._money = np.where(np.isfinite(recorded), recorded, 0.0)
-        self._unknown = ~np.isfinite(recorded)
+        self.restate(recorded)
         self.exclusions: list[Exclusion] = []
         self._codes = np.zeros(len(table), dtype=np.int16)
         self.rows = file_rows(table)
@@ -82,6 +89,10 @@ class Audit:
             if not np.isnan(new):
                 before = as_read[place] if np.isfinite(as_read[place]) else 0.0
                 self.amount_corrected += float((before - new) * pick(counts, place))
+
+    def restate(self, money: Array) -> None:
+        """Record other amounts for the rows, as when a claim's last row takes over its sum."""
+        self._money, self._unknown = np.where(np.isfinite(money), money, 0.0), ~np.isfinite(money)
 
     def without_table(self) -> "Audit":
         """For workers, which need the claims but no other column of the file."""
@@ -104,7 +115,8 @@ class Audit:
         amount, unknown = float(np.abs(self._money[rows]).sum()), int(self._unknown[rows].sum())
         self.exclusions.append(Exclusion(reason, cause, column, int(rows.sum()), amount, unknown))
         self._codes[rows] = len(self.exclusions)
-        self.notices.append(f"Excluded {self.describe(rows)}: {reason}. {advice}".strip())
+        verb = "Set aside" if self.exclusions[-1].counted_otherwise else "Excluded"
+        self.notices.append(f"{verb} {self.describe(rows)}: {reason}. {advice}".strip())
 
     @property
     def _reasons(self) -> list[str]:
@@ -116,6 +128,11 @@ class Audit:
     @property
     def used(self) -> Mask:
         return self._codes == 0
+
+    @property
+    def in_scope(self) -> Mask:
+        out = [k for k, found in enumerate(self.exclusions, 1) if found.cause == "out_of_scope"]
+        return ~np.isin(self._codes, out)
 
     @property
     def rows_read(self) -> int:
@@ -145,7 +162,11 @@ class Audit:
     @property
     def amount_excluded(self) -> float:
         """The money of the book that is not used. Rows out of scope are no part of the book."""
-        return sum(found.amount for found in self.exclusions if found.cause != "out_of_scope")
+        of_the_book = (found for found in self.exclusions if found.cause != "out_of_scope")
+        return sum(found.amount for found in of_the_book if not found.counted_otherwise)
+
+    def rows_excluded_as(self, cause: Cause) -> int:
+        return sum(found.rows for found in self.exclusions if found.cause == cause)
 
     @property
     def share_excluded(self) -> float:
@@ -155,10 +176,9 @@ class Audit:
     def table(self) -> pd.DataFrame:
         """Rows and recorded money: used, excluded by reason, corrected and read."""
         lines = {"Used": (self.rows_used, self.amount_used)}
-        for (reason, rows), money in zip(
-            self.excluded.items(), self.amounts_excluded.values(), strict=True
-        ):
-            lines[f"Excluded: {reason}"] = rows, money
+        for found, money in zip(self.exclusions, self.amounts_excluded.values(), strict=True):
+            verb = "Set aside" if found.counted_otherwise else "Excluded"
+            lines[f"{verb}: {found.reason}"] = found.rows, money
         if corrected := sum(not np.isnan(ruling.corrected) for ruling in self.rulings):
             label = f"Taken off by your corrections to {count(corrected, 'row')}"
             lines[label] = 0, self.amount_corrected

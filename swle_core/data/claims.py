@@ -14,13 +14,16 @@ from swle_core.common import limits
 from swle_core.common.caching import cached_property
 from swle_core.common.errors import DataError
 from swle_core.common.words import listing, quoted
+from swle_core.data.amounts import read_amounts
 from swle_core.data.audit import Audit
 from swle_core.data.clusters import read_clusters
-from swle_core.data.cover import cover_amounts, read_cover, refuse_percentages
+from swle_core.data.cover import cover_amounts, read_cover
+from swle_core.data.lags import Lags
 from swle_core.data.observation import observe
-from swle_core.data.rulings import bound_to_claims, corrected
+from swle_core.data.rulings import bound_to_claims
+from swle_core.data.same_claim import end_of_as_of
 from swle_core.data.scheme import Observations
-from swle_core.data.selection import choose_rows
+from swle_core.data.settlement import Closings
 from swle_core.numerics.arrays import Array, Indices, Mask, Values, pick
 from swle_core.numerics.ranks import ascending
 from swle_core.options.declarations import OPTIONS
@@ -36,13 +39,13 @@ from swle_core.reading.columns import (
     read_covariate,
     read_numbers,
 )
-from swle_core.reading.dates import read_date, read_dates
-from swle_core.reading.source import Source
+from swle_core.reading.dates import far_from_the_rest, read_date, read_dates
 from swle_core.reading.stored import as_frame
 
 Variables = dict[str, Array | Levels]
 
 YEARS = "\0years"  # among the variables: each claim's date, in years from that of the prices
+LAG = "\0lag"  # and its lag to settlement, as `Lags` holds it
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,8 @@ class Claims:
     factor: Values = 1.0  # what that multiplied them by
     clusters: Indices | None = None
     tail_scale: Values = 1.0  # what multiplies the threshold of a Pareto tail, for each risk
+    lags: Lags | None = None  # of the whole book, if the prices allow for late settlement
+    stands_for: Values = 1.0  # its weight in the mix of risks that will finally be paid
 
     def __len__(self) -> int:
         return self.recorded.size
@@ -78,17 +83,23 @@ class Claims:
 
     def take(self, rows: Indices) -> "Claims":
         """Some of the claims. The audit stays that of the whole file."""
-        lines = {
-            n: pick(getattr(self, n), rows)
-            for n in ("recorded", "deductible", "cap", "places", "counts", "factor", "tail_scale")
-        }
+        names = ("recorded", "deductible", "cap", "places", "counts", "factor", "tail_scale")
+        lines = {name: pick(getattr(self, name), rows) for name in (*names, "stands_for")}
         lines["clusters"] = None if self.clusters is None else self.clusters[rows]
         variables = {name: values[rows] for name, values in self.variables.items()}
         return replace(self, seen=self.seen.take(rows), variables=variables, **lines)
 
+    def settling(self, lags: Lags | None) -> "Claims":
+        """With these lags, whose paid claims these must be; or taken as they stand."""
+        variables = {name: values for name, values in self.variables.items() if name != LAG}
+        if lags is None:
+            return replace(self, variables=variables, lags=None, stands_for=1.0)
+        variables[LAG] = lags.of_paid_claims
+        return replace(self, variables=variables, lags=lags, stands_for=lags.stands_for)
+
     def under(self, settings: Settings) -> "Claims":
         """The same claims for another model, which may also rate by their cover."""
-        kept = {k: v for k, v in self.variables.items() if k in (*_used(settings), YEARS)}
+        kept = {k: v for k, v in self.variables.items() if k in (*_used(settings), YEARS, LAG)}
         for name in settings.covariates:
             if name not in kept and (role := settings.cover_in(name)):
                 amounts = self.written_cover(role)
@@ -169,15 +180,22 @@ def read_claims(given: Any, settings: Settings) -> Claims:
     if table.empty:
         raise DataError("The table is empty. It needs one row per claim.")
     settings, lapsed = bound_to_claims(table, with_table_names(table, settings))
-    losses, counts, audit = _read_losses(table, settings)
+    amounts, audit = read_amounts(table, settings)
     audit.notices += lapsed
+    losses, closings = amounts.losses, None
+    dated = settings.trend is not None or settings.closed_date or settings.as_of
+    dates = _read_dates(table, settings, audit) if settings.date and dated else np.empty(0)
+    if settings.closed_date is not None and audit.used.any():
+        closings = Closings.read(table, settings, dates, audit)
+    amounts.exclude_faults(audit)
     with np.errstate(invalid="ignore", over="ignore"):
         cover = read_cover(table, settings, losses, audit)
         seen = observe(table, settings, losses, cover, audit)
     variables = {name: _read_variable(table, name, settings, audit) for name in _used(settings)}
     priced_at = np.nan
     if settings.trend is not None:
-        variables[YEARS], priced_at = _read_years(table, settings, audit)
+        priced_at = _date_of_prices(settings, dates[closings.book if closings else audit.used])
+        variables[YEARS] = dates - priced_at
     audit.notices += _currency_notices(table, settings, audit)
     if not audit.used.any():
         reasons = listing(f"{reason} ({rows:,})" for reason, rows in audit.excluded.items())
@@ -197,58 +215,37 @@ def read_claims(given: Any, settings: Settings) -> Claims:
         seen,
         variables,
         np.arange(len(table)),
-        counts,
+        amounts.counts,
         priced_at,
         clusters=clusters,
     )
-    return every if audit.used.all() else every.take(np.flatnonzero(audit.used))
+    used = every if audit.used.all() else every.take(np.flatnonzero(audit.used))
+    return used.settling(closings.lags(audit.used, variables, settings)) if closings else used
 
 
-def _read_losses(table: pd.DataFrame, settings: Settings) -> tuple[Array, Values, Audit]:
-    """Each row's loss and its number of claims, with the audit begun."""
-    found = read_numbers(get_column(table, settings.loss))
-    losses = money = corrected(table, found.values, settings)
-    blank, text = (cells & np.isnan(losses) for cells in (found.blank, found.text))
-    counts: Values = 1.0
-    from_nothing = np.zeros(len(table), dtype=bool)
-    if settings.loss_upper is not None and settings.chosen_family().positive_losses:
-        from_nothing = blank & np.isfinite(
-            read_numbers(get_column(table, settings.loss_upper)).values
-        )
-        losses = money = np.where(from_nothing, 0.0, losses)
-    if settings.counts is not None:
-        given = read_numbers(get_column(table, settings.counts)).values
-        counts = np.where(usable := (given > 0) & np.isfinite(given), given, 1.0)
-        losses, money = (losses / counts, losses) if settings.totals else (losses, losses * counts)
-    audit = Audit(table, money)
-    if settings.ruled_rows:
-        audit.note_rulings(settings, found.values, 1.0 if settings.totals else counts)
-    audit.notices += Source.of(table).notes
-    choose_rows(table, settings, audit)
-    refuse_percentages(found, settings.loss, audit)
-    audit.exclude(blank & ~from_nothing, "loss is blank or marked as missing")
-    audit.exclude(text, "loss is not a number")
-    audit.exclude(np.isinf(losses), "loss is infinite")
-    if settings.counts is not None:
-        audit.exclude(~usable, "count of claims is blank or not positive")
-    if (from_nothing := from_nothing & audit.used).any():
-        audit.notices.append(f"A blank lower end is taken as 0 in {audit.describe(from_nothing)}.")
-    return losses, counts, audit
-
-
-def _read_years(table: pd.DataFrame, settings: Settings, audit: Audit) -> tuple[Array, float]:
-    """The prices are at the latest claim's date unless another is given."""
+def _read_dates(table: pd.DataFrame, settings: Settings, audit: Audit) -> Array:
     assert settings.date is not None
     dates = read_dates(get_column(table, settings.date), settings.day_first)
-    audit.exclude(np.isnan(dates), f"'{settings.date}' is blank or not a date")
-    priced_at = float(dates[audit.used].max(initial=0.0))
-    if settings.trend_to is not None and np.isnan(
-        priced_at := read_date(settings.trend_to, settings.day_first)
-    ):
+    audit.exclude(dates > end_of_as_of(settings), "arose after as_of", cause="out_of_scope")
+    if settings.trend is not None or settings.closed_date is not None:
+        audit.exclude(np.isnan(dates), f"'{settings.date}' is blank or not a date")
+        audit.exclude(
+            far_from_the_rest(np.where(audit.used, dates, np.nan)),
+            f"'{settings.date}' is far from all the other dates",
+            "It may be a placeholder or a slip, and would steer the trend.",
+        )
+    return dates
+
+
+def _date_of_prices(settings: Settings, dates: Array) -> float:
+    """The latest of these dates, unless another is given."""
+    if settings.trend_to is None:
+        return float(dates.max(initial=0.0))
+    if np.isnan(given := read_date(settings.trend_to, settings.day_first)):
         raise DataError(
             f"trend_to must be a date such as 2027-07-01, but it is '{settings.trend_to}'."
         )
-    return dates - priced_at, priced_at
+    return given
 
 
 def _currency_notices(table: pd.DataFrame, settings: Settings, audit: Audit) -> list[str]:
@@ -272,6 +269,20 @@ def _currency_notices(table: pd.DataFrame, settings: Settings, audit: Audit) -> 
 def _used(settings: Settings) -> list[str]:
     offset = [] if settings.offset is None else [settings.offset]
     return list(dict.fromkeys([*settings.covariates, *settings.dispersion, *offset]))
+
+
+def mapped_columns(settings: Settings) -> set[str]:
+    """The columns that have a part in the analysis."""
+    found: set[str] = set()
+
+    def note(name: str) -> str:
+        found.add(name)
+        return name
+
+    for name, option in OPTIONS.items():
+        if name not in ("keep", "cluster"):
+            option.form.renamed(getattr(settings, name), note)
+    return found
 
 
 def with_table_names(table: pd.DataFrame, settings: Settings) -> Settings:

@@ -9,9 +9,9 @@ import pandas as pd
 from swle_core.common import limits
 from swle_core.common.errors import DataError
 from swle_core.common.words import listing
-from swle_core.data.claims import Claims, Variables
+from swle_core.data.claims import LAG, Claims, Variables
 from swle_core.data.cover import cover_amounts
-from swle_core.data.terms import Factor, Interaction, Numeric, Term, Trend, main_effect
+from swle_core.data.terms import Factor, Interaction, LagCurve, Numeric, Term, Trend, main_effect
 from swle_core.numerics.arrays import Array, Values
 from swle_core.numerics.ranks import lower_quantiles
 from swle_core.reading.columns import get_column, read_levels, read_numbers
@@ -114,6 +114,8 @@ def build_design(claims: Claims) -> tuple[Design, Array, Array]:
     mean: list[Term] = [Trend()] if settings.trend == "fit" else []
     mean += [effects[name] for name in settings.covariates]
     mean += [Interaction(effects[a], effects[b]) for a, b in settings.interactions]
+    if LAG in variables:
+        mean.append(LagCurve.of(np.asarray(variables[LAG])))
     dispersion: list[Term] = [effects[name] for name in settings.dispersion]
     limits.check_parameters(2 + sum(len(term.names) for term in mean + dispersion), len(claims))
     mean_basis, x = _orthonormal(tuple(mean), variables, len(claims))

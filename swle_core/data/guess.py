@@ -1,6 +1,5 @@
 """A first mapping of the columns, from their names and their values, for the user to confirm."""
 
-import re
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,33 +8,19 @@ import numpy as np
 import pandas as pd
 
 from swle_core.common.errors import DataError
+from swle_core.common.words import quoted
+from swle_core.data import names
+from swle_core.data.names import suggests
+from swle_core.data.settlement import FEWEST_CLOSED
 from swle_core.data.status import open_by_name
 from swle_core.numerics.arrays import Array
 from swle_core.options.settings import Settings
 from swle_core.reading.columns import NO_LIMIT, get_column, is_numeric, present_levels, read_numbers
-from swle_core.reading.dates import read_dates
+from swle_core.reading.dates import far_from_the_rest, read_dates, show_date
 from swle_core.reading.source import Source
 
-# The most telling pattern comes first. Names are matched in lower case, with words spaced.
-_PATTERNS = {
-    "deductible": (r"\bdeduct|^ded\b", r"\b(excess|retention|sir|franchise|selbstbehalt\w*)\b"),
-    "limit": (
-        r"\b(limite?s?|lmt|lim)\b",
-        r"^(cap|max(imum)? (benefit|indemnity)|deckungssumme|plafond)$",
-    ),
-    "loss": (
-        r"^(loss(es)?|(claim|loss) ?(amount|amt|size|cost)|severity|claim|amount)$",
-        r"\b(ground up|fgu|(gross|total) incurred)\b",
-        r"\b(incurred|ultimate|charge)\b",
-        r"\b(loss(es)?|severity|paid|payment|indemnity|schaden\w*|montant)\b",
-        r"\b(amount|amt|cost|size|total|claims?|betrag)\b|^claim",
-    ),
-}
-_NOT_MONEY = (
-    r"\b(id|no|nr|nb|num|number|count|date|year|month|type|status|ratio|name|ref|zip)\b|code\b"
-)
-_OF_THE_LOSS = r"\b(acc(ident)?|occur\w*|loss|incident|dol|event)\b"
-_SAMPLE = 5_000
+_PATTERNS = {"deductible": names.DEDUCTIBLE, "limit": names.LIMIT, "loss": names.LOSS}
+_SAMPLE, _MOST_YEARS = 5_000, 60
 
 
 @dataclass
@@ -44,14 +29,6 @@ class Guess:
 
     options: dict[str, Any] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
-
-
-def _words(name: str) -> str:
-    return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))).lower()
-
-
-def looks_like_identifier(name: str) -> bool:
-    return bool(re.search(r"^id|\b(id|no|nr|number)$|num$", _words(name)))
 
 
 def _numbers(column: pd.Series) -> Array:
@@ -80,28 +57,42 @@ def _like_a_limit(values: Array, losses: Array) -> bool:
     return bool(sound and 2 <= reached < 0.5 * limits.size)
 
 
+def amount_columns(sample: pd.DataFrame) -> dict[str, Array]:
+    """The columns that could hold money, as numbers."""
+    columns = (str(name) for name in sample.columns if not suggests(name, names.NOT_MONEY))
+    return {name: _numbers(get_column(sample, name)) for name in columns}
+
+
+def loss_like_columns(sample: pd.DataFrame, values: dict[str, Array]) -> list[str]:
+    return [n for n in values if is_numeric(get_column(sample, n)) and _like_losses(values[n])]
+
+
 def guess_mapping(table: pd.DataFrame) -> Guess:
     """
     >>> guess_mapping(pd.DataFrame({"ClaimNum": [1], "Claim": [9.5], "Deduct": [5]})).options
     {'deductible': 'Deduct', 'loss': 'Claim'}
     """
     sample, guess = table.head(_SAMPLE), Guess()
-    found = guess.options
-    names = [str(name) for name in table.columns if not re.search(_NOT_MONEY, _words(str(name)))]
-    values = {name: _numbers(get_column(sample, name)) for name in names}
-    amounts = [n for n in names if is_numeric(get_column(sample, n)) and _like_losses(values[n])]
+    found, values = guess.options, amount_columns(sample)
+    amounts = loss_like_columns(sample, values)
     for role, patterns in _PATTERNS.items():
-        usable = amounts if role == "loss" else [n for n in names if np.isfinite(values[n]).any()]
+        usable = amounts if role == "loss" else [n for n in values if np.isfinite(values[n]).any()]
         pool = [name for name in usable if name not in found.values()]
-        hits = (name for pattern in patterns for name in pool if re.search(pattern, _words(name)))
+        pool.sort(key=lambda name: suggests(name, names.RESERVE, names.OTHER_COSTS, r"\bdemand"))
+        hits = (name for pattern in patterns for name in pool if suggests(name, pattern))
         if hit := next(hits, None):
             found[role] = hit
-    rest = [n for n in amounts if n not in found.values() and not looks_like_identifier(n)]
+    rest = [n for n in amounts if n not in found.values() and not names.looks_like_identifier(n)]
     if "loss" not in found and rest:
         found["loss"] = max(rest, key=lambda name: np.unique(values[name]).size)
+        if len(rest) > 1:
+            guess.notes.append(
+                f"No column is clearly the loss. It could be {quoted(rest, last='or')}."
+            )
     if loss := found.get("loss"):
         _guess_cover(guess, loss, values)
-    _guess_status_and_date(guess, sample)
+    _guess_dates(guess, table)
+    _guess_status(guess, sample)
     return guess
 
 
@@ -114,37 +105,76 @@ def _guess_cover(guess: Guess, loss: str, values: dict[str, Array]) -> None:
                 f"'{name}' is taken as the limit, since claims reach it and stop there."
             )
             break
-    if "deductible" in found and re.search(r"\bnet\b", _words(loss)):
+    if "deductible" in found and suggests(loss, r"\bnet\b"):
         found["amounts"] = "payment"
         guess.notes.append(f"'{loss}' is taken as net of the deductible, from its name.")
 
 
-def _guess_status_and_date(guess: Guess, sample: pd.DataFrame) -> None:
-    names = sorted(
-        map(str, sample.columns), key=lambda name: not re.search(_OF_THE_LOSS, _words(name))
-    )
-    for name in (name for name in names if name not in guess.options.values()):
-        column, words = get_column(sample, name), _words(name)
-        if "censored" not in guess.options and re.search(
-            r"^(is )?(censored|open)( flag)?$|\bstatus$", words
-        ):
-            labels = present_levels(column)
-            coded = "status" in words and all(
-                len(label) <= 5 and not label.isalpha() for label in labels
-            )
-            if not coded and all(open_by_name(label) is not None for label in labels):
-                guess.options["censored"] = name
-                guess.notes.append(f"'{name}' is taken to say which claims are still open.")
-        if "date" not in guess.options and re.search(r"\b(date|dol|dt|year|yr)\b", words):
-            other = re.search(r"\b(birth|build|built|eng|model|veh\w*)\b", words)
-            with suppress(DataError):
-                if (
-                    not other
-                    and np.isfinite(read_dates(column, True)).mean()
-                    + np.isfinite(read_dates(column, False)).mean()
-                    > 1.2
-                ):
-                    guess.options["date"] = name
+def date_column(table: pd.DataFrame, *patterns: str) -> str | None:
+    """The first column with such a name whose filled cells are mostly dates."""
+    for name in (str(name) for name in table.columns if suggests(name, *patterns)):
+        cells = get_column(table, name).dropna()
+        if len(cells) and _holds_dates(cells.iloc[:: max(1, len(cells) // _SAMPLE)], name):
+            return name
+    return None
+
+
+def _holds_dates(cells: pd.Series, name: str) -> bool:
+    if is_numeric(cells) and not suggests(name, names.DATE) and cells.nunique() > _MOST_YEARS:
+        return False  # amounts that happen to lie among the years, or among Excel's days
+    return sum(np.isfinite(read_dates(cells, first)).mean() for first in (True, False)) > 1.2
+
+
+def _guess_dates(guess: Guess, table: pd.DataFrame) -> None:
+    found = guess.options
+    free = [name for name in table.columns if str(name) not in found.values()]
+    dated = (name for name in free if suggests(name, names.DATE))
+    own = [
+        n for n in dated if not suggests(n, names.NOT_OF_A_CLAIM, names.CLOSING, names.VALUATION)
+    ]
+    own.sort(key=lambda name: not suggests(name, names.OF_THE_LOSS))
+    if not (date := date_column(table[own], names.DATE)):
+        return
+    found["date"] = date
+    if not (closed := date_column(table[free], names.CLOSING)):
+        return
+    if get_column(table, closed).count() < FEWEST_CLOSED:
+        return
+    found["closed_date"] = closed
+    guess.notes.append(f"'{closed}' is taken as the date of settlement, and a blank as still open.")
+    if valued := date_column(table[free], names.VALUATION):
+        with suppress(DataError):
+            dates = read_dates(get_column(table, valued), None)
+            found["as_of"] = show_date(np.nanmax(dates[~far_from_the_rest(dates)]))
+            guess.notes.append(f"The file is taken to be as of {found['as_of']}, from '{valued}'.")
+
+
+def status_column(table: pd.DataFrame, pattern: str = names.STATUS) -> str | None:
+    """A column with such a name, all of whose values clearly mean open or closed."""
+    for name in (str(name) for name in table.columns if suggests(name, pattern)):
+        labels = present_levels(get_column(table, name))
+        coded = suggests(name, "status") and all(
+            len(label) <= 5 and not label.isalpha() for label in labels
+        )
+        if not coded and all(open_by_name(label) is not None for label in labels):
+            return name
+    return None
+
+
+def _guess_status(guess: Guess, sample: pd.DataFrame) -> None:
+    """Only what has been paid is a lower bound. As one, an estimate would be raised further."""
+    found, status = guess.options, status_column(sample)
+    if status is None or "closed_date" in found or "loss" not in found:
+        return
+    reserved = any(suggests(name, names.RESERVE) for name in sample.columns)
+    if suggests(status, names.CAPPED) or (suggests(found["loss"], names.PAID) and not reserved):
+        found["censored"] = status
+        guess.notes.append(f"'{status}' is taken to say which amounts may still grow.")
+    else:
+        guess.notes.append(
+            f"'{status}' marks open claims, but is not mapped: their amounts may be estimates, "
+            "which are no lower bounds."
+        )
 
 
 def guess_terms(table: pd.DataFrame, settings: Settings, covariates: list[str]) -> Guess:
@@ -174,7 +204,7 @@ def identifier_columns(table: pd.DataFrame, most: int = 3) -> list[str]:
     found = []
     for position, name in enumerate(map(str, table.columns)):
         column = sample.iloc[:, position].astype("string")
-        named = looks_like_identifier(name) or re.search(r"\bref(erence)?$|^policy$", _words(name))
+        named = names.looks_like_identifier(name) or suggests(name, r"\bref(erence)?$|^policy$")
         varied = column.nunique() > 0.2 * len(column)
         if (named and varied) or (column.is_unique and not is_numeric(sample.iloc[:, position])):
             found.append(name)

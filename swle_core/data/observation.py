@@ -8,7 +8,7 @@ import pandas as pd
 from swle_core.data.audit import Audit
 from swle_core.data.cover import Cover, reaches, read_amount
 from swle_core.data.scheme import Observations, Ranges
-from swle_core.data.status import read_open
+from swle_core.data.status import reached_limit, read_open
 from swle_core.families import FAMILIES
 from swle_core.numerics.arrays import Array, compact
 from swle_core.options.settings import Settings
@@ -27,7 +27,7 @@ def observe(
     ranges, shared = _bands(settings, least[audit.used], most[audit.used])
     if positive:
         audit.exclude(recorded < 0, "loss is negative")
-        audit.exclude(most == 0, "loss is zero")
+        audit.exclude(most == 0, "loss is zero", cause="nil")
     least, most = least + cover.added, most + cover.added
 
     lower = compact(np.where(cover.deductible == 0, floor, cover.deductible))
@@ -69,7 +69,10 @@ def observe(
 
     still_open = np.zeros(least.size, dtype=bool)
     if settings.censored is not None:
-        flags = read_open(get_column(table, settings.censored), settings.open_levels, audit.used)
+        column = get_column(table, settings.censored)
+        flags = None if settings.open_levels else reached_limit(column, recorded)
+        if flags is None:
+            flags = read_open(column, settings.open_levels, audit.used)
         still_open = flags & (most < upper)
         most = np.where(still_open, upper, most)
 

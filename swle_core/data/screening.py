@@ -7,7 +7,7 @@ from swle_core.common.thresholds import THIN
 from swle_core.common.words import count, exact, listing, quoted
 from swle_core.data.claims import Claims
 from swle_core.data.design import Design
-from swle_core.data.guess import looks_like_identifier
+from swle_core.data.names import known_only_afterwards, looks_like_identifier
 from swle_core.data.terms import OTHER, Numeric
 
 _FEWEST_CLAIMS = 8
@@ -93,6 +93,11 @@ def design_warnings(claims: Claims, design: Design) -> list[str]:
         )
     for effect in design.effects.values():
         name = effect.column
+        if known_only_afterwards(name):
+            warnings.append(
+                f"'{name}' is named like something that is known only after the claim. It explains "
+                "much, but no risk can be priced by it."
+            )
         if isinstance(effect, Numeric):
             if looks_like_identifier(name):
                 warnings.append(f"'{name}' is named like an identifier, but is used as a quantity.")

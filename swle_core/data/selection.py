@@ -1,4 +1,4 @@
-"""The rows that the user chose to leave out: by `keep`, and one by one."""
+"""The rows that make up the book, by the option `keep`."""
 
 import numpy as np
 import pandas as pd
@@ -30,8 +30,6 @@ def choose_rows(table: pd.DataFrame, settings: Settings, audit: Audit) -> None:
         else:
             kept, what = _among(column, wanted), quoted(wanted, last="or")
         audit.exclude(~kept, f"'{name}' is not {what}", cause="out_of_scope")
-    dropped = np.isin(audit.rows, settings.drop_rows)
-    audit.exclude(dropped, "row was left out by choice", cause="choice")
 
 
 def _span_text(span: Span) -> str:

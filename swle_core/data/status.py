@@ -1,4 +1,4 @@
-"""Which claims a status column calls open."""
+"""Which claims a column marks as open, or as having reached their limit."""
 
 import re
 
@@ -7,9 +7,10 @@ import pandas as pd
 
 from swle_core.common.errors import DataError
 from swle_core.common.words import quoted
-from swle_core.numerics.arrays import Mask
+from swle_core.numerics.arrays import Array, Mask
 from swle_core.reading.columns import BLANK, fold_level, present_levels, read_levels
 
+_MOST_CAPPED, _NEARLY_ALL = 0.7, 0.9
 _OPEN = r"1|true|t|yes|y|(?:re-? ?)?open(?:ed)?|censored|pending|outstanding|active"
 _OPEN += r"|(?:non|not|un)[-_ ]?(?:settled|closed|finali[sz]ed)"
 _CLOSED = rf"0|false|f|no|n|(?:re-?)?closed|settled|uncensored|final(?:i[sz]ed)?|{re.escape(BLANK)}"
@@ -18,6 +19,18 @@ _CLOSED = rf"0|false|f|no|n|(?:re-?)?closed|settled|uncensored|final(?:i[sz]ed)?
 def open_by_name(label: str) -> bool | None:
     word = fold_level(label)
     return True if re.fullmatch(_OPEN, word) else False if re.fullmatch(_CLOSED, word) else None
+
+
+def reached_limit(column: pd.Series, recorded: Array) -> Mask | None:
+    """The capped rows, if the column repeats the loss in those and is blank in the others."""
+    if not pd.api.types.is_numeric_dtype(column) or pd.api.types.is_bool_dtype(column):
+        return None
+    values = column.to_numpy(float, na_value=np.nan)
+    filled = ~np.isnan(values)
+    if not 3 <= filled.sum() < _MOST_CAPPED * filled.size:
+        return None
+    same = np.isclose(values[filled], recorded[filled], rtol=1e-9, atol=0.005)
+    return filled if same.mean() >= _NEARLY_ALL else None
 
 
 def read_open(column: pd.Series, open_levels: tuple[str, ...], used: Mask) -> Mask:

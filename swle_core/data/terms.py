@@ -9,12 +9,13 @@ import numpy as np
 from swle_core.common import limits
 from swle_core.common.errors import DataError
 from swle_core.common.words import quoted
-from swle_core.data.claims import YEARS, Variables
+from swle_core.data.claims import LAG, YEARS, Variables
 from swle_core.numerics.arrays import Array, Indices, Mask
 from swle_core.options.settings import Settings
 from swle_core.reading.columns import Levels, fold_level, level_label, too_many_levels
 
 OTHER = "(other)"
+_LAG_KNOTS, _FOR_A_LAG_CURVE = (0.1, 0.5, 0.9), 200  # quantiles, and claims
 
 
 @dataclass(frozen=True)
@@ -123,7 +124,31 @@ class Trend:
         yield np.asarray(variables.get(YEARS, 0.0))
 
 
-Term = Numeric | Factor | Interaction | Trend
+@dataclass(frozen=True)
+class LagCurve:
+    """How a claim's size goes with its lag to settlement. Risks that give none are at `typical`."""
+
+    curve: Numeric
+    typical: float
+
+    @classmethod
+    def of(cls, lags: Array) -> "LagCurve":
+        """Beyond its outer knots the curve is straight, so its slope there rests on many claims."""
+        knots = np.unique(np.quantile(lags, _LAG_KNOTS))
+        curved = lags.size >= _FOR_A_LAG_CURVE and knots.size > 2
+        return cls(
+            Numeric("lag to settlement", False, tuple(knots) if curved else ()), np.median(lags)
+        )
+
+    @property
+    def names(self) -> list[str]:
+        return self.curve.names
+
+    def columns(self, variables: Variables) -> Iterator[Array | Mask]:
+        return self.curve.columns({self.curve.column: variables.get(LAG, np.array([self.typical]))})
+
+
+Term = Numeric | Factor | Interaction | Trend | LagCurve
 
 
 def main_effect(name: str, variables: Variables, settings: Settings) -> Numeric | Factor:

@@ -50,6 +50,10 @@ class Distribution(ABC):
     def take(self, rows: Rows) -> "Distribution": ...
 
     @abstractmethod
+    def moved(self, shift: Values) -> "Distribution":
+        """With this added to each risk's linear predictor."""
+
+    @abstractmethod
     def cells(self, *bounds: Values, weights: Values = 1.0, step: float = FINE) -> Cells:
         """Groups of risks that are nearly alike, in these amounts too."""
 

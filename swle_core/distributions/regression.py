@@ -79,6 +79,10 @@ class Regression(Distribution):
     def take(self, rows: Rows) -> "Regression":
         return replace(self, predictors=self.predictors.take(rows))
 
+    def moved(self, shift: Values) -> "Regression":
+        predictors = replace(self.predictors, offset=self.predictors.offset + shift)
+        return replace(self, predictors=predictors)
+
     def cells(self, *bounds: Values, weights: Values = 1.0, step: float = FINE) -> Cells:
         working = (self.scale.to_working(bound) for bound in bounds)
         return Cells.of(self.law, *working, weights=weights, step=step)

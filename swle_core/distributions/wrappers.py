@@ -18,7 +18,7 @@ from swle_core.distributions.cells import FINE, Cells
 from swle_core.distributions.scale import Scale
 from swle_core.numerics.arrays import Array, Mask, Rows, Values, pick
 
-_STEP = 1e-6
+STEP = 1e-6
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,9 @@ class Wrapper(Distribution):
     def take(self, rows: Rows) -> Self:
         return replace(self, body=self.body.take(rows))
 
+    def moved(self, shift: Values) -> Self:
+        return replace(self, body=self.body.moved(shift))
+
     def cells(self, *bounds: Values, weights: Values = 1.0, step: float = FINE) -> Cells:
         return self.body.cells(*bounds, weights=weights, step=step)
 
@@ -63,7 +66,7 @@ class Wrapper(Distribution):
             return np.vstack([inner, self._own_derivative(figure, value)])
 
 
-def _part_of_mean(
+def part_of_mean(
     part: Distribution, lower: Values, upper: Values, log_scale: Values, shift: float = 0.0
 ) -> Array:
     """E[loss + shift; the interval] under `part`, times exp(`log_scale`)."""
@@ -159,8 +162,8 @@ class ParetoTail(Wrapper):
 
     def mean_between(self, lower: Values, upper: Values, log_mass: Array) -> Array:
         u, s = self.threshold, self._s
-        beyond = _part_of_mean(self._tail, lower / s - u, upper / s - u, self._reach - log_mass, u)
-        below = _part_of_mean(self.body, lower, np.minimum(upper, u * s), -log_mass)
+        beyond = part_of_mean(self._tail, lower / s - u, upper / s - u, self._reach - log_mass, u)
+        below = part_of_mean(self.body, lower, np.minimum(upper, u * s), -log_mass)
         return np.asarray(s * beyond + below)
 
     def draw(self, rng: np.random.Generator) -> Array:
@@ -171,7 +174,7 @@ class ParetoTail(Wrapper):
         lines = super().derivative(figure, value)
         if self.base is not None and self.base_slopes is not None:
             with np.errstate(invalid="ignore"):
-                along = (figure(replace(self, base=self.base * np.exp(_STEP))) - value) / _STEP
+                along = (figure(replace(self, base=self.base * np.exp(STEP))) - value) / STEP
                 lines[: self.base_slopes.size] += self.base_slopes[:, None] * along
         return lines
 
@@ -251,7 +254,7 @@ class FlatAmounts(Wrapper):
     def mean_between(self, lower: Values, upper: Values, log_mass: Array) -> Array:
         flat = (np.exp(self._log_shares[1:]) * self.amounts) @ self.held(lower, upper)
         flat *= self.factor
-        smooth = _part_of_mean(self.body, lower, upper, self._log_shares[0] - log_mass)
+        smooth = part_of_mean(self.body, lower, upper, self._log_shares[0] - log_mass)
         return np.asarray(smooth + flat * np.exp(-np.where(flat > 0, log_mass, 0.0)))
 
     def draw(self, rng: np.random.Generator) -> Array:
@@ -261,9 +264,9 @@ class FlatAmounts(Wrapper):
     def _own_derivative(self, figure: Figure, value: Array) -> Array:
         moved = (
             replace(self, log_odds=odds)
-            for odds in self.log_odds + _STEP * np.eye(self.amounts.size)
+            for odds in self.log_odds + STEP * np.eye(self.amounts.size)
         )
-        return np.array([(figure(other) - value) / _STEP for other in moved])
+        return np.array([(figure(other) - value) / STEP for other in moved])
 
     def textbook(self) -> dict[str, float]:
         shares = zip(self.amounts, np.exp(self._log_shares[1:]), strict=True)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from swle_core.common.caching import cached_property
-from swle_core.data.claims import YEARS, Claims, Variables
+from swle_core.data.claims import LAG, YEARS, Claims, Variables
 from swle_core.distributions.base import Distribution
 from swle_core.distributions.predictors import Predictors
 from swle_core.distributions.regression import Regression
@@ -15,6 +15,7 @@ from swle_core.estimation.covariance import at_least
 from swle_core.estimation.influence import row_moves
 from swle_core.estimation.starts import Start
 from swle_core.model.build import Model
+from swle_core.model.final_size import FinalSize
 from swle_core.model.fits import Fit
 from swle_core.model.parts import snapped
 from swle_core.model.shares import Shares
@@ -68,13 +69,23 @@ class Severity:
         """That of one claim on each row's risk, at the date of the prices."""
         claims = self.model.claims
         restated = claims.settings.trend == "fit" or (self.shares and np.ndim(claims.factor))
-        if not restated and claims.settings.counts is None:
+        if not (restated or self.final) and claims.settings.counts is None:
             return self.claims
-        return self.of({k: v for k, v in claims.variables.items() if k != YEARS}, len(claims))
+        of_the_risk = {k: v for k, v in claims.variables.items() if k not in (YEARS, LAG)}
+        return self.of(of_the_risk, len(claims))
+
+    @cached_property
+    def final(self) -> FinalSize | None:
+        """The allowance for late settlement, if the claims have closing dates."""
+        claims = self.model.claims
+        if claims.lags is None or LAG not in claims.variables:
+            return None
+        return FinalSize(self.model, self.fit.theta, self.claims, claims.lags)
 
     def of(self, variables: Variables, size: int) -> Distribution:
         """The distribution of other risks."""
-        return self._whole(self.model.predictors_for(variables, size))
+        risks = self._whole(self.model.predictors_for(variables, size))
+        return self.final.of(risks) if self.final else risks
 
     def of_claims(self, claims: Claims) -> Distribution:
         """That of other claims, which must be restated at the model's own trend."""
@@ -102,8 +113,10 @@ class Severity:
 
     @cached_property
     def price_covariance(self) -> Array:
-        """The same, with no more precision for a thin level than its claims can support."""
+        """The same, allowing for thin levels and for the lags that are still to come."""
         extra = thin_level_covariance(self.model, self.fit)
+        if self.final:
+            extra = extra + self.final.covariance
         return self.covariance + np.pad(extra, (0, self.size - len(extra)))
 
     @cached_property

@@ -15,7 +15,10 @@ Columns = tuple[str, ...]
 CLAIMS, MODEL, TESTS, CHECKS, ANSWERS = Topic
 DEFAULT_DELTAS = (1.0, 0.5, 0.1, 0.01, 0.001)  # stands for the family's own default grid
 # The findings that a user can accept as they stand
-QUESTIONS = ("excluded", "open_claims", "few_claims", "beyond_ceiling", "below_recorded")
+QUESTIONS = (
+    *("excluded", "repeated", "threshold", "capped", "reserve", "nil_claims", "loss_column"),
+    *("open_claims", "late_claims", "few_claims", "beyond_ceiling", "below_recorded"),
+)
 
 
 @dataclass(frozen=True)
@@ -83,8 +86,9 @@ class Declared:
         Option(
             forms.OPTIONAL_COLUMN,
             CLAIMS,
-            "A yes/no column for claims whose amount may still grow. It is not needed for claims "
-            "that have reached their limit.",
+            "A yes/no column for claims whose amount is only a lower bound, as a payment to date "
+            "is. An incurred amount is an estimate, and no bound. It is not needed for claims at "
+            "a limit that you have mapped.",
             each_claim=True,
         ),
     ] = None
@@ -511,6 +515,84 @@ class Declared:
             "hold theirs too.",
         ),
     ] = ()
+
+    # From rows to claims
+    add: Annotated[
+        Columns,
+        Option(
+            forms.COLUMNS,
+            CLAIMS,
+            "Columns to add to the amount, such as a reserve to what has been paid. A blank is 0.",
+        ),
+    ] = ()
+    subtract: Annotated[
+        Columns,
+        Option(
+            forms.COLUMNS,
+            CLAIMS,
+            "Columns to take off the amount, such as recoveries. A blank is 0.",
+        ),
+    ] = ()
+    claim_id: Annotated[
+        str | None,
+        Option(
+            forms.OPTIONAL_COLUMN,
+            CLAIMS,
+            "The claim's number, if a claim can have several rows. Their amounts are summed.",
+            each_claim=True,
+        ),
+    ] = None
+    valued: Annotated[
+        str | None,
+        Option(
+            forms.OPTIONAL_COLUMN,
+            CLAIMS,
+            "The date of each row's valuation. Only a claim's latest valuation counts.",
+            needs="claim_id",
+        ),
+    ] = None
+    transactions: Annotated[
+        bool,
+        Option(
+            forms.SWITCH,
+            CLAIMS,
+            "Each row is a movement. All of a claim's rows are summed, whatever their dates, so "
+            "reversals and recoveries net out.",
+            needs="claim_id",
+        ),
+    ] = False
+
+    # Late settlement
+    closed_date: Annotated[
+        str | None,
+        Option(
+            forms.OPTIONAL_COLUMN,
+            CLAIMS,
+            "When each claim was settled. A blank means that it is open. Prices are then for "
+            "claims as they will finally settle.",
+            needs="date",
+            each_claim=True,
+        ),
+    ] = None
+    as_of: Annotated[
+        str | None,
+        Option(
+            forms.DAY,
+            CLAIMS,
+            "The date at which the file was drawn. By default, the latest date in it. Later "
+            "valuations and settlements are taken as not yet known.",
+        ),
+    ] = None
+
+    currency: Annotated[
+        str | None,
+        Option(
+            forms.CURRENCY,
+            ANSWERS,
+            "A code or sign to print beside the figure, such as EUR. By default, the one that "
+            "the file shows. Nothing is converted.",
+        ),
+    ] = None
 
 
 OPTIONS: dict[str, Option] = {item.name: get_args(item.type)[1] for item in fields(Declared)}

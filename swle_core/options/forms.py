@@ -8,6 +8,7 @@ import argparse
 import json
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -174,6 +175,15 @@ def _day(value: object) -> str:
     if isinstance(value, bool) or not isinstance(value, str | Real | date):
         raise TypeError
     return value.isoformat()[:10] if isinstance(value, date) else _level(value)
+
+
+def _currency(value: object) -> str:
+    """Only letters and currency signs, so that it is plain text wherever it is printed."""
+    text = _name(value).strip()
+    plain = all(letter.isalpha() or unicodedata.category(letter) == "Sc" for letter in text)
+    if not (plain and 0 < len(text) <= 8):
+        raise ValueError
+    return text
 
 
 def _optional(tidy: Callable[[Any], Any]) -> Callable[[Any], Any]:
@@ -387,4 +397,5 @@ HYPERPARAMETERS = Form(
     lambda texts, _: [text.split(",") for text in texts],
 )
 TREND = Form(_optional(_trend), "a yearly rate such as 0.04, or 'fit'", _one("RATE|fit"))
+CURRENCY = Form(_optional(_currency), "a code or sign such as EUR or £", _one("CODE"))
 DAY = Form(_optional(_day), "a date such as 2027-07-01", _one("DATE"))

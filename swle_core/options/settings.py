@@ -97,6 +97,18 @@ class Settings(Declared):
                 "A fitted trend multiplies the loss, so it needs a loss family with its default "
                 "link. Change that, or give the trend as a rate."
             )
+        if self.closed_date is not None and not self.can_fit_trend:
+            raise DataError(
+                "The lag to settlement multiplies the loss, so closed_date needs a loss family "
+                "with "
+                "its default link. Change that, or leave closed_date out."
+            )
+        if self.as_of is not None and self.date is None and self.valued is None:
+            raise DataError("as_of needs date or valued. Give one of them too, or leave as_of out.")
+        if repeated := [name for name in self.add if name in (self.loss, *self.subtract)] + [
+            name for name in self.subtract if name == self.loss
+        ]:
+            raise DataError(f"{quoted(repeated)} would enter the amount twice. Name it only once.")
         if self.cluster is not None and self.covariance == "model":
             raise DataError(
                 "The model covariance takes all claims as independent, so it cannot go with "
@@ -145,6 +157,8 @@ class Settings(Declared):
             moved = needed == "censored" and options.get(needed, self.censored) != self.censored
             if moved or options.get(needed, True) is None:
                 options = {name: getattr(Settings, name)} | options
+        if all(options.get(name, getattr(self, name)) is None for name in ("date", "valued")):
+            options = {"as_of": None} | options
         new = Settings.of(self, **options)
         used = {*new.covariates, *new.dispersion}
         removed = set(self.covariates) - set(new.covariates)

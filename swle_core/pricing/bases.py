@@ -11,6 +11,7 @@ import numpy as np
 
 from swle_core.common.caching import cached_property
 from swle_core.data.claims import Claims
+from swle_core.distributions.base import Distribution
 from swle_core.numerics.arrays import Pair, Values, cluster_sums
 from swle_core.pricing.estimate import Estimate
 from swle_core.pricing.observed import Observed
@@ -76,13 +77,17 @@ class PerPayment:
     def fitted(self, start: float, end: float) -> Estimate:
         return self.risks.average(self.risks.layer(*self._layer(start, end)))
 
-    def value(self, start: float, end: float) -> float:
-        """`fitted`, without the work of its gradient."""
-        return float(self.risks.losses.layer_cost(*self._layer(start, end)) @ self.risks.share)
+    def value(self, start: float, end: float, losses: Distribution | None = None) -> float:
+        """`fitted`, without the work of its gradient. `losses` may stand in for the risks' own."""
+        return float(
+            (losses or self.risks.losses).layer_cost(*self._layer(start, end)) @ self.risks.share
+        )
 
     def observed(self, start: float, end: float) -> Estimate | None:
         """The plain average, if every claim's cost in the layer is known."""
         seen, top = self.claims.seen, np.minimum(end, self.cap)
+        if self.claims.lags is not None:
+            return None  # the closed claims are not those that the figure describes
         if not (
             np.array_equal(seen.lower, self.seen[0]) and np.array_equal(seen.upper, self.seen[1])
         ):

@@ -34,4 +34,6 @@ def curve_formula(model: Model) -> str:
         text += f", where x is the excess over {exact(round(model.settings.pareto_tail or 0, 2))}"
     if model.settings.flat_amounts:
         text += "; the flat amounts take their shares first"
+    if model.claims.lags is not None:
+        text += "; these hold at the median lag to settlement, and prices average over all lags"
     return text

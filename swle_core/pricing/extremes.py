@@ -6,17 +6,14 @@ import numpy as np
 import pandas as pd
 
 from swle_core.common.caching import cached_property
-from swle_core.common.errors import SwleError
 from swle_core.common.thresholds import LARGEST_SHARE
 from swle_core.diagnostics.diagnosis import Diagnosis
 from swle_core.diagnostics.extreme_claims import find_extreme_claims
 from swle_core.diagnostics.ordinary import Ordinary, ordinary_fits
-from swle_core.model.build import build_model
-from swle_core.model.severity import Severity
-from swle_core.model.standard import fit_standard
 from swle_core.numerics.arrays import Array, Indices, Mask, pick
 from swle_core.pricing.money_check import MoneyCheck
 from swle_core.pricing.pricer import Pricer
+from swle_core.pricing.recommended import figure_of
 
 _FAMILIES_TRIED = 3
 
@@ -136,11 +133,7 @@ class ExtremeCosts:
 
     def without(self, places: Indices) -> float:
         """The priced model's own figure without these claims, or NaN if it then has no fit."""
-        try:
-            severity = Severity(*fit_standard(build_model(self.claims.take(self._all_but(places)))))
-        except SwleError:
-            return np.nan
-        return Pricer(severity).own_cover.value(-np.inf, self.cap)
+        return figure_of(self.claims.take(self._all_but(places)), self.cap)
 
     @cached_property
     def largest_share(self) -> float:

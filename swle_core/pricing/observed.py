@@ -81,6 +81,8 @@ def observe(claims: Claims, every: Risks, portfolio: Risks) -> Observed | str:
     seen = claims.seen
     if claims.settings.counts:
         return "each row is an average of claims"
+    if claims.lags is not None:
+        return "the closed claims are cheaper than all the claims will be"
     if np.any(seen.upper < np.inf):
         return "larger losses are missing from the file"
     if np.mean(claims.exact | (seen.most == np.inf)) < _MOSTLY_EXACT:

@@ -72,12 +72,14 @@ class Pricer:
 
     @cached_property
     def _every_claim(self) -> Risks:
-        return Risks.equal(self.severity.priced, self.severity.price_covariance, self.claims.counts)
+        weights = self.claims.counts * self.claims.stands_for
+        return Risks.equal(self.severity.priced, self.severity.price_covariance, weights)
 
     @cached_property
     def every_loss(self) -> Risks:
         seen = self.claims.seen.lower, self.claims.seen.upper
-        return self._every_claim.behind(self.severity.claims, seen)
+        recorded = self.severity.priced if self.severity.final else self.severity.claims
+        return self._every_claim.behind(recorded, seen)
 
     @cached_property
     def portfolio(self) -> Risks:

@@ -3,8 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from swle_core.common.errors import SwleError
 from swle_core.common.thresholds import BEYOND_CEILING
 from swle_core.data.claims import Claims
+from swle_core.model.build import build_model
+from swle_core.model.severity import Severity
+from swle_core.model.standard import fit_standard
 from swle_core.numerics.arrays import Array
 from swle_core.pricing import tables
 from swle_core.pricing.pricer import Pricer
@@ -22,7 +26,7 @@ def recommended_price(pricer: Pricer, cap: float | None) -> pd.Series:
     basis, ceiling, top = pricer.own_cover, pricer.check.ceiling, np.inf if cap is None else cap
     found = tables.limited_means(basis, [top]).iloc[0].astype(float)
     checked = np.nan if np.isnan(ceiling) else basis.value(-np.inf, min(top, ceiling))
-    recorded = float(np.average(recorded_payments(pricer.claims, top), weights=basis.every.share))
+    recorded = recorded_average(pricer.claims, top)
     chosen = cap is None and ceiling > 0
     if chosen and checked < (1 - BEYOND_CEILING) * np.nanmax(
         [found["estimate"], found["observed"]]
@@ -33,6 +37,14 @@ def recommended_price(pricer: Pricer, cap: float | None) -> pd.Series:
         return recommended_price(pricer, round_amount(ceiling, up=False))
     more = {"cap": top, "checked": checked, "recorded": recorded} | _above(pricer, top)
     return pd.concat([found, pd.Series(more)]).rename("per claim")
+
+
+def figure_of(claims: Claims, cap: float) -> float:
+    """The figure of another fit, or NaN if there is none."""
+    try:
+        return Pricer(Severity(*fit_standard(build_model(claims)))).own_cover.value(-np.inf, cap)
+    except SwleError:
+        return np.nan
 
 
 def _layer(pricer: Pricer, start: float, end: float) -> dict[str, Array]:
@@ -48,12 +60,7 @@ def _above(pricer: Pricer, cap: float) -> dict[str, float]:
     names = ("above_cap", "above_cap_lower", "above_cap_upper", "above_cap_recorded")
     if not cap < np.max(pricer.own_cover.cap):
         return dict.fromkeys(names, 0.0)
-    whole, part = (
-        float(
-            np.average(recorded_payments(pricer.claims, top), weights=pricer.own_cover.every.share)
-        )
-        for top in (np.inf, cap)
-    )
+    whole, part = (recorded_average(pricer.claims, top) for top in (np.inf, cap))
     found = pricer.across_models(lambda one: _layer(one, cap, np.inf))
     ends = [float(end) if end < _NO_BOUND * abs(whole) else np.inf for end in found.values()]
     ends[1] = ends[1] if ends[1] < np.inf else 0.0
@@ -66,16 +73,15 @@ def recorded_payments(claims: Claims, cap: float) -> Array:
     return np.asarray((loss - claims.deductible) / claims.factor)
 
 
+def recorded_average(claims: Claims, cap: float) -> float:
+    weights = np.broadcast_to(claims.counts, len(claims))
+    return float(np.average(recorded_payments(claims, cap), weights=weights))
+
+
 def round_amount(amount: float, *, up: bool) -> float:
     """To two digits."""
     unit = 10 ** (np.floor(np.log10(amount)) - 1)
     return float((np.ceil if up else np.floor)(round(amount / unit, 9)) * unit)
-
-
-def excess_price(pricer: Pricer, cap: float, top: float) -> tuple[float, float]:
-    """What the losses between a cap and `top` add to each claim: fitted, and observed if known."""
-    observed = pricer.own_cover.observed(cap, top)
-    return pricer.own_cover.value(cap, top), observed.value[0] if observed else np.nan
 
 
 def cost_above_ceiling(pricer: Pricer) -> tuple[float, float]:

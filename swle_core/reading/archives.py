@@ -7,7 +7,7 @@ import lzma
 import zipfile
 import zlib
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import IO, Any
 
 from swle_core.common import limits
@@ -19,6 +19,7 @@ _STREAMS: dict[bytes, Callable[..., Any]] = {
     b"\xfd7zXZ\0": lzma.open,
     **{b"BZh%d1AY" % level: bz2.open for level in range(1, 10)},
 }
+_MOST_LAYERS = 3
 _OF_A_WORKBOOK = {"[Content_Types].xml", "mimetype", "xl/workbook.xml", "content.xml"}
 _DAMAGE = (
     OSError,
@@ -41,7 +42,17 @@ class Unpacked:
 
 
 def unpack(data: bytes, member: str | None) -> Unpacked:
-    """Anything else is passed on as it is."""
+    """Layer by layer, as for a gzip inside a zip. Anything else is passed on as it is."""
+    found = Unpacked(data)
+    for _ in range(_MOST_LAYERS + 1):
+        inner = _unpack_once(found.data, None if found.chosen else member)
+        if inner.data is found.data:
+            return found
+        found = replace(found, data=inner.data) if found.chosen else inner
+    raise DataError(f"The file is packed more than {_MOST_LAYERS} times over. Unpack it first.")
+
+
+def _unpack_once(data: bytes, member: str | None) -> Unpacked:
     try:
         for magic, opener in _STREAMS.items():
             if data.startswith(magic):

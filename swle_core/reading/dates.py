@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from swle_core.common.errors import DataError
-from swle_core.numerics.arrays import Array
+from swle_core.numerics.arrays import Array, Mask
+from swle_core.reading.source import Source
 
 _MONTHS = "jan feb|fev mar|maerz|mrz apr|avr|abr may|mai jun|juin jul|juil"
 _MONTHS += " aug|aou|ago sep oct|okt nov dec|dez|dic"
@@ -16,27 +17,51 @@ _TIME = r"(?:[T ]+|:)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?"
 _TIME += r"\s*(?:[AaPp]\.?[Mm]\.?)?\s*(?:Z|UTC|[-+]\d\d:?\d\d)?$"
 _YEARS = 1900, 2100
 _SERIALS = 10_000, 80_000  # Excel's days from 1927 to 2119
-_EXCEL_ZERO = date(1899, 12, 30)
+_SPAN = re.compile(r"(?:[afpu]y ?)?(\d{4})[-/–](\d\d|\d{4})")
+_FEW = 0.05  # of the dates
+_GAP_BEFORE, _GAP_AFTER, _GAP_TO_A_PLACEHOLDER = 10, 3, 20  # years
+_ENDS_OF_MONTHS = {1, 15, 28, 29, 30, 31}  # the days by which monthly data are dated
 _NUMERIC = re.compile(r"(\d{1,2})[-/. ]+(\d{1,2})[-/. ]+(\d{4}|\d\d)")
 
 
 def read_dates(column: pd.Series, day_first: bool | None) -> Array:
-    """NaN where a cell is no date."""
+    """NaN where a cell is no date. A bare number counts days as the column's file does."""
     if pd.api.types.is_datetime64_any_dtype(column):
-        days = column.dt.day_of_year - 0.5
-        return np.asarray(
-            (column.dt.year + days / (365 + column.dt.is_leap_year)).to_numpy(
-                float, na_value=np.nan
-            )
-        )
-    text = column.astype("string").str.strip().str.replace(_TIME, "", regex=True)
+        days = (column.dt.day_of_year - 0.5) / (365 + column.dt.is_leap_year)
+        years = (column.dt.year + days).to_numpy(float, na_value=np.nan)
+        return np.where((years >= _YEARS[0]) & (years < _YEARS[1] + 1), years, np.nan)
+    rows, spellings = pd.factorize(column)
+    text = pd.Series(spellings).astype("string").str.strip().str.replace(_TIME, "", regex=True)
     codes, distinct = pd.factorize(text.str.replace(r"^(\d{5})\.\d+$", r"\1", regex=True))
-    cells = [_plain(cell) for cell in distinct]
-    if cells and all(re.fullmatch(r"\d\d?", cell) for cell in cells) and max(map(len, cells)) == 2:
-        cells = [str(_with_century(int(cell))) for cell in cells]
+    cells = _spelt_out([_plain(cell) for cell in distinct], Source.of(column))
     if day_first is None:
         day_first = _order(cells, str(column.name))
-    return np.append([_year(cell, day_first) for cell in cells], np.nan)[codes]
+    years = np.append([_year(cell, day_first) for cell in cells], np.nan)
+    return np.asarray(np.append(years[codes], np.nan)[rows])
+
+
+def far_from_the_rest(dates: Array) -> Mask:
+    """Placeholders and slips such as 1900-01-01, which would steer a trend.
+
+    They are a few dates, or one date, beyond a long gap. The gap must be longer into the past,
+    where a file of settled claims may well hold a few real ones.
+    """
+    known = np.sort(dates[np.isfinite(dates)])
+    if known.size == 0:
+        return np.zeros(dates.size, dtype=bool)
+    first, last, gaps = known[0], known[-1], np.diff(known)
+    few, span = max(_FEW * known.size, 1), np.subtract(*np.quantile(known, [0.75, 0.25])) * 2
+    for k in np.flatnonzero(gaps > _GAP_AFTER):
+        before, after = known[: k + 1], known[k + 1 :]
+        odd = before if before.size < after.size else after
+        placeholder = odd[0] == odd[-1] and gaps[k] > _GAP_TO_A_PLACEHOLDER
+        if odd is before and (
+            placeholder or (odd.size <= few and gaps[k] > max(_GAP_BEFORE, span))
+        ):
+            first = after[0]
+        elif odd is after and (placeholder or (odd.size <= few and gaps[k] > span / 4)):
+            last = min(last, before[-1])
+    return np.asarray((dates < first) | (dates > last))
 
 
 def read_date(text: str, day_first: bool | None = None) -> float:
@@ -63,6 +88,54 @@ def _plain(cell: str) -> str:
     return re.sub(
         r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? |(?<=\d)(?:st|nd|rd|th)\b|\.0$", "", text
     )
+
+
+def _spelt_out(cells: list[str], source: Source) -> list[str]:
+    """The cells, free of whatever only the whole column or the file can settle."""
+    short = [re.fullmatch(r"(?:[afpu]y ?)?(\d\d?)", cell) for cell in cells]
+    years = [found[1] for found in short if found]
+    if years and len(years) == len(cells) and max(map(len, years)) == 2:
+        return [str(_with_century(int(year))) for year in years]
+    zero = date.fromisoformat(source.day_zero)
+    cells = [
+        (zero + timedelta(int(cell))).isoformat()
+        if re.fullmatch(r"[0-9]{5}", cell) and _SERIALS[0] <= int(cell) <= _SERIALS[1]
+        else cell
+        for cell in cells
+    ]
+    return _years_first(_fiscal_years(cells))
+
+
+def _fiscal_years(cells: list[str]) -> list[str]:
+    """2003/04 is a year from mid-2003, unless other cells show that it is April."""
+    spans = {cell: (int(m[1]), int(m[2])) for cell in cells if (m := _SPAN.fullmatch(cell))}
+    in_a_row = {c: year for c, (year, end) in spans.items() if end in (year + 1, (year + 1) % 100)}
+    no_month = any(not 1 <= spans[cell][1] <= 12 or not cell[0].isdigit() for cell in in_a_row)
+    if not (no_month or 1 < len(in_a_row) == len(spans)):
+        return cells
+    months = sum(1 <= end <= 12 for cell, (_, end) in spans.items() if cell not in in_a_row)
+    if months > len(in_a_row):
+        return cells
+    return [f"from {in_a_row[cell]}" if cell in in_a_row else cell for cell in cells]
+
+
+def _years_first(cells: list[str]) -> list[str]:
+    """16/01/04 starts with its year if only the last number runs through the days of a month."""
+    found = {c: tuple(map(int, m.groups())) for c in cells if (m := _NUMERIC.fullmatch(c))}
+    if len(found) < 12:
+        return cells
+    first, middle, last = map(set, zip(*found.values(), strict=True))
+
+    def like_days(values: set[int]) -> bool:
+        runs_through = max(values) - min(values) >= 24 and len(values) >= min(20, len(found) / 2)
+        return (
+            min(values) >= 1 and max(values) <= 31 and (runs_through or values <= _ENDS_OF_MONTHS)
+        )
+
+    if max(middle) > 12 or not like_days(last) or like_days(first):
+        return cells
+    full = {cell: f"{_with_century(y)}-{m}-{d}" for cell, (y, m, d) in found.items()}
+    return [full.get(cell, cell) for cell in cells]
 
 
 def _order(cells: list[str], name: str) -> bool:
@@ -113,8 +186,10 @@ def _parts(cell: str, day_first: bool) -> tuple[int, ...] | float:
     numbers = [int(digits) for digits in re.findall(r"[0-9]+", cell)]
     if re.fullmatch(r"(?:[afpu]y ?)?\d{4}", cell):
         return numbers[0] + 0.5
-    if re.fullmatch(r"\d{5}", cell) and _SERIALS[0] <= numbers[0] <= _SERIALS[1]:
-        return _of(_EXCEL_ZERO + timedelta(numbers[0]))
+    if found := re.fullmatch(r"from (\d{4})", cell):
+        return int(found[1]) + 1.0
+    if re.fullmatch(r"\d{4}[-/ ]?[hs][12]|[hs][12][-/ ]\d{4}", cell):
+        return max(numbers) + (min(numbers) - 0.5) / 2
     if found := re.fullmatch(r"(\d{4})(\d\d)(\d\d)?", cell):
         return tuple(int(part) for part in found.groups() if part)
     if re.fullmatch(r"\d{4}[-/. ]+\d{1,2}(?:[-/. ]+\d{1,2})?", cell):

@@ -67,7 +67,12 @@ class Scan:
     missing: Mask
     mark: NDArray[np.int8]
     unit: NDArray[np.int8]  # PERCENT, SCALED (by a suffix such as k) or 0
-    currencies: tuple[str, ...] = ()  # those that cannot be the same, if there are several
+    signs: tuple[str, ...] = ()  # of the currencies that it shows, one for each
+
+    @property
+    def currencies(self) -> tuple[str, ...]:
+        """Those that cannot be the same, if there are several."""
+        return self.signs if len(self.signs) > 1 else ()
 
     @property
     def percent(self) -> Mask:
@@ -79,7 +84,7 @@ class Scan:
 
     def take(self, rows: Indices) -> "Scan":
         return Scan(
-            self.values[rows], self.missing[rows], self.mark[rows], self.unit[rows], self.currencies
+            self.values[rows], self.missing[rows], self.mark[rows], self.unit[rows], self.signs
         )
 
     def votes(self, mark: str) -> int:
@@ -119,7 +124,7 @@ def _currencies(text: pa.Array) -> tuple[str, ...]:
     found -= {
         bare for bare, kind in _KINDS.items() if any(re.fullmatch(kind, sign) for sign in found)
     }
-    return tuple(sorted(found)) if len(found) > 1 else ()
+    return tuple(sorted(found))
 
 
 def _scan_distinct(cells: pa.Array) -> Scan:

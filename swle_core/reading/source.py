@@ -33,6 +33,8 @@ class Source:
     sheets: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     percentages: tuple[str, ...] = ()  # the columns that hold any
+    day_zero: str = "1899-12-30"  # from which the file's format counts a date that is a number
+    currency: str | None = None  # if its amounts show one, and only one
     # "first+count" for each run of consecutive file rows. Text, since pandas copies attrs deeply
     # at every operation and writes them as JSON.
     runs: str = ""

@@ -3,28 +3,29 @@
 import io
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from swle_core.common import limits
 from swle_core.common.errors import DataError
 from swle_core.common.words import quoted
 from swle_core.reading.header import distinct_names
 from swle_core.reading.source import Source
+from swle_core.reading.statistical import DAY_ZERO, SAS_MARK, Tables, read_r, read_sas, read_stata
 
-Tables = dict[str, pd.DataFrame]
-
-_SAS = b"\0" * 12 + b"\xc2\xea\x81\x60"
+_TEXT_TYPES = (pa.string(), pa.large_string(), pa.binary(), pa.large_binary())
 
 
 def stored_kind(data: bytes) -> str | None:
     old_stata = data[:1] and data[0] in range(104, 116) and data[1:4] in (b"\1\1\0", b"\2\1\0")
     kinds = {
         "Parquet": data.startswith(b"PAR1"),
-        "SAS": data.startswith((_SAS, b"HEADER RECORD*******LIB")),
+        "SAS": data.startswith((SAS_MARK, b"HEADER RECORD*******LIB")),
         "Stata": data.startswith(b"<stata_dta>") or old_stata,
         "R": data.startswith((b"RDX2\n", b"RDX3\n", b"X\n\0\0\0")),
     }
@@ -56,8 +57,10 @@ def read_stored(data: bytes, kind: str, name: str | None, encoding: str | None) 
     table = tables[chosen].reset_index(drop=True)
     limits.check_cells(*table.shape)
     table.columns = distinct_names([str(column) for column in table.columns], notes)
-    several = {"sheet": chosen, "sheets": tuple(tables)} if len(tables) > 1 else {}
-    return Source(kind, notes=tuple(notes), **several).attach(table, np.arange(len(table)) + 1)  # type: ignore[arg-type]
+    source = Source(kind, notes=tuple(notes), day_zero=DAY_ZERO.get(kind, Source.day_zero))
+    if len(tables) > 1:
+        source = replace(source, sheet=chosen, sheets=tuple(tables))
+    return source.attach(table, np.arange(len(table)) + 1)
 
 
 def as_frame(table: Any, what: str) -> pd.DataFrame:
@@ -85,10 +88,10 @@ def _from_arrow(stored: pa.Table) -> pd.DataFrame:
         kind = column.type
         if pa.types.is_dictionary(kind):  # pandas takes no unsigned codes, and polars gives them
             codes = column.combine_chunks()
-            values = codes.dictionary.to_pandas().array.take(
+            values = pd.Categorical(codes.dictionary.to_pandas()).take(
                 codes.indices.cast(pa.int64()).fill_null(-1).to_numpy(), allow_fill=True
             )
-            series = pd.Series(values, dtype="category")
+            series = pd.Series(values.remove_unused_categories())
         elif (
             "binary" in str(kind)
             or pa.types.is_nested(kind)
@@ -96,7 +99,7 @@ def _from_arrow(stored: pa.Table) -> pd.DataFrame:
         ):
             series = pd.Series(map(_as_text, column.to_pylist()), dtype="string")
         else:
-            series = column.to_pandas()
+            series = column.to_pandas(date_as_object=False)
         columns.append((series.astype("category") if name in categories else series).rename(name))
     return pd.concat(columns, axis=1) if columns else pd.DataFrame()
 
@@ -115,51 +118,19 @@ def _parquet(data: bytes, encoding: str | None) -> Tables:
     limits.check_cells(file.metadata.num_rows, file.metadata.num_columns)
     groups = map(file.metadata.row_group, range(file.num_row_groups))
     limits.check_bytes(sum(group.total_byte_size for group in groups), "Decompressed, the file")
-    return {"": _from_arrow(file.read())}
-
-
-def _sas(data: bytes, encoding: str | None) -> Tables:
-    native = data.startswith(_SAS)
-    options = {
-        "format": "sas7bdat" if native else "xport",
-        "encoding": encoding or ("infer" if native else "latin-1"),
-    }
-    with pd.read_sas(io.BytesIO(data), iterator=True, **options) as reader:
-        limits.check_rows(reader.row_count if native else reader.nobs)
-        table = reader.read()
-    # The transport reader turns an exact 0 into the smallest number of its format.
-    return {"": table if native else table.replace(16.0**-65, 0.0)}
-
-
-def _stata(data: bytes, encoding: str | None) -> Tables:
-    return {"": pd.read_stata(io.BytesIO(data), order_categoricals=False)}
-
-
-def _r(data: bytes, encoding: str | None) -> Tables:
-    try:
-        import rdata
-    except ImportError:
-        raise DataError(
-            "R files need an extra. In the project's folder, run: pip install '.[r]'"
-        ) from None
-
-    def date(days: Any, _: object) -> Any:
-        return pd.to_datetime(
-            np.ma.filled(np.ma.asarray(days, dtype=float), np.nan), unit="D"
-        ).to_numpy()
-
-    parsed = rdata.parser.parse_data(data, extension=".rds" if data.startswith(b"X") else ".rda")
-    classes = {**rdata.conversion.DEFAULT_CLASS_MAP, "Date": date}
-    found = rdata.conversion.convert(
-        parsed, constructor_dict=classes, default_encoding=encoding or "utf-8"
-    )
-    named = found if isinstance(found, dict) else {"": found}
-    return {str(name): table for name, table in named.items() if isinstance(table, pd.DataFrame)}
+    # A text that is stored once can stand in millions of rows, so it is measured before it swells.
+    plain = [f.name for f in file.schema_arrow if f.type in _TEXT_TYPES]
+    coded = pyarrow.parquet.ParquetFile(io.BytesIO(data), read_dictionary=plain).read()
+    chunks = (chunk for name in plain for chunk in coded[name].chunks)
+    lengths = (pc.binary_length(chunk.dictionary).take(chunk.indices) for chunk in chunks)
+    size = sum(pc.sum(each).as_py() or 0 for each in lengths)
+    limits.check_bytes(size, "Written out, the file's text")
+    return {"": _from_arrow(coded.cast(file.schema_arrow))}
 
 
 _READERS: dict[str, Callable[[bytes, str | None], Tables]] = {
     "Parquet": _parquet,
-    "SAS": _sas,
-    "Stata": _stata,
-    "R": _r,
+    "SAS": read_sas,
+    "Stata": read_stata,
+    "R": read_r,
 }

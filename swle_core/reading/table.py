@@ -17,6 +17,7 @@ from swle_core.numerics.arrays import Array, Indices, Mask
 from swle_core.reading.archives import unpack
 from swle_core.reading.column_types import decimal_marks, typed
 from swle_core.reading.header import distinct_names, find_footnotes, find_header, joined_header
+from swle_core.reading.markup import is_markup, read_markup
 from swle_core.reading.numbers import Scan, scan
 from swle_core.reading.source import Grid, Source
 from swle_core.reading.stored import read_stored, stored_kind
@@ -43,8 +44,8 @@ def read_table(
     Parameters
     ----------
     source
-        A path or a file's bytes: delimited text, a workbook, a Parquet, SAS, Stata or R file, or a
-        compressed one.
+        A path or a file's bytes: delimited text, a workbook, an HTML table, a Parquet, SAS, Stata
+        or R file, or a compressed one.
     encoding, separator, decimal
         Such as "utf-8", ";" and ",". Whatever is not given is detected.
     header_row
@@ -59,17 +60,18 @@ def read_table(
     """
     if decimal not in (None, ".", ","):
         raise DataError(f"The decimal mark must be '.' or ',', not {decimal!r}.")
-    found = unpack(_load(source), sheet)
-    data, inner = found.data, None if found.chosen else sheet
-    if kind := stored_kind(data):
-        table = read_stored(data, kind, inner, encoding)
-    else:
-        grid = (
-            read_workbook(data, inner)
-            if is_workbook(data)
-            else read_text(data, encoding, separator)
-        )
-        table = _tabulate(grid, header_row, decimal)
+    try:
+        found = unpack(_load(source), sheet)
+        data, inner = found.data, None if found.chosen else sheet
+        if kind := stored_kind(data):
+            table = read_stored(data, kind, inner, encoding)
+        else:
+            table = _tabulate(_grid(data, inner, encoding, separator), header_row, decimal)
+    except MemoryError:
+        raise DataError(
+            "Unpacked, the file does not fit in this machine's memory. Remove the columns that the "
+            "model does not use, or split the portfolio."
+        ) from None
     if found.chosen:
         note = (
             f"The archive has the files {quoted(found.members)}. The largest, '{found.chosen}', "
@@ -80,6 +82,14 @@ def read_table(
             notes = (note, *notes)
         table.attrs["swle"] |= {"sheet": found.chosen, "sheets": found.members, "notes": notes}
     return table
+
+
+def _grid(data: bytes, sheet: str | None, encoding: str | None, separator: str | None) -> Grid:
+    if is_workbook(data):
+        return read_workbook(data, sheet)
+    if is_markup(data):
+        return read_markup(data, sheet, encoding)
+    return read_text(data, encoding, separator)
 
 
 def _load(source: str | os.PathLike[str] | bytes) -> bytes:
@@ -161,7 +171,9 @@ def _tabulate(grid: Grid, header_row: int | None, decimal: str | None) -> pd.Dat
         for name, numbers in zip(names, scans, strict=True)
         if numbers.take(claims).percent.any()
     )
-    source = replace(source, percentages=tuple(shares))
+    signs = {sign for numbers in scans for sign in numbers.signs}
+    currency = signs.pop() if len(signs) == 1 else None
+    source = replace(source, percentages=tuple(shares), currency=currency)
     return source.attach(table, rows + 1)
 
 

@@ -35,8 +35,12 @@ _NO_SEPARATOR = "\x1f"  # a table of one column is split on a character that it 
 def read_text(data: bytes, encoding: str | None, separator: str | None) -> Grid:
     line_end = b"\n" if b"\n" in data[:100_000] else b"\r"
     last_ends = len(data[-16:]) - len(data[-16:].rstrip(b"\r\n\0"))
-    limits.check_rows(data.count(line_end, 0, len(data) - last_ends))  # lines below the first
-    text, encoding, notes = _decode(data, encoding)
+    rows = data.count(line_end, 0, len(data) - last_ends)  # lines below the first
+    limits.check_rows(rows)
+    if len(data) > limits.MAX_TABLE_CELLS:  # so that a vast table is refused before it is decoded
+        top = data[:200_000].decode(errors="replace").splitlines()[:300]
+        limits.check_cells(rows, _usual_width(top, separator or _find_separator(top)))
+    text, encoding, notes = decode(data, encoding)
     if "\r" in text:
         text = re.sub("\r+\n", "\n", text) if "\r\r\n" in text else text.replace("\r\n", "\n")
         text = text.replace("\r", "\n")
@@ -50,7 +54,15 @@ def read_text(data: bytes, encoding: str | None, separator: str | None) -> Grid:
     return Grid(columns, widths, found, tuple(notes))
 
 
-def _decode(data: bytes, encoding: str | None) -> tuple[str, str, list[str]]:
+def _usual_width(lines: list[str], separator: str) -> int:
+    try:
+        return int(np.median([len(row) for row in _records(lines, separator)]))
+    except (csv.Error, TypeError, ValueError):  # the reading itself will say what is wrong
+        return 1
+
+
+def decode(data: bytes, encoding: str | None) -> tuple[str, str, list[str]]:
+    """The text, its encoding, and notes on any guess that this took."""
     notes = []
     if not encoding:
         encoding = _marked_encoding(data) or _code_page(data)
@@ -197,7 +209,8 @@ def _split_any(text: str, separator: str, notes: list[str]) -> tuple[list[pa.Arr
                 "Each such record counts as one row, as in a spreadsheet."
             )
     widths = np.array([len(row) for row in rows], dtype=int)
-    if widths.size * widths.max(initial=0) > limits.MAX_CELLS or widths.max(initial=0) > 20_000:
+    widest = widths.max(initial=0)
+    if widths.size * widest > limits.MAX_TABLE_CELLS or widest > limits.MAX_COLUMNS:
         raise DataError(
             f"Row {widths.argmax() + 1} has {widths.max():,} cells. Check the separator."
         )

@@ -1,18 +1,19 @@
 """Excel and OpenDocument workbooks."""
 
 import io
-import re
 from typing import Any
 
-import pyarrow as pa
-from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from swle_core.common import limits
 from swle_core.common.errors import DataError
 from swle_core.common.words import count, listing, quoted
-from swle_core.reading.numbers import AMBIGUOUS
+from swle_core.reading.sheet_cells import as_columns
 from swle_core.reading.source import Grid
 from swle_core.reading.xlsx import UNCALCULATED, Xlsx
+
+# In an xls file: the record of the date system, set to 1904, and the start of the next record
+_XLS_FROM_1904 = b"\x22\x00\x02\x00\x01\x00\x0e\x00\x02\x00"
 
 
 def is_workbook(data: bytes) -> bool:
@@ -28,6 +29,11 @@ def read_workbook(data: bytes, sheet: str | None) -> Grid:
             xml.check_extent()
         chosen = book.get_sheet_by_name(name)
         limits.check_rows(chosen.height - 1)
+        if chosen.end and (chosen.end[0] + 1) * (chosen.end[1] + 1) > limits.MAX_SHEET_CELLS:
+            raise DataError(
+                f"The sheet reaches to row {chosen.end[0] + 1:,} and column {chosen.end[1] + 1:,}, "
+                f"over the limit of {limits.MAX_SHEET_CELLS:,} cells. Delete stray cells."
+            )
         rows = chosen.to_python(skip_empty_area=False) if chosen.height else []
         unreadable, hidden = (xml.unreadable, xml.hidden_rows) if xml else ({}, [])
     except (DataError, KeyboardInterrupt, SystemExit):
@@ -43,9 +49,11 @@ def read_workbook(data: bytes, sheet: str | None) -> Grid:
             f"The sheet has {count(len(hidden), 'hidden row')} ({listing(hidden)}). They were "
             "read like the others; leave them out if a filter was meant to."
         )
-    _fill_merged(rows, chosen, notes)
-    columns = [pa.array(map(_text, column), pa.string()) for column in zip(*rows, strict=True)]
+    merged = chosen.merged_cell_ranges or ()
+    columns = as_columns(rows, [(column, top, end) for (top, column), (end, _) in merged], notes)
     found = {"kind": "workbook", "sheet": name, "sheets": tuple(book.sheet_names)}
+    if xlsx.counts_from_1904 or (not xlsx.parts and _XLS_FROM_1904 in data):
+        found["day_zero"] = "1904-01-01"
     return Grid(columns, None, found, tuple(notes))
 
 
@@ -86,30 +94,3 @@ def _mark_unreadable(
             f"The sheet has {count(formulas, 'formula')} with no stored result. Open it in Excel "
             "and save it again, so that they are calculated."
         )
-
-
-def _fill_merged(rows: list[list[Any]], sheet: CalamineSheet, notes: list[str]) -> None:
-    """A cell merged downwards holds for each of its rows.
-
-    An amount with cents is one claim's, and would be counted twice, so it is not repeated.
-    """
-    filled = 0
-    for (top, column), (bottom, _) in sheet.merged_cell_ranges or ():
-        if top < min(bottom, len(rows)) and column < len(rows[top]):
-            value = rows[top][column]
-            if not isinstance(value, float) or value.is_integer():
-                filled += 1
-                for row in rows[top + 1 : bottom + 1]:
-                    row[column] = value
-    if filled:
-        notes.append(
-            f"Cells merged downwards ({filled:,}) were read as holding for each of their rows."
-        )
-
-
-def _text(cell: object) -> str:
-    if not isinstance(cell, float):
-        return str(cell)
-    text = repr(cell).removesuffix(".0")
-    # A stored number is never ambiguous, and a fourth decimal keeps it so as text.
-    return text + "0" if text[-4:-3] == "." and re.match(AMBIGUOUS, text) else text

@@ -16,7 +16,6 @@ from swle_core.common.caching import cached_property
 from swle_core.common.errors import DataError
 
 UNCALCULATED = "#uncalculated formula"
-_MAX_CELLS = limits.MAX_CELLS // 4  # a cell of a sheet takes four times a number's memory
 _FORMULA_WITHOUT_RESULT = re.compile(rb"(</f>|<f\b[^>]*/>)(?!<v>[^<])")
 _COLUMN_BEYOND_Z = re.compile(rb' r="([A-Z]{2,3})\d')
 _ROW_NUMBER = re.compile(rb' r="[A-Z]*(\d+)"')
@@ -87,13 +86,13 @@ class SheetXml:
 
     def check_extent(self) -> None:
         """Refuse a sheet with a far cell, since the reader fills the whole rectangle up to it."""
-        if self._most_cells() <= _MAX_CELLS:
+        if self._most_cells() <= limits.MAX_SHEET_CELLS:
             return
         survey = self._survey
-        if _column(survey.last_column) * survey.last_row > _MAX_CELLS:
+        if _column(survey.last_column) * survey.last_row > limits.MAX_SHEET_CELLS:
             raise DataError(
                 f"The sheet reaches to cell {survey.last_column}{survey.last_row}, over the limit "
-                f"of {_MAX_CELLS:,} cells. Delete stray cells, or save it as CSV."
+                f"of {limits.MAX_SHEET_CELLS:,} cells. Delete stray cells, or save it as CSV."
             )
 
     def _most_cells(self) -> int:
@@ -127,6 +126,7 @@ class Xlsx:
 
     def __init__(self, data: bytes) -> None:
         self.parts: dict[str, str] = {}
+        self.counts_from_1904 = False
         if not data.startswith(b"PK"):
             return
         self._archive = archive = zipfile.ZipFile(io.BytesIO(data))
@@ -136,6 +136,7 @@ class Xlsx:
         if "xl/workbook.xml" not in archive.namelist():
             return
         self._book = archive.read("xl/workbook.xml")
+        self.counts_from_1904 = bool(re.search(rb'date1904="(1|true)"', self._book))
         links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
         targets = {link.get("Id"): posixpath.join("/xl", link.get("Target", "")) for link in links}
         for sheet in ElementTree.fromstring(self._book).iterfind(".//{*}sheet"):

@@ -8,11 +8,13 @@ import pandas as pd
 from swle_core.checks.review import Review
 from swle_core.common.caching import cached_property
 from swle_core.common.parallel import Progress
+from swle_core.data.factors import likely_factors
 from swle_core.diagnostics.diagnosis import Diagnosis, diagnose
 from swle_core.options.settings import Settings
 from swle_core.pricing.cross_validation import CrossValidation, cross_validate
 from swle_core.pricing.extremes import with_and_without
 from swle_core.pricing.pricer import Pricer
+from swle_core.pricing.settlement import Settlement
 from swle_core.result import export
 from swle_core.result.extremes import Extremes
 from swle_core.result.prices import Prices
@@ -117,6 +119,15 @@ class Analysis(Prices):
     def open_claims(self) -> pd.DataFrame:
         """The mean loss with open claims as censored (as in the result), final and left out."""
         return self.review.open_claims
+
+    @property
+    def settlement(self) -> Settlement:
+        """With `closed_date`: the figure `.before` and `.after`, `.by_lag()` and `.back_test()`."""
+        return self.review.settlement
+
+    def likely_factors(self) -> pd.DataFrame:
+        """Unmapped columns by how much each `explains`, and if it is known `after_the_claim`."""
+        return likely_factors(self.review.claims)
 
     def extreme_claims(self) -> pd.DataFrame:
         """The average payment with and without the claims that the verdict names."""

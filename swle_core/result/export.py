@@ -14,6 +14,7 @@ from swle_core.diagnostics.wald import Residuals
 from swle_core.pricing.curve import curve_formula
 from swle_core.pricing.extremes import ExtremeCosts
 from swle_core.pricing.periods import priced_at
+from swle_core.pricing.settlement import Settlement
 from swle_core.wording.decision import Check
 from swle_core.wording.remedies import Remedy
 from swle_core.wording.summary import Told
@@ -77,6 +78,7 @@ def to_dict(found: Told) -> dict[str, Any]:
         "checks": {name: _check(one) for name, one in found.checks.items()},
         "price": found.review.price().to_dict(),
         "extremes": _extremes(found.review.extremes),
+        "settlement": _settlement(found.review.settlement) if result.settings.closed_date else None,
         "assumptions": found.decision.assumptions,
         "layers": _records(check.layers),
         "segments": [
@@ -107,6 +109,11 @@ def _extremes(found: ExtremeCosts) -> dict[str, Any]:
     names = ("rows", "unreviewed", "price", "ordinary_price", "cap", "largest_share")
     family = found.ordinary and found.ordinary.robust.model.family.name if found.rows else None
     return {name: getattr(found, name) for name in names} | {"ordinary_family": family}
+
+
+def _settlement(found: Settlement) -> dict[str, Any]:
+    names = ("as_of", "lists_open_claims", "open_claims", "longest_lag", "cap")
+    return {n: getattr(found, n) for n in (*names, "before", "after", "unseen_share", "missing")}
 
 
 def _check(check: Check) -> dict[str, Any]:

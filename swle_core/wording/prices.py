@@ -42,6 +42,8 @@ def figure_label(price: pd.Series) -> str:
 
 def _recorded(review: Review, price: pd.Series) -> str:
     text = f"The claims themselves average {amount(price['recorded'])}"
+    if review.claims.lags is not None:
+        text = f"The closed claims average {amount(price['recorded'])}"
     if review.claims.seen.still_open.any():
         text += " so far"
     text += ", before the trend." if review.settings.trend else "."

@@ -5,7 +5,7 @@ from typing import Any
 
 from swle_core.checks.record import Proposal
 from swle_core.common.thresholds import THIN
-from swle_core.common.words import agree, amount, count, exact, listing, percent
+from swle_core.common.words import agree, amount, count, exact, listing, percent, quoted
 from swle_core.wording.verdict import term_reason
 
 _TERMS = {
@@ -15,7 +15,14 @@ _TERMS = {
 }
 _ANSWERS = {
     "excluded": "price without the excluded rows",
-    "open_claims": "keep the open claims as lower bounds",
+    "repeated": "count each row as a claim",
+    "threshold": "take the file to hold all losses",
+    "capped": "take the marked claims as whole losses",
+    "reserve": "leave the reserve out",
+    "nil_claims": "price for a paid claim",
+    "loss_column": "keep this loss column",
+    "open_claims": "keep the open claims as they are",
+    "late_claims": "accept the risk of late claims",
     "few_claims": "price on these few claims",
     "below_recorded": "price below the recorded average",
     "beyond_ceiling": "price the largest losses apart",
@@ -44,6 +51,10 @@ _PLAIN = {
     "open_as_final": (
         "Take the open claims as final",
         "That is right if their amounts include a reserve for what is still to be paid.",
+    ),
+    "open_as_bounds": (
+        "Take the open claims as lower bounds",
+        "That is right if their amounts are only what has been paid so far.",
     ),
     "closed_only": (
         "Leave the open claims out",
@@ -97,6 +108,45 @@ def _from_facts(proposal: Proposal) -> tuple[str, str]:
                 f"Rate by the {facts['role']}" + (", with a curve" if "splines" in changes else ""),
                 f"Claims differ by {facts['role']} beyond what it cuts off, so it marks a class of "
                 "risk. Limit and deductible factors are then for a given class.",
+            )
+        case "valuations":
+            return (
+                "Use each claim's latest valuation",
+                f"The rows of one '{changes['claim_id']}' are then snapshots, in the order of "
+                f"'{changes['valued']}'.",
+            )
+        case "transactions":
+            return (
+                "Sum each claim's rows",
+                f"The rows of one '{changes['claim_id']}' are then payments, and reversals net "
+                "out.",
+            )
+        case "threshold":
+            return (
+                f"Only losses from {amount(changes['deductible'])} are in the file",
+                "That amount becomes the deductible, and the figure is for the excess over it.",
+            )
+        case "capped":
+            return (
+                f"'{changes['censored']}' marks the capped claims",
+                "Their losses are then at least as large as recorded, and the figure has no limit.",
+            )
+        case "add_reserve":
+            return (
+                f"Add {quoted(changes['add'])}",
+                "The amount is then an estimate of each claim's whole cost.",
+            )
+        case "other_loss":
+            return f"Use '{changes['loss']}' as the loss", "The rest of the mapping stays."
+        case "closed_date":
+            return (
+                f"Allow for late settlement, by '{changes['closed_date']}'",
+                "The figure is then for claims as they will finally settle.",
+            )
+        case "earlier":
+            return (
+                f"Keep only the claims before {facts['period']}",
+                "They have had longer to settle. Closing dates would let you use them all.",
             )
         case "recent":
             return (

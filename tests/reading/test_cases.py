@@ -179,7 +179,7 @@ def test_the_size_limit_holds_after_unpacking(pack, monkeypatch):
 def test_a_parquet_file_is_refused_from_its_shape(monkeypatch):
     out = io.BytesIO()
     pyarrow.parquet.write_table(pa.table({f"f{k}": [True] * 100 for k in range(30)}), out)
-    monkeypatch.setattr(limits, "MAX_CELLS", 2_000)
+    monkeypatch.setattr(limits, "MAX_TABLE_CELLS", 2_000)
     monkeypatch.delattr(pyarrow.parquet.ParquetFile, "read")
     with pytest.raises(swle.DataError, match="100 rows × 30 columns"):
         swle.read_table(out.getvalue())

@@ -7,6 +7,7 @@ from swle_core.common.words import (
     amount,
     count,
     listing,
+    percent,
     up_to,
 )
 from swle_core.wording.findings.said import Said, a_claim, say
@@ -15,7 +16,7 @@ from swle_core.wording.findings.said import Said, a_claim, say
 @say.register
 def _(found: mature.TakenAsFinal, subject: Subject) -> Said:
     return Said(
-        "No claim is marked as open, so the amounts are taken as final",
+        "No closing dates are mapped, so the amounts are taken as final",
         ["Large claims settle last. If some have yet to settle, the figure is too low."],
     )
 
@@ -31,3 +32,75 @@ def _(found: mature.OpenClaims, subject: Subject) -> Said:
     if found.status == "ok" and not found.accepted:
         return Said(f"The figure hardly depends on the {claims}", [sentence])
     return Said(f"The {claims} could move the figure by {a_claim(found, subject)}", [sentence])
+
+
+@say.register
+def _(found: mature.OpenAsFinal, subject: Subject) -> Said:
+    claims = count(found.claims, "open claim")
+    sentence = (
+        f"By '{found.column}', {claims} hold {percent(found.share)} of the recorded money. Their "
+        "amounts are taken as final, which is right only if they are unbiased estimates. With "
+        "closing dates, the figure would not depend on them."
+    )
+    if found.accepted or found.status == "ok":
+        return Said(f"The amounts of the {claims} are taken as final", [sentence])
+    return Said(f"The {claims} could move the figure by {a_claim(found, subject)}", [sentence])
+
+
+@say.register
+def _(found: mature.LagIgnored, subject: Subject) -> Said:
+    change = f"{amount(found.figure)} and not {amount(subject.price()['estimate'])}"
+    sentence = (
+        f"'{found.column}' looks like the date of settlement. Large claims settle last, and "
+        f"allowing for that makes the figure {change}."
+    )
+    if found.accepted or found.status == "ok":
+        return Said("The figure makes no allowance for late settlement", [sentence])
+    return Said(f"Allowing for late settlement, the figure is {change}", [sentence])
+
+
+@say.register
+def _(found: mature.CheapLately, subject: Subject) -> Said:
+    facts = f"The claims from {found.period} on are {percent(found.effect)} cheaper than expected"
+    sentence = (
+        f"{facts} from the earlier ones. That is how a file looks when its large recent claims "
+        "have yet to settle. The figure, and any fitted trend, are then too low."
+    )
+    if found.accepted:
+        return Said(f"{facts}, and are taken as final", [sentence])
+    return Said(f"{facts}, by about {a_claim(found, subject)}, and may be unsettled", [sentence])
+
+
+@say.register
+def _(found: mature.LagAllowedFor, subject: Subject) -> Said:
+    facts = subject.settlement
+    longest, after = f"{facts.longest_lag:.1f} years", amount(facts.after)
+    sentences = [
+        f"As they stand, the closed claims give {amount(facts.before)}. Averaged over the lags "
+        f"that all the claims will finally have, as seen at {facts.as_of}, the figure is {after}."
+    ]
+    if facts.lists_open_claims:
+        part = (
+            f"{percent(facts.unseen_share)} of it" if facts.unseen_share > 0.0005 else "None of it"
+        )
+        sentences.append(
+            f"The {count(facts.open_claims, 'open claim')} count by their ages. {part} rests on "
+            f"lags beyond the longest seen, {longest}, where it is extrapolation."
+        )
+        doubt = f"Lags never seen make {a_claim(found, subject)} of the figure, as extrapolation"
+    else:
+        sentences.append(
+            f"The file does not list its open claims, so any that take over {longest} are "
+            "invisible."
+        )
+        if facts.missing > 0.0005:
+            sentences[-1] += (
+                f" Size is still rising there, and they might add {percent(facts.missing)}."
+            )
+        doubt = f"Claims too slow to show in the file might add {a_claim(found, subject)}"
+    sentences.append("Claims not yet reported, and reserving triangles, are out of scope.")
+    if found.accepted or found.status == "open":
+        return Said(doubt, sentences)
+    return Said(
+        f"Late settlement is allowed for, from {amount(facts.before)} to {after}", sentences
+    )

@@ -1,0 +1,54 @@
+"""The columns that might serve as rating factors, by how much of the claims' size they explain."""
+
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+from scipy.special import chdtrc, ndtri
+
+from swle_core.common.errors import DataError
+from swle_core.data import names
+from swle_core.data.claims import Claims, mapped_columns
+from swle_core.data.groups import of_levels, of_numbers
+from swle_core.numerics.arrays import Array
+from swle_core.reading.columns import Levels, read_covariate
+
+_ROWS, _MOST_COLUMNS, _MOST_LEVELS = 20_000, 200, 100
+_LEVEL = 0.01  # for all the columns together
+_ANOTHER_AMOUNT = 0.7  # no fact about a risk explains this share of its claims' size
+
+
+def likely_factors(claims: Claims) -> pd.DataFrame:
+    """The unmapped columns that go with the size of a claim beyond chance, each taken alone.
+
+    `explains` is the share of the variance of the losses' normal scores that lies between the
+    column's groups, less what chance gives. `after_the_claim` marks those that are not known when a
+    risk is priced, and they come last.
+    """
+    sample = claims.take(np.arange(0, len(claims), max(1, len(claims) // _ROWS)))
+    scores = ndtri(pd.Series(sample.loss).rank().to_numpy() / (len(sample) + 1))
+    taken = mapped_columns(claims.settings)
+    free = [str(name) for name in claims.audit.source.columns if str(name) not in taken]
+    rows = {}
+    for name in free[:_MOST_COLUMNS]:
+        if names.looks_like_identifier(name) or names.suggests(name, r"\b(date|dt|dol)\b"):
+            continue
+        with suppress(DataError):  # too many levels, as in names and descriptions
+            share, p_value = _explained(sample.column(name), scores - scores.mean())
+            if p_value < _LEVEL / len(free):
+                rows[name] = share, names.known_only_afterwards(name) or share > _ANOTHER_AMOUNT
+    table = pd.DataFrame.from_dict(rows, "index", columns=["explains", "after_the_claim"])
+    table = table.astype({"explains": float, "after_the_claim": bool}).rename_axis("column")
+    return table.sort_values(["after_the_claim", "explains"], ascending=[True, False])
+
+
+def _explained(column: pd.Series, scores: Array) -> tuple[float, float]:
+    values = read_covariate(column, False, _MOST_LEVELS)
+    if isinstance(values, Levels):
+        groups = of_levels(values.codes, list(values.labels), "")
+    else:
+        groups = of_numbers(values.values, "", 10)
+    sizes = groups.sizes[groups.sizes > 0]
+    between = float(np.sum(groups.sums(scores)[groups.sizes > 0] ** 2 / sizes) / scores.var())
+    df = sizes.size - 1
+    return (between - df) / scores.size, float(chdtrc(df, between)) if df else 1.0
