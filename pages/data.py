@@ -6,7 +6,7 @@ import streamlit as st
 
 from parts.controls import choices, mapping, upload
 from parts.display import show
-from parts.panels import status
+from parts.panels import questions, status
 from parts.session import state
 from swle_core.charts import losses, money, residuals
 from swle_core.common import words
@@ -40,7 +40,14 @@ st.subheader("What the columns mean")
 with st.container():
     mapping.amounts(space)
 with st.container():
+    if result and space.shown:
+        questions.about_the_amounts(space.shown)
+with st.container():
     mapping.covariates(space)
+    if result and space.shown:
+        questions.likely_factors(space, space.shown)
+    mapping.terms(space)
+mapping.rows_into_claims(space)
 choices.dates(space)
 choices.claims_kept(space)
 mapping.observation_scheme(space)
@@ -73,7 +80,7 @@ if result:
     with right:
         st.subheader(f"Q-Q plot under the {result.model.family.label} model")
         show.chart(residuals.qq_plot(result, 1.0), "qq")
-    if result.settings.date and space.shown:
+    if result.settings.date and space.shown and len(result.layers()):
         st.subheader("The cost by period")
         show.chart(money.periods(space.shown.memo.get("periods", result.by_period)), "periods")
         show.caption(result.trend_note)

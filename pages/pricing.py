@@ -10,13 +10,13 @@ from swle_core.common import words
 from swle_core.wording.prices import figure_label
 
 shown = status.page("Pricing")
-result, terms = shown.result, ahead.current_terms(shown)
+result = shown.result
 if result.decision.kind == "not_ready":
     status.decision(result)
     st.page_link("overview.py", label="Find a model first", icon=":material/travel_explore:")
 
 sentences = ahead.sentences(shown)
-price = result.recommended_price(terms.cap)
+price = result.recommended_price()
 first, second, third = st.columns(3)
 first.metric(figure_label(price), words.amount(price["estimate"]), help=HELP["price"], border=True)
 second.metric(
@@ -36,12 +36,14 @@ if result.decision.kind == "qualified":
         st.markdown("  \n".join(map(checks.line, ahead.checks(shown).values())))
         st.markdown(show.bullets([*result.decision.reasons, *result.diagnosis.fit_warnings]))
 
+late = result.settings.closed_date is not None
 frames.tabs(
     "pricing_tab",
     {
         "Limits, deductibles and layers": lambda: price_panels.cover(shown),
         "Relativities": lambda: price_panels.relativities(shown),
         "Actual against expected": lambda: price_panels.balance(shown),
+        **({"Late settlement": lambda: price_panels.settlement(shown)} if late else {}),
         "Tariff": lambda: price_panels.tariff(shown),
         "Rating table and scoring": lambda: price_panels.exports(shown),
     },

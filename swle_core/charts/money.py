@@ -69,3 +69,27 @@ def periods(table: pd.DataFrame) -> go.Figure:
     ]
     axis = style.category_axis(table.index, "Period of the loss")
     return style.figure(traces, 300, xaxis=axis, yaxis=style.amounts_axis("Cost per claim", top))
+
+
+def size_against_lag(table: pd.DataFrame, before: float, after: float) -> go.Figure:
+    """`table` is that of `Settlement.by_lag`."""
+    x, seen = table.index.to_numpy(), table.dropna()
+    bars = style.error_bars(seen["observed"], seen["lower"], seen["upper"], style.BLUE)
+    claims = [f"{number:,.0f} claims" for number in seen["claims"]]
+    traces = [
+        style.dots(
+            seen.index, seen["observed"], "Closed claims", style.BLUE, text=claims, error_y=bars
+        ),
+        style.line(x, table["fitted"], "The model", style.GREY),
+        style.line(x[[0, -1]], [after] * 2, "Finally", style.GREEN, "dash", width=1.5),
+        style.line(x[[0, -1]], [before] * 2, "As they stand", style.ORANGE, "dot", width=1.5),
+    ]
+    axis = style.money_axis("Years from the loss to its settlement", np.maximum(x, 0.01))
+    top = 1.15 * table[["fitted", "observed"]].max(axis=None)
+    return style.figure(
+        traces,
+        360,
+        xaxis=axis,
+        yaxis=style.amounts_axis("Cost of a paid claim", top),
+        shapes=style.unchecked(x[~table["extrapolated"]].max(), x.max()),
+    )

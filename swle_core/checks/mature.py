@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from swle_core.checks.record import Finding, Proposal
 from swle_core.checks.subject import Subject
 from swle_core.common.thresholds import ESTIMATE_ERROR, UNSEEN_ERROR
-from swle_core.data.names import PAID, suggests
+from swle_core.data.names import ESTIMATE, suggests
 from swle_core.data.status import closed_levels, reached_limit
 from swle_core.pricing.periods import cheap_periods
 from swle_core.reading.columns import get_column
@@ -105,7 +105,7 @@ def _open_as_final(subject: Subject, better: tuple[Proposal, ...]) -> Finding | 
         return None
     column, is_open = found
     share = float(recorded[is_open].sum() / recorded.sum())
-    estimated = bool(settings.add) or not suggests(settings.loss, PAID)
+    estimated = bool(settings.add) or suggests(settings.loss, ESTIMATE)
     effect = ESTIMATE_ERROR * share if estimated else max(share, float(is_open.mean()))
     as_bounds = () if estimated else (Proposal("open_as_bounds", {"censored": column}),)
     return OpenAsFinal(

@@ -39,8 +39,8 @@ class Review(Subject):
     @property
     def first_step(self) -> str:
         """The check to settle first. No model should be sought for claims that may be wrong."""
-        doubted = self.worst.name == "fit" and self.records["extremes"].status == "open"
-        return "extremes" if doubted else self.worst.name
+        doubts = [name for name in ("complete", "extremes") if self.records[name].status == "open"]
+        return doubts[0] if doubts and self.worst.name == "fit" else self.worst.name
 
     @property
     def kind(self) -> Kind:

@@ -32,6 +32,7 @@ class Subject:
 
     def price(self, cap: float | None = None) -> pd.Series:
         """The figure, as `Analysis.recommended_price` describes it."""
+        cap = self.settings.cap if cap is None else cap
         if cap not in self._prices:
             self._prices[cap] = recommended_price(self.pricer, cap)
         return self._prices[cap]

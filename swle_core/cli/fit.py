@@ -2,6 +2,7 @@
 
 import argparse
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -45,12 +46,12 @@ def run(options: argparse.Namespace) -> None:
             f"Name the loss column with --loss. The file has {words.quoted(table.columns, 25)}."
         )
     chosen = flags.analysis_options(given, table)
-    chosen["settings"] = saved.settings if saved else None
+    chosen["settings"] = saved.with_cap if saved else None
     with workers(options) as progress:
         chosen |= {"jobs": options.jobs, "progress": progress}
         search = find_model(table, **chosen) if options.search else None
         result = search.best if search else analyze(table, **chosen)
-    terms = saved.terms if saved else None
+    terms = replace(saved.terms, cap=None) if saved and saved.terms else None
     if options.save_settings:
         write_file(options.save_settings, save_settings(result.settings, reading, terms))
     if outputs:

@@ -49,7 +49,8 @@ def read_amounts(table: pd.DataFrame, settings: Settings) -> tuple[Amounts, Audi
         as_read, losses, text = _of_claims(table, settings, found, dropped, audit)
 
     from_nothing = np.zeros(len(table), dtype=bool)
-    blank, text = np.isnan(losses) & ~text, np.isnan(losses) & text
+    text = text & ~np.isin(audit.rows, list(settings.corrections))
+    blank = np.isnan(losses) & ~text
     if settings.loss_upper is not None and settings.chosen_family().positive_losses:
         upper = read_numbers(get_column(table, settings.loss_upper)).values
         losses = np.where(from_nothing := blank & np.isfinite(upper), 0.0, losses)

@@ -584,6 +584,16 @@ class Declared:
         ),
     ] = None
 
+    # How the figure is stated
+    cap: Annotated[
+        float | None,
+        Option(
+            forms.CAP,
+            ANSWERS,
+            "The cap on each loss in the figure and in the checks, or inf for none. By default "
+            "there is none, unless much of the cost lies where the claims cannot check it.",
+        ),
+    ] = None
     currency: Annotated[
         str | None,
         Option(

@@ -397,5 +397,11 @@ HYPERPARAMETERS = Form(
     lambda texts, _: [text.split(",") for text in texts],
 )
 TREND = Form(_optional(_trend), "a yearly rate such as 0.04, or 'fit'", _one("RATE|fit"))
+CAP = Form(
+    _optional(lambda value: math.inf if _number(value) == math.inf else _positive(value)),
+    "an amount above 0, or inf",
+    _one("AMOUNT"),
+    to_json=lambda cap: "inf" if cap == math.inf else cap,
+)
 CURRENCY = Form(_optional(_currency), "a code or sign such as EUR or £", _one("CODE"))
 DAY = Form(_optional(_day), "a date such as 2027-07-01", _one("DATE"))

@@ -3,7 +3,7 @@
 import json
 import math
 import os
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +33,12 @@ class SavedSettings:
     settings: Settings
     reading: dict[str, Any] = field(default_factory=dict)
     terms: Terms | None = None  # the amounts at which prices are quoted
+
+    @property
+    def with_cap(self) -> Settings:
+        """The settings, with the cap that formats 1 and 2 kept among the terms."""
+        cap = self.terms and self.terms.cap
+        return replace(self.settings, cap=cap) if cap and not self.settings.cap else self.settings
 
 
 def save_settings(

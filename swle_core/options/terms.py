@@ -43,7 +43,7 @@ def checked_levels(levels: Sequence[float]) -> list[float]:
 
 @dataclass(frozen=True)
 class Terms:
-    """`cap` limits each loss in the recommended figure, and None leaves the choice to it."""
+    """`cap` is where older settings files keep the option of that name."""
 
     limits: tuple[float, ...]
     base: float

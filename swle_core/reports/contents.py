@@ -30,7 +30,7 @@ class Contents:
 
     @property
     def price(self) -> list[str]:
-        return price_sentences(self.result.review, self.quoted.cap)
+        return price_sentences(self.result.review)
 
     @property
     def limitations(self) -> list[str]:
@@ -56,7 +56,7 @@ class Contents:
         factors = list(result.model.design.effects)
         cover = [role for role in COVER if isinstance(getattr(settings, role), str)]
         splits = (
-            price_exhibits.actual_vs_expected(result, delta, self.quoted, by)
+            price_exhibits.actual_vs_expected(result, delta, by)
             for by in ("decile", *factors, *cover)
         )
         checks = [
@@ -68,6 +68,8 @@ class Contents:
             pricing += price_exhibits.price_list(result, delta, self.quoted, per=per).values()
         if result.model.claims.seen.still_open.any():
             pricing.append(price_exhibits.open_claims(result))
+        if settings.closed_date:
+            pricing.insert(0, price_exhibits.settlement(result))
         return {
             "data": [
                 exhibits.reconciliation(result.audit),
@@ -85,7 +87,7 @@ class Contents:
             ],
             "diagnostics": diagnostics,
             "balance": [
-                price_exhibits.actual_vs_expected(result, delta, self.quoted),
+                price_exhibits.actual_vs_expected(result, delta),
                 *(item for item in splits if len(item.text) > 1),
             ],
         }

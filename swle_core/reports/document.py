@@ -36,10 +36,12 @@ def html_report(contents: Contents) -> str:
     )
     grid, scan = result.grid, result.tail_scan
     pages = [slice(i, i + _PANELS) for i in range(0, len(grid.readable.parameters.names), _PANELS)]
+    late = result.settlement if result.settings.closed_date else None
     charts = {
         "periods": [money.periods(result.by_period())]
         if result.trend_note and len(result.layers())
         else [],
+        "lags": [money.size_against_lag(late.by_lag(), late.before, late.after)] if late else [],
         "weights": [losses.weight_functions(grid).update_layout(height=300)],
         "panels": [drift.residual_panels(grid, result.mle, page, 3) for page in pages],
         "heatmap": [drift.wald_heatmap(grid)],

@@ -72,11 +72,32 @@ def open_claims(result: Analysis) -> Exhibit:
     )
 
 
-def actual_vs_expected(
-    result: Analysis, delta: float, terms: Terms, by: str | None = None
-) -> Exhibit:
-    """On the same footing as the figure to adopt."""
-    cap = result.recommended_price(terms.cap)["cap"]
+def settlement(result: Analysis) -> Exhibit:
+    found = result.settlement
+    rows = {
+        "Closed claims, as they stand": found.before,
+        "All claims, as they will finally settle": found.after,
+        f"Of that, on lags never seen {MARK}": found.after * found.unseen_share,
+    }
+    table = pd.DataFrame({"a paid claim": rows}).rename_axis("figure")
+    note = f"{MARK} Extrapolation, beyond {found.longest_lag:.1f} years."
+    return formatted("Late settlement", table, words.amount, note)
+
+
+def back_test(result: Analysis) -> Exhibit:
+    table = result.settlement.back_test()
+    note = (
+        f"The average paid claim{words.up_to(table['cap'].iloc[0])}, for the claims that had "
+        "arisen "
+        "by each date, in the money of their day. What followed counts only those that have closed "
+        "by now, so it is itself low if many have yet to."
+    )
+    return formatted("Back-test", table.drop(columns="cap"), words.amount, note)
+
+
+def actual_vs_expected(result: Analysis, delta: float, by: str | None = None) -> Exhibit:
+    """On the same footing as the figure."""
+    cap = result.recommended_price()["cap"]
     capped = (
         "" if cap == np.inf else f"Each loss is capped at {words.amount(cap)}, as in the price. "
     )

@@ -13,7 +13,7 @@ from swle_core.common.errors import DataError
 from swle_core.common.parallel import Progress
 from swle_core.common.words import quoted
 from swle_core.families import FAMILIES, LOSS_FAMILIES
-from swle_core.studies import coverage, keying, published, stories, trials
+from swle_core.studies import coverage, keying, published, settling, stories, trials
 from swle_core.studies.portfolios import Portfolio
 from swle_core.studies.runner import Cell, run_cells
 
@@ -132,6 +132,12 @@ def _clusters(n: int) -> Iterator[Cell]:
         )
 
 
+def _settlement(n: int) -> Iterator[Cell]:
+    for (name, level), listed in product(settling.OPEN_SHARES.items(), (True, False)):
+        name += ", listed" if listed else ", closed claims alone"
+        yield Cell(name, n, settling.late_settlement, (level, listed, n))
+
+
 STUDIES = {
     "1": Study("Three families, each fitted to each", (250, 1_000, 2_500), _families),
     "2": Study("A normal model with heavy-tailed contamination", (5_000,), _contamination),
@@ -144,6 +150,7 @@ STUDIES = {
     "extremes": Study("Keying errors, after a search", (2_500,), _extremes),
     "choice": Study("Coverage of layers after a search", (2_000,), _choice),
     "clusters": Study("Coverage and levels with 40 events", (2_000,), _clusters),
+    "settlement": Study("Large claims that settle last", (6_000,), _settlement),
     "crowded": Study("Level with other numbers of claims per parameter", (150, 400), _crowded),
     "options": Study("Level and coverage with each advanced option", (250, 1_000), _options),
     "bootstrap": Study("Level of the bootstrap meta test", (250,), _bootstrap),

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from swle_core.checks import fit
-from swle_core.checks.record import Finding, Status
+from swle_core.checks.record import Finding, Record, Status
 from swle_core.checks.review import Kind, Review
 from swle_core.common.thresholds import LEVEL
 from swle_core.common.words import amount, p_equals, up_to
@@ -88,6 +88,16 @@ def check(review: Review, name: str) -> Check:
     return Check(name, record.status, said[0].headline, evidence, record.lead.effect, remedies)
 
 
+def questions(review: Review, name: str) -> list[Check]:
+    """Each of a check's open questions on its own, with the answers to it."""
+    asked = []
+    for finding in (one for one in review.records[name].findings if one.status == "open"):
+        headline, sentences = say(finding, review)
+        answers = tuple(map(remedy, Record.of(name, [finding], review.settings).proposals))
+        asked.append(Check(name, "open", headline, tuple(sentences), finding.effect, answers))
+    return asked
+
+
 def decision(review: Review) -> Decision:
     findings = [finding for record in review.records.values() for finding in record.findings]
     unsettled = sorted((one for one in findings if one.unsettled), key=lambda one: one.rank)
@@ -116,8 +126,8 @@ def next_step(review: Review) -> str:
         return "Price with this model."
     if review.first_step == "extremes":
         return "Review the extreme claims. Until you do, any model takes them as real."
-    if review.kind == "qualified":
-        return f"Settle the open question under '{_CHECKS[review.worst.name][0]}', then price."
+    if review.records[review.first_step].status == "open":
+        return f"Settle the open question under '{_CHECKS[review.first_step][0]}' first."
     if isinstance(lead, fit.Untested):
         return "Add values of δ below 1, so that the model can be tested."
     if isinstance(lead, fit.NoLayer):

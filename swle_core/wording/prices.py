@@ -21,9 +21,9 @@ _LEADS = {
 }
 
 
-def price_sentences(review: Review, cap: float | None = None) -> list[str]:
+def price_sentences(review: Review) -> list[str]:
     """The figure with its range, then what it leaves out or cannot check."""
-    price = review.price(cap)
+    price = review.price()
     capped = "" if price["cap"] == np.inf else f", with each loss capped at {amount(price['cap'])}"
     figure = (
         f"{_LEADS[review.kind]} {amount(price['estimate'])} a claim (95% interval "
@@ -48,7 +48,7 @@ def _recorded(review: Review, price: pd.Series) -> str:
         text += " so far"
     text += ", before the trend." if review.settings.trend else "."
     for found in review.records["fit"].findings:
-        if isinstance(found, BelowRecorded) and price["cap"] == review.price()["cap"]:
+        if isinstance(found, BelowRecorded):
             text += "" if found.cause == "small" else f" {below_recorded(found)}"
     return text
 

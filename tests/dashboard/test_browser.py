@@ -115,7 +115,7 @@ def test_from_upload_to_verdict_remedy_price_report_and_back(visitor, browser, a
         == reader.page.locator("figure").count()
         >= 4
     )
-    assert reader.page.locator(".layers .pair").count() == 5
+    assert reader.page.locator(".layers .pair").count() == 5 + 1  # and the unchecked top
     assert reader.outside_requests == []
     reader.page.context.close()
 

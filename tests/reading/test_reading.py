@@ -284,7 +284,12 @@ def test_size_limits(tmp_path):
             {"loss": "Incurred", "limit": "Policy Limit", "deductible": "deductible_amt"},
         ),
         (["IDpol", "ClaimNb", "ClaimAmount"], {"loss": "ClaimAmount"}),
-        (["loss_year", "size", "is_open"], {"loss": "size", "censored": "is_open"}),
+        (
+            ["loss_year", "size", "is_open"],
+            {
+                "loss": "size",
+            },
+        ),
     ],
 )
 def test_columns_are_guessed_from_their_names(names, guess):

@@ -110,7 +110,8 @@ def test_a_heavy_tail_is_capped_and_its_excess_priced_apart():
     assert numbers_in(second) == approx([(claims["loss"] - cap).clip(lower=0).mean()], abs=0.5)
     assert "sets no bound" in second
     assert mentions(limitations(result.review), "only cover with a limit")
-    assert "capped at 1,000" in price_sentences(result.review, 1000)[0]
+    capped = swle.analyze(result.audit.source, settings=result.settings, cap=1000)
+    assert "capped at 1,000" in price_sentences(capped.review)[0]
 
 
 def test_a_few_claims_may_carry_the_weight():

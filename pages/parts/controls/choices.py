@@ -17,12 +17,8 @@ _LEVELS_LISTED = 300
 
 
 def dates(space: Workspace) -> None:
-    settings = space.settings
-    frames.folded("Dates and trend", "dates_group", partial(_dates, space))
-    if settings.date is not None and settings.trend is None:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            show.caption(f"'{settings.date}' dates the claims, and no trend is applied.")
-            st.button("Fit a trend", on_click=space.change, kwargs={"trend": "fit"})
+    frames.folded("Dates, trend and settlement", "dates_group", partial(_dates, space))
+    widgets.in_use({"date": "a date of loss", "trend": "a trend", "closed_date": "closing dates"})
 
 
 def _dates(space: Workspace) -> None:
@@ -45,18 +41,17 @@ def _dates(space: Workspace) -> None:
             )
         with second:
             _trend(settings.trend)
+        with third:
+            widgets.column("Date of settlement", "closed_date")
+    if settings.closed_date or settings.valued or settings.as_of:
+        with third:
+            widgets.text("The file is as of", "as_of", "Its latest date")
     if settings.trend is not None:
-        widgets.option(
-            third.text_input,
-            "Price at this date",
-            "trend_to",
-            settings.trend_to or "",
-            lambda text: text.strip() or None,
-            placeholder="The latest claim's",
-        )
+        with second:
+            widgets.text("Price at this date", "trend_to", "The latest claim's")
         if settings.deductible is not None or settings.limit is not None:
             widgets.option(
-                third.toggle,
+                second.toggle,
                 "Deductibles and limits rise with the trend",
                 "index_cover",
                 settings.index_cover,

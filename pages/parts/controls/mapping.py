@@ -83,9 +83,12 @@ def _likely_limit(space: Workspace) -> None:
 
 
 def covariates(space: Workspace) -> None:
-    settings = space.settings
     widgets.covariates()
     show.caption(" ".join(space.dataset.guesses))
+
+
+def terms(space: Workspace) -> None:
+    settings = space.settings
     used = tuple(dict.fromkeys([*settings.covariates, *settings.dispersion]))
     if not (used or settings.offset):
         return
@@ -158,6 +161,36 @@ def _levels(space: Workspace, name: str, levels: tuple[str, ...]) -> None:
         placeholder="None",
         help=HELP["merge"],
     )
+
+
+def rows_into_claims(space: Workspace) -> None:
+    title = "Several rows or columns for one claim, and the currency"
+    frames.folded(title, "rows_group", partial(_rows, space))
+    widgets.in_use(
+        {
+            "claim_id": "a claim number",
+            "valued": "valuation dates",
+            "add": "added columns",
+            "subtract": "subtracted columns",
+        }
+    )
+
+
+def _rows(space: Workspace) -> None:
+    settings = space.settings
+    first, second, third = st.columns(3)
+    with first:
+        widgets.column("Claim number", "claim_id")
+        if settings.claim_id:
+            widgets.column("Valuation date", "valued")
+            widgets.option(
+                st.toggle, "Rows are transactions", "transactions", settings.transactions
+            )
+    with second:
+        widgets.columns("Add to the amount", "add", widgets.covariate_candidates())
+        widgets.columns("Subtract from the amount", "subtract", widgets.covariate_candidates())
+    with third:
+        widgets.text("Currency", "currency", "As the file shows it")
 
 
 def observation_scheme(space: Workspace) -> None:

@@ -7,7 +7,6 @@ import streamlit as st
 
 from parts.controls import widgets
 from parts.display import show
-from parts.display.help import HELP
 from parts.session import ahead
 from parts.session.state import Shown
 from swle_core.data.terms import Factor
@@ -32,7 +31,6 @@ def terms(shown: Shown) -> None:
             f"terms_{name}",
             widgets.join_numbers(numbers),
             store,
-            help=HELP.get(f"terms_{name}"),
         )
 
     first, second, third = st.columns([3, 2, 2])
@@ -42,7 +40,15 @@ def terms(shown: Shown) -> None:
     field(second, "VaR levels", "levels")
     field(third, "Layer attachment", "attachment")
     field(third, "Layer width", "width")
-    field(first, "Cap on each loss, in the figure", "cap")
+    cap = shown.inputs.settings.cap
+    widgets.option(
+        first.text_input,
+        "Cap on each loss, in the figure",
+        "cap",
+        widgets.join_numbers([cap] if cap else []),
+        lambda text: next(iter(widgets.parse_numbers(text, amounts=True)), None),
+        key="terms_cap",
+    )
 
 
 def wants_one_risk(shown: Shown) -> bool:

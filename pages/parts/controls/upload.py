@@ -37,7 +37,7 @@ def choose_claims(space: Workspace) -> None:
         "Upload claims: CSV, Excel, Parquet, SAS, Stata, R or a zip",
         key="upload",
         on_change=uploaded,
-        help="One row per claim. The file stays in this session's memory, and goes nowhere else.",
+        help="The file stays in this session's memory, and goes nowhere else.",
     )
     with right:
         widgets.bound(
@@ -65,7 +65,7 @@ def file_format(space: Workspace) -> None:
     if not file.content:
         return
     source = Source() if space.unread else Source.of(space.dataset.table)
-    typed = source.kind not in ("text", "workbook", "table")
+    typed = source.kind not in ("text", "workbook", "table", "HTML", "Excel XML")
     if typed and not source.sheets:
         st.caption(f"Read as {source.kind} data, which states its own column types.")
         return
@@ -82,8 +82,9 @@ def file_format(space: Workspace) -> None:
         choices["sheet"] = (label, {name: name for name in source.sheets})
     if not typed:
         choices["decimal"] = ("Decimal mark", _MARKS)
-    if not typed and source.kind != "workbook":
+    if source.kind in ("text", "table"):
         choices["separator"] = ("Separator", SEPARATORS)
+    if not typed and source.kind != "workbook":
         choices["encoding"] = ("Encoding", {name: name for name in _ENCODINGS})
     with st.expander(show.literal(_detected(source)), expanded=space.unread is not None):
         *places, last = st.columns(len(choices) + 1)
@@ -117,7 +118,7 @@ def file_format(space: Workspace) -> None:
 def _detected(source: Source) -> str:
     if source.decimal is None:
         return f"Read the table '{source.sheet}'" if source.sheet else "Set the file's format"
-    parts = [f"sheet '{source.sheet}'"]
+    parts = [f"sheet '{source.sheet}'" if source.sheet else source.kind]
     if source.kind == "text":
         mark = SEPARATORS.get(source.separator or "", source.separator)
         parts = [f"{source.encoding} text", f"{mark}-separated" if mark else "one column"]

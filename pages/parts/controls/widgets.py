@@ -79,6 +79,11 @@ def column(label: str, name: str) -> None:
     )
 
 
+def text(label: str, name: str, placeholder: str) -> None:
+    value = _current(name) or ""
+    option(st.text_input, label, name, value, lambda v: v.strip() or None, placeholder=placeholder)
+
+
 def column_or_amount(label: str, name: str) -> None:
     value = _current(name)
     fixed = isinstance(value, float)

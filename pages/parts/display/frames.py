@@ -19,20 +19,19 @@ def panel(draw: Callable[P, None]) -> Callable[P, None]:
     @wraps(draw)
     def start(*args: P.args, **options: P.kwargs) -> None:
         space = state.workspace()
-        drawn: tuple[object, ...] | None = None  # until the panel has been drawn with its page
+        drawn: list[int | None] = []  # until the panel has been drawn with its page
 
         @st.fragment
         @wraps(draw)
         def redraw() -> None:
-            nonlocal drawn
             try:
                 draw(*args, **options)
             except SwleError as error:  # such as a price that this model cannot give
                 show.error(error)
-            if drawn is None:
-                drawn = space.on_every_page
+            if not drawn:
+                drawn.append(space.on_every_page)
             # Only now, since Streamlit forgets the state of any widget that a run has not drawn.
-            elif space.needs_fit or space.refusal or space.on_every_page != drawn:
+            elif space.needs_fit or space.refusal or space.on_every_page != drawn[0]:
                 st.rerun()
 
         redraw()

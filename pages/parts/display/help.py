@@ -18,8 +18,6 @@ HELP = {name: option.help for name, option in OPTIONS.items()} | {
     "claims to check.",
     "price": "The standard fit's average over the claims in the file, each under its own "
     "deductible and limit.",
-    "terms_cap": "Leave it empty for no cap, or for the ceiling if much of the cost lies above "
-    "that. Enter inf for none at all.",
     "held_out": "Higher is better. It compares only between models of the same claims.",
     "gini": "How well the model tells dear claims from cheap ones. 0 is no better than chance.",
 }

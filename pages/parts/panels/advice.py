@@ -95,3 +95,14 @@ def _preview(shown: Shown, remedy: Remedy, key: str) -> None:
         on_click=state.workspace().adopt,
         args=(after, "the remedy"),
     )
+
+
+def at_one_click(remedy: Remedy, key: str, *, primary: bool = False) -> None:
+    st.button(
+        show.literal(remedy.label),
+        key=key,
+        help=show.literal(remedy.reason),
+        type="primary" if primary else "secondary",
+        on_click=state.workspace().apply,
+        args=(remedy.changes,),
+    )

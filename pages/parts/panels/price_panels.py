@@ -6,11 +6,11 @@ import streamlit as st
 
 import swle_core as swle
 from parts.controls import price_controls, robust_fit
-from parts.display import show
+from parts.display import frames, show
 from parts.panels import advice
 from parts.session import ahead
 from parts.session.state import Shown
-from swle_core.charts import prices
+from swle_core.charts import money, prices
 from swle_core.data.groups import COVER
 from swle_core.pricing.rating import rating_table, score_risks
 from swle_core.reports import price_exhibits, spreadsheets
@@ -95,11 +95,10 @@ def balance(shown: Shown) -> None:
         )
         delta = robust_fit.choose_delta(result)
     by = "decile" if chosen == _DECILE else chosen
-    terms = ahead.current_terms(shown)
     split, total = (
         memo.get(
-            ("balance", delta, terms.cap, key),
-            partial(price_exhibits.actual_vs_expected, result, delta, terms, key),
+            ("balance", delta, key),
+            partial(price_exhibits.actual_vs_expected, result, delta, key),
         )
         for key in (by, None)
     )
@@ -110,6 +109,22 @@ def balance(shown: Shown) -> None:
     show.exhibit(total)
     if result.checks["extremes"].status == "open":
         show.sentence(f"{result.checks['extremes'].headline}.")
+
+
+def settlement(shown: Shown) -> None:
+    result, found = shown.result, shown.result.settlement
+    left, right = st.columns([3, 2], gap="large")
+    with left:
+        table = shown.memo.get("lags", found.by_lag)
+        show.chart(money.size_against_lag(table, found.before, found.after), "lags")
+    with right:
+        show.exhibit(price_exhibits.settlement(result))
+        show.caption(ahead.checks(shown)["mature"].detail)
+
+    def back_test() -> None:
+        show.exhibit(shown.memo.get("back-test", lambda: price_exhibits.back_test(result)))
+
+    frames.folded("Back-test: cut this file back to earlier dates", "back_test", back_test)
 
 
 def tariff(shown: Shown) -> None:
@@ -144,7 +159,7 @@ def exports(shown: Shown) -> None:
         )
     if file is None:
         return
-    cap = shown.result.recommended_price(terms.cap)["cap"]
+    cap = shown.result.recommended_price()["cap"]
     try:
         scored = shown.memo.get(
             ("scored", file.file_id, cap),

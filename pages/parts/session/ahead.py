@@ -29,11 +29,7 @@ def current_terms(shown: Shown) -> Terms:
 
 
 def sentences(shown: Shown) -> list[str]:
-    """On the figure to adopt."""
-    chosen = current_terms(shown)
-    return shown.memo.get(
-        ("price", chosen.cap), lambda: price_sentences(shown.result.review, chosen.cap)
-    )
+    return shown.memo.get("price", lambda: price_sentences(shown.result.review))
 
 
 def remedies(shown: Shown) -> list[Remedy]:

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 import streamlit as st
 
 import swle_core as swle
-from parts.session.state import Inputs, Shown, Workspace
+from parts.session.state import Change, Inputs, Shown, Workspace
 from swle_core.common.parallel import Progress
 from swle_core.options.declarations import options_on
 from swle_core.options.option import Topic
@@ -52,5 +52,6 @@ def refresh(space: Workspace) -> None:
             except swle.SwleError as error:
                 space.failure = inputs, error.with_traceback(None)
             else:
-                space.shown, space.failure = Shown(inputs, result), None
-                space.last_change = None
+                before, space.shown, space.failure = space.shown, Shown(inputs, result), None
+                undoable = before if space.remedied is inputs else None
+                space.last_change = undoable and Change("the remedy", undoable, space.shown)

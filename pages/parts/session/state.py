@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from contextlib import nullcontext
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count
 from threading import Lock
 from typing import Any, TypeVar
@@ -109,6 +109,7 @@ class Workspace:
     failure: tuple[Inputs, swle.SwleError] | None = None
     unread: Unread | None = None
     last_change: Change | None = None  # by a remedy or a search
+    remedied: Inputs | None = None  # the inputs that the last remedy led to
     refusal: str | None = None  # why the last choice was not taken
     delta: float | None = None  # the robust fit that the visitor chose to look at
     saved_samples: int = 0  # a settings file's bootstrap, which waits for its button
@@ -127,11 +128,9 @@ class Workspace:
         return self.inputs not in tried
 
     @property
-    def on_every_page(self) -> tuple[object, ...]:
+    def on_every_page(self) -> int | None:
         """What a page may show outside the panel whose control changes it."""
-        shown = self.shown
-        terms = shown and shown.inputs.dataset.terms.get(shown.result.settings.loss)
-        return shown and shown.number, terms and terms.cap
+        return self.shown and self.shown.number
 
     def change(self, **options: Any) -> None:
         """A change of model drops the bootstrap, which is slow and belongs to the old one."""
@@ -140,6 +139,11 @@ class Workspace:
             self.inputs = Inputs(self.dataset, self.settings.revised(bootstrap=0, **options))
         except swle.DataError as error:
             self.refusal = str(error)
+
+    def apply(self, changes: dict[str, Any]) -> None:
+        """Take a remedy at one click, in a way that can be undone."""
+        self.change(**changes)
+        self.remedied = self.inputs
 
     def rule(self, changes: dict[str, Any]) -> None:
         """Rule on claims, in a way that can be undone. Rulings that have lapsed are let go."""
@@ -194,11 +198,11 @@ class Workspace:
             if dataset.content and saved.reading != dataset.reading:
                 table = swle.read_table(dataset.content, **saved.reading)
                 dataset = Dataset(dataset.name, table, None, dataset.content, saved.reading)
-            settings = with_table_names(dataset.table, saved.settings)
+            settings = with_table_names(dataset.table, saved.with_cap)
             self.inputs = Inputs(dataset, swle.Settings.of(settings, bootstrap=0))
             self.saved_samples = settings.bootstrap
             if saved.terms:
-                dataset.terms[self.settings.loss] = saved.terms
+                dataset.terms[self.settings.loss] = replace(saved.terms, cap=None)
         except swle.DataError as error:
             self.refusal = f"The settings were not loaded. {error}"
 
