@@ -6,6 +6,7 @@ import gc
 import importlib
 import logging
 import secrets
+import sys
 import threading
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
@@ -15,6 +16,7 @@ from typing import Any
 import pyarrow
 import streamlit as st
 from starlette.datastructures import MutableHeaders
+from starlette.formparsers import MultiPartParser
 from starlette.middleware import Middleware
 from starlette.requests import HTTPConnection
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
@@ -22,6 +24,10 @@ from streamlit import runtime
 
 SWEEP_SECONDS = 5
 COOKIE = "swle_visitor"  # read by pages/parts/session/returning.py
+
+
+# By default an upload over 1 MB passes through a temporary file. Streamlit's own limit still holds.
+MultiPartParser.spool_max_size = sys.maxsize
 
 
 def mark_browsers(inner: ASGIApp) -> ASGIApp:
@@ -75,7 +81,7 @@ def load_the_library() -> None:
     """While the first browser loads the page, and not after it."""
     gc.disable()  # loading makes no garbage, and the search for it takes a fifth of the time
     try:
-        for name in ("reports.price_exhibits", "search.find"):
+        for name in ("reports.price_exhibits", "reports.one_screen", "search.find"):
             importlib.import_module(f"swle_core.{name}")
         importlib.import_module("swle_core.charts.style").figure([{"type": "bar"}]).to_json()
     finally:

@@ -1,42 +1,38 @@
-"""Diagnostics: the evidence behind the verdict."""
+"""Diagnostics: the paper's three views, and further tests."""
 
 import streamlit as st
 
+from parts.controls import model_controls
 from parts.display import frames, show
 from parts.display.help import HELP
-from parts.panels import advice, fit_panels, status
-from parts.session import ahead
+from parts.panels import advice, fit_panels, paper_views, status
+from parts.session import ahead, state
 from swle_core.charts import losses, residuals
 from swle_core.common import words
 from swle_core.reports import exhibits
 
 FITTED = "(the fitted value)"
 
-shown = status.page("Diagnostics")
+st.title("Diagnostics")
+space = state.workspace()
+first, second, third = st.columns([3, 3, 3], vertical_alignment="bottom")
+model_controls.family_and_grid(space, first, second)
+shown = status.page(None)
+with third:
+    shown = paper_views.chosen_model(shown)
 result, cautions = shown.result, shown.result.cautions
+compared = len(result.converged) > 1
 status.verdict(result)
+if compared:
+    paper_views.all_three(shown)
+else:
+    st.info("There is no robust fit to compare with. Add values of δ below 1.")
 show.caption(cautions.overall)
 show.warnings(result.diagnosis.fit_warnings)
 
 
-def drift() -> None:
-    st.subheader("Which estimates drift?")
-    benchmark = st.selectbox(
-        "Benchmark fit",
-        [fit.delta for fit in result.converged],
-        format_func=words.fit_label,
-        help=HELP["benchmark"],
-        key="benchmark",
-        width=200,
-        persist_state="session",
-    )
-    fit_panels.residuals(shown, result.grid, result.fit(benchmark), "drift")
-
-
-def wald_tests() -> None:
-    st.subheader("Which fits disagree?")
-    fit_panels.heatmaps(result.grid, "wald", next(iter(result.verdict.drifting), None))
-    st.subheader("Meta tests: do all the fits agree at once?")
+def meta_tests() -> None:
+    st.subheader("Do all the fits agree at once?")
     show.exhibit(shown.memo.get("meta", lambda: exhibits.meta_tests(result.grid, cautions.meta)))
     fit_panels.bootstrap(shown)
 
@@ -51,7 +47,7 @@ def tails() -> None:
         show.caption(cautions.tail_scan)
         show.chart(losses.weight_functions(scan), "scan_weights")
         fit_panels.residuals(shown, scan, scan.benchmark, "scan")
-        fit_panels.heatmaps(scan, "scan_wald")
+        fit_panels.heatmap(scan, "scan_wald")
         show.exhibit(exhibits.meta_tests(scan, cautions.scan_meta))
     elif problem := result.diagnosis.test_problems.get("tail_scan"):
         show.error(problem)
@@ -93,21 +89,10 @@ def quantile_residuals() -> None:
         )
 
 
-def alone() -> None:
-    st.info("There is no robust fit to compare with. Add values of δ on the Model page.")
-
-
-compared = len(result.converged) > 1
-frames.tabs(
-    "diagnostics_tab",
-    {
-        "Drift": drift if compared else alone,
-        "Wald tests": wald_tests if compared else alone,
-        "Tail scan": tails,
-        "Quantile residuals": quantile_residuals,
-    },
-)
-if ahead.remedies(shown):
+if shown is space.shown and ahead.remedies(shown):
     st.subheader("What these patterns suggest")
     advice.remedies(shown, ahead.remedies(shown))
 advice.undo()
+further = {"Quantile residuals": quantile_residuals, "Tail scan": tails}
+further |= {"Meta tests": meta_tests} if compared else {}
+frames.folded("Further tests", "tests_group", lambda: frames.tabs("diagnostics_tab", further))

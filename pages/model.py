@@ -7,7 +7,6 @@ from parts.display import frames, show
 from parts.panels import status
 from parts.session import state
 from swle_core.charts import losses, prices
-from swle_core.common import words
 from swle_core.data.terms import Factor
 from swle_core.reports import exhibits
 
@@ -25,19 +24,6 @@ if shown is None:
     st.stop()
 result, memo, effects = shown.result, shown.memo, shown.result.model.design.effects
 show.warnings([*result.diagnosis.design_warnings, *result.diagnosis.fit_warnings])
-
-
-def weights() -> None:
-    st.subheader("The weight that each fit gives a loss")
-    show.chart(losses.weight_functions(result.grid), "weights")
-    if result.tail_quantile is None:
-        st.caption("Each claim has its own centre. These are the weights of the median risk.")
-    else:
-        st.caption(
-            f"On average, losses above {words.amount(result.tail_quantile)} (the fitted "
-            "α-quantile) weigh δ times as much as all losses."
-        )
-    densities()
 
 
 @frames.panel
@@ -80,5 +66,5 @@ def fitted_effects() -> None:
     )
 
 
-views = {"Weights and densities": weights, "Estimates": estimates}
+views = {"Densities": densities, "Estimates": estimates}
 frames.tabs("model_tab", views | ({"Fitted effects": fitted_effects} if effects else {}))

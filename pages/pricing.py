@@ -7,7 +7,7 @@ from parts.display.help import HELP
 from parts.panels import checks, price_panels, status
 from parts.session import ahead
 from swle_core.common import words
-from swle_core.wording.prices import figure_label
+from swle_core.wording.prices import figure_label, in_currency
 
 shown = status.page("Pricing")
 result = shown.result
@@ -18,7 +18,12 @@ if result.decision.kind == "not_ready":
 sentences = ahead.sentences(shown)
 price = result.recommended_price()
 first, second, third = st.columns(3)
-first.metric(figure_label(price), words.amount(price["estimate"]), help=HELP["price"], border=True)
+first.metric(
+    figure_label(price),
+    show.literal(in_currency(result.review, words.amount(price["estimate"]))),
+    help=HELP["price"],
+    border=True,
+)
 second.metric(
     "95% interval", f"{words.amount(price['lower'])} to {words.amount(price['upper'])}", border=True
 )
@@ -30,7 +35,7 @@ third.metric(
 )
 st.markdown(show.bullets(sentences))
 show.caption(result.trend_note)
-checks.assumptions(shown)
+show.caption(" ".join(result.decision.assumptions))
 if result.decision.kind == "qualified":
     with st.expander(show.literal(result.decision.headline), icon=":material/info:"):
         st.markdown("  \n".join(map(checks.line, ahead.checks(shown).values())))

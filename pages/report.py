@@ -6,16 +6,14 @@ import streamlit as st
 
 from parts.controls import robust_fit, upload
 from parts.display import frames, show
-from parts.panels import checks, status
+from parts.panels import status
 from parts.session import ahead, state
 from swle_core import save_settings
 from swle_core.reports import document, spreadsheets
 from swle_core.reports.contents import Contents
-from swle_core.wording.prices import limitations
 
 shown = status.page("Report")
 result, dataset = shown.result, shown.inputs.dataset
-status.decision(result)
 terms = ahead.current_terms(shown)
 
 
@@ -60,9 +58,6 @@ def files() -> None:
 
 
 files()
+with st.container(border=True):
+    st.html(ahead.screen(shown).whole(ahead.screen_charts(shown)), unsafe_allow_javascript=True)
 upload.restore_settings(state.workspace())
-
-st.subheader("What the first page says")
-st.markdown(show.bullets(ahead.sentences(shown)))
-st.markdown("  \n".join(map(checks.line, ahead.checks(shown).values())))
-st.markdown(f"**Limits of this figure**\n{show.bullets(limitations(result.review))}")

@@ -6,7 +6,7 @@ import streamlit as st
 
 from parts.display import show
 from parts.panels import status
-from parts.session import ahead, refit, state
+from parts.session import ahead, refit, returning, state
 from swle_core import SwleError
 
 ASSETS = Path(__file__).resolve().parents[1] / "assets"
@@ -46,10 +46,15 @@ page = st.navigation(
     ],
     expanded=True,
 )
+if st.session_state.pop("just_uploaded", False):
+    st.switch_page("data.py")
 if page.title != "Learn":
     with st.sidebar:
         refit.refresh(state.workspace())
         status.sidebar(state.workspace())
+elif "workspace" in st.session_state or returning.TAB in st.query_params:
+    state.workspace()  # so that a refresh of this page, too, finds the tab's work
+returning.mark_the_address()
 try:
     page.run()
 except SwleError as error:  # such as a price that this model cannot give

@@ -1,3 +1,4 @@
+from . import plots as plots
 from .common.errors import DataError as DataError
 from .common.errors import FitError as FitError
 from .common.errors import NotEstimableError as NotEstimableError

@@ -90,7 +90,7 @@ def test_pages_hold_no_statistics():
 def test_public_names():
     assert set(swle.__all__) == {
         *("analyze", "read_table", "compare_families", "load_example", "load_settings"),
-        *("find_model", "save_settings", "Analysis", "Settings", "__version__"),
+        *("find_model", "save_settings", "Analysis", "Settings", "plots", "__version__"),
         *("SwleError", "DataError", "FitError", "NotEstimableError"),
     }
     assert list(inspect.signature(swle.analyze).parameters)[:4] == [

@@ -1,4 +1,4 @@
-"""How the estimates move between fits: residual panels, Wald heatmaps and intervals."""
+"""How the estimates move between fits: the deviance residuals and the Wald matrix."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -10,9 +10,8 @@ from swle_core.charts import style
 from swle_core.common import words
 from swle_core.common.thresholds import LEVEL
 from swle_core.diagnostics.fit_set import FitSet
-from swle_core.diagnostics.wald import Z95
 from swle_core.model.fits import Fit
-from swle_core.result.analysis import Analysis
+from swle_core.numerics.arrays import Mask
 
 _PANEL, _GAP = 135, 75  # pixels
 _GUTTER = 0.055  # of the figure's width
@@ -82,7 +81,7 @@ def residual_panels(
             "zerolinecolor": style.GREY,
             "nticks": 5,
             "automargin": False,
-            "title": {"text": "Shift, in SEs" if column == 0 else ""},
+            "title": {"text": "Residual, in SEs" if column == 0 else ""},
         }
         title = f"<b>{style.literal(fits.model.parameters.label(name), 26)}</b>" + (
             " ◆ drifts" if drifts.any() else ""
@@ -114,64 +113,42 @@ def wald_heatmap(fits: FitSet, parameter: str | None = None, form: str = "wald")
             "*" if shade[k, j] else ""
         )
 
-    heatmap = {
-        "type": "heatmap",
-        "z": shade,
-        "text": [[cell(k, j) for j in range(size)] for k in range(size)],
-        "texttemplate": "%{text}",
-        "textfont": {"color": "#1c2430", "size": 13 if size <= 6 else 10},
-        "colorscale": [[0, "#e3ebf3"], [1 / 3, "#fbdcb4"], [2 / 3, "#f5b877"], [1, "#ec9455"]],
-        "zmin": 0,
-        "zmax": 3,
-        "xgap": 3,
-        "ygap": 3,
-        "showscale": False,
-        "hoverinfo": "skip",
+    text = np.array([[cell(k, j) for j in range(size)] for k in range(size)])
+
+    def cells(which: Mask, colours: list[str], ink: str) -> style.Trace:
+        return {
+            "type": "heatmap",
+            "z": np.where(which, shade, np.nan),
+            "text": np.where(which, text, ""),
+            "texttemplate": "%{text}",
+            "textfont": {"color": ink, "size": 14 if size <= 6 else 10},
+            "colorscale": list(zip(np.linspace(0, 1, len(colours)), colours, strict=True)),
+            "zmin": 0,
+            "zmax": 3,
+            "xgap": 3,
+            "ygap": 3,
+            "showscale": False,
+            "hoverinfo": "skip",
+        }
+
+    # Cells that are not significant are translucent, so that they recede in the light and the dark.
+    quiet = cells(~(shade > 0), [style.faint(style.GREY, 0.13)] * 2, style.GREY)
+    loud = cells(shade > 0, ["#fbdcb4", "#fbdcb4", "#f5b877", "#ec9455"], "#1c2430")
+    axis = style.category_axis(_ticks(fits.fits), _axis_title(fits)) | {"fixedrange": True}
+    key = f"↙ {form.title()} statistics below the diagonal<br>↗ p-values above it; * p &lt; 0.05"
+    place = {
+        "x": 0,
+        "y": 1,
+        "xref": "paper",
+        "yref": "paper",
+        "xanchor": "left",
+        "yanchor": "bottom",
     }
-    axis = style.category_axis(_ticks(fits.fits), _axis_title(fits))
-    margin = {"l": 10, "r": 10, "t": 6, "b": 10}
     return style.figure(
-        [heatmap],
-        110 + 42 * size,
+        [quiet, loud],
+        150 + 42 * size,
         xaxis=axis,
         yaxis=axis | {"autorange": "reversed"},
-        margin=margin,
-    )
-
-
-def estimate_shifts(result: Analysis, delta: float, most: int = 12) -> go.Figure:
-    """The MLE and a robust fit with their 95% intervals, in the MLE's standard errors."""
-    origin, unit = result.params.loc[1.0], result.bse.loc[1.0]
-    shift = ((result.params.loc[delta] - origin) / unit).iloc[: result.model.predictors.first_shape]
-    names = [name for name in result.parameters if name in shift.abs().nlargest(most).index]
-    traces = []
-    for k, chosen in enumerate(dict.fromkeys((1.0, delta))):
-        value, error = result.params.loc[chosen, names], result.bse.loc[chosen, names]
-        x, half = (
-            ((value - origin[names]) / unit[names]).to_numpy(),
-            (Z95 * error / unit[names]).to_numpy(),
-        )
-        colour = style.delta_colour(chosen)
-        traces.append(
-            style.dots(
-                x,
-                np.arange(len(names)) + 0.3 * k - 0.15,
-                words.fit_label(chosen),
-                colour,
-                style.SYMBOLS[k],
-                error_x=style.error_bars(x, x - half, x + half, colour),
-                text=[f"{v:.4g} (SE {e:.2g})" for v, e in zip(value, error, strict=True)],
-                hoverinfo="text+name",
-            )
-        )
-    return style.figure(
-        traces,
-        max(320, 110 + 32 * len(names)),
-        xaxis={
-            "title": {"text": "Distance from the MLE, in its standard errors"},
-            "zeroline": False,
-        },
-        yaxis=style.category_axis(map(result.model.parameters.label, names))
-        | {"range": [len(names) - 0.4, -0.6]},
-        shapes=[style.rule(x=0)],
+        margin={"l": 10, "r": 10, "t": 46, "b": 10},
+        annotations=[place | {"text": key, "align": "left", "showarrow": False}],
     )

@@ -6,9 +6,10 @@ This is the first thing that a visitor sees, and a browser takes two seconds to 
 import numpy as np
 import pandas as pd
 
-from swle_core.charts.style import ALARM, BLUE, GREY, faint, short_amount
+from swle_core.charts.style import ALARM, BLUE, GREY, short_amount
 from swle_core.common import words
 
+_MODEL = "#98a2ae"  # shows on white and on black
 _STYLE = f"""<style>
 .layers {{ display: grid; grid-template-columns: auto 1fr auto auto; gap: 0.6em 0.9em; margin: 0;
   align-items: center; font-size: 0.92em; line-height: 1; white-space: nowrap; }}
@@ -22,24 +23,22 @@ _STYLE = f"""<style>
 .layers .pair div > * {{ position: absolute; top: 0; bottom: 0; box-sizing: border-box; }}
 .layers .sums {{ font-size: 0.9em; line-height: 1.17; }}
 .layers .actual {{ background: {BLUE}; }}
-.layers .expected {{ background: {faint(GREY, 0.55)}; }}
-.layers .pair .chance {{ top: 20%; bottom: 20%; border: solid {GREY}; border-width: 0 1.5px;
-  background: linear-gradient({GREY}, {GREY}) center / 100% 1.5px no-repeat; }}
+.layers .expected {{ background: {_MODEL}; }}
+.layers .pair .chance {{ top: 20%; bottom: 20%; border: solid currentColor; border-width: 0 1.5px;
+  background: linear-gradient(currentColor, currentColor) center / 100% 1.5px no-repeat; }}
 .layers .top i {{ mask: repeating-linear-gradient(135deg, #000 0 4px, #0004 4px 7px); }}
+.layers .gap small {{ display: block; padding-top: 0.15em; font-size: 0.8em; opacity: 0.75; }}
+@media (max-width: 640px) {{ .layers {{ gap: 0.6em 0.5em; font-size: 0.8em; }} }}
 .layers .miss {{ color: {ALARM}; font-weight: 700; }}
 </style>"""
 _HEAD = (
-    '<div class="head">Layer of each loss</div><div class="head key">'
-    '<span><i class="actual"></i>The claims cost</span>'
-    '<span><i class="expected"></i>The model expects</span></div><div class="head gap">Gap</div>'
-)
-NOTE = (
-    "The gap is how much more or less the claims cost than the model expects. Whiskers show what "
-    "chance explains, and ✕ marks a miss."
+    '<div class="head">Layer</div><div class="head key">'
+    '<span><i class="actual"></i>Claims</span>'
+    '<span><i class="expected"></i>Model</span></div><div class="head gap">Gap</div>'
 )
 
 
-def layer_bars(table: pd.DataFrame, above: tuple[float, float] = (0.0, 0.0)) -> str:
+def layer_bars(table: pd.DataFrame, above: tuple[float, float], tolerance: float) -> str:
     """`table` is that of `Analysis.layers`, and `above` the actual and expected cost above it."""
     half = ((table["upper"] - table["ratio"]) * table["expected"]).fillna(0.0)
     ends = table.assign(low=np.maximum(table["expected"] - half, 0), high=table["expected"] + half)
@@ -54,7 +53,7 @@ def layer_bars(table: pd.DataFrame, above: tuple[float, float] = (0.0, 0.0)) -> 
         f"<div>{bar('actual', 0, row.actual)}</div>"
         f"<div>{bar('expected', 0, row.expected)}{bar('chance', row.low, row.high)}</div></div>"
         f'<div class="sums">{short_amount(row.actual)}<br>{short_amount(row.expected)}</div>'
-        + _gap_cell(row.ratio, row.miss)
+        + _gap_cell(row.ratio, row.miss, tolerance)
         for row in ends.itertuples()
     ]
     if any(above):
@@ -69,10 +68,11 @@ def layer_bars(table: pd.DataFrame, above: tuple[float, float] = (0.0, 0.0)) -> 
     return f'<div>{_STYLE}<div class="layers">{_HEAD}{"".join(rows)}</div></div>'
 
 
-def _gap_cell(ratio: float, miss: bool) -> str:
+def _gap_cell(ratio: float, miss: bool, tolerance: float) -> str:
     if miss:
         return f'<div class="gap miss">✕ {_gap(ratio)}</div>'
-    return f'<div class="gap">{_gap(ratio)}</div>'
+    reason = "<small>within chance</small>" if abs(ratio - 1) > tolerance else ""
+    return f'<div class="gap">{_gap(ratio)}{reason}</div>'
 
 
 def _gap(ratio: float) -> str:

@@ -87,9 +87,8 @@ def weight_functions(fits: FitSet) -> go.Figure:
         "showgrid": False,
         "dtick": 0.25,
     }
-    return _over_histogram(
-        histogram, curves, yaxis2={"title": {"text": "Weight"}, "tickmode": "linear", **right}
-    )
+    weights = {"title": {"text": "Weight"}, "tickmode": "linear", **right}
+    return _over_histogram(histogram, curves, yaxis2=weights)
 
 
 def densities(result: Analysis, delta: float) -> go.Figure:

@@ -41,6 +41,28 @@ def exceedance(observed: pd.Series, fitted: Mapping[str, pd.Series], ceiling: fl
     )
 
 
+def layers(table: pd.DataFrame, above: tuple[float, float]) -> go.Figure:
+    """`table` is that of `Analysis.layers`, and `above` the actual and expected cost above it."""
+    short = style.short_amount
+    labels = [
+        f"{short(r.bottom)} to {short(r.top)}{' ✕' if r.miss else ''}" for r in table.itertuples()
+    ]
+    actual, expected = list(table["actual"]), list(table["expected"])
+    chance = list((table["upper"] - table["ratio"]) * table["expected"])
+    if len(table) and any(above):
+        labels.append(f"above {short(table['top'].iloc[-1])}, unchecked")
+        actual, expected = [*actual, above[0]], [*expected, above[1] if above[1] < np.inf else None]
+    bars = {"type": "bar", "x": np.arange(len(labels))}
+    traces = [
+        bars | {"y": actual, "name": "The claims cost", "marker": {"color": style.BLUE}},
+        bars
+        | {"y": expected, "name": "The model expects", "marker": {"color": style.GREY}}
+        | {"error_y": {"array": chance}},
+    ]
+    axis = style.category_axis(labels, "Layer of each loss (✕ marks a miss)")
+    return style.figure(traces, xaxis=axis, yaxis={"title": {"text": "Cost of all the claims"}})
+
+
 def lift(table: pd.DataFrame) -> go.Figure:
     """Held-out claims in order of their expected cost."""
     x = np.arange(len(table))

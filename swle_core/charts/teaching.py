@@ -73,6 +73,26 @@ def ignored_cover(table: pd.DataFrame) -> go.Figure:
     )
 
 
+def errors_of_the_mean(errors: pd.Series) -> go.Figure:
+    colours = [style.GREY, style.PINK, style.BLUE, style.delta_colour(0.01)]
+    bars = {
+        "type": "bar",
+        "x": np.arange(len(errors)),
+        "y": errors,
+        "text": [words.percent(error, 0, "+") for error in errors],
+        "textposition": "outside",
+        "cliponaxis": False,
+        "marker": {"color": colours},
+    }
+    ends = [-0.2 - 0.05 * errors.max(), 0.1 + 1.1 * errors.max()]
+    return style.figure(
+        [bars],
+        xaxis=style.category_axis(errors.index),
+        yaxis={"title": {"text": "Error of the mean"}, "tickformat": ".0%", "range": ends},
+        shapes=[style.rule(y=0)],
+    )
+
+
 def p_value_and_price(table: pd.DataFrame, size: int) -> go.Figure:
     """Each book's path as it gains claims. Smaller p-values than the axis shows sit at its end."""
     traces = []

@@ -16,6 +16,8 @@ _OWN_FLAGS = ("-h", "--help", "--version")
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if argv is None else argv)
+    # Streamlit and the workers must not import the user's own secrets.py from the current folder.
+    os.environ["PYTHONSAFEPATH"] = "1"
     if not arguments or (arguments[0].startswith("-") and arguments[0] not in _OWN_FLAGS):
         return open_dashboard(arguments)
     spell_what_is_missing()
@@ -54,7 +56,7 @@ def app_script() -> Path:
 
 def open_dashboard(flags: list[str]) -> int:
     """Streamlit replaces this process, so signals reach it and this package never imports it."""
-    command = [sys.executable, "-m", "streamlit", "run", str(app_script()), *flags]
+    command = [sys.executable, "-P", "-m", "streamlit", "run", str(app_script()), *flags]
     # Visitors already run in threads, and idle BLAS threads spinning beside them slow all down.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if os.name == "posix":

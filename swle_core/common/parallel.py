@@ -19,7 +19,8 @@ def run_tasks(
     if jobs == 0:
         raise DataError("jobs cannot be 0. Use 1 or more, or -1 for every core.")
     calls = (joblib.delayed(function)(*task) for task in tasks)
-    yield from joblib.Parallel(n_jobs=jobs, return_as="generator")(calls)
+    # By default joblib hands large arrays over in temporary files, and these hold losses.
+    yield from joblib.Parallel(n_jobs=jobs, return_as="generator", max_nbytes=None)(calls)
 
 
 @contextmanager

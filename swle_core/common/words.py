@@ -42,6 +42,23 @@ def amount(value: float) -> str:
     return f"{value:,.0f}" if 1000 <= abs(value) < 1e15 else f"{value:.4g}"
 
 
+def figure(value: float) -> str:
+    """An estimate for a headline, to three digits: '4,980'. No book knows its cost to four."""
+    return amount(float(f"{value:.3g}"))
+
+
+def interval(value: float, lower: float, upper: float) -> str:
+    """'4,400 to 5,600': rounded outwards, to the first digit of its own half-width."""
+    if not (lower < upper < math.inf and lower > -math.inf and value):
+        return f"{figure(lower)} to {figure(upper)}"
+    digit, half, least = (
+        math.floor(math.log10(abs(size))) for size in (value, (upper - lower) / 2, lower or value)
+    )
+    unit = 10.0 ** max(min(half, least - 1), min(digit, least) - 2)
+    ends = math.floor(round(lower / unit, 9)) * unit, math.ceil(round(upper / unit, 9)) * unit
+    return " to ".join(map(amount, ends))
+
+
 def quantity(value: float) -> str:
     """A covariate's value. It may be a year, so four digits take no separator."""
     return f"{value:.5g}" if abs(value) < 10_000 else amount(value)

@@ -1,7 +1,6 @@
 """The claims that an analysis uses, with the audit of those that it does not."""
 
 import hashlib
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -18,6 +17,7 @@ from swle_core.data.amounts import read_amounts
 from swle_core.data.audit import Audit
 from swle_core.data.clusters import read_clusters
 from swle_core.data.cover import cover_amounts, read_cover
+from swle_core.data.currency import mixed_currencies
 from swle_core.data.lags import Lags
 from swle_core.data.observation import observe
 from swle_core.data.rulings import bound_to_claims
@@ -30,12 +30,9 @@ from swle_core.options.declarations import OPTIONS
 from swle_core.options.forms import COLUMN_OR_AMOUNT
 from swle_core.options.settings import Settings
 from swle_core.reading.columns import (
-    BLANK,
     Levels,
     find_column,
-    fold,
     get_column,
-    present_levels,
     read_covariate,
     read_numbers,
 )
@@ -196,7 +193,7 @@ def read_claims(given: Any, settings: Settings) -> Claims:
     if settings.trend is not None:
         priced_at = _date_of_prices(settings, dates[closings.book if closings else audit.used])
         variables[YEARS] = dates - priced_at
-    audit.notices += _currency_notices(table, settings, audit)
+    audit.notices += mixed_currencies(table, settings.loss, audit.used)
     if not audit.used.any():
         reasons = listing(f"{reason} ({rows:,})" for reason, rows in audit.excluded.items())
         raise DataError(
@@ -246,24 +243,6 @@ def _date_of_prices(settings: Settings, dates: Array) -> float:
             f"trend_to must be a date such as 2027-07-01, but it is '{settings.trend_to}'."
         )
     return given
-
-
-def _currency_notices(table: pd.DataFrame, settings: Settings, audit: Audit) -> list[str]:
-    """A column of currencies may describe the amounts, or only where they came from."""
-    named = (
-        str(name)
-        for name in table.columns
-        if re.search(r"\b(currency|ccy|curr|devise|währung)\b", fold(name).replace("_", " "))
-    )
-    return [
-        f"'{name}' names the currencies {listing(found)}. Unless '{settings.loss}' is already in "
-        "one of them throughout, keep one currency at a time."
-        for name in named
-        if len(
-            found := [v for v in present_levels(get_column(table, name)[audit.used]) if v != BLANK]
-        )
-        > 1
-    ]
 
 
 def _used(settings: Settings) -> list[str]:

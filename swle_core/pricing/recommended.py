@@ -1,5 +1,7 @@
 """The one figure: the MLE's expected payment per claim, under the book's own cover."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
@@ -37,6 +39,14 @@ def recommended_price(pricer: Pricer, cap: float | None) -> pd.Series:
         return recommended_price(pricer, round_amount(ceiling, up=False))
     more = {"cap": top, "checked": checked, "recorded": recorded} | _above(pricer, top)
     return pd.concat([found, pd.Series(more)]).rename("per claim")
+
+
+def figure_by_delta(pricers: Iterable[Pricer], price: pd.Series) -> pd.DataFrame:
+    """The figure with its interval under each fit, of which the first is the standard one."""
+    first, *robust = pricers
+    rows = {first.severity.fit.delta: price[["estimate", "lower", "upper"]].to_dict()}
+    rows |= {one.severity.fit.delta: _layer(one, -np.inf, price["cap"]) for one in robust}
+    return pd.DataFrame.from_dict(rows, "index").rename_axis("delta")
 
 
 def figure_of(claims: Claims, cap: float) -> float:

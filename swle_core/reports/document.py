@@ -1,28 +1,26 @@
 """The report: one HTML file that opens offline and prints on A4."""
 
 from datetime import date
-from importlib.resources import files
 from typing import Any
 
 import plotly.graph_objects as go
-from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from swle_core.charts import drift, losses, money, residuals, style
-from swle_core.charts.layer_bars import NOTE, layer_bars
 from swle_core.common import words
 from swle_core.data.guess import identifier_columns
 from swle_core.diagnostics.influence import with_columns
 from swle_core.options.settings_file import save_settings
-from swle_core.pricing.recommended import cost_above_ceiling
 from swle_core.reports import exhibits, price_exhibits
 from swle_core.reports.contents import Contents
+from swle_core.reports.one_screen import OneScreen, template
 from swle_core.result.analysis import Analysis
 from swle_core.search.candidates import describe
 from swle_core.wording.decision import next_step, tests_explained
-from swle_core.wording.prices import few_carry_the_weight
+from swle_core.wording.prices import currency, few_carry_the_weight
 from swle_core.wording.verdict import disagreement
+from swle_core.wording.views import view_notes
 
 _PANELS = 12  # residual panels that fit on a page
 _CLAIMS = 25
@@ -30,10 +28,6 @@ _CLAIMS = 25
 
 def html_report(contents: Contents) -> str:
     result, delta = contents.result, contents.delta
-    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-    template = environment.from_string(
-        files(__package__).joinpath("report.html").read_text("utf-8")
-    )
     grid, scan = result.grid, result.tail_scan
     pages = [slice(i, i + _PANELS) for i in range(0, len(grid.readable.parameters.names), _PANELS)]
     late = result.settlement if result.settings.closed_date else None
@@ -57,7 +51,7 @@ def html_report(contents: Contents) -> str:
             table,
             {"loss": words.amount, "pull": exhibits.ratio},
         )
-    return template.render(
+    return template("report.html").render(
         contents=contents,
         result=result,
         words=words,
@@ -72,12 +66,9 @@ def html_report(contents: Contents) -> str:
         ],
         model=_model_facts(result),
         charts={key: Markup("").join(map(_embed, figures)) for key, figures in charts.items()},
-        layers=Markup(
-            layer_bars(result.layers(), cost_above_ceiling(result.pricer()))
-            if len(result.layers())
-            else ""
-        ),
-        layers_note=NOTE,
+        screen=OneScreen(result, contents.source).whole(),
+        views=view_notes(result.diagnosis),
+        currency=currency(result.review),
         claims=claims,
         settings=save_settings(result.settings, contents.reading, contents.terms),
         plotly=Markup(get_plotlyjs()),

@@ -77,11 +77,14 @@ def settlement(result: Analysis) -> Exhibit:
     rows = {
         "Closed claims, as they stand": found.before,
         "All claims, as they will finally settle": found.after,
-        f"Of that, on lags never seen {MARK}": found.after * found.unseen_share,
     }
+    if found.unseen_share > 0:
+        rows[f"Of that, on lags never seen {MARK}"] = found.after * found.unseen_share
+    if found.missing > 0:
+        rows[f"What slower claims might add {MARK}"] = found.after * found.missing
     table = pd.DataFrame({"a paid claim": rows}).rename_axis("figure")
     note = f"{MARK} Extrapolation, beyond {found.longest_lag:.1f} years."
-    return formatted("Late settlement", table, words.amount, note)
+    return formatted("Late settlement", table, words.amount, note if len(rows) > 2 else "")
 
 
 def back_test(result: Analysis) -> Exhibit:

@@ -13,7 +13,7 @@ from swle_core.data.guess import identifier_columns
 from swle_core.diagnostics.influence import with_columns
 from swle_core.pricing.periods import priced_at
 from swle_core.pricing.rating import rating_table
-from swle_core.reports import exhibits
+from swle_core.reports import exhibits, view_tables
 from swle_core.reports.contents import Contents
 from swle_core.reports.exhibits import Exhibit
 from swle_core.reports.tariff_exhibits import tariff_exhibits
@@ -140,23 +140,10 @@ def _sheets(contents: Contents) -> Iterable[Exhibit]:
             {},
             "The whole tariff as one table.",
         )
-    labels = pd.Index([fit.label for fit in result.fits], name="fit")
     for name, part in (("Wald statistics", 0), ("Wald p-values", 1)):
-        tables = {
-            parameter or "All parameters": result.pairwise(parameter)[part]
-            .set_axis(labels)
-            .set_axis(labels, axis=1)
-            for parameter in (None, *result.parameters)
-        }
-        yield exhibits.formatted(name, pd.concat(tables, names=["parameter"]), {})
-    parts = {
-        key: pd.DataFrame(v, labels, result.parameters).T.stack()
-        for key, v in vars(result.residuals()).items()
-    }
-    residuals = pd.DataFrame(parts).rename_axis(["parameter", "fit"])
-    yield exhibits.formatted(
-        "Parameter residuals", residuals, {}, "Shifts from the MLE, in its standard errors."
-    )
+        yield exhibits.formatted(name, view_tables.wald_matrices(result, part), {})
+    note = "Shifts from the MLE, in its standard errors."
+    yield exhibits.formatted("Parameter residuals", view_tables.residuals(result), {}, note)
     options = [(name, str(value)) for name, value in result.settings.changes().items()]
     yield exhibits.formatted("Settings", pd.DataFrame(options, columns=["option", "value"]), {})
     if contents.with_claims:

@@ -14,10 +14,12 @@ from swle_core.options.settings import Settings
 from swle_core.pricing.cross_validation import CrossValidation, cross_validate
 from swle_core.pricing.extremes import with_and_without
 from swle_core.pricing.pricer import Pricer
+from swle_core.pricing.recommended import figure_by_delta
 from swle_core.pricing.settlement import Settlement
 from swle_core.result import export
 from swle_core.result.extremes import Extremes
 from swle_core.result.prices import Prices
+from swle_core.wording import notebook
 from swle_core.wording.decision import Check, Decision, check, decision
 from swle_core.wording.remedies import Remedy, remedy
 from swle_core.wording.summary import Told, summary
@@ -100,12 +102,17 @@ class Analysis(Prices):
     def recommended_price(self, cap: float | None = None) -> pd.Series:
         """The MLE's expected payment per claim, under each claim's own deductible and limit.
 
-        Each loss is capped at `cap`. By default it is not, unless much would be extrapolation. The
-        answer also holds the `cap`, the part of the figure that the claims have `checked`, and the
-        `recorded` average, before any trend. What larger losses add to a claim is `above_cap`,
-        with `above_cap_lower`, `above_cap_upper` and `above_cap_recorded`.
+        Each loss is capped at `cap`. By default that is the option `cap`; without it, none is
+        unless much would be extrapolation. The answer also holds the `cap`, the part of the figure
+        that the claims have `checked`, and the `recorded` average, before any trend. What larger
+        losses add to a claim is `above_cap`, with `above_cap_lower`, `above_cap_upper` and
+        `above_cap_recorded`.
         """
         return self.review.price(cap).copy()
+
+    def figure_by_delta(self) -> pd.DataFrame:
+        """The figure and its interval at each δ, as extreme claims are given less weight."""
+        return figure_by_delta((self.pricer(f.delta) for f in self.converged), self.review.price())
 
     def layers(self, delta: float = 1.0) -> pd.DataFrame:
         """Actual against expected cost in each layer up to the ceiling, with its 99% interval."""
@@ -160,6 +167,9 @@ class Analysis(Prices):
     def summary(self) -> str:
         """The decision, the checks, the estimates and the tests, as text for a terminal."""
         return summary(self._told)
+
+    def _repr_html_(self) -> str:
+        return notebook.result_html(self._told)
 
     def __repr__(self) -> str:
         return f"<Analysis of {self.audit.rows_used:,} claims: {self.decision.headline}>"

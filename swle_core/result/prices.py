@@ -11,6 +11,7 @@ from swle_core.options.terms import Terms
 from swle_core.pricing import relativities, tables
 from swle_core.pricing.balance import Balance, grouping
 from swle_core.pricing.curve import curve_table
+from swle_core.pricing.loss_distribution import LossDistribution
 from swle_core.pricing.periods import by_period
 from swle_core.pricing.pricer import Pricer, Profile
 from swle_core.pricing.tariff import Tariff
@@ -37,6 +38,20 @@ class Prices(Fits):
     def pricer(self, delta: float = 1.0) -> Pricer:
         """The object behind the prices of the fit at δ."""
         return self._pricers[self.fit(delta)]
+
+    def distribution(self, profile: Profile = None, delta: float = 1.0) -> LossDistribution:
+        """The ground-up loss of the portfolio, or of one risk, as a frozen SciPy distribution.
+
+        It has `sf`, `cdf`, `pdf`, `ppf`, `isf`, `rvs` and `mean`.
+
+        >>> import swle_core as swle
+        >>> claims, settings = swle.load_example("clean")
+        >>> loss = swle.analyze(claims, settings=settings).distribution({"building": "Flat"})
+        >>> round(float(loss.cdf(loss.ppf(0.99))), 6), loss.rvs(3, random_state=0).shape
+        (0.99, (3,))
+        """
+        pricer = self.pricer(delta)
+        return LossDistribution(pricer.portfolio if profile is None else pricer.one_risk(profile))
 
     def survival(self, frame: pd.DataFrame, amount: Any, delta: float = 1.0) -> pd.Series:
         """P(ground-up loss > amount) for each row, at one amount or at one for each."""

@@ -16,9 +16,10 @@ from swle_core.result.analysis import Analysis
 from swle_core.result.fitting import chosen_settings
 from swle_core.search.candidates import Candidate, ranking
 from swle_core.search.trial import Trial, Watch
+from swle_core.wording import notebook
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Search:
     """What `find_model` returns. `best` is the analysis of the first of the ranked `candidates`."""
 
@@ -55,6 +56,12 @@ class Search:
             holds += f", and misses {count(int(first.segments_missed), 'segment')}"
         opening = f"None of the {tried} tried passes the money check. The nearest is: {first.name}."
         return f"{opening} {holds}. {first.problem or ''}".strip()
+
+    def _repr_html_(self) -> str:
+        return notebook.search_html(self.text, self.table) + self.best._repr_html_()
+
+    def __repr__(self) -> str:
+        return f"<Search: {self.text}>"
 
 
 def find_model(

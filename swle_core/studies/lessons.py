@@ -57,13 +57,13 @@ WEIGHTED_FAMILIES = {
 _SHAPE = 2.0
 
 
-def _levels(size: int) -> Array:
+def even_levels(size: int) -> Array:
     """Evenly spaced: the quantiles at these are a sample without sampling noise."""
     return (np.arange(size) + 0.5) / size
 
 
 def _ideal_claims(size: int) -> Array:
-    return gammaincinv(_SHAPE, _levels(size)) * TRUE_MEAN / _SHAPE
+    return gammaincinv(_SHAPE, even_levels(size)) * TRUE_MEAN / _SHAPE
 
 
 def _means(result: Analysis) -> Array:
@@ -153,9 +153,9 @@ def p_value_and_price() -> pd.DataFrame:
     }
     rows = {}
     for name, (family, quantile) in books.items():
-        true = np.maximum(quantile(_levels(1_000_000)) - 1_000, 0).mean()
+        true = np.maximum(quantile(even_levels(1_000_000)) - 1_000, 0).mean()
         for size in BOOK_SIZES:
-            fit = analyze(pd.DataFrame({"loss": quantile(_levels(size))}), "loss", family)
+            fit = analyze(pd.DataFrame({"loss": quantile(even_levels(size))}), "loss", family)
             cost = fit.limited_mean(np.inf) - fit.limited_mean(1_000)
             rows[name, size] = {"p_value": fit.overall_p_value, "error": cost / true - 1}
     return pd.DataFrame(rows).T.rename_axis(["book", "claims"])
@@ -167,7 +167,7 @@ def rival_tails() -> tuple[pd.DataFrame, pd.Series]:
 
     The claims lie halfway between a lognormal's and a log-logistic's.
     """
-    levels = _levels(500)
+    levels = even_levels(500)
     losses = np.minimum(1_000 * np.exp((ndtri(levels) + logit(levels) / 1.75) / 2), TAIL_LIMIT)
     claims = pd.DataFrame({"loss": losses})
     fits = {

@@ -13,6 +13,7 @@ from swle_core.wording.remedies import Remedy, remedy
 
 LABELS = {"ready": "Ready", "qualified": "Qualified", "not_ready": "Not ready"}
 _STATUSES = {"ok": "OK", "open": "Open", "fails": "Fails", "unknown": "Unknown"}
+_SIGNS = {"ok": "✓", "open": "!", "fails": "✕", "unknown": "?"}
 _CHECKS = {
     "complete": ("Complete", "Are these the right amounts, one for each claim?"),
     "current": ("Current", "Are they in today's money?"),
@@ -57,6 +58,12 @@ class Check:
     def label(self) -> str:
         """The status, for a reader."""
         return _STATUSES[self.status]
+
+    @property
+    def mark(self) -> str:
+        """The title behind a sign of the status, as in '✓ Fit' and '! Current: open'."""
+        status = "" if self.status == "ok" else f": {self.status}"
+        return f"{_SIGNS[self.status]} {self.title}{status}"
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ import pandas as pd
 from swle_core.checks.fit import BelowRecorded
 from swle_core.checks.review import Review
 from swle_core.common.words import amount, count, percent, up_to
+from swle_core.data.currency import shown_currency
 from swle_core.model.severity import Severity
 from swle_core.pricing.periods import fitted_trend, priced_at
 from swle_core.pricing.pricer import Pricer
@@ -26,12 +27,28 @@ def price_sentences(review: Review) -> list[str]:
     price = review.price()
     capped = "" if price["cap"] == np.inf else f", with each loss capped at {amount(price['cap'])}"
     figure = (
-        f"{_LEADS[review.kind]} {amount(price['estimate'])} a claim (95% interval "
+        f"{_LEADS[review.kind]} {in_currency(review, amount(price['estimate']))} "
+        f"{per_what(review)} (95% interval "
         f"{amount(price['lower'])} to {amount(price['upper'])}), on this book's own deductibles "
         f"and limits{capped}. {_recorded(review, price)}"
     )
     rest = above_the_cap(price) or _unchecked_part(review, price)
     return [figure, rest] if rest else [figure]
+
+
+def currency(review: Review) -> str | None:
+    claims, settings = review.claims, review.settings
+    return settings.currency or shown_currency(claims.audit.source, settings.loss, claims.places)
+
+
+def in_currency(review: Review, number: str) -> str:
+    if not (sign := currency(review)):
+        return number
+    return f"{sign} {number}" if sign[-1].isalpha() else sign + number
+
+
+def per_what(review: Review) -> str:
+    return "a paid claim" if review.claims.audit.rows_excluded_as("nil") else "a claim"
 
 
 def figure_label(price: pd.Series) -> str:
@@ -88,6 +105,8 @@ def _unchecked_part(review: Review, price: pd.Series) -> str | None:
 
 def _across(figures: list[float]) -> str:
     if len(figures) == 1:
+        return ""
+    if amount(min(figures)) == amount(max(figures)):
         return ""
     return (
         f" The {len(figures)} best models put it between {amount(min(figures))} and "

@@ -4,21 +4,24 @@ from functools import partial
 from itertools import combinations
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from parts.controls import mapping, widgets
 from parts.display import frames
 from parts.display.help import HELP
 from parts.session.state import Workspace
-from swle_core.families import FAMILIES, TAILS
+from swle_core.families import FAMILIES, TAILS, Family
 from swle_core.options.forms import SPLINE_DF
 
 
-def essentials(space: Workspace) -> None:
+def _by_tail() -> list[Family]:
+    return sorted(FAMILIES.values(), key=lambda family: TAILS.index(family.tail))
+
+
+def family_and_grid(space: Workspace, first: DeltaGenerator, second: DeltaGenerator) -> None:
     settings = space.settings
-    first, second, third = st.columns([4, 3, 2])
     with first:
-        ordered = sorted(FAMILIES.values(), key=lambda family: TAILS.index(family.tail))
-        widgets.choice("Family", "family", {f.name: f"{f.tail} · {f.label}" for f in ordered})
+        widgets.choice("Family", "family", {f.name: f"{f.tail} · {f.label}" for f in _by_tail()})
     with second:
         grid = widgets.join_numbers(settings.deltas)
         widgets.option(
@@ -29,6 +32,12 @@ def essentials(space: Workspace) -> None:
             widgets.parse_numbers,
             disabled=bool(settings.weights),
         )
+
+
+def essentials(space: Workspace) -> None:
+    settings = space.settings
+    first, second, third = st.columns([4, 3, 2])
+    family_and_grid(space, first, second)
     with third:
         widgets.option(
             st.number_input, "Tail level α", "alpha", settings.alpha, step=0.005, format="%.4g"
@@ -38,7 +47,7 @@ def essentials(space: Workspace) -> None:
         st.caption(family.use, width="content")
         with st.popover("Which family?", type="tertiary", icon=":material/help:"):
             for tail in TAILS:
-                lines = (f"- **{f.label}.** {f.use}" for f in ordered if f.tail == tail)
+                lines = (f"- **{f.label}.** {f.use}" for f in _by_tail() if f.tail == tail)
                 st.markdown(f"{tail}\n" + "\n".join(lines))
     if family.component_range:
         fewest, most = family.component_range

@@ -27,16 +27,33 @@ _ENCODINGS = (
 _MARKS = {".": "point", ",": "comma"}
 
 
-def choose_claims(space: Workspace) -> None:
-    def uploaded() -> None:
-        if file := st.session_state["upload"]:
-            space.use_file(file.name, file.getvalue(), {})
+def _uploaded(space: Workspace) -> None:
+    if file := st.session_state["upload"]:
+        space.use_file(file.name, file.getvalue(), {})
 
+
+def invitation(space: Workspace) -> None:
+    """On the first screen. An upload leads on to the Data page, where its columns are confirmed."""
+
+    def uploaded() -> None:
+        _uploaded(space)
+        st.session_state["just_uploaded"] = True
+
+    with st.container(key="invitation"):
+        left, right = st.columns([5, 4], vertical_alignment="center")
+        left.markdown("**This is a simulated example.** Upload your own claims to begin.")
+        right.file_uploader(
+            "Upload claims", key="upload", on_change=uploaded, label_visibility="collapsed"
+        )
+
+
+def choose_claims(space: Workspace) -> None:
     left, right = st.columns([3, 2], gap="large")
     left.file_uploader(
         "Upload claims: CSV, Excel, Parquet, SAS, Stata, R or a zip",
         key="upload",
-        on_change=uploaded,
+        on_change=_uploaded,
+        args=(space,),
         help="The file stays in this session's memory, and goes nowhere else.",
     )
     with right:

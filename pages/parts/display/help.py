@@ -6,6 +6,10 @@ HELP = {name: option.help for name, option in OPTIONS.items()} | {
     "form": "The Wald form compares two estimates, as in the paper. The score form tests the "
     "later weight at the earlier fit. It holds its level better, and decides the "
     "verdict.",
+    "ordinary": (
+        "The priced model gives the figure. The ordinary model is the plain family under which "
+        "extreme claims are sought, since a flexible curve would absorb them."
+    ),
     "spline_df": "More degrees of freedom allow more bends.",
     "delta": "The robust fit that is shown beside the MLE, on every page.",
     "benchmark": "The fit from which the others' shifts are measured.",
@@ -13,9 +17,6 @@ HELP = {name: option.help for name, option in OPTIONS.items()} | {
     "effect": "What the claim adds to the average cost of all the claims, beyond an ordinary claim "
     "on the same risk.",
     "weight": "From 1 (full weight) down to 0 (ignored).",
-    "layers": "Every loss is cut into layers, and each claim counts under its own deductible "
-    "and limit. The top of the last layer is the ceiling: above it there are too few "
-    "claims to check.",
     "price": "The standard fit's average over the claims in the file, each under its own "
     "deductible and limit.",
     "held_out": "Higher is better. It compares only between models of the same claims.",

@@ -65,7 +65,7 @@ def weights() -> None:
         "Weighting alone would bias the fit towards the centre. The SWLE compares the weighted "
         "claims with the weighted density f*, so both fitted curves stay on the data.",
     )
-    if picture.toggle("Show the weight itself", key="show_weight", **LINKED):
+    if picture.toggle("Show the weight, and not the densities", True, key="show_weight", **LINKED):
         project(picture, losses.weight_functions(result.grid), "lesson_weights", 410)
     else:
         project(picture, losses.densities(result, delta), "lesson_densities", 410)

@@ -7,7 +7,7 @@ import streamlit as st
 
 import swle_core as swle
 from parts.display import frames, show
-from parts.session import refit, state
+from parts.session import ahead, refit, state
 from parts.session.state import Inputs, Shown
 from swle_core.search.candidates import Candidate
 from swle_core.wording.decision import changes
@@ -22,6 +22,23 @@ def find_button(*, primary: bool, label: str = "Find a model") -> bool:
         type="primary" if primary else "secondary",
         icon=":material/travel_explore:",
     )
+
+
+def main_button(shown: Shown) -> bool:
+    """The one thing that matters most. Returns whether a search was asked for."""
+    review = shown.result.review
+    step = ahead.checks(shown)[review.first_step]
+    if review.kind == "ready":
+        if st.button("Get the report", type="primary", icon=":material/description:"):
+            st.switch_page("report.py")
+    elif step.name == "extremes":
+        if st.button("Review them", type="primary", icon=":material/manage_search:"):
+            st.switch_page("claims.py")
+    elif any(remedy.search for remedy in step.remedies):
+        return find_button(primary=True)
+    elif step.remedies and not state.workspace().failure:
+        at_one_click(step.remedies[0], "main_remedy", primary=True)
+    return False
 
 
 def run_search() -> None:
@@ -103,6 +120,7 @@ def at_one_click(remedy: Remedy, key: str, *, primary: bool = False) -> None:
         key=key,
         help=show.literal(remedy.reason),
         type="primary" if primary else "secondary",
+        wrap=True,
         on_click=state.workspace().apply,
         args=(remedy.changes,),
     )

@@ -1,6 +1,4 @@
-"""The five checks: one line each, which opens to its evidence and its remedies."""
-
-from functools import partial
+"""The five checks: a mark for each, which opens to its evidence and its remedies."""
 
 import streamlit as st
 
@@ -11,42 +9,52 @@ from parts.session.state import Shown
 from swle_core.reports import price_exhibits
 from swle_core.wording.decision import Check
 
-_LOOKS = {
-    "ok": ("green", "check_circle"),
-    "open": ("orange", "error"),
-    "fails": ("red", "cancel"),
-    "unknown": ("gray", "help"),
-}
+_COLOURS = {"ok": "green", "open": "orange", "fails": "red", "unknown": "gray"}
 
 
 def line(check: Check) -> str:
-    """As Markdown. The status is said in a word as well as in a colour."""
-    colour, icon = _LOOKS[check.status]
-    badge = f":{colour}-badge[:material/{icon}: {check.label}]"
-    return f"{badge} **{check.title}.** {show.literal(check.headline)}."
+    """As Markdown. The status is said in a sign and a word as well as in a colour."""
+    return f":{_COLOURS[check.status]}[**{check.mark}.**] {show.literal(check.headline)}."
 
 
+@frames.panel
 def all_five(shown: Shown) -> None:
-    for name, check in ahead.checks(shown).items():
-        frames.folded(line(check), f"check_{name}_{shown.number}", partial(_evidence, shown, check))
+    every = ahead.checks(shown)
+    chosen = st.pills(
+        "The five checks. Open one for its evidence.",
+        list(every),
+        format_func=lambda name: f":{_COLOURS[every[name].status]}[{every[name].mark}]",
+        key="check",
+        wrap=True,
+    )
+    if chosen:
+        with st.container(border=True):
+            _evidence(shown, every[chosen])
 
 
 def _evidence(shown: Shown, check: Check) -> None:
     result = shown.result
-    st.caption(check.question)
+    st.markdown(f"**{check.question}** {show.literal(check.headline)}.")
     st.markdown(show.bullets(check.evidence))
-    if check.name == "fit":
+    advice.remedies(shown, check.remedies, check.name)
+    if check.name == "complete":
+        show.warnings(result.diagnosis.data_warnings)
+    elif check.name == "extremes":
+        st.page_link("claims.py", label="Review the claims", icon=":material/manage_search:")
+    elif check.name == "fit":
+        show.warnings(result.diagnosis.fit_warnings)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            searching = advice.find_button(primary=False, label="Search for a better model")
+            st.page_link("diagnostics.py", label="See the evidence", icon=":material/troubleshoot:")
+        if searching:
+            advice.run_search()
         by_layer = price_exhibits.layers(result.layers(), result.settings.tolerance)
         for item in (by_layer, price_exhibits.segments(result)):
             if len(item.text):
                 show.exhibit(item)
-    if check.name != result.review.first_step:  # whose remedies are the next step
-        advice.remedies(shown, check.remedies, check.name)
 
 
-def assumptions(shown: Shown) -> None:
-    """What stands beside the figure, with a way to take back an answer."""
-    show.caption(" ".join(shown.result.decision.assumptions))
+def reopen(shown: Shown) -> None:
     if shown.result.settings.accepted:
         st.button(
             "Reopen the questions that I accepted",

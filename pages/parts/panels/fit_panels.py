@@ -15,6 +15,7 @@ from swle_core.model.fits import Fit
 from swle_core.wording.verdict import disagreement
 
 _PANELS = 40
+_ALL = "All parameters together"
 
 
 @frames.panel
@@ -29,60 +30,51 @@ def residuals(shown: Shown, fits: FitSet, benchmark: Fit, key: str) -> None:
             width=200,
         )
     page = slice(start, start + _PANELS)
+    columns = 1 if show.on_a_phone() else 4
     figure = shown.memo.get(
-        (key, benchmark, start), lambda: drift.residual_panels(fits, benchmark, page)
+        (key, benchmark, start), lambda: drift.residual_panels(fits, benchmark, page, columns)
     )
-    with st.container(key=f"wide_{key}" if len(names) > 2 else None):  # it scrolls on a phone
-        show.chart(figure, key)
-    note = (
-        "Each estimate's shift from the benchmark fit, in the benchmark's standard errors (SEs), "
-        "with its 95% band. A diamond marks a band that excludes zero. Among many parameters, a "
-        "few do so by chance."
-    )
+    show.chart(figure, key)
     if fits.model.family.shape_names:
-        note += " The shapes move together, so quantiles of the claims stand for them."
-    st.caption(note)
+        st.caption("The shapes move together, so quantiles of the claims stand for them.")
 
 
-@frames.panel
-def heatmaps(fits: FitSet, key: str, first: str | None = None) -> None:
-    left, right = st.columns(2, gap="large", vertical_alignment="bottom")
-    with left:
+def heatmap(fits: FitSet, key: str, height: int | None = None) -> str:
+    """The matrix, with the choice of its form and its parameter below. Returns the form."""
+    picture = st.container()
+    with st.container(horizontal=True, vertical_alignment="center"):
         form = st.segmented_control(
-            "All parameters together, in the",
+            "Form of the test",
             FORMS,
             default=FORMS[0],
             format_func=lambda form: f"{form.title()} form",
             required=True,
             key=f"{key}_form",
-            help=HELP["form"],
+            label_visibility="collapsed",
             persist_state="session",
         )
-        show.chart(drift.wald_heatmap(fits, None, form), f"{key}_all")
-    with right:
-        names = fits.parameters
-        index = names.index(first) if first in names else len(names) - 1
         name = st.selectbox(
-            "One parameter",
-            names,
-            index,
-            fits.model.parameters.label,
+            "Parameter tested",
+            [_ALL, *fits.parameters],
+            format_func=lambda name: name if name == _ALL else fits.model.parameters.label(name),
             key=f"{key}_parameter",
+            label_visibility="collapsed",
+            width=240,
             persist_state="session",
         )
-        show.chart(drift.wald_heatmap(fits, name, form), f"{key}_one")
-    st.caption(
-        f"{form.title()} statistics lie below the diagonal, and their p-values above it. "
-        "A star marks p < 0.05, and the shade deepens at 0.01 and 0.001."
-    )
-    if text := disagreement(fits) or disagreement(fits, name):
-        st.info(text)
+        st.caption("", help=HELP["form"], width="content")
+    parameter = None if name == _ALL else name
+    figure = drift.wald_heatmap(fits, parameter, form)
+    with picture:
+        show.chart(figure.update_layout(height=max(height or 0, figure.layout.height)), key)
+    show.caption(disagreement(fits, parameter))
+    return str(form)
 
 
 def add_tests(shown: Shown, **options: Any) -> None:
     """Run further tests on the result in hand, and record them in the settings without a refit."""
     space = state.workspace()
-    current = space.inputs == shown.inputs
+    current = space.inputs == shown.inputs and shown is space.shown
     with refit.progress_bar("Bootstrap") as progress:
         shown.result.add_tests(progress=progress, **options)
     shown.inputs = Inputs(shown.inputs.dataset, shown.inputs.settings.revised(**options))

@@ -49,11 +49,12 @@ def problems(space: Workspace) -> None:
             st.button("Go back to the last analysis that worked", on_click=space.go_back)
 
 
-def page(title: str) -> Shown:
+def page(title: str | None) -> Shown:
     """Start a page of results. If the inputs have no fit, the last one that worked stays."""
-    st.title(title)
+    if title:
+        st.title(title)
     space = state.workspace()
-    with st.container():
+    with st.container(key="problems"):
         problems(space)
         if space.shown is None:
             st.info("There is no analysis yet. Choose claims on the Data page.")

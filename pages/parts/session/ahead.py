@@ -4,6 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 import pandas as pd
+from markupsafe import Markup
 
 from parts.session.state import Shown, Workspace
 from swle_core import SwleError
@@ -12,6 +13,7 @@ from swle_core.options.terms import Terms
 from swle_core.pricing.pricer import Profile
 from swle_core.reports import price_exhibits
 from swle_core.reports.exhibits import Exhibit
+from swle_core.reports.one_screen import OneScreen
 from swle_core.search.candidates import Candidate, assess
 from swle_core.wording.decision import Check
 from swle_core.wording.prices import price_sentences
@@ -30,6 +32,14 @@ def current_terms(shown: Shown) -> Terms:
 
 def sentences(shown: Shown) -> list[str]:
     return shown.memo.get("price", lambda: price_sentences(shown.result.review))
+
+
+def screen(shown: Shown) -> OneScreen:
+    return shown.memo.get("screen", lambda: OneScreen(shown.result, shown.inputs.dataset.name))
+
+
+def screen_charts(shown: Shown) -> Markup:
+    return shown.memo.get("screen charts", screen(shown).charts)
 
 
 def remedies(shown: Shown) -> list[Remedy]:
@@ -71,6 +81,7 @@ def prepare(space: Workspace) -> None:
         for step in (
             lambda: remedies(shown),
             lambda: checks(shown),
+            lambda: screen_charts(shown),
             lambda: sentences(shown),
             lambda: claims(shown, delta),
             lambda: prices(shown, delta, price_exhibits.bases(shown.result)[0]),

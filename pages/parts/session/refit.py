@@ -54,4 +54,6 @@ def refresh(space: Workspace) -> None:
             else:
                 before, space.shown, space.failure = space.shown, Shown(inputs, result), None
                 undoable = before if space.remedied is inputs else None
-                space.last_change = undoable and Change("the remedy", undoable, space.shown)
+                space.last_change = (
+                    Change("the remedy", undoable, space.shown) if undoable else None
+                )

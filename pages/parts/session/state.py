@@ -130,7 +130,7 @@ class Workspace:
     @property
     def on_every_page(self) -> int | None:
         """What a page may show outside the panel whose control changes it."""
-        return self.shown and self.shown.number
+        return self.shown.number if self.shown else None
 
     def change(self, **options: Any) -> None:
         """A change of model drops the bootstrap, which is slow and belongs to the old one."""
@@ -216,16 +216,28 @@ def _example(name: str) -> Inputs:
     return Inputs(Dataset(f"{EXAMPLES[name].title} (simulated)", table, name), settings)
 
 
+def _opening() -> Workspace:
+    """The tab's earlier work, or a copy of it if that is still open, or else the example."""
+    left = returning.take_back()
+    work: Workspace | None = left.work() if left else None
+    if left and work:
+        if not left.still_open:
+            return work
+        own = work.dataset
+        copied = replace(own, terms=dict(own.terms), earlier_rulings=[], memo=Memo(), search=None)
+        return Workspace(Inputs(copied, work.settings))
+    fresh = Workspace(_example(FIRST_EXAMPLE))
+    if left and left.uploaded:
+        fresh.refusal = (
+            "Your earlier work was cleared from memory after its tab closed. To restore it, "
+            "upload the claims again, and then their settings file on the Report page."
+        )
+    return fresh
+
+
 def workspace() -> Workspace:
     if "workspace" not in st.session_state:
-        returned, work = returning.take_back()
-        st.session_state["workspace"] = work or Workspace(_example(FIRST_EXAMPLE))
-        if returned and work is None:
-            st.session_state["workspace"].refusal = (
-                "Your earlier work was cleared from memory after its tab closed. To restore it, "
-                "upload the claims again, and then their settings file on the Report page."
-            )
+        st.session_state["workspace"] = _opening()
     found: Workspace = st.session_state["workspace"]
-    if found.dataset.content:
-        returning.remember(found)
+    returning.remember(found, bool(found.dataset.content))
     return found

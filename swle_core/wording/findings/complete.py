@@ -8,6 +8,7 @@ from swle_core.common.words import (
     agree,
     amount,
     count,
+    figure,
     listing,
     percent,
     quoted,
@@ -29,8 +30,9 @@ def _(found: complete.RowsUsed, subject: Subject) -> Said:
         headline = f"{found.read:,} rows make {claims}, with {rounded(found.amount)} recorded"
     sentences = [f"{headline}. {_mapping(subject.settings)}"]
     if found.chosen:
-        money = rounded(sum(exclusion.amount for exclusion in found.chosen))
-        sentences.append(f"You chose to leave out {money}: {_reasons(found.chosen)}.")
+        money = sum(exclusion.amount for exclusion in found.chosen)
+        what = rounded(money) if money else "rows that hold no money"
+        sentences.append(f"You chose to leave out {what}: {_reasons(found.chosen)}.")
     return Said(headline, sentences)
 
 
@@ -64,9 +66,8 @@ def _reasons(exclusions: Iterable[Exclusion]) -> str:
 
 @say.register
 def _(found: complete.MoneyExcluded, subject: Subject) -> Said:
-    headline = (
-        f"{percent(found.effect)} of the recorded money, {rounded(found.amount)}, is left out"
-    )
+    share = percent(found.effect) if found.effect >= 0.001 else "Under 0.1%"
+    headline = f"{share} of the recorded money, {rounded(found.amount)}, is left out"
     reasons = _reasons(found.exclusions)
     return Said(headline, [f"{headline}: {reasons}. The model describes only the rest."])
 
@@ -87,7 +88,7 @@ def _(found: complete.RepeatedClaims, subject: Subject) -> Said:
     facts = (
         f"The {found.rows:,} rows hold only {found.claims:,} different values of '{found.column}'"
     )
-    change = f"a claim averages {amount(found.mean)} and not {amount(found.row_mean)}"
+    change = f"a claim averages {figure(found.mean)} and not {figure(found.row_mean)}"
     sentence = f"{facts}. With one amount for each, {change}."
     if found.accepted or found.status == "ok":
         return Said(f"Rows that share a '{found.column}' count as separate claims", [sentence])
@@ -112,7 +113,7 @@ def _(found: complete.Cliff, subject: Subject) -> Said:
 @say.register
 def _(found: complete.MarkedAsCapped, subject: Subject) -> Said:
     claims = count(found.claims, "claim")
-    change = f"the figure is {amount(found.figure)} and not {amount(subject.price()['estimate'])}"
+    change = f"the figure is {figure(found.figure)} and not {figure(subject.price()['estimate'])}"
     sentence = (
         f"'{found.column}' seems to mark {claims} as having reached a limit. If their losses were "
         f"larger than recorded, then without those limits {change}."
@@ -124,7 +125,7 @@ def _(found: complete.MarkedAsCapped, subject: Subject) -> Said:
 
 @say.register
 def _(found: complete.ReserveApart, subject: Subject) -> Said:
-    change = f"a claim averages {amount(found.mean)} and not {amount(found.row_mean)}"
+    change = f"a claim averages {figure(found.mean)} and not {figure(found.row_mean)}"
     sentence = f"'{found.column}' looks like what is still to be paid. With it, {change}."
     if found.accepted or found.status == "ok":
         return Said(f"The amounts leave out '{found.column}'", [sentence])
@@ -133,10 +134,10 @@ def _(found: complete.ReserveApart, subject: Subject) -> Said:
 
 @say.register
 def _(found: complete.NilClaims, subject: Subject) -> Said:
-    share, figure = percent(found.effect), subject.price()["estimate"]
-    over_all = amount(figure * (1 - found.effect))
+    share, paid = percent(found.effect), subject.price()["estimate"]
+    over_all = figure(paid * (1 - found.effect))
     sentence = (
-        f"{count(found.claims, 'claim')} ({share}) show no payment. The figure of {amount(figure)} "
+        f"{count(found.claims, 'claim')} ({share}) show no payment. The figure of {figure(paid)} "
         f"is for a paid claim, so it goes with a count of paid claims. Over all it is {over_all}."
     )
     if found.accepted or found.status == "ok":

@@ -4,7 +4,7 @@ from swle_core.checks import current
 from swle_core.checks.subject import Subject
 from swle_core.common.thresholds import ORDINARY_INFLATION
 from swle_core.common.words import (
-    amount,
+    figure,
     percent,
 )
 from swle_core.reading.dates import show_date
@@ -42,14 +42,14 @@ def _(found: current.Untrended, subject: Subject) -> Said:
         sentences.append(
             f"The fitted trend is {percent(fitted.rate, 1)} a year (95% interval "
             f"{percent(fitted.lower, 1)} to {percent(fitted.upper, 1)}). With it, the figure would "
-            f"be {amount(fitted.figure)} and not {amount(subject.price()['estimate'])}."
+            f"be {figure(fitted.figure)} and not {figure(subject.price()['estimate'])}."
         )
     if found.status == "ok":
         return Said("The claims are close enough in time to need no trend", sentences)
     if fitted and found.effect > found.ordinary:
         return Said(
             f"The claims {span} with no trend, and their own trend of {percent(fitted.rate, 1)} a "
-            f"year would make the figure {amount(fitted.figure)}",
+            f"year would make the figure {figure(fitted.figure)}",
             sentences,
         )
     return Said(

@@ -6,7 +6,7 @@ import numpy as np
 
 from swle_core.checks import extremes
 from swle_core.checks.subject import Subject
-from swle_core.common.words import agree, amount, count, percent, roughly
+from swle_core.common.words import agree, count, figure, percent, roughly
 from swle_core.data.audit import describe_rows
 from swle_core.pricing.extremes import ExtremeCosts
 from swle_core.wording.findings.said import Said, say
@@ -46,17 +46,16 @@ def _(found: extremes.Unreviewed, subject: Subject) -> Said:
     number = len(costs.unreviewed)
     claims = count(number, "extreme claim")
     if found.status == "ok":
-        headline = (
-            f"{claims} {agree(number, 'moves', 'move')} the figure by only {percent(found.effect)}"
-        )
+        move = f"only {percent(found.effect)}" if found.effect >= 0.001 else "less than 0.1%"
+        headline = f"{claims} {agree(number, 'moves', 'move')} the figure by {move}"
         return Said(headline, [_which(costs), _largest(costs)])
     errors = f"If {claims} {agree(number, 'is an error', 'are errors')}"
     if math.isfinite(costs.if_errors):
         headline = (
-            f"{errors}, the figure is {amount(costs.if_errors)} and not {amount(costs.price)}"
+            f"{errors}, the figure is {figure(costs.if_errors)} and not {figure(costs.price)}"
         )
     else:
-        headline = f"{errors}, the figure of {amount(costs.price)} is {percent(found.effect)} out"
+        headline = f"{errors}, the figure of {figure(costs.price)} is {percent(found.effect)} out"
     if above := costs.above_cap[0]:
         headline += f", and the cost above its cap falls by {roughly(above)} a claim"
     return Said(headline, [_which(costs), *_second_price(costs), _largest(costs)])
@@ -88,7 +87,7 @@ def _second_price(costs: ExtremeCosts) -> list[str]:
         ]
     robust = costs.ordinary.robust
     return [
-        f"The ordinary claims cost {amount(costs.ordinary_price)} a claim, on the same basis as "
+        f"The ordinary claims cost {figure(costs.ordinary_price)} a claim, on the same basis as "
         f"the figure. That is from a robust fit of the {robust.model.family.label} family "
         f"({robust.fit.label}), which leaves room for the real large losses that it expects."
     ]

@@ -11,6 +11,7 @@ from swle_core.common.words import (
     agree,
     amount,
     count,
+    figure,
     p_equals,
     percent,
     roughly,
@@ -73,8 +74,8 @@ def _(found: fit.TotalMisses, subject: Subject) -> Said:
 @say.register
 def _(found: fit.BelowRecorded, subject: Subject) -> Said:
     price = subject.price()
-    recorded, figure = amount(price["recorded"]), amount(price["estimate"])
-    headline = f"The claims already average {recorded}, against a figure of {figure}"
+    recorded, own = figure(price["recorded"]), figure(price["estimate"])
+    headline = f"The claims already average {recorded}, against a figure of {own}"
     return Said(headline, [f"{headline}. {below_recorded(found)}"])
 
 

@@ -6,6 +6,7 @@ from swle_core.common.words import (
     agree,
     amount,
     count,
+    figure,
     listing,
     percent,
     up_to,
@@ -49,7 +50,7 @@ def _(found: mature.OpenAsFinal, subject: Subject) -> Said:
 
 @say.register
 def _(found: mature.LagIgnored, subject: Subject) -> Said:
-    change = f"{amount(found.figure)} and not {amount(subject.price()['estimate'])}"
+    change = f"{figure(found.figure)} and not {figure(subject.price()['estimate'])}"
     sentence = (
         f"'{found.column}' looks like the date of settlement. Large claims settle last, and "
         f"allowing for that makes the figure {change}."
@@ -74,9 +75,9 @@ def _(found: mature.CheapLately, subject: Subject) -> Said:
 @say.register
 def _(found: mature.LagAllowedFor, subject: Subject) -> Said:
     facts = subject.settlement
-    longest, after = f"{facts.longest_lag:.1f} years", amount(facts.after)
+    longest, after = f"{facts.longest_lag:.1f} years", figure(facts.after)
     sentences = [
-        f"As they stand, the closed claims give {amount(facts.before)}. Averaged over the lags "
+        f"As they stand, the closed claims give {figure(facts.before)}. Averaged over the lags "
         f"that all the claims will finally have, as seen at {facts.as_of}, the figure is {after}."
     ]
     if facts.lists_open_claims:
@@ -102,5 +103,5 @@ def _(found: mature.LagAllowedFor, subject: Subject) -> Said:
     if found.accepted or found.status == "open":
         return Said(doubt, sentences)
     return Said(
-        f"Late settlement is allowed for, from {amount(facts.before)} to {after}", sentences
+        f"Late settlement is allowed for, from {figure(facts.before)} to {after}", sentences
     )

@@ -1,0 +1,35 @@
+"""The paper's three views, and the money check, as Plotly figures.
+
+>>> import swle_core as swle
+>>> claims, settings = swle.load_example("outliers")
+>>> swle.plots.weights(swle.analyze(claims, settings=settings)).data[-1].name
+'δ = 0.001'
+"""
+
+import plotly.graph_objects as go
+
+from swle_core.charts import drift, losses, money
+from swle_core.pricing.recommended import cost_above_ceiling
+from swle_core.result.analysis import Analysis
+
+__all__ = ["layers", "residuals", "wald", "weights"]
+
+
+def weights(result: Analysis) -> go.Figure:
+    """Each fit's weight function, over the histogram of the losses."""
+    return losses.weight_functions(result.grid)
+
+
+def residuals(result: Analysis, benchmark: float = 1.0) -> go.Figure:
+    """The standardised parameter deviance residuals from the fit at δ = `benchmark`, with bands."""
+    return drift.residual_panels(result.grid, result.fit(benchmark))
+
+
+def wald(result: Analysis, parameter: str | None = None, form: str = "wald") -> go.Figure:
+    """The Wald matrix, on all parameters or one: statistics below the diagonal, p-values above."""
+    return drift.wald_heatmap(result.grid, parameter, form)
+
+
+def layers(result: Analysis, delta: float = 1.0) -> go.Figure:
+    """What the claims cost in each layer against what the model expects, with the unchecked top."""
+    return money.layers(result.layers(delta), cost_above_ceiling(result.pricer(delta)))
