@@ -16,7 +16,7 @@ import psutil
 
 import swle_core as swle
 from benchmarks.portfolio import motor
-from swle_core.common.words import amount
+from swle_core.common.words import figure
 from swle_core.data.examples import MOTOR_FACTORS
 from tests.browser import Visitor, chromium, server
 
@@ -40,7 +40,7 @@ def say(name: str, *waits: float, note: str = "") -> None:
 
 
 def launch(browser: Any, _: Path) -> None:
-    texts, waits = [], []
+    texts = []
     for _round in range(LAUNCHES):
         visitor, start = Visitor(browser, ""), time.perf_counter()
         with server() as (visitor.address, _process):
@@ -48,10 +48,8 @@ def launch(browser: Any, _: Path) -> None:
                 visitor.page.goto(visitor.address)
                 visitor.page.wait_for_function(ON_SCREEN)
                 texts.append(time.perf_counter() - start)
-            waits.append(time.perf_counter() - start)
             visitor.page.context.close()
     say("launch to the example on screen", *texts)
-    say("launch to Plotly loaded, for the other pages", *waits)
 
 
 def one(browser: Any, folder: Path) -> None:
@@ -73,9 +71,7 @@ def one(browser: Any, folder: Path) -> None:
             "Model": [("delta", "δ = 0.5")],
             "Diagnostics": [
                 ("benchmark", "δ = 0.1"),
-                ("Wald tests",),
                 ("Score form",),
-                ("Quantile residuals",),
             ],
             "Claims": [("claim_order", "Largest loss")],
             "Pricing": [("delta", "δ = 0.03"), ("Relativities",), ("Actual against",)],
@@ -96,7 +92,7 @@ def many(browser: Any, folder: Path) -> None:
     tables = [swle.read_table(file) for file in files]
     own = [swle.find_model(tables[0], "loss", **COVER).best]  # type: ignore[arg-type]
     own += [swle.analyze(table, "loss", **COVER) for table in tables[1:]]  # type: ignore[arg-type]
-    prices = [f"{amount(result.recommended_price()['estimate'])} a claim" for result in own]
+    prices = [f"{figure(result.recommended_price()['estimate'])} a claim" for result in own]
     with server("--server.disconnectedSessionTTL", str(GRACE)) as (address, process):
 
         def memory(moment: str) -> None:
@@ -111,7 +107,7 @@ def many(browser: Any, folder: Path) -> None:
         beside_a_search(visitors[0], visitors[1:])
         for visitor, file, price in zip(visitors, files, prices, strict=True):
             visitor.go("Report")
-            visitor.page.get_by_text("Limits of this figure").wait_for()
+            visitor.page.get_by_text("Save as a picture").wait_for()
             if price not in visitor.text:
                 raise SystemExit(f"{file.name} should cost {price}, but shows:\n{visitor.text}")
         print("each visitor sees their own price")

@@ -37,8 +37,8 @@ TARGETS = [
     ("complete gamma", "glum", None),
     *((family, "lifelines loglogistic", 1.0) for family in HEAVY),
     *((family, "lifelines loglogistic", 2.0) for family in FLEXIBLE),
-    ("search, 10,000", "lifelines, 10,000", 10.0),
-    ("search", "lifelines", 5.0),
+    ("search, 10,000", "lifelines, 10,000", 7.0),
+    ("search", "lifelines", 4.0),
 ]
 
 

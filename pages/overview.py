@@ -17,14 +17,18 @@ left, right = st.columns([7, 2], vertical_alignment="center")
 left.html(screen.question)
 with right:
     searching = advice.main_button(shown)
-if searching:
-    advice.run_search()
+progress = st.container()
 
 with st.container(key="chart_layers"):
     st.html(ahead.screen_charts(shown))
 checks.all_five(shown)
 
 with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+    if not (advice.search_comes_first(shown) or result.settings.searched):
+        searching = advice.find_button(primary=False)
     advice.undo()
     checks.reopen(shown)
     show.caption(shown.search.text if shown.search else None)
+if searching:
+    with progress:
+        advice.run_search()

@@ -61,7 +61,8 @@ class Visitor:
 
     def __init__(self, browser, address, **context):
         context = {"viewport": {"width": 1280, "height": 900}} | context
-        self.page = browser.new_context(**context).new_page()
+        is_a_new_tab = not hasattr(browser, "new_context")  # given a context in place of a browser
+        self.page = (browser if is_a_new_tab else browser.new_context(**context)).new_page()
         self.page.set_default_timeout(90_000)
         self.address, self.requests, self._finished = address, [], 0
         self.only_a_panel = False  # did the last run leave the rest of the page alone?

@@ -14,7 +14,7 @@ from swle_core.model.fits import Fit
 from swle_core.numerics.arrays import Mask
 
 _PANEL, _GAP = 135, 75  # pixels
-_GUTTER = 0.055  # of the figure's width
+_GUTTER = 0.25  # of one column's width
 
 
 def _ticks(fits: Sequence[Fit]) -> list[str]:
@@ -35,7 +35,8 @@ def residual_panels(
     rows = -(-len(names) // columns)
     panel = _PANEL if rows > 1 else 220
     height = rows * (panel + _GAP) - _GAP
-    pitch = (1 + _GUTTER) / columns
+    gutter = _GUTTER / columns
+    pitch = (1 + gutter) / columns
     places = np.flatnonzero([fit.converged for fit in fits.fits])
     colours = [
         style.BLUE if np.isnan(f.delta) else style.delta_colour(f.delta) for f in fits.converged
@@ -69,7 +70,7 @@ def residual_panels(
         layout[f"xaxis{n}"] = style.category_axis(
             _ticks(fits.fits), _axis_title(fits) if last_row else ""
         ) | {
-            "domain": [left, min(left + pitch - _GUTTER, 1)],
+            "domain": [left, min(left + pitch - gutter, 1)],
             "anchor": f"y{n}",
             "tickfont": {"size": 11},
             "automargin": False,
@@ -83,9 +84,8 @@ def residual_panels(
             "automargin": False,
             "title": {"text": "Residual, in SEs" if column == 0 else ""},
         }
-        title = f"<b>{style.literal(fits.model.parameters.label(name), 26)}</b>" + (
-            " ◆ drifts" if drifts.any() else ""
-        )
+        mark = "◆ " if drifts.any() else ""
+        title = f"{mark}<b>{style.literal(fits.model.parameters.label(name), 22)}</b>"
         anchor = {"x": left, "y": top, "xanchor": "left", "yanchor": "bottom", "showarrow": False}
         layout["annotations"].append({"text": title, "xref": "paper", "yref": "paper", **anchor})
     # Margins that fit themselves would have the browser draw every panel twice.

@@ -19,7 +19,12 @@ from swle_core.options.option import Topic
 Ruled = Literal["real", "left out", "corrected"]
 
 # What a search found holds only for as long as these stay as they were.
-_SEARCHED = (*options_on(Topic.MODEL), "loss", "deductible", "limit", "amounts", "limit_caps")
+_SEARCHED = (
+    *options_on(Topic.MODEL),
+    *("loss", "add", "subtract", "claim_id", "valued", "transactions", "counts", "totals"),
+    *("deductible", "deductible_of", "limit", "amounts", "limit_caps", "censored", "closed_date"),
+    *("truncated_above", "censored_below", "loss_upper", "bands"),
+)
 _NEEDS = {name: option.needs for name, option in OPTIONS.items() if option.needs}
 
 

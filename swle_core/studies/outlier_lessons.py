@@ -14,10 +14,10 @@ from swle_core.studies.lessons import TRUE_MEAN, even_levels
 SIZES = (500, 1_000, 2_000, 5_000)
 STORIES = {
     "A right model": "The claims are lognormal. Nothing moves, and no cell is marked.",
-    "Outliers": "One claim in 400 is 1,000 times too large. The spread drops at once and then "
-    "settles, and the first fit differs from all the others.",
-    "A wrong model": "The claims are Gamma. The spread keeps moving as δ falls, so the robust "
-    "fits disagree too.",
+    "Outliers": "One claim in 400 is 1,000 times too large. The spread drops once and then holds "
+    "still, so only the MLE disagrees with the others.",
+    "A wrong model": "The claims are Gamma, and the model lognormal. The estimates keep moving as "
+    "δ falls, so the robust fits disagree too.",
 }
 ERROR_PERCENTS = (0.0, 0.5, 1.0, 2.0, 3.0)
 _SPREAD, _DELETED = 0.8, 0.03
@@ -37,7 +37,7 @@ def three_stories(size: int) -> dict[str, Analysis]:
     gamma = gammaincinv(2.0, even_levels(size)) * TRUE_MEAN / 2
     books = _lognormal(size), _spoilt(size, 1 / 400, 1_000), gamma
     return {
-        title: analyze(pd.DataFrame({"loss": losses}), "loss", deltas=(0.1, 0.01, 0.001))
+        title: analyze(pd.DataFrame({"loss": losses}), "loss", deltas=(0.5, 0.1, 0.01))
         for title, losses in zip(STORIES, books, strict=True)
     }
 

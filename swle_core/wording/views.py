@@ -30,8 +30,9 @@ def view_notes(
         ),
         "residuals": View(
             "Standardised parameter deviance residuals",
-            "How far each estimate moves as δ falls, in standard errors, with its 95% band. Under "
-            "a right model the bands hold zero, though among many a few miss it by chance.",
+            "How far each estimate moves as δ falls, in standard errors, with its 95% band. A "
+            "diamond marks a band that misses zero. Under "
+            "a right model only a few do, by chance.",
             _residuals(grid, benchmark or grid.fits[0]),
         ),
         "wald": View(

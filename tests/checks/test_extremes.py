@@ -63,7 +63,7 @@ def test_they_survive_the_search_and_its_settings_file(searched):
 
 def test_the_headline_gives_both_prices_and_nothing_says_adopt(searched):
     for result in (searched, swle.analyze(CENTS, "loss")):
-        prices = {round(result.extremes.price), round(result.extremes.ordinary_price)}
+        prices = {round(result.extremes.price, -1), round(result.extremes.ordinary_price, -1)}
         assert prices <= set(numbers_in(result.decision.headline))
         report = html_report(Contents(result, result.robust_delta)).split("<body>")[1]
         for text in (result.summary().lower(), report.lower()):

@@ -138,7 +138,7 @@ def test_a_capped_figure_comes_with_the_whole_cost_above_its_cap():
     assert price["estimate"] + price["above_cap"] == approx(law.mean(), rel=0.01)
     assert price["above_cap_lower"] < price["above_cap"] < price["above_cap_upper"] < np.inf
     assert f"up to {price['cap']:,.0f}" in figure_label(price)
-    assert "unchecked" in layer_bars(result.layers(), cost_above_ceiling(result.pricer()))
+    assert "unchecked" in layer_bars(result.layers(), cost_above_ceiling(result.pricer()), 0.05)
 
 
 def test_a_tail_by_risk_prices_a_cheap_segments_high_layer():

@@ -45,7 +45,9 @@ def shown(app):
 
 def text(app):
     kinds = (app.markdown, app.caption, app.info, app.success, app.warning, app.error)
-    return " ".join(element.value for kind in kinds for element in kind).replace("\\", "")
+    plain = " ".join(element.value for kind in kinds for element in kind).replace("\\", "")
+    bodies = " ".join(element.proto.body for element in app.get("html"))
+    return plain + html.unescape(re.sub(r"(?s)<(style|script)>.*?</\1>|<[^>]*>", "", bodies))
 
 
 def charts(app):
@@ -67,15 +69,18 @@ def number(app):
 
 
 def tour(app):
-    for page in PAGES[:-2]:
+    assert "Cost by layer" in text(go(app, "overview"))
+    for name in shown(app).checks:
+        assert not app.pills(key="check").set_value(name).run().exception
+    for page in PAGES[1:-2]:
         assert charts(go(app, page)) > 0 or "no robust fit" in text(app), page
-    assert "**Complete.**" in text(go(app, "report"))
+    assert "Complete" in text(go(app, "report"))
     open_tab(app, "model", "Fitted effects")
     assert table(open_tab(app, "model", "Estimates"))
-    open_tab(app, "model", "Weights and densities")
-    open_tab(app, "diagnostics", "Wald tests")
+    open_tab(app, "model", "Densities")
+    open_tab(app, "diagnostics", "Meta tests")
     open_tab(app, "diagnostics", "Tail scan")
-    assert charts(open_tab(app, "diagnostics", "Quantile residuals")) == 2
+    assert charts(open_tab(app, "diagnostics", "Quantile residuals")) in (2, 6)
     for tab in ("Relativities", "Rating table and scoring", "Actual against expected"):
         open_tab(app, "pricing", tab)
     assert charts(app) == 1

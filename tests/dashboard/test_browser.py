@@ -54,7 +54,7 @@ def test_a_deep_link_is_the_servers_first_request(browser):
     with server() as (address, _):
         visitor = Visitor(browser, address)
         visitor.open("diagnostics")
-        assert "Which estimates drift?" in visitor.text
+        assert "Standardised parameter deviance residuals" in visitor.text
         assert "not found" not in visitor.page.inner_text("body")
         visitor.open("learn?lesson=Efficiency&contamination=5.0")
         assert "The MLE's mean is off by +4" in visitor.text  # 5% of the claims, 9 times more each
@@ -71,12 +71,11 @@ def test_upload_map_and_find_the_three_kinds_of_chart(visitor):
         visitor.choose("covariates", name)
     visitor.go("Model")
     assert page.locator(".st-key-covariates").inner_text().split()[1:3] == ["x1", "x2"]
-    assert page.locator(".st-key-chart_weights .scatterlayer .trace").count() == 2 + 5
     visitor.go("Diagnostics")
+    assert page.locator(".st-key-chart_weights .scatterlayer .trace").count() == 2 + 5
     assert page.locator(".st-key-chart_drift .subplot").count() == 4
-    visitor.click("Wald tests")
     statistic = swle.analyze(swle.read_table(file), **COVERED).pairwise()[0].iloc[1, 0]
-    assert f"{statistic:.2f}" in page.locator(".st-key-chart_wald_all .heatmaplayer").text_content()
+    assert f"{statistic:.2f}" in page.locator(".st-key-chart_wald .heatmaplayer").text_content()
 
 
 @pytest.mark.long
@@ -94,7 +93,7 @@ def test_from_upload_to_verdict_remedy_price_report_and_back(visitor, browser, a
         visitor.page.get_by_text("Let the dispersion vary").click()
     visitor.click("Apply")
     visitor.go("Overview")
-    assert "Ready: the model reproduces" in visitor.text
+    assert "Ready to price. The model reproduces" in visitor.text
     visitor.go("Pricing")
     prices = visitor.page.get_by_test_id("stMetricValue").all_inner_texts()
     assert prices[2] == f"{(claims['loss'] - claims['deductible']).mean():,.0f}"
@@ -109,7 +108,8 @@ def test_from_upload_to_verdict_remedy_price_report_and_back(visitor, browser, a
 
     reader = Visitor(browser, report.as_uri(), offline=True)
     reader.page.goto(report.as_uri())
-    assert "Ready: the model reproduces" in reader.page.inner_text("h1")
+    assert "Ready to price" in reader.page.inner_text(".first")
+    assert reader.download("Save as a picture").read_bytes().startswith(b"\x89PNG")
     assert (
         reader.page.locator("figure:has(.main-svg)").count()
         == reader.page.locator("figure").count()
@@ -140,13 +140,14 @@ def test_from_upload_to_a_priced_report_in_five_actions(browser, address, tmp_pa
     claims.head(900).to_csv(file := tmp_path / "fires.csv", index=False)
     visitor = Visitor(browser, address, viewport={"width": 1280, "height": 720})
     page, main = visitor.page, visitor.page.get_by_test_id("stMain")
-    visitor.open("data")
+    visitor.open()
     visitor.upload(file)  # 1
     with visitor.rerun():
         main.get_by_text("The columns are right").click()  # 2
     button = page.get_by_role("button", name="Find a model")
     for part in (
-        page.get_by_test_id("stAlert").first,
+        page.locator(".asked"),
+        page.locator(".st-key-check"),
         page.locator(".st-key-chart_layers"),
         button,
     ):
@@ -227,10 +228,8 @@ def test_a_real_file_through_every_page(visitor):
     visitor.choose("family", f"{FAMILIES[family].tail} · {FAMILIES[family].label}")
     for title in ("Overview", "Diagnostics", "Claims", "Compare", "Pricing", "Report"):
         visitor.go(title)
-    assert (
-        swle.analyze(swle.read_table(file), family=family, **mapping).decision.headline
-        in visitor.text
-    )
+    result = swle.analyze(swle.read_table(file), family=family, **mapping)
+    assert f"{result.recommended_price()['estimate']:.3g} a claim" in visitor.text
 
 
 @pytest.mark.long
@@ -278,3 +277,48 @@ def test_from_upload_to_a_corrected_price_in_five_actions(visitor):
     with visitor.rerun():
         visitor.page.get_by_text("See the result").click()  # 5
     assert "Ready" in visitor.text
+
+
+@pytest.mark.long
+def test_each_tab_gets_its_own_work_back_and_a_link_gives_none_away(
+    visitor, browser, address, tmp_path
+):
+    second, stranger = Visitor(visitor.page.context, address), Visitor(browser, address)
+    for tab, name in ((visitor, "first"), (second, "second")):
+        portfolio(n=100).to_csv(file := tmp_path / f"{name}.csv", index=False)
+        tab.open("data")
+        tab.upload(file)
+    steps = visitor.page.evaluate("history.length")
+    visitor.go("Overview")
+    assert visitor.page.evaluate("history.length") == steps + 1
+    second.go("Overview")
+    second.page.close()
+    with visitor.rerun():
+        visitor.page.reload()
+    assert "first.csv" in visitor.text
+    link = visitor.page.url.removeprefix(f"{address}/")
+    visitor.page.goto("about:blank")
+    stranger.open(link)
+    assert "This is a simulated example" in stranger.text
+    stranger.page.context.close()
+
+
+@pytest.mark.long
+def test_nothing_runs_off_the_side_of_a_phone(browser, address):
+    visitor = Visitor(browser, address, viewport={"width": 390, "height": 800})
+    for path in ("", "diagnostics"):
+        visitor.open(path)
+        assert visitor.page.get_by_test_id("stMain").evaluate("main => main.scrollWidth") <= 390
+    assert not visitor.page.locator(".st-key-chart_wald .modebar").is_visible()
+    visitor.page.context.close()
+
+
+@pytest.mark.long
+def test_a_users_own_modules_do_not_stop_the_dashboard(browser, tmp_path):
+    for name in ("secrets", "numbers"):
+        (tmp_path / f"{name}.py").write_text("raise SystemExit('imported')")
+    with server(cwd=tmp_path) as (address, _):
+        visitor = Visitor(browser, address)
+        visitor.open()
+        assert "a claim" in visitor.text
+        visitor.page.context.close()

@@ -48,7 +48,7 @@ def test_choosing_and_dating_the_claims(app):
     claims = claims.assign(loss=claims["loss"].clip(upper=6_000), zone=1 + claims.index % 3)
     upload(app, claims)
     press(app, "Use 6,000 as the limit")
-    press(app, "Fit a trend")
+    app.selectbox(key="trend").set_value("Fitted").run()
     app.multiselect(key="covariates").select("zone").run()
     assert "taken as a category" in text(app)
     app.multiselect(key="keep_columns").set_value(["zone", "date"]).run()
@@ -92,3 +92,21 @@ def test_questions_about_a_file_have_controls_that_settle_them(app):
 def test_a_message_that_is_waiting_is_shown_below_a_panel(app):
     app.session_state["workspace"].refusal = "That was refused."
     assert go(app, "data").error[0].value.startswith("That was refused")
+
+
+def test_a_question_is_answered_in_one_click_and_undone(app):
+    upload(app, (CASES / "valuations.csv").read_bytes())
+    assert "Do some rows belong to the same claim?" in text(app)
+    press(app, "latest valuation")
+    assert shown(app).audit.rows_used == 400
+    assert "Do some rows" not in text(app)
+    press(app, "Undo the remedy")
+    assert shown(app).audit.rows_used == 1209
+
+
+def test_a_suggested_factor_is_ticked(app):
+    upload(app, portfolio())
+    app.pills(key="suggested").set_value(["x"]).run()
+    assert shown(app).settings.covariates == ("x",)
+    app.pills(key="suggested").set_value([]).run()
+    assert shown(app).settings.covariates == ()

@@ -27,10 +27,26 @@ from swle_core.options.terms import Terms
 
 
 def test_the_first_screen_is_an_analysed_example(app):
-    assert "simulated" in text(app)
-    assert shown(app).decision.headline in text(app)
-    assert shown(app).decision.label in app.sidebar.markdown[-1].value
-    assert all(check.headline in text(go(app, "report")) for check in shown(app).checks.values())
+    result = shown(app)
+    assert "This is a simulated example" in text(app)
+    assert result.checks["extremes"].headline in text(app)
+    assert result.decision.label in app.sidebar.markdown[-1].value
+    for name, check in result.checks.items():
+        assert check.headline in text(app.pills(key="check").set_value(name).run())
+    assert all(check.mark in text(go(app, "report")) for check in result.checks.values())
+
+
+def test_text_about_a_search_goes_with_its_mapping(app):
+    upload(app, portfolio(n=70, covered=True))
+    press(go(app, "overview"), "Find a model")
+    assert "models tried" in text(app)
+    switch = go(app, "diagnostics").segmented_control(key="diagnosed")
+    assert shown(app).extremes.ordinary.verdict.headline in text(
+        switch.set_value("The ordinary model").run()
+    )
+    go(app, "data").selectbox(key="limit").set_value("(none)").run()
+    assert "models tried" not in text(go(app, "overview"))
+    assert "chosen among" not in text(go(app, "diagnostics"))
 
 
 @pytest.mark.long
@@ -38,7 +54,7 @@ def test_every_page_with_each_example_in_one_session(app):
     for example in ("motor", "clean", "outliers"):
         go(app, "data").selectbox(key="example").set_value(example).run()
         tour(app)
-        open_tab(app, "diagnostics", "Drift")
+        open_tab(app, "diagnostics", "Quantile residuals")
         open_tab(app, "pricing", "Limits, deductibles and layers")
 
 
@@ -153,7 +169,7 @@ def test_compare_keeps_what_is_pinned_and_what_the_search_tried(app):
     assert "takes the recorded losses as they stand" in text(app)
     press(app, "Find a model")
     assert len(models()) == 8
-    assert f"chosen among {len(shown(app).models_tried)}" in text(go(app, "overview"))
+    assert f"chosen among {len(shown(app).models_tried)}" in text(go(app, "diagnostics"))
     press(app, "Undo the search")
     assert shown(app).settings.searched == 0
     next(box for box in go(app, "compare").selectbox if box.label == "Switch to").set_value(
@@ -179,7 +195,7 @@ def test_the_model_page_proposes_flat_amounts_and_a_threshold(app):
     go(app, "model")
     for label in ("Use the amounts found", "Start it at"):
         unfold(app, "tail_group")
-        assert charts(app) >= 4
+        assert charts(app) == 3  # two for the threshold, and the densities
         app.session_state["tail_group"] = True
         press(app, label)
     assert shown(app).settings.flat_amounts == (750,)
@@ -190,12 +206,12 @@ def test_the_model_page_proposes_flat_amounts_and_a_threshold(app):
 
 
 def test_the_tail_scan_and_the_bootstrap_do_not_refit(app):
-    result = shown(open_tab(app, "diagnostics", "Wald tests"))
+    result = shown(open_tab(app, "diagnostics", "Meta tests"))
     app.number_input(key="replications").set_value(19)
-    app.session_state["diagnostics_tab"] = "Wald tests"
+    app.session_state["diagnostics_tab"] = "Meta tests"
     next(b for b in app.button if "Bootstrap" in b.label).click().run()
     assert "from 19 replications" in text(app)
-    assert charts(open_tab(app, "diagnostics", "Tail scan")) == 4
+    assert charts(open_tab(app, "diagnostics", "Tail scan")) == 4 + 4
     assert shown(app.run()) is result
     assert (result.settings.tail_scan, result.settings.bootstrap) == (True, 19)
 
@@ -219,7 +235,7 @@ def test_saved_terms_come_back_and_a_file_of_risks_is_scored(app):
     go(app, "report").file_uploader(key="settings_file").set_value(
         ("s.json", saved, "application/json")
     ).run()
-    assert "capped at 12,345" in text(app)
+    assert "for losses up to 12,345" in text(app)
     open_tab(app, "pricing", "Rating table and scoring")
     app.session_state["pricing_tab"] = "Rating table and scoring"
     app.file_uploader(key="risks").set_value(
@@ -252,7 +268,7 @@ def test_a_saved_bootstrap_waits_for_its_button(app):
     go(app, "report").file_uploader(key="settings_file").set_value(file).run()
     assert shown(app).bootstrap is None
     assert (
-        open_tab(app, "diagnostics", "Wald tests").number_input(key="replications100000").value
+        open_tab(app, "diagnostics", "Meta tests").number_input(key="replications100000").value
         == 100_000
     )
 

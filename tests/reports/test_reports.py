@@ -206,7 +206,9 @@ def test_the_layer_bars_are_drawn_to_scale_and_mark_a_miss():
     table = pd.DataFrame(
         {"bottom": [0, 1e3], "top": [1e3, 5e3], "actual": [8e4, 4e4], "expected": [8e4, 1e4]}
     ).assign(ratio=[1, 4], upper=[1.25, 6], miss=[False, True])
-    drawn = layer_bars(table)
+    drawn = layer_bars(table, (0, 0), 0.05)
+    assert "within chance" in layer_bars(table.assign(miss=False), (0, 0), 0.05)
+    assert "within chance" not in drawn
     bars = re.findall(r'class="(\w+)" style="left: ([\d.]+)%; width: ([\d.]+)%', drawn)
     assert [(kind, float(left), float(width)) for kind, left, width in bars] == [
         *[("actual", 0, 80), ("expected", 0, 80), ("chance", 60, 40)],

@@ -48,11 +48,6 @@ def error(text: object) -> None:
     st.error(literal(text), icon=":material/error:")
 
 
-def on_a_phone() -> bool:
-    """A figure's panels are laid out on the server, which cannot measure the screen."""
-    return "Mobi" in st.context.headers.get("User-Agent", "")
-
-
 def chart(figure: go.Figure, key: str) -> None:
     st.plotly_chart(figure, key=f"chart_{key}", config=CONFIG)
 

@@ -31,14 +31,14 @@ def three_views() -> None:
                 weights.update_layout(height=190, showlegend=False, margin_t=8),
                 f"story_weights_{k}",
             )
-            spread = drift.residual_panels(result.grid, result.mle, slice(-1, None))
-            show.chart(spread.update_layout(height=215), f"story_residuals_{k}")
+            residuals = drift.residual_panels(result.grid, result.mle)
+            show.chart(residuals.update_layout(height=215), f"story_residuals_{k}")
             show.chart(drift.wald_heatmap(result.grid).update_layout(height=270), f"story_wald_{k}")
             st.markdown(outlier_lessons.STORIES[title])
     notice(
         st.container(),
-        "Each column fits a lognormal, and shows the weight functions, the deviance residuals of "
-        "the spread φ and the Wald matrix. Look at whether the robust fits agree with each other.",
+        "Each column fits the same family, and shows the weight functions, the deviance residuals "
+        "and the Wald matrix. Look at whether the robust fits agree with each other.",
     )
 
 
@@ -50,7 +50,7 @@ def keying_errors() -> None:
     percent = text.select_slider(
         "Claims keyed in cents",
         outlier_lessons.ERROR_PERCENTS,
-        2.0,
+        1.0,
         "{:g}%".format,
         key="in_cents",
         **LINKED,
@@ -63,7 +63,7 @@ def keying_errors() -> None:
     )
     notice(
         text,
-        "A flexible curve gives the errors a component of their own, so it passes every test and "
+        "A flexible curve gives the errors a component of their own, so it fits them and "
         "prices them. Deleting takes real large claims with the errors, and nothing puts them "
         "back. "
         "The SWLE's term E*[s] does: it subtracts what the weight would remove from clean claims.",

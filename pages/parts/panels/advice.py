@@ -24,6 +24,11 @@ def find_button(*, primary: bool, label: str = "Find a model") -> bool:
     )
 
 
+def search_comes_first(shown: Shown) -> bool:
+    step = ahead.checks(shown)[shown.result.review.first_step]
+    return any(remedy.search for remedy in step.remedies)
+
+
 def main_button(shown: Shown) -> bool:
     """The one thing that matters most. Returns whether a search was asked for."""
     review = shown.result.review
@@ -34,7 +39,7 @@ def main_button(shown: Shown) -> bool:
     elif step.name == "extremes":
         if st.button("Review them", type="primary", icon=":material/manage_search:"):
             st.switch_page("claims.py")
-    elif any(remedy.search for remedy in step.remedies):
+    elif search_comes_first(shown):
         return find_button(primary=True)
     elif step.remedies and not state.workspace().failure:
         at_one_click(step.remedies[0], "main_remedy", primary=True)

@@ -43,11 +43,7 @@ def _evidence(shown: Shown, check: Check) -> None:
         st.page_link("claims.py", label="Review the claims", icon=":material/manage_search:")
     elif check.name == "fit":
         show.warnings(result.diagnosis.fit_warnings)
-        with st.container(horizontal=True, vertical_alignment="center"):
-            searching = advice.find_button(primary=False, label="Search for a better model")
-            st.page_link("diagnostics.py", label="See the evidence", icon=":material/troubleshoot:")
-        if searching:
-            advice.run_search()
+        st.page_link("diagnostics.py", label="See the evidence", icon=":material/troubleshoot:")
         by_layer = price_exhibits.layers(result.layers(), result.settings.tolerance)
         for item in (by_layer, price_exhibits.segments(result)):
             if len(item.text):

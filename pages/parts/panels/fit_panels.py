@@ -1,5 +1,8 @@
 """Residual panels and Wald heatmaps, for the δ grid and for the tail scan alike."""
 
+import math
+from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import streamlit as st
@@ -29,12 +32,16 @@ def residuals(shown: Shown, fits: FitSet, benchmark: Fit, key: str) -> None:
             key=f"{key}_page",
             width=200,
         )
-    page = slice(start, start + _PANELS)
-    columns = 1 if show.on_a_phone() else 4
-    figure = shown.memo.get(
-        (key, benchmark, start), lambda: drift.residual_panels(fits, benchmark, page, columns)
-    )
-    show.chart(figure, key)
+    # Two figures side by side, which stack on a phone
+    end = min(start + _PANELS, len(names))
+    middle = min(start + 2 * math.ceil((end - start) / 4), end) if end - start > 2 else start + 1
+    with st.container(key=f"chart_{key}"):
+        places = st.columns([2, 1] if end - start == 3 else 2)
+        for place, (first, last) in zip(places, pairwise((start, middle, end)), strict=True):
+            if first < last:
+                draw = partial(drift.residual_panels, fits, benchmark, slice(first, last), 2)
+                with place:
+                    show.chart(shown.memo.get((key, benchmark, first), draw), f"{key}_{first}")
     if fits.model.family.shape_names:
         st.caption("The shapes move together, so quantiles of the claims stand for them.")
 
