@@ -18,10 +18,13 @@ from benchmarks.portfolio import CLASSIC, FLEXIBLE, HEAVY, motor, whole_analysis
 from swle_core.common import limits
 from swle_core.numerics.gamma_table import shape_table
 
+UNNEEDED = "unneeded mixture"  # two lognormals, fitted to lognormal claims
+
 
 def measure(family: str, rows: int, parameters: int, rounds: int) -> tuple[float, float]:
     """Median seconds, and the peak resident gigabytes of a process that does nothing else."""
-    claims, options = motor(rows, family), {}
+    book, family = ("lognormal", "lognormal_mixture") if family == UNNEEDED else (family, family)
+    claims, options = motor(rows, book), {}
     if parameters > 12:
         zones = np.random.default_rng(1).integers(parameters - 11, size=rows)
         claims["zone"] = np.char.add("Z", zones.astype(str))
@@ -55,7 +58,7 @@ def report(family: str, rows: int, parameters: int = 12, before: float | None = 
 
 
 def main(*families: str) -> None:
-    for family in families or CLASSIC + HEAVY + FLEXIBLE:
+    for family in families or (*CLASSIC, *HEAVY, *FLEXIBLE, UNNEEDED):
         seconds = None
         for rows in (10_000, 100_000, 1_000_000):
             seconds = report(family, rows, before=seconds)

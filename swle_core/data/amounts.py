@@ -59,7 +59,8 @@ def read_amounts(table: pd.DataFrame, settings: Settings) -> tuple[Amounts, Audi
         "loss is not a number": text,
         "loss is infinite": np.isinf(losses),
     }
-    audit.restate(losses * each)
+    if settings.claim_id or settings.loss_upper:
+        audit.restate(losses * each)
     if settings.counts is not None:
         faults["count of claims is blank or not positive"] = np.asarray(np.isnan(counts))
         counts = np.nan_to_num(counts, nan=1.0)

@@ -11,6 +11,7 @@ from swle_core.common.words import quoted
 from swle_core.distributions.quantiles import draw_between
 from swle_core.distributions.regression import simulated
 from swle_core.families import FAMILIES
+from swle_core.numerics.arrays import Array
 from swle_core.options.settings import Settings
 from swle_core.reading.source import Source
 
@@ -64,6 +65,25 @@ def _property(rng: np.random.Generator, n: int = 4_000) -> pd.DataFrame:
         }
     )
     return table[loss > table["deductible"]].reset_index(drop=True)
+
+
+def _loss_run(rng: np.random.Generator, n: int = 3_000) -> pd.DataFrame:
+    """Six years of claims, rising 5% a year. The large ones settle last, and 20 are in cents."""
+    arose, (own, noise) = np.sort(rng.uniform(0, 6, n)), rng.standard_normal((2, n))
+    trade = rng.choice(["Retail", "Office", "Builder"], n, p=[0.5, 0.3, 0.2])
+    effect = np.select([trade == "Office", trade == "Builder"], [-0.25, 0.5], 0.0)
+    paid = np.exp(8.2 + effect + 0.9 * own) * 1.05 ** (arose - 6)
+    closed = arose + np.exp(-0.6 + 0.5 * own + 0.6 * noise)
+    paid[rng.choice(np.flatnonzero(closed < 6), 20, replace=False)] *= 100
+    paid[closed >= 6] *= rng.uniform(0, 0.6, np.sum(closed >= 6))  # what has been paid so far
+
+    def day(years: Array) -> pd.Index:
+        days = pd.to_timedelta(np.floor(np.where(years < 6, years, np.nan) * 365.25), "D")
+        return (pd.Timestamp("2020-01-01") + days).strftime("%Y-%m-%d")
+
+    columns = {"claim_no": [f"L{number:05}" for number in range(1, n + 1)], "trade": trade}
+    dates = {"loss_date": day(arose), "closed_date": day(closed)}
+    return pd.DataFrame(columns | dates | {"paid_eur": paid.round(2)})
 
 
 def simulate_motor(
@@ -139,6 +159,13 @@ EXAMPLES = {
         Settings("loss", deductible="deductible", covariates=("use", "sprinklers")),
         _property,
     ),
+    "loss_run": Example(
+        "A loss run with keying errors and open claims",
+        "3,000 liability claims over six years. Some are still open, the cost rises 5% a year, and "
+        "20 amounts were keyed in cents.",
+        Settings("paid_eur", date="loss_date", closed_date="closed_date", covariates=("trade",)),
+        _loss_run,
+    ),
 }
 
 
@@ -146,7 +173,8 @@ def load_example(name: str) -> tuple[pd.DataFrame, Settings]:
     """A simulated table of claims, and the settings that map its columns.
 
     `name` is "outliers" (a few keying errors), "clean" (a model that holds exactly), "motor" (a
-    spread that varies by risk) or "property" (a heavy tail). Each call gives the same claims.
+    spread that varies by risk), "property" (a heavy tail) or "loss_run" (keying errors, open
+    claims and inflation). Each call gives the same claims.
 
     >>> claims, settings = load_example("outliers")
     >>> list(claims), settings.limit

@@ -42,6 +42,7 @@ class Diagnosis:
             self.overall_p_value = self.grid.agreement(fits[0])
             self.fit_warnings = fit_warnings(list(self.severities.values()), anchor)
             self.judgement = judge(self.grid, self.overall_p_value, self.quantile_residuals)
+        model.sample.release()
         self.design_warnings = design_warnings(model.claims, model.design)
         notices, spikes = model.claims.audit.notices, spike_warnings(model.claims)
         self.data_warnings = [

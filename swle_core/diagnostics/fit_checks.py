@@ -1,6 +1,7 @@
 """What can be seen to be wrong only after the fit."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -35,7 +36,8 @@ def fit_warnings(severities: Sequence[Severity], anchor: Anchor) -> list[str]:
             f"{share} of the fitted distribution lies {where}, where no claim was seen. "
             "Ground-up figures are extrapolation; rely only on figures for the covered range."
         )
-    index = {s.fit.label: s.smooth.tail_index.min() for s in severities if s.fit.converged}
+    # On copies, so that each fit does not keep every claim's parameters in memory
+    index = {s.fit.label: replace(s).smooth.tail_index.min() for s in severities if s.fit.converged}
     if heavy := [label for label, value in index.items() if value <= 1]:
         which = "every fit" if len(heavy) == len(index) > 1 else listing(heavy)
         some = " for some risks" if model.settings.dispersion and not model.tail else ""

@@ -1,5 +1,6 @@
 """Rows with nearly the same fitted distribution, merged so that portfolio averages are cheap."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import overload
 
@@ -32,11 +33,16 @@ class Cells:
         if size <= _FEW:
             return cls(None, weights)
         width = np.min(law.width)
-        with np.errstate(divide="ignore"):
-            axes = [family.position(law.mu) / (step * width), law.log_phi / step]
-            axes += [family.position(bound) / (3 * FINE * width) for bound in bounds]
+
+        def axes() -> Iterator[Values]:
+            yield from (family.position(law.mu) / (step * width), law.log_phi / step)
+            for bound in bounds:
+                with np.errstate(divide="ignore"):
+                    axis = family.position(bound) / (3 * FINE * width)
+                yield axis
+
         index = np.zeros(size, dtype=np.int64)
-        for axis in axes:
+        for axis in axes():
             if np.ndim(axis):
                 codes, levels = pd.factorize(np.rint(axis))
                 index = pd.factorize(index * levels.size + codes)[0] if index.any() else codes

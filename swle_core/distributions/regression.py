@@ -13,8 +13,10 @@ from swle_core.distributions.predictors import Predictors
 from swle_core.distributions.scale import Scale
 from swle_core.families.base import NO_TILT, Family, Law
 from swle_core.families.links import Link
-from swle_core.numerics.arrays import Array, Rows, Values, pick_pair, shared
+from swle_core.numerics.arrays import Array, Rows, Values, pick_pair, shared, strips
 from swle_core.numerics.tabulation import tabulate
+
+_AT_ONCE = 250_000  # risks. Each takes a dozen numbers of working memory.
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,11 @@ class Regression(Distribution):
         return np.broadcast_to(law.family.tail_index(law.phi, law.shapes), self.size)
 
     def log_mass(self, lower: Values, upper: Values) -> Array:
+        if self.size > _AT_ONCE:
+            parts = strips(self.size, _AT_ONCE)
+            return np.concatenate(
+                [self.take(s).log_mass(*pick_pair((lower, upper), s)) for s in parts]
+            )
         bounds = self.scale.to_working(shared(lower)), self.scale.to_working(shared(upper))
         if np.all(bounds[0] == self.scale.family.floor) and np.all(bounds[1] == np.inf):
             return np.zeros(self.size)
@@ -84,7 +91,7 @@ class Regression(Distribution):
         return replace(self, predictors=predictors)
 
     def cells(self, *bounds: Values, weights: Values = 1.0, step: float = FINE) -> Cells:
-        working = (self.scale.to_working(bound) for bound in bounds)
+        working = (self.scale.to_working(shared(bound)) for bound in bounds)
         return Cells.of(self.law, *working, weights=weights, step=step)
 
     def merged(self, cells: Cells) -> "Regression":

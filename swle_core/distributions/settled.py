@@ -1,5 +1,6 @@
 """A risk's losses over all the lags to settlement that its claims will finally have."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,6 +10,8 @@ from swle_core.common.caching import cached_property
 from swle_core.distributions.base import Distribution, Figure
 from swle_core.distributions.wrappers import STEP, Wrapper, part_of_mean
 from swle_core.numerics.arrays import Array, Indices, Values, pick
+
+_AT_ONCE = 5_000  # risks
 
 
 @dataclass(frozen=True)
@@ -33,13 +36,16 @@ class Settled(Wrapper):
         """Every risk at the first lag, then every risk at the second, and so on."""
         return self.body.take(self._rows).moved(np.repeat(self.shifts, self.size))
 
-    def _each(self, amounts: Values) -> Values:
-        return pick(amounts, self._rows) if np.size(amounts) > 1 else float(np.ravel(amounts)[0])
+    def _by_lag(self, figure: Callable[..., Array], *amounts: Values) -> Array:
+        """Lags × risks. Few risks are quicker all at once, and many would not fit in memory so."""
+        if self.size > _AT_ONCE:
+            return np.array([figure(self.body.moved(shift), *amounts) for shift in self.shifts])
+        each = (pick(a, self._rows) if np.size(a) > 1 else float(np.ravel(a)[0]) for a in amounts)
+        return figure(self._parts, *each).reshape(self.shifts.size, self.size)
 
-    def _mixed(self, logs: Values) -> Array:
-        by_lag = np.broadcast_to(logs, self._rows.size).reshape(self.shifts.size, self.size)
+    def _mixed(self, logs: Array) -> Array:
         with np.errstate(divide="ignore"):
-            return np.asarray(logsumexp(by_lag + np.log(self.shares)[:, None], axis=0))
+            return np.asarray(logsumexp(logs + np.log(self.shares)[:, None], axis=0))
 
     @property
     def tail_index(self) -> Array:
@@ -53,15 +59,13 @@ class Settled(Wrapper):
         return self.body.log_atom(loss)
 
     def log_mass(self, lower: Values, upper: Values) -> Array:
-        return self._mixed(self._parts.log_mass(self._each(lower), self._each(upper)))
+        return self._mixed(self._by_lag(type(self.body).log_mass, lower, upper))
 
     def log_density(self, loss: Values) -> Array:
-        return self._mixed(self._parts.log_density(self._each(loss)))
+        return self._mixed(self._by_lag(type(self.body).log_density, loss))
 
     def mean_between(self, lower: Values, upper: Values, log_mass: Array) -> Array:
-        bounds = self._each(lower), self._each(upper)
-        parts = part_of_mean(self._parts, *bounds, -log_mass[self._rows])
-        return np.asarray(self.shares @ parts.reshape(self.shifts.size, self.size))
+        return np.asarray(self.shares @ self._by_lag(part_of_mean, lower, upper, -log_mass))
 
     def draw(self, rng: np.random.Generator) -> Array:
         return self.body.moved(rng.choice(self.shifts, self.size, p=self.shares)).draw(rng)

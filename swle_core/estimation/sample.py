@@ -24,6 +24,7 @@ from swle_core.numerics.arrays import (
 )
 from swle_core.numerics.ranks import ascending
 
+_VERY_MANY = 1_500_000  # rows
 _FEW = 4_000  # rows, which are not worth ordering
 
 
@@ -113,6 +114,11 @@ class Sample:
             for strip in strips(end - start, self.family.block)
         )
         return tuple((run, self.take(run)) for run in parts)
+
+    def release(self) -> None:
+        """Let go of the ordered copy of a very large sample. It is made again if it is needed."""
+        for name in ("ordered", "blocks", "statistic") if self.y.size > _VERY_MANY else ():
+            self.__dict__.pop(name, None)
 
     def take(self, rows: Rows) -> "Sample":
         return Sample(

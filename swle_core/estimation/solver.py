@@ -25,6 +25,7 @@ Failure = Literal["runaway", "stalled", "weightless", "collapsed"]
 _MAX_STEPS, _SHAPE_STEPS, _NEARBY_STEPS = 150, 80, 20
 # How often a step may be halved, in the same three cases
 _HALVINGS, _SHAPE_HALVINGS, _NEARBY_HALVINGS = 25, 12, 6
+_STEPS_TO_BEAT = 4
 _MAX_REACH = 2.0  # a longer step is shortened, since the quadratic model cannot be trusted so far
 
 # Convergence is quadratic, so a step that reaches _DONE leaves an error near 10⁻¹¹. A longer step
@@ -58,8 +59,13 @@ class Solution:
     opening: tuple[Array, Array] | None = None  # the θ that it began at, and the score there
 
 
-def solve(sample: Sample, weight: Weight, start: Array, free: Mask | None = None) -> Solution:
-    """Parameters that are not `free` stay where they start."""
+def solve(
+    sample: Sample, weight: Weight, start: Array, free: Mask | None = None, to_beat: float = -np.inf
+) -> Solution:
+    """Parameters that are not `free` stay where they start.
+
+    The search gives up if its first few steps do not take its height above `to_beat`.
+    """
     order, sample = sample.ordered
     model, weight = sample.predictors, weight.take(order)
     least, most = model.bounds
@@ -68,7 +74,7 @@ def solve(sample: Sample, weight: Weight, start: Array, free: Mask | None = None
     with crunching():
         start = np.clip(start, least, most)
         here = score(sample, start, weight, curvature=not _is_natural(model))
-        found = _iterate(sample, weight, start, here, (least, most))
+        found = _iterate(sample, weight, start, here, (least, most), to_beat)
         if model.family.components and not found.failure:
             law, ends = model.law(found.theta), model.ends(found.theta)
             if model.family.collapsed(law, sample.y, *ends):
@@ -77,19 +83,26 @@ def solve(sample: Sample, weight: Weight, start: Array, free: Mask | None = None
 
 
 def _iterate(
-    sample: Sample, weight: Weight, start: Array, here: Score, box: tuple[Array, Array]
+    sample: Sample,
+    weight: Weight,
+    start: Array,
+    here: Score,
+    box: tuple[Array, Array],
+    to_beat: float,
 ) -> Solution:
     model, theta = sample.predictors, start
     natural = _is_natural(model)
     most_flat_steps = _SHAPE_FLAT_STEPS if model.box else _FLAT_STEPS
     flat_steps, last_reach = 0, 0.0
-    for _ in range(_patience(model, weight)[0]):
+    for steps in range(_patience(model, weight)[0]):
         if not _usable(here):
             break
         total, squares = here.weight.sum(), here.weight @ here.weight
         if not weight.flat and not total**2 > model.size * squares:
             return Solution(theta, "weightless")
         height = float(here.weight @ here.log_fit)
+        if steps >= _STEPS_TO_BEAT and height < to_beat:
+            return Solution(theta, "collapsed", height=height)
         step, is_newton = _direction(here, theta, natural, box)
         reach = _reach(model, theta, step)
         gain = float(abs(here.gradient @ step) * total / squares)

@@ -55,16 +55,18 @@ def starting_point(sample: Sample, shapes: tuple[float, ...] = ()) -> Array:
     return np.concatenate([beta, alpha, shapes])
 
 
-def maximise(sample: Sample, tries: int | None = None) -> Solution:
+def maximise(sample: Sample, tries: int | None = None, to_beat: float = -np.inf) -> Solution:
     """The highest sound maximum that the family's starts lead to, or else the highest failure.
 
-    With `tries`, only so many of the starts are used.
+    With `tries`, only so many of the starts are used. With a height `to_beat`, only the most
+    promising is followed up, and only if it soon gets there.
     """
     model = sample.predictors
     with np.errstate(all="ignore"):
         if not model.box:
             return solve(sample, FLAT, starting_point(sample))
-        found = [solve(sample, FLAT, start) for start in _promising_starts(sample, tries)]
+        starts = _promising_starts(sample, tries)[: 1 if to_beat > -np.inf else None]
+        found = [solve(sample, FLAT, start, to_beat=to_beat) for start in starts]
     best = max(found, key=lambda solution: (solution.failure is None, solution.height))
     shapes = model.family.tidy(best.theta[model.first_shape :])
     return replace(best, theta=np.append(best.theta[: model.first_shape], shapes))

@@ -18,7 +18,8 @@ def boundary_notes(model: Model, fits: Sequence[Fit]) -> list[str]:
         limit: str | None = f"one {family.component_name}" if kept == 1 else f"a mixture of {kept}"
         notes.append(
             f"The claims support only {count(kept, 'component')} of the {asked} asked for: any "
-            f"more would be empty or equal to another. The fit is the limiting family, {limit}."
+            "more would be empty, equal to another or of no use. The fit is the limiting family, "
+            f"{limit}."
         )
     limits: dict[str | None, list[str]] = {}
     for fit in fits:

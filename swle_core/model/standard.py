@@ -21,6 +21,7 @@ from swle_core.model.severity import Severity
 from swle_core.numerics.arrays import Array, crunching, pick
 
 _NO_SPREAD = 1e-13  # a variance of the residuals that is only rounding
+_VERY_MANY = 100_000  # claims
 _TURNS, _SAME_SCALES = 3, 0.01  # claims cross a moving threshold, so it never quite settles
 _MOST_REFITS, _SETTLED = 50, 1e-7  # for the frequencies of `_frequencies`
 
@@ -79,6 +80,8 @@ def _fit_family(model: Model, near: Start | None = None) -> tuple[Model, Fit]:
         solution = solve(model.sample, FLAT, near.within(model.predictors))
         if (fit := finish(model, "MLE", 1.0, FLAT, solution)).converged:
             return model, fit
+    if model.sample.y.size > _VERY_MANY and (grown := _while_components_pay(model)):
+        return grown
     fit = finish(model, "MLE", 1.0, FLAT, solution := maximise(model.sample))
     if fit.converged:
         return model, fit
@@ -93,6 +96,26 @@ def _fit_family(model: Model, near: Start | None = None) -> tuple[Model, Fit]:
     if best is None:
         raise no_mle(model, solution)
     return best
+
+
+def _while_components_pay(model: Model) -> tuple[Model, Fit] | None:
+    """A mixture grown from one component, for as long as each new one lowers the BIC.
+
+    A component that the claims do not need has no clear maximum. The search for one crawls along a
+    ridge, which takes minutes on a million claims and gains nothing.
+    """
+    best, reached, parameters = None, -np.inf, 0
+    for components in range(1, (model.family.components or 0) + 1):
+        larger = model.sized(components)
+        to_beat = reached + (larger.family.size - parameters) * np.log(model.sample.y.size) / 2
+        solution = maximise(larger.sample, to_beat=to_beat)
+        if solution.failure or solution.height < to_beat:
+            break
+        best, reached, parameters = (larger, solution), solution.height, larger.family.size
+    if best is None:
+        return None
+    fit = finish(best[0], "MLE", 1.0, FLAT, best[1])
+    return (best[0], fit) if fit.converged else None
 
 
 def fit_tail(every: Claims, threshold: float) -> Tail:

@@ -4,7 +4,7 @@ Every price is made of the costs of layers. A basis gives the fitted cost of a l
 one, and whether it depends on losses that the claims do not cover.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -12,10 +12,12 @@ import numpy as np
 from swle_core.common.caching import cached_property
 from swle_core.data.claims import Claims
 from swle_core.distributions.base import Distribution
-from swle_core.numerics.arrays import Pair, Values, cluster_sums
+from swle_core.numerics.arrays import Pair, Values, cluster_sums, pick, pick_pair
 from swle_core.pricing.estimate import Estimate
 from swle_core.pricing.observed import Observed
 from swle_core.pricing.risks import Risks
+
+_FOR_A_GRADIENT = 10_000  # risks, which give an interval's width to within 1%
 
 
 class Basis(Protocol):
@@ -74,8 +76,21 @@ class PerPayment:
         top = np.minimum(end, cap)
         return np.minimum(np.maximum(start, lower), top), top, (lower, upper)
 
-    def fitted(self, start: float, end: float) -> Estimate:
-        return self.risks.average(self.risks.layer(*self._layer(start, end)))
+    def fitted(self, start: float, end: float, most: int = _FOR_A_GRADIENT) -> Estimate:
+        """The value is exact. Beyond `most` risks, the gradient is taken from so many of them."""
+        risks, (bottom, top, given) = self.risks, self._layer(start, end)
+        if risks.share.size <= most:
+            return risks.average(risks.layer(bottom, top, given))
+        even = (np.arange(most) + 0.5) / most
+        rows = np.searchsorted(np.cumsum(risks.share), even)
+        sample = Risks.equal(risks.losses.take(rows), risks.covariance)
+        found = sample.average(
+            sample.layer(pick(bottom, rows), pick(top, rows), pick_pair(given, rows))
+        )
+        if not 0 < found.value[0] < np.inf:
+            return self.fitted(start, end, risks.share.size)
+        scale = self.value(start, end) / found.value
+        return replace(found, value=found.value * scale, gradient=found.gradient * scale)
 
     def value(self, start: float, end: float, losses: Distribution | None = None) -> float:
         """`fitted`, without the work of its gradient. `losses` may stand in for the risks' own."""

@@ -59,7 +59,7 @@ def figure_of(claims: Claims, cap: float) -> float:
 
 def _layer(pricer: Pricer, start: float, end: float) -> dict[str, Array]:
     basis = pricer.own_cover
-    found = basis.fitted(start, end).interval(
+    found = basis.fitted(start, end, _SAMPLE // 2).interval(
         basis.risks.covariance, "positive" if basis.risks.losses.positive else "any"
     )
     return {name: value[0] for name, value in found.items()}

@@ -78,10 +78,14 @@ class Trial:
         else:
             usual = self._thresholds([_USUAL_TAIL]) if size >= _FOR_A_TAIL else []
         small = [s for s in curves if s.chosen_family().size <= _MOST_UNDER_A_TAIL]
-        self._run([*curves, *(replace(s, pareto_tail=u) for u in usual for s in small)], later=10)
+        self._run(curves, later=10 + len(usual) * len(small))
+        if self._simple_one_leads():  # so a curve that misses is wrong in its body
+            small = [s for s in small if self._tried[model_key(s)].passes]
+        self._run((replace(s, pareto_tail=u) for u in usual for s in small), later=10)
         plain = self.ranked[0].settings.is_plain
         self._tails_by_risk([_USUAL_TAIL] if plain else _TAILS_BY_RISK, 0 if plain else 2)
-        self._grow_mixtures(AS_GOOD + _PROMISING * size)
+        if not self._simple_one_leads():
+            self._grow_mixtures(AS_GOOD + _PROMISING * size)
         self._add_terms(_LEADERS)
         for _ in range(2):  # a line, and then a curve
             self._rate_by_cover()
@@ -94,6 +98,12 @@ class Trial:
             )
             self._tails_by_risk(_OTHER_TAILS, 2)
             self._add_terms(4 * _LEADERS)
+
+    def _simple_one_leads(self) -> bool:
+        """Does a two-parameter family pass, with a lower BIC than every more flexible curve?"""
+        best = self.ranked[0]
+        simple = best.settings.is_plain and best.settings.chosen_family().size <= 2
+        return simple and best.passes and not any(c.bic < best.bic for c in self._tried.values())
 
     def _curves(self) -> Iterator[Settings]:
         for name in LOSS_FAMILIES:

@@ -1,0 +1,46 @@
+"""Walks through the user guide in Chromium, and saves its pictures in `assets`."""
+
+import tempfile
+from pathlib import Path
+
+import swle_core as swle
+from tests.browser import Visitor, chromium, server
+
+ASSETS = Path(__file__).resolve().parents[1] / "assets"
+
+
+def main() -> None:
+    with server() as (address, _), chromium() as browser, tempfile.TemporaryDirectory() as folder:
+        visitor = Visitor(browser, address, viewport={"width": 1440, "height": 900})
+        page = visitor.page
+
+        def picture(name: str, height: int) -> None:
+            page.set_viewport_size({"width": 1440, "height": max(height, 900)})
+            page.mouse.move(0, 0)
+            page.wait_for_timeout(1_000)
+            area = {"x": 0, "y": 0, "width": 1440, "height": height}
+            page.screenshot(path=ASSETS / f"{name}.png", clip=area)
+
+        swle.load_example("loss_run")[0].to_csv(file := Path(folder, "simulated.csv"), index=False)
+        visitor.open()
+        visitor.upload(file)
+        visitor.click("trade ·")
+        visitor.go("Overview")
+        picture("overview", 740)
+        visitor.go("Diagnostics")
+        picture("diagnostics", 1_560)
+        visitor.go("Claims")
+        picture("review", 800)
+        visitor.click("Divide by 100")
+        visitor.go("Overview")
+        print(visitor.text)
+        visitor.click("Fit a trend")
+        picture("ready", 700)
+        print(visitor.text)
+        visitor.go("Pricing")
+        visitor.click("Late settlement")
+        picture("settlement", 900)
+
+
+if __name__ == "__main__":
+    main()
