@@ -77,9 +77,9 @@ def check(subject: Subject) -> Iterator[Finding]:
 
 def _lag_allowed_for(subject: Subject) -> Finding:
     found = subject.settlement
-    doubt = max(UNSEEN_ERROR * found.unseen_share, found.missing)
+    doubt = UNSEEN_ERROR * found.unseen_share + max(found.missing, 0.0)
     return LagAllowedFor(
-        status=subject.status_of(doubt), effect=max(found.unseen_share, found.missing)
+        status=subject.status_of(doubt), effect=found.unseen_share + max(found.missing, 0.0)
     )
 
 

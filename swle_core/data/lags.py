@@ -173,7 +173,7 @@ class Lags:
     def invisible(self) -> Mix:
         """With closed claims alone, a guess at those slower than the oldest claim could show.
 
-        Closings go on thinning out as they do over the last two fifths of the visible lags. The
+        Closings go on thinning out as they do over the last three fifths of the visible lags. The
         shares are beside those of `final`, which sum to 1.
         """
         if self.listed:
@@ -181,8 +181,11 @@ class Lags:
         shares = self._shares[0] * self.history.paid
         window = float(to_years(np.quantile(self.end, 0.99)))
         fifth = np.minimum(5 * to_years(self.until) // window, 4).astype(int)
-        before, last = sums_by(fifth, shares / shares.sum(), 5)[3:]
-        fall, steps = min(last / (before or 1e-9), _SLOWEST_FALL), np.arange(1, 6)
+        # Few claims are old enough to show the last fifth, so each is pooled with the one before.
+        each = sums_by(fifth, shares / shares.sum(), 5)
+        earlier, later = each[2] + each[3], each[3] + each[4]
+        fall, steps = min(later / (earlier or 1e-9), _SLOWEST_FALL), np.arange(1, 6)
+        last = later * fall / (1 + fall)
         return Mix(_logged(window * (1 + (steps - 0.5) / 5)), last * fall**steps)
 
     @cached_property

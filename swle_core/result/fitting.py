@@ -1,4 +1,4 @@
-"""`analyze`: the one path that the pages, the command line and the reports all take."""
+"""`analyze`, and the steps that it shares with the search."""
 
 from collections.abc import Sequence
 from typing import Any

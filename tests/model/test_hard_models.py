@@ -173,3 +173,14 @@ def test_a_covariate_called_phi_keeps_its_own_name():
 def test_a_weight_that_overflows_is_no_weight():
     result = swle.analyze(portfolio(n=9, covered=True), "loss", "weibull", alpha=0.01)
     assert "no weight of this form" in result.fits[-1].problem
+
+
+@pytest.mark.parametrize(("family", "kept"), [("lognormal", 1), ("lognormal_mixture", 2)])
+def test_a_very_large_book_gets_only_the_components_that_pay(family, kept, monkeypatch):
+    claims = portfolio(family, 4_000)
+    options = {"covariates": ["x", "group"], "deltas": [1]}
+    expected = swle.analyze(claims, "loss", family, **options)
+    monkeypatch.setattr("swle_core.model.standard._VERY_MANY", 1_000)
+    result = swle.analyze(claims, "loss", "lognormal_mixture", components=3, **options)
+    assert result.model.family.components == kept
+    assert result.log_likelihood == approx(expected.log_likelihood, abs=1e-4)

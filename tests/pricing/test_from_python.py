@@ -71,3 +71,19 @@ def test_a_notebook_shows_users_text_as_text():
 @pytest.mark.long
 def test_workers_get_the_losses_in_memory_and_not_through_files():
     assert set(run_tasks(type, [(np.ones(400_000),)] * 2, 2)) == {np.ndarray}
+
+
+def test_the_shortcuts_for_many_risks_change_no_value_and_hardly_any_interval(monkeypatch):
+    claims, settings = swle.load_example("motor")
+    basis = swle.analyze(claims, settings=settings, deltas=[1]).pricer().own_cover
+    full, sampled = (basis.fitted(-np.inf, 5_000, most) for most in (10_000, 1_000))
+    assert basis.risks.share.size > 3_000
+    assert sampled.value == approx(full.value, rel=1e-12)
+    assert sampled.errors(basis.risks.covariance) == approx(
+        full.errors(basis.risks.covariance), rel=0.03
+    )
+    claims, settings = swle.load_example("loss_run")
+    whole = swle.analyze(claims, settings=settings, deltas=[1]).limited_mean(9_000)
+    for module in ("settled", "regression"):
+        monkeypatch.setattr(f"swle_core.distributions.{module}._AT_ONCE", 500)
+    assert swle.analyze(claims, settings=settings, deltas=[1]).limited_mean(9_000) == approx(whole)

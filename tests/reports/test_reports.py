@@ -162,6 +162,17 @@ def test_a_version_2_file_opens_whole():
         "searched": 24,
     }
     assert saved.terms == Terms((1000, 5000), 1000, (100,), 5000, np.inf, cap=np.inf)
+    assert saved.with_cap.cap == np.inf
+
+
+def test_a_version_3_file_opens_whole_and_keeps_its_rulings():
+    """The fixture is never regenerated."""
+    path = VERSION_1.with_name("settings-v3.json")
+    saved = swle.load_settings(path)
+    written = json.loads(swle.save_settings(saved.settings))["analysis"]
+    assert json.loads(path.read_text(encoding="utf-8"))["analysis"].items() <= written.items()
+    result = swle.analyze(swle.load_example("loss_run")[0], settings=saved.settings)
+    assert [ruling[:2] for ruling in result.audit.rulings] == [(393, "real"), (1652, "corrected")]
 
 
 def test_a_version_1_file_still_gives_its_analysis():

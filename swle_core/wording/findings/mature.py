@@ -98,7 +98,9 @@ def _(found: mature.LagAllowedFor, subject: Subject) -> Said:
             sentences[-1] += (
                 f" Size is still rising there, and they might add {percent(facts.missing)}."
             )
-        doubt = f"Claims too slow to show in the file might add {a_claim(found, subject)}"
+        doubt = (
+            f"The slowest claims cannot be seen yet, and leave {a_claim(found, subject)} in doubt"
+        )
     sentences.append("Claims not yet reported, and reserving triangles, are out of scope.")
     if found.accepted or found.status == "open":
         return Said(doubt, sentences)
