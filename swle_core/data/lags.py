@@ -130,6 +130,10 @@ class Lags:
         lags, shifts = self.of_paid_claims, self.shift[self.history.paid]
         return float(min(lags.max(), (lags + shifts).max()))
 
+    def never_seen(self, lags: Array) -> Mask:
+        """Dates tell lags apart by whole days, so less than half a day longer is no longer."""
+        return np.asarray(to_years(lags) > to_years(self.longest) + _WEEK / 14)
+
     @cached_property
     def _shares(self) -> tuple[Array, Mix]:
         """What each closed claim stands for, and the paid claims that will close later still."""

@@ -104,7 +104,8 @@ def observe(claims: Claims, every: Risks, portfolio: Risks) -> Observed | str:
 def _pooling_misleads(claims: Claims, every: Risks) -> bool:
     """Under the model, does the product-limit curve of the pooled claims miss the portfolio's?"""
     seen, cap = claims.seen, claims.seen.censoring_points
-    if np.ptp(every.losses.centre) == 0 or (np.ptp(seen.lower) == 0 and np.all(cap == cap[0])):
+    one_cover = np.all(seen.lower == seen.lower[0]) and np.all(cap == cap[0])
+    if one_cover or np.ptp(every.losses.centre) == 0:
         return False
     rows = np.lexsort((cap, every.losses.centre, seen.lower))[:: max(1, len(claims) // 1_500)]
     losses, lower, cap = every.losses.take(rows), seen.lower[rows], cap[rows]

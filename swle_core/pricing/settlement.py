@@ -56,7 +56,7 @@ class Settlement:
     @cached_property
     def unseen_share(self) -> float:
         mix = self._lags.final
-        if not (unseen := mix.lags > self._lags.longest).any():
+        if not (unseen := self._lags.never_seen(mix.lags)).any():
             return 0.0
         costs = mix.shares * self._at(mix.lags)
         return float(costs[unseen].sum() / costs.sum())
@@ -80,7 +80,7 @@ class Settlement:
         actual, expected = (sums_by(bands, line) for line in (costs.actual, costs.expected))
         ratio = actual / expected
         half = Z95 * np.sqrt(sums_by(bands, (costs.actual - ratio[bands] * costs.expected) ** 2))
-        later = self._lags.final.lags[self._lags.final.lags > self._lags.longest]
+        later = self._lags.final.lags[self._lags.never_seen(self._lags.final.lags)]
         points = np.concatenate([sums_by(bands, lags) / sizes, [self._lags.longest], later])
         fitted, seen = self._at(points), slice(sizes.size)
         closed = {
@@ -90,7 +90,7 @@ class Settlement:
             "upper": fitted[seen] * (actual + half) / expected,
         }
         table = pd.DataFrame(closed).reindex(range(points.size))
-        table = table.assign(fitted=fitted, extrapolated=points > self._lags.longest)
+        table = table.assign(fitted=fitted, extrapolated=self._lags.never_seen(points))
         return table.set_axis(pd.Index(to_years(points), name="lag"))
 
     def back_test(self, cuts: Sequence[str] | None = None) -> pd.DataFrame:

@@ -30,7 +30,7 @@ def html_report(contents: Contents) -> str:
     result, delta = contents.result, contents.delta
     grid, scan = result.grid, result.tail_scan
     pages = [slice(i, i + _PANELS) for i in range(0, len(grid.readable.parameters.names), _PANELS)]
-    late = result.settlement if result.settings.closed_date else None
+    late = result.settlement
     charts = {
         "periods": [money.periods(result.by_period())]
         if result.trend_note and len(result.layers())

@@ -73,7 +73,7 @@ def open_claims(result: Analysis) -> Exhibit:
 
 
 def settlement(result: Analysis) -> Exhibit:
-    found = result.settlement
+    found = result.review.settlement
     rows = {
         "Closed claims, as they stand": found.before,
         "All claims, as they will finally settle": found.after,
@@ -88,7 +88,7 @@ def settlement(result: Analysis) -> Exhibit:
 
 
 def back_test(result: Analysis) -> Exhibit:
-    table = result.settlement.back_test()
+    table = result.review.settlement.back_test()
     note = (
         f"The average paid claim{words.up_to(table['cap'].iloc[0])}, for the claims that had "
         "arisen "

@@ -128,9 +128,9 @@ class Analysis(Prices):
         return self.review.open_claims
 
     @property
-    def settlement(self) -> Settlement:
+    def settlement(self) -> Settlement | None:
         """With `closed_date`: the figure `.before` and `.after`, `.by_lag()` and `.back_test()`."""
-        return self.review.settlement
+        return self.review.settlement if self.settings.closed_date else None
 
     def likely_factors(self) -> pd.DataFrame:
         """Unmapped columns by how much each `explains`, and if it is known `after_the_claim`."""

@@ -58,7 +58,7 @@ def late_settlement(rng: np.random.Generator, level: float, listed: bool, size: 
     error, trend = mean["estimate"] / true - 1, fitted_trend(result.pricer().severity)[0]
     return {
         "error of the limited mean": error,
-        "error as the closed claims stand": result.settlement.before / true - 1,
+        "error as the closed claims stand": result.review.settlement.before / true - 1,
         "within 7%": float(abs(error) <= 0.07),
         "interval covers": float(mean["lower"] <= true <= mean["upper"]),
         "error of the trend": trend - TREND,

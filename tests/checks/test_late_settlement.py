@@ -100,6 +100,13 @@ def test_a_young_book_is_questioned_and_can_be_accepted(with_open):
     assert after.checks["mature"].status == "ok"
 
 
+def test_claims_that_all_close_on_the_day_leave_nothing_in_doubt(book):
+    closed = book.dropna().iloc[::8]
+    at_once = swle.analyze(closed.assign(closed=closed["arose"]), "loss", deltas=[1], **DATED)
+    assert at_once.settlement.unseen_share == 0
+    assert at_once.settlement.after == approx(at_once.settlement.before)
+
+
 def test_without_closing_dates(book):
     closed = book.dropna()
     assert swle.analyze(closed, "loss", deltas=[1]).checks["mature"].status == "unknown"

@@ -112,7 +112,7 @@ def balance(shown: Shown) -> None:
 
 
 def settlement(shown: Shown) -> None:
-    result, found = shown.result, shown.result.settlement
+    result, found = shown.result, shown.result.review.settlement
     left, right = st.columns([3, 2], gap="large")
     with left:
         table = shown.memo.get("lags", found.by_lag)
