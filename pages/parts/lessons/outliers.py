@@ -38,7 +38,8 @@ def three_views() -> None:
     notice(
         st.container(),
         "Each column fits the same family, and shows the weight functions, the deviance residuals "
-        "and the Wald matrix. Look at whether the robust fits agree with each other.",
+        "and the Wald matrix. Look at whether the robust fits agree with each other. These claims "
+        "are evenly spaced quantiles, so nothing moves by chance, as it does in a real book.",
     )
 
 
