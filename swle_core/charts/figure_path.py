@@ -60,7 +60,7 @@ def figure_path(table: pd.DataFrame, if_errors: float | None = None) -> str:
 
 def _scale(values: Array) -> tuple[float, float, Array]:
     """The ends of the axis and its ticks. It spans at least 30%, so that a level line looks so."""
-    least, most = np.nanmin(values), np.nanmax(values)
+    least, most = float(np.nanmin(values)), float(np.nanmax(values))
     margin = max(0.12 * (most - least), (0.3 * abs(most) - (most - least)) / 2, 1e-9)
     low, high = max(least - margin, 0.0) if least >= 0 else least - margin, most + margin
     unit = 10 ** np.floor(np.log10((high - low) / 2))

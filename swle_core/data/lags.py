@@ -183,7 +183,7 @@ class Lags:
         if self.listed:
             return Mix(np.empty(0), np.empty(0))
         shares = self._shares[0] * self.history.paid
-        window = float(to_years(np.quantile(self.end, 0.99)))
+        window = float(to_years(float(np.quantile(self.end, 0.99))))
         fifth = np.minimum(5 * to_years(self.until) // window, 4).astype(int)
         # Few claims are old enough to show the last fifth, so each is pooled with the one before.
         each = sums_by(fifth, shares / shares.sum(), 5)

@@ -136,7 +136,7 @@ class LagCurve:
         """Beyond its outer knots the curve is straight, so its slope there rests on many claims."""
         knots = np.unique(np.quantile(lags, _LAG_KNOTS))
         curved = lags.size >= _FOR_A_LAG_CURVE and knots.size > 2
-        return cls(Numeric("lag", False, tuple(knots) if curved else ()), np.median(lags))
+        return cls(Numeric("lag", False, tuple(knots) if curved else ()), float(np.median(lags)))
 
     @property
     def names(self) -> list[str]:

@@ -32,7 +32,7 @@ class Cells:
         weights = np.broadcast_to(weights, size)
         if size <= _FEW:
             return cls(None, weights)
-        width = np.min(law.width)
+        width = float(np.min(law.width))
 
         def axes() -> Iterator[Values]:
             yield from (family.position(law.mu) / (step * width), law.log_phi / step)
