@@ -122,7 +122,8 @@ def date_column(table: pd.DataFrame, *patterns: str) -> str | None:
 def _holds_dates(cells: pd.Series, name: str) -> bool:
     if is_numeric(cells) and not suggests(name, names.DATE) and cells.nunique() > _MOST_YEARS:
         return False  # amounts that happen to lie among the years, or among Excel's days
-    return sum(np.isfinite(read_dates(cells, first)).mean() for first in (True, False)) > 1.2
+    readable = [float(np.isfinite(read_dates(cells, first)).mean()) for first in (True, False)]
+    return sum(readable) > 1.2
 
 
 def _guess_dates(guess: Guess, table: pd.DataFrame) -> None:

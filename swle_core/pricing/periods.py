@@ -107,17 +107,16 @@ def _shortfall(dates: Array, level: Array, precision: Array, first: int) -> tupl
     early, late = slice(first), slice(first, None)
     date, height = (np.average(line[early], weights=precision[early]) for line in (dates, level))
     later, lately = (np.average(line[late], weights=precision[late]) for line in (dates, level))
-    lever = precision[early] @ (dates[early] - date) ** 2
-    slope = precision[early] @ ((dates[early] - date) * level[early]) / lever
-    variance = 1 / precision[early].sum() + 1 / precision[late].sum()
+    lever = float(precision[early] @ (dates[early] - date) ** 2)
+    slope = float(precision[early] @ ((dates[early] - date) * level[early])) / lever
+    variance = float(1 / precision[early].sum() + 1 / precision[late].sum())
     if slope > 0:
-        variance += (later - date) ** 2 / lever
+        variance += float(later - date) ** 2 / lever
     # Real periods differ by more than their claims' chance, and the earlier ones show how much.
     scatter = precision[early] @ (level[early] - height - slope * (dates[early] - date)) ** 2
-    variance *= max(1.0, scatter / (first - 2))
-    return float(height + max(float(slope), 0.0) * (later - date) - lately), float(
-        np.sqrt(variance)
-    )
+    variance *= max(1.0, float(scatter) / (first - 2))
+    shortfall = height + max(slope, 0.0) * (later - date) - lately
+    return float(shortfall), float(np.sqrt(variance))
 
 
 def priced_at(claims: Claims) -> str | None:

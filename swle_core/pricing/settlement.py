@@ -134,9 +134,9 @@ def _cut_back(claims: Claims, date: float, cap: float) -> dict[str, float]:
             m: figure_of(known.settling(one), cap) for m, one in zip(METHODS, lags, strict=True)
         }
     followed = recorded_average(own, cap) if len(own) else np.nan
-    counts = {
+    counts: dict[str, float] = {
         "closed then": len(known),
         "closed now": len(own),
-        "still open": history.is_open.sum(),
+        "still open": int(history.is_open.sum()),
     }
     return counts | figures | {"followed": followed, "cap": cap}

@@ -29,7 +29,7 @@ _PLACEHOLDER = 999_999.0
 
 def keyed_book(rng: np.random.Generator, family: str, error: str | None, size: int) -> pd.DataFrame:
     """Between 1% and 3% of the claims are `wrong`. `clean` is what they should have been."""
-    x, deductible = rng.uniform(-1, 1, size), rng.choice([0.0, 250.0, 500.0], size)
+    x, deductible = rng.uniform(-1, 1, size), rng.choice(np.array([0.0, 250.0, 500.0]), size)
     risks = simulated(FAMILIES[family], 7.6 + 0.4 * x, *(BOOKS | OTHER_BOOKS)[family])
     clean = draw_between(risks, rng, deductible, np.inf)
     wrong = np.arange(size) < (rng.uniform(0.01, 0.03) * size if error else 0)
