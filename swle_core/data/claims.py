@@ -143,6 +143,12 @@ class Claims:
         """Before any trend."""
         return np.asarray(self.loss / self.factor)
 
+    @cached_property
+    def exact_amounts(self) -> Array:
+        """The nominal losses that are known exactly, in ascending order."""
+        rows = self.order[self.exact[self.order]]  # nearly in order, so they are quick to sort
+        return np.sort(self.nominal_loss[rows].round(7), kind="stable")
+
     def on_amounts(self, amounts: Sequence[float]) -> Mask:
         """The claims that were recorded at exactly one of these ground-up amounts."""
         found, nominal = np.zeros(len(self), dtype=bool), self.nominal_loss

@@ -12,7 +12,7 @@ from swle_core.common.words import listing
 from swle_core.data.claims import LAG, Claims, Variables
 from swle_core.data.cover import cover_amounts
 from swle_core.data.terms import Factor, Interaction, LagCurve, Numeric, Term, Trend, main_effect
-from swle_core.numerics.arrays import Array, Values
+from swle_core.numerics.arrays import Array, Values, as_slice
 from swle_core.numerics.ranks import lower_quantiles
 from swle_core.reading.columns import get_column, read_levels, read_numbers
 from swle_core.reading.source import file_rows
@@ -52,8 +52,8 @@ class Basis:
 
     def rotate(self, raw: Array) -> Array:
         """Overwrites `raw`, block by block, so that a large design is held only once."""
-        lines = [i + 1 for i in self.kept]
-        out = raw[: len(lines) + 1]
+        lines = as_slice(np.array(self.kept, dtype=np.intp) + 1)
+        out = raw[: len(self.kept) + 1]
         for start in range(0, raw.shape[1], 8_192):
             rows = slice(start, start + 8_192)
             out[1:, rows] = self.rotation @ (raw[lines, rows] - self.centre[:, None])

@@ -1,5 +1,7 @@
 """What can be seen to be wrong before any fit."""
 
+import math
+
 import numpy as np
 
 from swle_core.common.errors import DataError, NotEstimableError
@@ -130,11 +132,10 @@ def flat_candidates(claims: Claims, together: float = 0.2) -> dict[float, float]
 
     There are none unless one has 7%, or all have the share `together`.
     """
-    rows = claims.order[claims.exact[claims.order]]  # nearly in order, so they are quick to sort
-    ordered = np.sort(claims.nominal_loss[rows].round(7), kind="stable")
-    first = np.flatnonzero(np.diff(ordered, prepend=-np.inf))
-    amounts, counts = ordered[first], np.diff(first, append=ordered.size)
-    spikes = np.flatnonzero((counts >= max(5, 0.025 * len(claims))) & (amounts > 0))
+    ordered, fewest = claims.exact_amounts, max(5, math.ceil(0.025 * len(claims)))
+    amounts = np.unique(ordered[::fewest])  # a run of so many equal amounts holds one of these
+    counts = np.searchsorted(ordered, amounts, "right") - np.searchsorted(ordered, amounts)
+    spikes = np.flatnonzero((counts >= fewest) & (amounts > 0))
     spikes = spikes[np.argsort(-counts[spikes], kind="stable")]
     shares = counts[spikes] / len(claims)
     if not (shares.max(initial=0.0) >= 0.07 or shares.sum() >= together):

@@ -35,19 +35,16 @@ def heavier_group(claims: Claims) -> Indices:
     sizes = np.unique(np.geomspace(1, most, _SIZES_TRIED).round().astype(int))
     needed = 5 * most + 41
     ends = np.sort(np.partition(seen.least[claims.exact], -needed)[-needed:])
-    upper, lower = ends[-1 - sizes], ends[-1 - (5 * sizes + 40)]
-
-    def at_risk(start: Array) -> Array:
-        return _log_excess(seen.least, start, ends[0]) - _log_excess(seen.lower, start, ends[0])
-
-    top, both = (ends.size - np.searchsorted(ends, start, "right") for start in (upper, lower))
-    above = at_risk(upper)
+    starts = ends[-1 - np.array([sizes, 5 * sizes + 40])]  # of the top range, and of both
+    top, both = ends.size - np.searchsorted(ends, starts, "right")
+    reached, unseen = (_log_excess(side, starts, ends[0]) for side in (seen.least, seen.lower))
+    above, in_both = reached - unseen
     with np.errstate(all="ignore"):
-        ratio = (above / top) / ((at_risk(lower) - above) / (both - top))
+        ratio = (above / top) / ((in_both - above) / (both - top))
         p_values = np.nan_to_num(fdtrc(2 * top, 2 * (both - top), ratio), nan=1.0)
     if p_values.min() >= APART_LEVEL:
         return none
-    return np.flatnonzero(seen.least > upper[np.argmin(p_values)])
+    return np.flatnonzero(seen.least > starts[0, np.argmin(p_values)])
 
 
 def _log_excess(amounts: Array, starts: Array, lowest: float) -> Array:

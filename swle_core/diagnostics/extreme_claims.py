@@ -78,7 +78,7 @@ def find_extreme_claims(diagnosis: Diagnosis) -> ExtremeClaims:
 
 def _below_a_gap(relative: Claims) -> Indices:
     wild = np.flatnonzero(~before_the_gaps(relative.loss, True))
-    return wild[relative.loss[wild] < np.median(relative.loss)]
+    return wild[relative.loss[wild] < np.median(relative.loss)] if wild.size else wild
 
 
 def _named(relative: Claims, beyond: Indices, group: Indices) -> tuple[Indices, list[Contender]]:

@@ -32,10 +32,11 @@ class Cells:
         weights = np.broadcast_to(weights, size)
         if size <= _FEW:
             return cls(None, weights)
-        width = float(np.min(law.width))
+        mu = law.mu
+        width = float(np.min(family.width(mu, np.exp(law.log_variance))))
 
         def axes() -> Iterator[Values]:
-            yield from (family.position(law.mu) / (step * width), law.log_phi / step)
+            yield from (family.position(mu) / (step * width), law.log_phi / step)
             for bound in bounds:
                 with np.errstate(divide="ignore"):
                     axis = family.position(bound) / (3 * FINE * width)
@@ -44,8 +45,8 @@ class Cells:
         index = np.zeros(size, dtype=np.int64)
         for axis in axes():
             if np.ndim(axis):
-                codes, levels = pd.factorize(np.rint(axis))
-                index = pd.factorize(index * levels.size + codes)[0] if index.any() else codes
+                codes, count = _numbered(np.rint(axis))
+                index = _numbered(index * count + codes)[0] if index.any() else codes
         return cls(index, weights)
 
     @cached_property
@@ -71,3 +72,14 @@ class Cells:
 
     def law(self, law: Law) -> Law:
         return replace(law, location=self.mean(law.location), log_phi=self.mean(law.log_phi))
+
+
+def _numbered(values: Array | Indices) -> tuple[Indices, int]:
+    """Numbers from 0 for the distinct whole values, and how many there are."""
+    low, high = values.min(), values.max()
+    if not (np.isfinite(low) and high - low < values.size):
+        codes, distinct = pd.factorize(values)
+        return codes, distinct.size
+    places = (values - low).astype(np.intp)  # counting is several times quicker than hashing
+    ranks = np.cumsum(np.bincount(places) > 0)
+    return (ranks - 1).take(places), int(ranks[-1])

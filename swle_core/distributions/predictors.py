@@ -133,10 +133,10 @@ class Predictors:
         """
         designs, shared = self._designs, self._shared
         count = len(designs)
-        own, sums, ones = v[..., :count, :count, :], designs, np.ones(v.shape[-1])
+        own, sums, corner = v[..., :count, :count, :], designs, v[..., shared, shared, :]
         if basis is not None:
             own = (own.reshape(-1, len(basis)) @ basis).reshape(*own.shape[:-1], -1)
-            sums, ones = [design @ basis.T for design in designs], basis.sum(axis=1)
+            sums, corner = [design @ basis.T for design in designs], corner * basis.sum(axis=1)
         lines = [
             [
                 *(_weighted(a, own[..., i, j, :], b) for j, b in enumerate(designs)),
@@ -146,7 +146,7 @@ class Predictors:
         ]
         last = [
             *(v[..., shared, j, :] @ b.T for j, b in enumerate(sums)),
-            v[..., shared, shared, :] @ ones,
+            corner.sum(axis=-1),
         ]
         return np.concatenate([np.concatenate(line, -1) for line in (*lines, last)], -2)
 

@@ -29,6 +29,8 @@ class Weight:
         return Weight(pick_pair(self.tau, rows), pick(self.log_peak, rows))
 
     def __call__(self, statistic: Pair | Array) -> Array:
+        if self.flat:
+            return np.ones(np.shape(statistic[0]))
         return np.exp(self.tau[0] * statistic[0] + self.tau[1] * statistic[1] - self.log_peak)
 
 

@@ -1,13 +1,14 @@
 """Two-parameter exponential families: the closed forms that are the primitive's fast path."""
 
 from abc import abstractmethod
+from typing import Self
 
 import numpy as np
 
 from swle_core.common.caching import cached_property
 from swle_core.families.base import Family, Law, Moments
 from swle_core.families.links import Link
-from swle_core.numerics.arrays import Array, Pair, Values, add_pairs, pick, pick_pair
+from swle_core.numerics.arrays import Array, Pair, Rows, Values, add_pairs, pick, pick_pair
 from swle_core.numerics.closed_form import PairMoments, piecewise
 
 # An interval that holds less than this share of its tail is described by its midpoint: there,
@@ -148,6 +149,13 @@ class NaturalLaw(Law):
     @cached_property
     def log_total(self) -> Values:
         return self.family.log_whole(*self.eta)
+
+    def take(self, rows: Rows) -> Self:
+        """A slice shares the η₁ that is already worked out."""
+        part = super().take(rows)
+        if isinstance(rows, slice) and "_first" in vars(self):
+            vars(part)["_first"] = tuple(pick(line, rows) for line in self._first)
+        return part
 
     def log_density(self, y: Values) -> Array:
         return np.asarray(self.family.log_kernel(self.eta, y))

@@ -86,7 +86,7 @@ def add_pairs(first: Pair, second: Pair) -> Pair:
 
 def as_slice(rows: Indices) -> Indices | slice:
     """A slice if the rows follow one another, so that they are taken without a copy."""
-    run = rows[-1] - rows[0] == rows.size - 1 and np.all(rows[1:] > rows[:-1])
+    run = rows.size and rows[-1] - rows[0] == rows.size - 1 and np.all(rows[1:] > rows[:-1])
     return slice(int(rows[0]), int(rows[-1]) + 1) if run else rows
 
 

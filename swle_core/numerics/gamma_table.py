@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from swle_core.numerics.arrays import Array, Values
-from swle_core.numerics.closed_form import PairMoments, piecewise
+from swle_core.numerics.closed_form import PairMoments
 
 Tail = Callable[[Values, Array], PairMoments]
 
@@ -22,18 +22,17 @@ def tabulated(tail: Tail, a: Values, x: Array, lines: int = 6) -> PairMoments:
         return tail(a, x)
     origin, width, powers = shape_table(tail, float(a))
     place = (np.log(x) - origin) / width
-
-    def interpolate(x: Array, place: Array) -> PairMoments:
-        cell = place.astype(np.intp)
-        within = place - cell
-        out = powers[0, :lines].take(cell, axis=1, mode="clip")
-        for coefficients in powers[1:, :lines]:
-            out *= within
-            out += coefficients.take(cell, axis=1, mode="clip")
-        return PairMoments(*out, *[np.nan] * (6 - lines))
-
-    covered = (place >= 0) & (place < _CELLS)
-    return piecewise(covered, (lambda x, _: tail(a, x), interpolate), x, place)
+    outside = np.flatnonzero(~((place >= 0) & (place < _CELLS)))
+    place[outside] = 0.0
+    cell = place.astype(np.intp)
+    within = place - cell
+    out = powers[0, :lines].take(cell, axis=1, mode="clip")
+    for coefficients in powers[1:, :lines]:
+        out *= within
+        out += coefficients.take(cell, axis=1, mode="clip")
+    if outside.size:
+        out[:, outside] = tail(a, x[outside])[:lines]
+    return PairMoments(*out, *[np.nan] * (6 - lines))
 
 
 @lru_cache(maxsize=32)
