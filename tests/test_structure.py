@@ -118,6 +118,7 @@ def test_private_by_default():
     assert config["client"]["showErrorLinks"] is False
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("page", DOCS, ids=lambda path: path.name)
 def test_the_docs_examples_run_and_their_links_lead_somewhere(page, tmp_path, monkeypatch):
     text = page.read_text(encoding="utf-8")

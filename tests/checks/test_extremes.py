@@ -61,6 +61,7 @@ def test_they_survive_the_search_and_its_settings_file(searched):
     assert searched.to_dict()["extremes"]["rows"] == list(found.rows)
 
 
+@pytest.mark.long
 def test_the_headline_gives_both_prices_and_nothing_says_adopt(searched):
     for result in (searched, swle.analyze(CENTS, "loss")):
         prices = {round(result.extremes.price, -1), round(result.extremes.ordinary_price, -1)}

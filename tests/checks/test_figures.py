@@ -141,6 +141,7 @@ def test_a_capped_figure_comes_with_the_whole_cost_above_its_cap():
     assert "unchecked" in layer_bars(result.layers(), cost_above_ceiling(result.pricer()), 0.05)
 
 
+@pytest.mark.long
 def test_a_tail_by_risk_prices_a_cheap_segments_high_layer():
     rng = np.random.default_rng(0)
     dear, body = rng.random(8000) < 0.5, rng.lognormal(7, 0.6, 8000)
@@ -229,6 +230,7 @@ def test_cluster_errors_are_those_of_statsmodels():
         analyse(claims.assign(event=claims.index % 2), cluster="event")
 
 
+@pytest.mark.long
 def test_the_study_of_clusters():
     table = run_study("clusters", 20, case="lognormal, with cluster").set_index("measure")["ours"]
     assert table["figure covered"] >= 0.8

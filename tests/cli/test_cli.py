@@ -206,6 +206,7 @@ def test_counts_and_totals(capsys):
     assert totals["fits"][0]["estimates"][0] < 6.9
 
 
+@pytest.mark.long
 def test_it_prints_on_a_windows_code_page():
     command = [sys.executable, "-m", "swle_core", "fit", FILE, "--loss", "loss"]
     out = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "cp1252"})

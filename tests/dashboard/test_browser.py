@@ -135,6 +135,7 @@ def test_from_upload_to_verdict_remedy_price_report_and_back(visitor, browser, a
     other.page.context.close()
 
 
+@pytest.mark.long
 def test_from_upload_to_a_priced_report_in_five_actions(browser, address, tmp_path):
     claims, _ = swle.load_example("property")
     claims.head(900).to_csv(file := tmp_path / "fires.csv", index=False)

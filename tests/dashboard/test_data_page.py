@@ -43,6 +43,7 @@ def test_a_level_that_cannot_be_estimated_is_merged_in_one_click(app):
     assert shown(app).parameters == ["Intercept", "phi"]
 
 
+@pytest.mark.long
 def test_choosing_and_dating_the_claims(app):
     claims = pd.read_csv(CASES / "accident_date.csv")
     claims = claims.assign(loss=claims["loss"].clip(upper=6_000), zone=1 + claims.index % 3)
@@ -68,6 +69,7 @@ def test_choosing_and_dating_the_claims(app):
     assert shown(app).audit.rows_used == len(claims)
 
 
+@pytest.mark.long
 def test_questions_about_a_file_have_controls_that_settle_them(app):
     upload(app, (CASES / "percent_deductible.csv").read_bytes())
     assert app.error

@@ -6,6 +6,7 @@ from driving import charts, go, press, text
 from swle_core.studies import lessons, outlier_lessons
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("lesson", "widget", "key", "value"),
     [

@@ -36,6 +36,7 @@ def test_the_first_screen_is_an_analysed_example(app):
     assert all(check.mark in text(go(app, "report")) for check in result.checks.values())
 
 
+@pytest.mark.long
 def test_text_about_a_search_goes_with_its_mapping(app):
     upload(app, portfolio(n=70, covered=True))
     press(go(app, "overview"), "Find a model")
@@ -153,6 +154,7 @@ def test_a_remedy_shows_its_effect_first_and_can_be_undone(app):
     assert shown(app) is before
 
 
+@pytest.mark.long
 def test_compare_keeps_what_is_pinned_and_what_the_search_tried(app):
     def models():
         return [row[0] for row in table(go(app, "compare"))]
@@ -190,6 +192,7 @@ def test_a_failed_search_leaves_the_analysis(app, monkeypatch):
     assert shown(app) is before
 
 
+@pytest.mark.long
 def test_the_model_page_proposes_flat_amounts_and_a_threshold(app):
     upload(app, portfolio("burr", 900).assign(loss=lambda t: t["loss"].where(t.index % 9 > 0, 750)))
     go(app, "model")

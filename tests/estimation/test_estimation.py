@@ -177,6 +177,7 @@ def test_scores_have_mean_zero_and_the_analytic_joint_covariance(options):
     assert np.abs((analytic / sample.y.size - simulated) / error).max() < 5
 
 
+@pytest.mark.long
 def test_standard_errors_match_the_spread_of_refits():
     result = fit({"family": "lognormal", **SCHEMES["some bands, with cover"]}, 1500)
     robust, rng = result.fits[-1], np.random.default_rng(2)

@@ -60,6 +60,7 @@ def test_order_units_and_form_change_no_conclusion(family, seed, unit, stretch, 
     assert second.limited_mean(4000 * unit) == approx(first.limited_mean(4000) * unit)
 
 
+@pytest.mark.long
 @seeded(250)
 @given(
     cents=st.lists(st.integers(1, 10**10), min_size=2, max_size=5),
@@ -109,6 +110,7 @@ def assert_sound(table, **options):
 SAMPLE = b"\n".join((REFERENCE / "gamma_covered.csv").read_bytes().split(b"\n")[:40])
 
 
+@pytest.mark.long
 @seeded(300)
 @given(
     start=st.sampled_from(

@@ -54,6 +54,7 @@ def test_through_the_command_line(name, family, capsys):
         assert max(log_likelihood(best + step), log_likelihood(best - step)) < log_likelihood(best)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("name", "family"), sorted(NO_MAXIMUM))
 def test_the_profile_likelihood_has_no_interior_maximum(name, family):
     """Maximised over the rate by mpmath and SciPy, it rises all the way as 1/φ falls to 0."""

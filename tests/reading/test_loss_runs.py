@@ -69,6 +69,7 @@ def loss_run(rng):
     return out.getvalue(), claims
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(4))
 def test_generated_loss_runs(seed):
     read = 0

@@ -70,6 +70,7 @@ def test_the_winner_has_the_lowest_bic_that_passes_and_is_an_ordinary_analysis(f
     assert (leaders[0].name, leaders[-1].name) == ("Lognormal", table.index[0])
 
 
+@pytest.mark.long
 def test_prices_above_the_ceiling_show_the_range_of_the_best_models(fires):
     best = fires[2].best
     terms = Terms((1000, 5e6), 1000, (100,), 1e6, 1e6)

@@ -40,6 +40,7 @@ def test_the_overall_test_holds_its_level_with_many_covariates():
     assert table["meta test rejects"] > 0.15
 
 
+@pytest.mark.long
 def test_an_interrupted_run_resumes(tmp_path):
     def interrupt(done, total):
         if done == 20:
