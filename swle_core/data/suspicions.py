@@ -70,7 +70,7 @@ class Suspicions:
         enough = others.size >= max(4 * k, (1 - _MINIMUM_PAYMENT) * len(claims))
         if settings.bands or smallest <= 0 or not enough:
             return None
-        low, next_up = np.partition(others, [k, 2 * k])[[k, 2 * k]]
+        low, next_up = np.sort(np.partition(others, 2 * k)[: 2 * k + 1])[[k, 2 * k]]
         if np.log(low / smallest) > _CLIFF * np.log(next_up / low):
             return None
         units = 10.0 ** (np.floor(np.log10(smallest)) - np.arange(8))

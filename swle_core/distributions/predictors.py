@@ -4,6 +4,7 @@
 dispersion covariates α is the single number log φ, or is absent if the family has no φ.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
@@ -133,33 +134,51 @@ class Predictors:
         """
         designs, shared = self._designs, self._shared
         count = len(designs)
-        own, sums, corner = v[..., :count, :count, :], designs, v[..., shared, shared, :]
+        own, corner = v[..., :count, :count, :], v[..., shared, shared, :]
         if basis is not None:
             own = (own.reshape(-1, len(basis)) @ basis).reshape(*own.shape[:-1], -1)
-            sums, corner = [design @ basis.T for design in designs], corner * basis.sum(axis=1)
-        lines = [
-            [
-                *(_weighted(a, own[..., i, j, :], b) for j, b in enumerate(designs)),
-                sums[i] @ v[..., i, shared, :].mT,
+            corner = corner * basis.sum(axis=1)
+        lines, last = [], []
+        for i, a in enumerate(designs):
+            sides = np.array([v[..., i, shared, :], v[..., shared, i, :]])
+            square, sums = _weighted(a, own[..., i, i, :], a, sides if basis is None else basis)
+            right, below = sums if basis is None else sides @ sums
+            blocks = [
+                square if i == j else _weighted(a, own[..., i, j, :], b)[0]
+                for j, b in enumerate(designs)
             ]
-            for i, a in enumerate(designs)
-        ]
-        last = [
-            *(v[..., shared, j, :] @ b.T for j, b in enumerate(sums)),
-            corner.sum(axis=-1),
-        ]
-        return np.concatenate([np.concatenate(line, -1) for line in (*lines, last)], -2)
+            lines.append(np.concatenate([*blocks, right.mT], -1))
+            last.append(below)
+        return np.concatenate([*lines, np.concatenate([*last, corner.sum(axis=-1)], -1)], -2)
 
 
-def _weighted(a: Array, weights: Array, b: Array) -> Array:
-    """Σ w·abᵀ over the rows, for one line of weights or for each of several."""
-    lines = np.atleast_2d(weights)
-    total = np.zeros((len(lines), len(a), len(b)))
-    for s in strips(a.shape[1], _STRIP):
+def _weighted(
+    a: Array, weights: Array, b: Array, others: Array | None = None
+) -> tuple[Array, Array]:
+    """Σ w·abᵀ over the rows for each line of `weights`, and Σ w·a for each line of `others`.
+
+    Both come from one matrix product, so that `a` is read only once.
+    """
+    size = a.shape[1]
+    others = np.empty((0, size)) if others is None else others
+    lines, plain = (v.reshape(math.prod(v.shape[:-1]), size) for v in (weights, others))
+    total, sums = np.zeros((len(lines), len(b), len(a))), np.zeros((len(plain), len(a)))
+    first = len(lines) * len(b)
+    for s in strips(size, _STRIP):
         if a is b and len(lines) >= len(a):  # each product of two covariates then serves them all
             for i in range(len(a)):
                 total[:, i, i:] += lines[:, s] @ (a[i:, s] * a[i, s]).T
                 total[:, i:, i] = total[:, i, i:]
+            sums += plain[:, s] @ a[:, s].T
         else:
-            total += [(a[:, s] * line[s]) @ b[:, s].T for line in lines]
-    return total.reshape(*weights.shape[:-1], len(a), len(b))
+            block = np.empty((first + len(plain), s.stop - s.start))
+            weighted = block[:first].reshape(len(lines), len(b), block.shape[1])
+            np.multiply(lines[:, None, s], b[:, s], out=weighted)
+            block[first:] = plain[:, s]
+            found = (a[:, s] @ block.T).T
+            total += found[:first].reshape(total.shape)
+            sums += found[first:]
+    return (
+        total.mT.reshape(*weights.shape[:-1], len(a), len(b)),
+        sums.reshape(*others.shape[:-1], len(a)),
+    )

@@ -61,7 +61,8 @@ def _sums(
     model = sample.predictors
     law, counted = model.law(theta), np.any(sample.frequency != 1)
     for piece in _tabulated(law, weights, _cover(sample), wanted):
-        few = len(piece.terms) < 2 * model.n_mean  # lines, which are then quicker to form
+        # Few lines are quicker to form in full, unless they are constants.
+        few = len(piece.terms) < 2 * model.n_mean and piece.terms.shape[1] > 1
         rows, terms, basis = Piece(piece.rows, piece.values) if few else piece
         if counted:
             (terms if basis is None else basis)[:] *= pick(sample.frequency, rows)
