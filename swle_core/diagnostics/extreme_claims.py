@@ -64,12 +64,10 @@ def find_extreme_claims(diagnosis: Diagnosis) -> ExtremeClaims:
         apart = bool(beyond.size or group.size)
         small = outliers.small if own and outliers else rows[_below_a_gap(relative)]
         tested = own and robust.fit.delta != 1 and flat == settings.flat_amounts
-        if (
-            tested
-            and not apart
-            and not End.of(robust.claims, robust.model.claims.seen, large=True).clear
-        ):
-            return ExtremeClaims(_NONE, small, own, flat)
+        if tested and not apart:
+            residuals = diagnosis.quantile_residuals(robust.fit.delta)
+            if not End.top(robust.claims, robust.model.claims.seen, residuals).clear:
+                return ExtremeClaims(_NONE, small, own, flat)
         large, ranked = _named(relative, beyond, group)
     families = tuple(dict.fromkeys([*own, *(contender.family for contender in ranked)]))
     large = large[np.argsort(-relative.loss[large], kind="stable")]

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
-from scipy.special import gammainc
+from scipy.special import gammainc, ndtri
 
 from swle_core.common.errors import SwleError
 from swle_core.common.thresholds import (
@@ -131,6 +131,15 @@ class End:
         outer = np.flatnonzero(chance < TRIMMED)
         order = outer[np.argsort(chance[outer], kind="stable")]
         return cls(order, chance[order] * chance.size)
+
+    @classmethod
+    def top(cls, risks: Distribution, seen: Observations, residuals: Array) -> "End":
+        """The large end, looked for only where the fit's quantile `residuals` say it can be."""
+        rows = np.flatnonzero(~(residuals < ndtri(1 - 2 * TRIMMED)))
+        if rows.size == 0:
+            return cls(rows, np.empty(0))
+        end = cls.of(risks.take(rows), seen.take(rows), large=True)
+        return cls(rows[end.order], end.expected * residuals.size / rows.size)
 
     @property
     def _ranks(self) -> Indices:

@@ -165,20 +165,29 @@ def _weighted(
     total, sums = np.zeros((len(lines), len(b), len(a))), np.zeros((len(plain), len(a)))
     first = len(lines) * len(b)
     for s in strips(size, _STRIP):
-        if a is b and len(lines) >= len(a):  # each product of two covariates then serves them all
-            for i in range(len(a)):
-                total[:, i, i:] += lines[:, s] @ (a[i:, s] * a[i, s]).T
-                total[:, i:, i] = total[:, i, i:]
+        if a is b and len(lines) >= len(a):
+            total += _by_pairs(a[:, s], lines[:, s])
             sums += plain[:, s] @ a[:, s].T
         else:
             block = np.empty((first + len(plain), s.stop - s.start))
-            weighted = block[:first].reshape(len(lines), len(b), block.shape[1])
+            weighted = block[:first].reshape(len(lines), len(b), -1)
             np.multiply(lines[:, None, s], b[:, s], out=weighted)
             block[first:] = plain[:, s]
-            found = (a[:, s] @ block.T).T
+            found = block @ a[:, s].T
             total += found[:first].reshape(total.shape)
             sums += found[first:]
     return (
         total.mT.reshape(*weights.shape[:-1], len(a), len(b)),
         sums.reshape(*others.shape[:-1], len(a)),
     )
+
+
+def _by_pairs(a: Array, lines: Array) -> Array:
+    """Σ w·aaᵀ for many lines of weights. Each product of two covariates serves them all."""
+    first, second = np.triu_indices(len(a))
+    pairs = np.empty((first.size, a.shape[1]))
+    for i, start in enumerate(np.flatnonzero(first == second)):
+        np.multiply(a[i:], a[i], out=pairs[start : start + len(a) - i])
+    out = np.empty((len(lines), len(a), len(a)))
+    out[:, first, second] = out[:, second, first] = (pairs @ lines.T).T
+    return out

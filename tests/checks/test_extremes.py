@@ -13,6 +13,7 @@ import swle_core as swle
 from support import CASES, ideal_losses, mentions, numbers_in
 from swle_core.data.claims import read_claims
 from swle_core.diagnostics.apart import heavier_group
+from swle_core.diagnostics.outliers import End
 from swle_core.reports import spreadsheets
 from swle_core.reports.contents import Contents
 from swle_core.reports.document import html_report
@@ -213,3 +214,24 @@ def test_a_ruling_belongs_to_its_claim(columns, ruling):
 def test_the_study_scores_a_book_with_errors():
     table = run_study("extremes", 2, case="burr, × 100")
     assert table["ours"].tolist() == [1, 1]
+
+
+def test_the_top_end_holds_the_claims_that_a_lognormal_finds_unlikely():
+    rng = np.random.default_rng(0)
+    book = pd.DataFrame(
+        {"loss": rng.lognormal(7, 1, 3_000), "d": rng.choice([0, 500], 3_000), "u": np.inf}
+    )
+    book.loc[::2, "u"] = 15_000
+    book = book.assign(loss=np.minimum(book["loss"], book["u"])).query("loss > d")
+    result = swle.analyze(book, "loss", deductible="d", limit="u")
+    severity = result.pricer().severity
+    seen = severity.model.claims.seen
+
+    end = End.top(severity.claims, seen, result.quantile_residuals())
+
+    mu, sigma = result.curve().loc[["μ", "σ"], "estimate"]
+    fitted = stats.lognorm(sigma, scale=np.exp(mu))
+    chance = fitted.sf(seen.least) / fitted.sf(seen.lower)
+    assert (seen.least < seen.most)[end.order].any()
+    assert sorted(end.order) == list(np.flatnonzero(chance < 0.01))
+    assert end.expected == approx(chance[end.order] * len(book))
