@@ -15,6 +15,8 @@ from swle_core.numerics.arrays import Mask
 
 _PANEL, _GAP = 135, 75  # pixels
 _GUTTER = 0.25  # of one column's width
+# Each of these would have the browser measure or draw every small panel again.
+_QUICK_AXIS = {"automargin": False, "fixedrange": True, "ticklabeloverflow": "allow"}
 
 
 def _ticks(fits: Sequence[Fit]) -> list[str]:
@@ -26,11 +28,12 @@ def _axis_title(fits: FitSet) -> str:
 
 
 def residual_panels(
-    fits: FitSet, benchmark: Fit, shown: slice = slice(None), columns: int = 4
+    fits: FitSet, benchmark: Fit, shown: slice | Sequence[int] = slice(None), columns: int = 4
 ) -> go.Figure:
     """One panel per figure. A diamond marks a fit whose 95% band excludes zero."""
     every = fits.readable.parameters.names
-    names, residuals = every[shown], fits.residuals_from(benchmark, fits.readable)
+    names = every[shown] if isinstance(shown, slice) else [every[p] for p in shown]
+    residuals = fits.residuals_from(benchmark, fits.readable)
     columns = min(columns, len(names))
     rows = -(-len(names) // columns)
     panel = _PANEL if rows > 1 else 220
@@ -73,7 +76,7 @@ def residual_panels(
             "domain": [left, min(left + pitch - gutter, 1)],
             "anchor": f"y{n}",
             "tickfont": {"size": 11},
-            "automargin": False,
+            **_QUICK_AXIS,
         }
         layout[f"yaxis{n}"] = {
             "domain": [max(top - panel / height, 0), top],
@@ -81,16 +84,15 @@ def residual_panels(
             "zeroline": True,
             "zerolinecolor": style.GREY,
             "nticks": 5,
-            "automargin": False,
+            **_QUICK_AXIS,
             "title": {"text": "Residual, in SEs" if column == 0 else ""},
         }
         mark = "◆ " if drifts.any() else ""
         title = f"{mark}<b>{style.literal(fits.model.parameters.label(name), 22)}</b>"
         anchor = {"x": left, "y": top, "xanchor": "left", "yanchor": "bottom", "showarrow": False}
         layout["annotations"].append({"text": title, "xref": "paper", "yref": "paper", **anchor})
-    # Margins that fit themselves would have the browser draw every panel twice.
     margin = {"l": 58, "r": 10, "t": 30, "b": 70}
-    return style.figure(traces, height + 100, margin=margin, **layout)
+    return style.figure(traces, height + 100, margin=margin, dragmode=False, **layout)
 
 
 def wald_heatmap(fits: FitSet, parameter: str | None = None, form: str = "wald") -> go.Figure:

@@ -88,7 +88,8 @@ def weight_functions(fits: FitSet) -> go.Figure:
         "dtick": 0.25,
     }
     weights = {"title": {"text": "Weight"}, "tickmode": "linear", **right}
-    return _over_histogram(histogram, curves, yaxis2=weights)
+    margin = {"l": 10, "r": 10, "t": 62, "b": 10}  # the legend takes two lines
+    return _over_histogram(histogram, curves, yaxis2=weights, margin=margin)
 
 
 def densities(result: Analysis, delta: float) -> go.Figure:

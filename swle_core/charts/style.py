@@ -145,6 +145,7 @@ def figure(traces: list[Trace], height: int = 380, **layout: Any) -> go.Figure:
             "y": 1.0,
             "yanchor": "bottom",
             "traceorder": "normal",
+            "bgcolor": "rgba(0,0,0,0)",
         },
         "hovermode": "closest",
     }

@@ -1,8 +1,10 @@
 """Every page, through AppTest."""
 
+import json
 import sys
 
 import numpy as np
+import pandas as pd
 import pytest
 from streamlit.testing.v1 import AppTest
 
@@ -299,3 +301,25 @@ def test_the_review_rules_on_claims_and_takes_rulings_back(app):
     press(app, "Undo the last ruling")
     press(app, "Undo the last ruling")
     assert (shown(app).settings.drop_rows, len(shown(app).settings.real_rows)) == ((), len(rows))
+
+
+def test_of_many_parameters_the_one_that_drifts_is_drawn_first_and_all_on_request(app):
+    level = np.arange(2_200) % 11
+    loss = np.random.default_rng(0).lognormal(7, 0.5, level.size)
+    loss[np.flatnonzero(level == 10)[:15]] *= 100
+    upload(app, pd.DataFrame({"loss": loss, "level": [chr(ord("A") + k) for k in level]}))
+    settings = swle.save_settings(swle.Settings("loss", covariates=("level",), deltas=(1, 0.1)))
+    go(app, "report").file_uploader(key="settings_file").set_value(
+        ("s.json", settings.encode(), "application/json")
+    ).run()
+
+    def titles():
+        layouts = [json.loads(chart.proto.spec)["layout"] for chart in app.get("plotly_chart")]
+        notes = [note["text"] for layout in layouts for note in layout.get("annotations", [])]
+        return [note for note in notes if "<b>" in note]
+
+    go(app, "diagnostics")
+    assert len(titles()) == 8
+    assert "◆ <b>level[K]</b>" in titles()
+    app.selectbox(key="drift_page").set_value("All 12").run()
+    assert len(titles()) == 12

@@ -2,7 +2,6 @@
 
 import math
 from functools import partial
-from itertools import pairwise
 from typing import Any
 
 import streamlit as st
@@ -17,31 +16,35 @@ from swle_core.diagnostics.fit_set import FORMS, FitSet
 from swle_core.model.fits import Fit
 from swle_core.wording.verdict import disagreement
 
-_PANELS = 40
+_AT_A_GLANCE, _PANELS = 8, 40
 _ALL = "All parameters together"
+
+
+def _chosen_panels(fits: FitSet, benchmark: Fit, key: str) -> tuple[int, ...]:
+    """Of many parameters, those that move most, or a page of them all."""
+    places = tuple(range(len(fits.readable.parameters.names)))
+    if len(places) <= _AT_A_GLANCE:
+        return places
+    moving = fits.residuals_from(benchmark, fits.readable).most_moved(_AT_A_GLANCE)
+    choices = {f"The {_AT_A_GLANCE} of {len(places)} that move most": tuple(moving)}
+    for start in places[::_PANELS]:
+        page = places[start : start + _PANELS]
+        choices[f"All {len(page)}" if page == places else f"{start + 1} to {page[-1] + 1}"] = page
+    return choices[st.selectbox("Parameters shown", choices, key=f"{key}_page", width=260)]
 
 
 @frames.panel
 def residuals(shown: Shown, fits: FitSet, benchmark: Fit, key: str) -> None:
-    names, start = fits.readable.parameters.names, 0
-    if len(names) > _PANELS:
-        start = st.selectbox(
-            "Parameters shown",
-            range(0, len(names), _PANELS),
-            format_func=lambda i: f"{i + 1} to {min(i + _PANELS, len(names))}",
-            key=f"{key}_page",
-            width=200,
-        )
+    chosen = _chosen_panels(fits, benchmark, key)
     # Two figures side by side, which stack on a phone
-    end = min(start + _PANELS, len(names))
-    middle = min(start + 2 * math.ceil((end - start) / 4), end) if end - start > 2 else start + 1
+    middle = 2 * math.ceil(len(chosen) / 4) if len(chosen) > 2 else 1
     with st.container(key=f"chart_{key}"):
-        places = st.columns([2, 1] if end - start == 3 else 2)
-        for place, (first, last) in zip(places, pairwise((start, middle, end)), strict=True):
-            if first < last:
-                draw = partial(drift.residual_panels, fits, benchmark, slice(first, last), 2)
-                with place:
-                    show.chart(shown.memo.get((key, benchmark, first), draw), f"{key}_{first}")
+        columns = st.columns([2, 1] if len(chosen) == 3 else 2)
+        for column, part in zip(columns, (chosen[:middle], chosen[middle:]), strict=True):
+            if part:
+                draw = partial(drift.residual_panels, fits, benchmark, part, 2)
+                with column:
+                    show.chart(shown.memo.get((key, benchmark, part), draw), f"{key}_{part[0]}")
     if fits.model.family.shape_names:
         st.caption("The shapes move together, so quantiles of the claims stand for them.")
 

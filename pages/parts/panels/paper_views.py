@@ -8,9 +8,9 @@ import streamlit as st
 from parts.display import frames, show
 from parts.display.help import HELP
 from parts.panels import fit_panels
+from parts.session import ahead
 from parts.session.state import Shown
 from swle_core import FitError
-from swle_core.charts import losses
 from swle_core.common import words
 from swle_core.reports import spreadsheets, view_tables
 from swle_core.wording.views import View, view_notes
@@ -64,24 +64,37 @@ def _here(view: View) -> None:
     st.markdown(f"**Here:** {show.literal(view.here)}")
 
 
-@frames.panel
 def all_three(shown: Shown) -> None:
-    result = shown.result
-    notes = view_notes(result.diagnosis)
     left, right = st.columns(2, gap="large")
     with left:
-        _heading(notes["weights"], "weights", lambda: view_tables.weights(result))
-        _here(notes["weights"])
-        show.chart(
-            losses.weight_functions(result.grid).update_layout(height=_HEIGHT + 50), "weights"
-        )
+        _weights(shown)
     with right:
-        _heading(notes["wald"], "wald-tests", lambda: view_tables.wald_tests(result))
-        here = st.container()
-        form = fit_panels.heatmap(result.grid, "wald", _HEIGHT)
-        with here:
-            _here(view_notes(result.diagnosis, form=form)["wald"])
+        _wald(shown)
+    _residuals(shown)
 
+
+def _weights(shown: Shown) -> None:
+    result = shown.result
+    view = view_notes(result.diagnosis)["weights"]
+    _heading(view, "weights", lambda: view_tables.weights(result))
+    _here(view)
+    show.chart(ahead.weights_chart(shown).update_layout(height=_HEIGHT + 50), "weights")
+
+
+@frames.panel
+def _wald(shown: Shown) -> None:
+    result = shown.result
+    view = view_notes(result.diagnosis)["wald"]
+    _heading(view, "wald-tests", lambda: view_tables.wald_tests(result))
+    here = st.container()
+    form = fit_panels.heatmap(result.grid, "wald", _HEIGHT)
+    with here:
+        _here(view_notes(result.diagnosis, form=form)["wald"])
+
+
+@frames.panel
+def _residuals(shown: Shown) -> None:
+    result = shown.result
     heading, picture = st.container(), st.container()
     delta = st.selectbox(
         "Measured from",
@@ -92,8 +105,9 @@ def all_three(shown: Shown) -> None:
         width=200,
         persist_state="session",
     )
+    view = view_notes(result.diagnosis, result.fit(delta))["residuals"]
     with heading:
-        _heading(notes["residuals"], "residuals", lambda: view_tables.residuals(result, delta))
-        _here(view_notes(result.diagnosis, result.fit(delta))["residuals"])
+        _heading(view, "residuals", lambda: view_tables.residuals(result, delta))
+        _here(view)
     with picture:
         fit_panels.residuals(shown, result.grid, result.fit(delta), "drift")

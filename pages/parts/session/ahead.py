@@ -4,10 +4,12 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 import pandas as pd
+import plotly.graph_objects as go
 from markupsafe import Markup
 
 from parts.session.state import Shown, Workspace
 from swle_core import SwleError
+from swle_core.charts import losses
 from swle_core.diagnostics.influence import claims_overview
 from swle_core.options.terms import Terms
 from swle_core.pricing.pricer import Profile
@@ -50,6 +52,10 @@ def checks(shown: Shown) -> dict[str, Check]:
     return shown.memo.get("checks", lambda: shown.result.checks)
 
 
+def weights_chart(shown: Shown) -> go.Figure:
+    return shown.memo.get("weights", lambda: losses.weight_functions(shown.result.grid))
+
+
 def influence(shown: Shown, delta: float) -> pd.DataFrame:
     return shown.memo.get(("influence", delta), lambda: shown.result.influence(delta))
 
@@ -83,6 +89,7 @@ def prepare(space: Workspace) -> None:
             lambda: checks(shown),
             lambda: screen_charts(shown),
             lambda: sentences(shown),
+            lambda: weights_chart(shown),
             lambda: claims(shown, delta),
             lambda: prices(shown, delta, price_exhibits.bases(shown.result)[0]),
             lambda: candidate(shown),
