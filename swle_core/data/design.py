@@ -1,5 +1,6 @@
 """The design matrix: redundant columns dropped, and the rest made orthonormal."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -71,6 +72,11 @@ class Design:
     def factors(self) -> list[Factor]:
         return [effect for effect in self.effects.values() if isinstance(effect, Factor)]
 
+    @property
+    def _of_a_risk(self) -> list[Numeric | Factor]:
+        """All that describes a risk: the covariates, and any offset."""
+        return [*self.effects.values(), *([self.offset] if self.offset else [])]
+
     def offsets(self, variables: Variables) -> Values:
         return 0.0 if self.offset is None else self.offset.values(variables)
 
@@ -80,8 +86,13 @@ class Design:
             effect.column: effect.levels[0]
             if isinstance(effect, Factor)
             else float(lower_quantiles(effect.filled(variables), 0.5))
-            for effect in filter(None, [*self.effects.values(), self.offset])
+            for effect in self._of_a_risk
         }
+
+    def labels(self, risk: Mapping[str, Any]) -> dict[str, str]:
+        """A risk's covariates as they are shown."""
+        known = {effect.column: effect for effect in self._of_a_risk}
+        return {name: known[name].label(value) for name, value in risk.items()}
 
     def base_variables(self, variables: Variables) -> Variables:
         return self.read(pd.DataFrame(self.base_risk(variables), index=[0]))
@@ -89,7 +100,7 @@ class Design:
     def read(self, risks: pd.DataFrame) -> Variables:
         """The covariates of new risks. None may be missing, since no row is dropped here."""
         variables: Variables = {}
-        for effect in filter(None, [*self.effects.values(), self.offset]):
+        for effect in self._of_a_risk:
             column = get_column(risks, effect.column)
             if isinstance(effect, Factor):
                 variables[effect.column] = read_levels(column)

@@ -100,7 +100,7 @@ def of_levels(codes: Indices, labels: list[str], name: object) -> Groups:
     return Groups(recode[codes], pd.Index(names, name=name))
 
 
-def of_numbers(values: Array, name: str, count: int = 5) -> Groups:
+def of_numbers(values: Array, name: str, count: int = 5, missing: str = BLANK) -> Groups:
     """Each value if there are few, or else `count` ranges. A small group joins its neighbour."""
     if (blank := np.isnan(values)).any():
         rest = (
@@ -110,7 +110,7 @@ def of_numbers(values: Array, name: str, count: int = 5) -> Groups:
         )
         codes = np.full(values.size, len(rest.labels))
         codes[~blank] = rest.codes
-        return of_levels(codes, [*rest.labels, BLANK], name)
+        return of_levels(codes, [*rest.labels, missing], name)
     distinct = pd.unique(values[:2_000])
     distinct = pd.unique(values) if distinct.size <= _DISTINCT else distinct
     if distinct.size <= _DISTINCT:
@@ -150,7 +150,7 @@ def group_by(claims: Claims, design: Design, by: str) -> Groups:
     if isinstance(term := design.effects.get(by), Factor):
         return of_levels(term.codes(claims.variables), list(term.levels), by)
     if term is not None:
-        return of_numbers(np.asarray(claims.variables[by]), by)
+        return of_numbers(np.asarray(claims.variables[by]), by, missing=term.label(np.nan))
     if by in COVER and getattr(claims.settings, by) is not None:
         return of_numbers(claims.written_cover(by).round(6), by)
     column = claims.column(by)

@@ -8,11 +8,11 @@ import numpy as np
 
 from swle_core.common import limits
 from swle_core.common.errors import DataError
-from swle_core.common.words import quoted
+from swle_core.common.words import quantity, quoted
 from swle_core.data.claims import LAG, YEARS, Variables
 from swle_core.numerics.arrays import Array, Indices, Mask
 from swle_core.options.settings import Settings
-from swle_core.reading.columns import Levels, fold_level, level_label, too_many_levels
+from swle_core.reading.columns import BLANK, Levels, fold_level, level_label, too_many_levels
 
 OTHER = "(other)"
 _LAG_KNOTS, _FOR_A_LAG_CURVE = (0.1, 0.5, 0.9), 200  # quantiles, and claims
@@ -34,6 +34,11 @@ class Numeric:
         name = f"log({self.column})" if self.log else self.column
         own = [f"{name}[spline {i}]" for i in range(1, len(self.knots))] or [name]
         return own if self.fill is None else [*own, f"{self.column}[blank]"]
+
+    def label(self, point: float) -> str:
+        if np.isnan(point):
+            return "none" if self.of_cover else BLANK
+        return quantity(point)
 
     def filled(self, variables: Variables) -> Array:
         values = np.asarray(variables[self.column])
@@ -67,6 +72,9 @@ class Factor:
     column: str
     levels: tuple[str, ...]
     lookup: dict[str, int]
+
+    def label(self, point: str) -> str:
+        return point
 
     @property
     def names(self) -> list[str]:

@@ -15,7 +15,6 @@ from swle_core.pricing.curve import curve_formula, curve_table
 from swle_core.pricing.estimate import Range
 from swle_core.pricing.periods import priced_at
 from swle_core.pricing.pricer import Pricer
-from swle_core.pricing.relativities import point_label
 from swle_core.pricing.tariff import Tariff
 from swle_core.pricing.tariff_fit import build_tariff
 from swle_core.reading.columns import find_column
@@ -35,8 +34,8 @@ def rating_table(pricer: Pricer, terms: Terms) -> pd.DataFrame:
     }
     if when := priced_at(pricer.claims):
         parts["base", "prices at"] = pd.DataFrame(index=[when])
-    for name, value in tariff.base_risk.items():
-        parts["base risk", name] = pd.DataFrame(index=[point_label(value)])
+    for name, label in pricer.severity.model.design.labels(tariff.base_risk).items():
+        parts["base risk", name] = pd.DataFrame(index=[label])
     parts |= {("relativity", table.name): table.factors for table in tariff.relativities}
     parts |= {("spread", table.name): table.factors for table in tariff.spreads}
     for column in tariff.groups.columns[0 if tariff.spreads else 1 :]:

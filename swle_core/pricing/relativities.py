@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from swle_core.common.errors import DataError
-from swle_core.common.words import quantity, quoted
+from swle_core.common.words import quoted
 from swle_core.data.clusters import shared_variance
 from swle_core.data.terms import Factor
 from swle_core.diagnostics.wald import Z95
@@ -17,7 +17,6 @@ from swle_core.numerics.arrays import Array, Indices, sums_by
 from swle_core.pricing.estimate import Estimate, Range
 from swle_core.pricing.pricer import Pricer
 from swle_core.pricing.profiles import base_profile, profile_frame
-from swle_core.reading.columns import BLANK
 
 _FEWEST = 5  # claims that an observed interval needs
 
@@ -47,10 +46,6 @@ def effect(
         basis += " of ordinary claims"
     table = pd.DataFrame(ratio.interval(risks.covariance, within))
     return table.assign(basis=basis, extrapolated=varies and finite)
-
-
-def point_label(point: str | float) -> str:
-    return point if isinstance(point, str) else BLANK if np.isnan(point) else quantity(point)
 
 
 def rating_points(model: Model, name: str) -> tuple[list[Any], Indices]:
@@ -102,9 +97,9 @@ def _observed(standard: Pricer, name: str, points: list[Any], codes: Indices) ->
 
 def relativities(pricer: Pricer) -> pd.DataFrame:
     model, parts = pricer.severity.model, []
-    for name in model.design.effects:
+    for name, term in model.design.effects.items():
         points, codes = rating_points(model, name)
-        labels = list(map(point_label, points))
+        labels = list(map(term.label, points))
         table = pricer.across_models(partial(effect, values={name: points}, rows=len(points)))
         observed = _observed(pricer.standard, name, points, codes)
         claims = np.bincount(codes, minlength=len(points))
@@ -131,7 +126,7 @@ def effect_curve(pricer: Pricer, name: str, by: str | None) -> pd.DataFrame:
     others = rating_points(model, by)[0]
     return pd.concat(
         effect(pricer, {name: points, by: other}, len(points)).assign(
-            value=points, by=point_label(other)
+            value=points, by=effects[by].label(other)
         )
         for other in (others if isinstance(effects[by], Factor) else others[::2])
     )

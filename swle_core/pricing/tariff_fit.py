@@ -16,7 +16,7 @@ from swle_core.pricing import tables
 from swle_core.pricing.estimate import Estimate
 from swle_core.pricing.pricer import Pricer
 from swle_core.pricing.profiles import base_profile, profile_frame
-from swle_core.pricing.relativities import point_label, rating_points
+from swle_core.pricing.relativities import rating_points
 from swle_core.pricing.risks import Risks
 from swle_core.pricing.severity_groups import FEW_GROUPS, MOST_GROUPS, levelled, severity_groups
 from swle_core.pricing.tariff import Axis, Table, Tariff, group_of, multiplied
@@ -123,7 +123,7 @@ def _table(
         product(*(a.points for a in axes)), columns=[a.effect.column for a in axes]
     )
     risks = profile_frame(model, points.to_dict("list"), len(points))
-    labels = [" × ".join(map(point_label, row)) for row in points.itertuples(index=False)]
+    labels = [" × ".join(model.design.labels(row).values()) for row in points.to_dict("records")]
     return Table(axes, factors(risks).set_axis(labels))
 
 

@@ -12,7 +12,6 @@ from swle_core.diagnostics.fit_checks import infinite_moments
 from swle_core.diagnostics.fit_set import FitSet
 from swle_core.pricing.curve import curve_formula
 from swle_core.pricing.profiles import base_profile
-from swle_core.pricing.relativities import point_label
 from swle_core.result.analysis import Analysis
 
 Format = Callable[[float], str]
@@ -105,10 +104,8 @@ def curve(result: Analysis) -> Exhibit:
         pd.DataFrame({label: table[column] for label, table in tables.items()})
         for column in ("estimate", "error")
     )
-    risk = words.listing(
-        (f"{name} = {point_label(value)}" for name, value in base_profile(result.model).items()),
-        12,
-    )
+    labels = result.model.design.labels(base_profile(result.model))
+    risk = words.listing((f"{name} = {label}" for name, label in labels.items()), 12)
     note = f"{curve_formula(result.model)}. "
     if risk:
         note += f"For the base risk: {risk}. "

@@ -6,7 +6,6 @@ from swle_core.common import words
 from swle_core.options.terms import Terms
 from swle_core.pricing.profiles import profile_frame
 from swle_core.pricing.rating import quoted_tariff
-from swle_core.pricing.relativities import point_label
 from swle_core.pricing.tariff import Tariff
 from swle_core.reports.exhibits import Exhibit, formatted, ratio
 from swle_core.reports.price_exhibits import class_of_risk
@@ -71,7 +70,8 @@ def _worked_example(result: Analysis, tariff: Tariff, terms: Terms) -> Exhibit:
     steps = tariff.steps(profile_frame(result.model, risk), limit, deductible)
     own = result.layer_cost(deductible, limit - deductible, profile=risk)["estimate"]
     steps.loc["The model's own price", "price so far"] = own
-    which = words.listing((f"{name} = {point_label(value)}" for name, value in risk.items()), 12)
+    labels = result.model.design.labels(risk)
+    which = words.listing((f"{name} = {label}" for name, label in labels.items()), 12)
     formats = {"factor": lambda v: "" if pd.isna(v) else ratio(v), "price so far": words.amount}
     return formatted(
         "One risk, step by step",

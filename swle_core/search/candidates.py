@@ -81,13 +81,15 @@ def describe(settings: Settings, beside: Settings | None = None) -> str:
         parts.append(f"{kind} above {amount(settings.pareto_tail)}")
     if settings.flat_amounts:
         parts.append(count(len(settings.flat_amounts), "flat amount"))
+    cover = {c: role for c in settings.covariates if (role := settings.cover_in(c))}
     extras = {
+        "rated by the": tuple(cover.values()),
         "spread by": settings.dispersion,
         "curve for": tuple(settings.splines),
         "with": tuple(f"{a} × {b}" for a, b in settings.interactions),
-        "plus": tuple(c for c in settings.covariates if c not in beside.covariates),
+        "plus": tuple(c for c in settings.covariates if c not in (*beside.covariates, *cover)),
         "without": tuple(c for c in beside.covariates if c not in settings.covariates),
-        "log of": tuple(c for c in settings.log if c not in beside.log),
+        "log of": tuple(c for c in settings.log if c not in (*beside.log, *cover)),
         "levels of": tuple(c for c in settings.categorical if c not in beside.categorical),
     }
     return ", ".join(

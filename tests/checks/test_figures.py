@@ -93,6 +93,9 @@ def test_a_loss_that_rises_with_the_limit_fails_and_is_rated_by_it():
     assert again.model.claims.fingerprint == best.model.claims.fingerprint
     means = best.predict(pd.DataFrame({"limit": ["20000", "unlimited"]}), limit=1e6)
     assert means[1] / means[0] == approx(10**0.3, rel=0.15)
+    levels = ["20,000", "50,000", "100,000", "none"]
+    assert best.relativities().loc["limit"].index.tolist() == levels
+    assert best.tariff().relativities[0].factors.index[-1] == "none"
 
 
 def test_a_small_book_whose_loss_rises_with_the_deductible():
@@ -103,6 +106,8 @@ def test_a_small_book_whose_loss_rises_with_the_deductible():
     )
     search = swle.find_model(pd.DataFrame({"loss": loss, "d": deductible}), "loss", deductible="d")
     assert (search.passed, search.best.settings.covariates) == (True, ("d",))
+    assert "rated by the deductible" in search.text
+    assert search.table.index.is_unique
 
 
 def test_a_total_that_misses_fails_although_no_layer_does():

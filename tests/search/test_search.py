@@ -106,10 +106,10 @@ def test_flat_amounts_and_a_missing_curve_are_found():
 
 @pytest.mark.slow
 def test_when_none_passes_it_says_so_with_the_range_that_holds():
-    """No covariate says that the risks with a deductible are dearer."""
-    claims = ideal_losses(400).merge(pd.DataFrame({"d": [0, 20]}), "cross")
-    claims["loss"] *= np.where(claims["d"] > 0, 2.0, 1)
-    search = swle.find_model(claims, "loss", deductible="d")
+    """The claims double in a year, and the trend that is given says 1%."""
+    claims = ideal_losses(400).merge(pd.DataFrame({"year": [2020, 2021]}), "cross")
+    claims["loss"] *= np.where(claims["year"] > 2020, 2.0, 1)
+    search = swle.find_model(claims, "loss", date="year", trend=0.01)
     assert (search.passed, search.best.decision.kind) == (False, "not_ready")
     assert search.text.startswith(f"None of the {len(search.table)} models tried passes")
     held = numbers_in(search.text.split("It holds")[1])
