@@ -27,6 +27,8 @@ from driving import (
 from support import COVERED, REFERENCE, ROOT, portfolio
 from swle_core.options.terms import Terms
 
+pytestmark = pytest.mark.long
+
 
 def test_the_first_screen_is_an_analysed_example(app):
     result = shown(app)
@@ -38,7 +40,6 @@ def test_the_first_screen_is_an_analysed_example(app):
     assert all(check.mark in text(go(app, "report")) for check in result.checks.values())
 
 
-@pytest.mark.long
 def test_text_about_a_search_goes_with_its_mapping(app):
     upload(app, portfolio(n=70, covered=True))
     press(go(app, "overview"), "Find a model")
@@ -52,7 +53,6 @@ def test_text_about_a_search_goes_with_its_mapping(app):
     assert "chosen among" not in text(go(app, "diagnostics"))
 
 
-@pytest.mark.long
 def test_every_page_with_each_example_in_one_session(app):
     for example in ("motor", "clean", "outliers"):
         go(app, "data").selectbox(key="example").set_value(example).run()
@@ -133,7 +133,6 @@ def test_choices_survive_and_nothing_refits_on_a_change_of_page(app):
         ("model", "text_input", "weights", "7 2; 7 1"),
     ],
 )
-@pytest.mark.long
 def test_each_control_changes_the_result(app, page, widget, key, value):
     upload(app, portfolio(covered=True))
     before = shown(app.multiselect(key="covariates").set_value(["x", "group"]).run())
@@ -156,7 +155,6 @@ def test_a_remedy_shows_its_effect_first_and_can_be_undone(app):
     assert shown(app) is before
 
 
-@pytest.mark.long
 def test_compare_keeps_what_is_pinned_and_what_the_search_tried(app):
     def models():
         return [row[0] for row in table(go(app, "compare"))]
@@ -194,7 +192,6 @@ def test_a_failed_search_leaves_the_analysis(app, monkeypatch):
     assert shown(app) is before
 
 
-@pytest.mark.long
 def test_the_model_page_proposes_flat_amounts_and_a_threshold(app):
     upload(app, portfolio("burr", 900).assign(loss=lambda t: t["loss"].where(t.index % 9 > 0, 750)))
     go(app, "model")

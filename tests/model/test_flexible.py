@@ -12,6 +12,8 @@ import swle_core as swle
 from support import CURVES, FLEXIBLE, fitted_laws, mentions, portfolio, shared, textbook_law
 from swle_core.families import FAMILIES, LOSS_FAMILIES
 
+pytestmark = pytest.mark.long
+
 REGRESSION = {"loss": "loss", "covariates": ["x", "group"]}
 COVER = {"deductible": "deductible", "limit": "limit"}
 
@@ -250,7 +252,6 @@ def test_every_loss_family_is_listed_here():
     assert set(FLEXIBLE) == {name for name in LOSS_FAMILIES if not FAMILIES[name].closed_form}
 
 
-@pytest.mark.long
 @pytest.mark.parametrize("book", ["secura_re.csv", "danish_fire.csv", "french_marine.csv"])
 def test_real_books_under_every_flexible_family(book):
     mapping = json.loads(shared("data/books.json").read_text())[book]

@@ -10,6 +10,8 @@ from pytest import approx
 import swle_core as swle
 from support import CLASSIC, mentions, portfolio, recovers, true_predictor
 
+pytestmark = pytest.mark.long
+
 REGRESSION = {"loss": "loss", "covariates": ["x", "group"]}
 COVER = {"deductible": "deductible", "limit": "limit"}
 

@@ -8,6 +8,8 @@ from pytest import approx
 import swle_core as swle
 from support import CLASSIC, REAL_FILES, mentions, portfolio, recovers, shared
 
+pytestmark = pytest.mark.long
+
 WILD = [
     ("gamma", 1e12),
     ("gamma", 1e9),
