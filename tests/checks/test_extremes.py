@@ -210,7 +210,7 @@ def test_a_ruling_belongs_to_its_claim(columns, ruling):
         )
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_the_study_scores_a_book_with_errors():
     table = run_study("extremes", 2, case="burr, × 100")
     assert table["ours"].tolist() == [1, 1]

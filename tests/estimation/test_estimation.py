@@ -133,6 +133,7 @@ def test_a_weighted_normal_fit_worked_out_in_full():
 
 
 @pytest.mark.parametrize("options", MODELS, ids=label)
+@pytest.mark.long
 def test_the_jacobian_is_the_derivative_of_the_score(options):
     result = fit(options, 300 if options["family"] in CLOSED else 900)
     sample, weight = result.model.sample, result.fits[-1].weight

@@ -92,6 +92,7 @@ CASES += [("inverse_gaussian", mu, 1e4, y, INF) for mu in (0.01, 50) for y in (0
 
 
 @pytest.mark.parametrize(("name", "mu", "phi", "lower", "upper"), CASES)
+@pytest.mark.long
 def test_moments_have_nine_digits(name, mu, phi, lower, upper):
     family = FAMILIES[name]
     want = quadrature(name, family.natural(mu, phi), lower, upper)

@@ -48,7 +48,7 @@ def test_the_recipe_passes_the_linters_and_the_tests_of_every_family(tmp_path):
         ["ruff", "check", *changed],
         ["ruff", "format", "--check", *changed],
         ["mypy", "--follow-imports=silent", PATH],
-        ["pytest", *folders, "-k", "inverse_weibull or listed_here"],
+        ["pytest", *folders, "-m", "not slow", "-k", "inverse_weibull or listed_here"],
     ):
         done = subprocess.run(
             [sys.executable, "-m", *command],
