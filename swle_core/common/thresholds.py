@@ -33,7 +33,7 @@ WRECKED, WRECKED_EACH = 20.0, 0.02
 # 3% of errors that the method is meant to bear. The smallest are left out too: token payments
 # say nothing of the tail.
 ORDINARY_TOP, ORDINARY_BOTTOM = 0.94, 0.005
-AS_PLAUSIBLE = 6.0  # in BIC: a family this close to the best may explain the largest claims
+AS_PLAUSIBLE = 6.0  # in BIC or AIC: a family this close to the best may explain the largest claims
 IN_CONTENTION = 20.0  # in BIC: errors among the others can set the right family back so far
 # The δ of the ordinary fit. The first would leave a tail shape too little to go on.
 ORDINARY_DELTA, ORDINARY_DELTA_WITH_SHAPES = 0.01, 0.1

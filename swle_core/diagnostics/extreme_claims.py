@@ -9,11 +9,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from swle_core.common.thresholds import AS_PLAUSIBLE, NAMED_EXCESS
+from swle_core.common.thresholds import NAMED_EXCESS
 from swle_core.data.claims import Claims
 from swle_core.diagnostics.apart import beyond_a_gap, heavier_group
 from swle_core.diagnostics.diagnosis import Diagnosis
-from swle_core.diagnostics.ordinary_family import Contender, ranked_families
+from swle_core.diagnostics.ordinary_family import (
+    Contender,
+    flexible_families,
+    plausible,
+    ranked_families,
+)
 from swle_core.diagnostics.outliers import End
 from swle_core.diagnostics.relative import relative_claims, standard_settlements, yardstick
 from swle_core.diagnostics.slips import ranked_with_errors, units_slipped
@@ -94,6 +99,9 @@ def _named(relative: Claims, beyond: Indices, group: Indices) -> tuple[Indices, 
 
 def _unexplained(relative: Claims, ranked: list[Contender]) -> bool:
     """Does the robust fit of every plausible family expect far fewer claims at the top?"""
-    plausible = [one for one in ranked if one.bic <= ranked[0].bic + AS_PLAUSIBLE]
-    ends = (End.of(one.robust().fitted(relative), relative.seen, large=True) for one in plausible)
-    return bool(plausible) and all(end.clear for end in ends)
+
+    def fall_short(contenders: list[Contender]) -> bool:
+        fits = (one.robust().fitted(relative) for one in plausible(contenders, ranked))
+        return all(End.of(fit, relative.seen, large=True).clear for fit in fits)
+
+    return bool(ranked) and fall_short(ranked) and fall_short(flexible_families(relative))

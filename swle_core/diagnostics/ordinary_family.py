@@ -7,6 +7,7 @@ import numpy as np
 
 from swle_core.common.errors import SwleError
 from swle_core.common.thresholds import (
+    AS_PLAUSIBLE,
     ORDINARY_BOTTOM,
     ORDINARY_DELTA,
     ORDINARY_DELTA_WITH_SHAPES,
@@ -36,6 +37,7 @@ class Contender:
 
     family: str
     bic: float
+    aic: float
     whole: Model
     theta: Array
 
@@ -58,18 +60,37 @@ def ordinary_delta(family: Family) -> float:
 
 def ranked_families(relative: Claims) -> list[Contender]:
     """The lowest BIC first, on the ordinary claims as a truncated sample."""
+    return _ranked(relative, [f.name for f in _families(relative) if f.size <= _MOST_PARAMETERS])
+
+
+def flexible_families(relative: Claims) -> list[Contender]:
+    """Those with too many parameters to be the ordinary model. They may still explain a tail."""
+    return _ranked(relative, [f.name for f in _families(relative) if f.size > _MOST_PARAMETERS])
+
+
+def plausible(contenders: list[Contender], beside: list[Contender]) -> list[Contender]:
+    """Those that fit the ordinary claims about as well as the best of `beside`.
+
+    The ordinary claims say little about the tail. BIC alone would rule out a heavier one for its
+    extra parameter, so a family counts if it is close by either BIC or AIC.
+    """
+    bic, aic = min(one.bic for one in beside), min(one.aic for one in beside)
+    return [one for one in contenders if min(one.bic - bic, one.aic - aic) <= AS_PLAUSIBLE]
+
+
+def _ranked(relative: Claims, names: list[str]) -> list[Contender]:
     if len(relative) > _ROWS:
         ranks = (np.arange(_ROWS) + 0.5) * len(relative) / _ROWS
         relative = relative.take(relative.order[ranks.astype(int)])
     bottom, top = np.quantile(relative.loss, [ORDINARY_BOTTOM, ORDINARY_TOP], method="lower")
-    found = (_contender(relative, name, bottom, top) for name in _families(relative))
+    found = (_contender(relative, name, bottom, top) for name in names)
     return sorted(filter(None, found), key=lambda contender: contender.bic)
 
 
-def _families(claims: Claims) -> list[str]:
-    most = min(_MOST_PARAMETERS, max(2, len(claims) // _CLAIMS_PER_PARAMETER))
+def _families(claims: Claims) -> list[Family]:
+    most = max(2, len(claims) // _CLAIMS_PER_PARAMETER)
     return [
-        name
+        family
         for name in LOSS_FAMILIES
         if (family := FAMILIES[name]).components is None
         and family.size <= most
@@ -95,4 +116,6 @@ def _contender(relative: Claims, name: str, bottom: float, top: float) -> Conten
     if found.failure or not np.isfinite(height):
         return None
     bic = np.log(rows.size) * whole.family.size - 2 * height
-    return Contender(name, float(bic), whole, found.theta)
+    return Contender(
+        name, float(bic), float(2 * whole.family.size - 2 * height), whole, found.theta
+    )

@@ -235,3 +235,11 @@ def test_the_top_end_holds_the_claims_that_a_lognormal_finds_unlikely():
     assert (seen.least < seen.most)[end.order].any()
     assert sorted(end.order) == list(np.flatnonzero(chance < 0.01))
     assert end.expected == approx(chance[end.order] * len(book))
+
+
+def test_a_heavy_tail_over_a_light_body_is_not_taken_for_errors():
+    """A GB2's exact quantiles. A Weibull or a Gamma fits all but the top 6% just as well."""
+    losses = 3_000 * stats.betaprime(0.6, 1.5).ppf((np.arange(2_500) + 0.5) / 2_500) ** (1 / 2.18)
+    claims = pd.DataFrame({"loss": losses[losses > 250]})
+    result = swle.analyze(claims, "loss", "lognormal_mixture", deductible=250, deltas=[0.1])
+    assert result.extremes.rows == ()
