@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -98,14 +99,18 @@ def estimates(fits: FitSet, title: str = "Estimates") -> Exhibit:
     return _with_errors(title, values, errors, fits.model.family.reported)
 
 
+def describe_risk(result: Analysis, risk: Mapping[str, Any]) -> str:
+    labels = result.model.design.labels(risk)
+    return words.listing((f"{name} = {label}" for name, label in labels.items()), 12)
+
+
 def curve(result: Analysis) -> Exhibit:
     tables = {fit.label: result.curve(fit.delta) for fit in result.converged}
     values, errors = (
         pd.DataFrame({label: table[column] for label, table in tables.items()})
         for column in ("estimate", "error")
     )
-    labels = result.model.design.labels(base_profile(result.model))
-    risk = words.listing((f"{name} = {label}" for name, label in labels.items()), 12)
+    risk = describe_risk(result, base_profile(result.model))
     note = f"{curve_formula(result.model)}. "
     if risk:
         note += f"For the base risk: {risk}. "

@@ -7,7 +7,7 @@ from swle_core.options.terms import Terms
 from swle_core.pricing.profiles import profile_frame
 from swle_core.pricing.rating import quoted_tariff
 from swle_core.pricing.tariff import Tariff
-from swle_core.reports.exhibits import Exhibit, formatted, ratio
+from swle_core.reports.exhibits import Exhibit, describe_risk, formatted, ratio
 from swle_core.reports.price_exhibits import class_of_risk
 from swle_core.result.analysis import Analysis
 
@@ -70,8 +70,7 @@ def _worked_example(result: Analysis, tariff: Tariff, terms: Terms) -> Exhibit:
     steps = tariff.steps(profile_frame(result.model, risk), limit, deductible)
     own = result.layer_cost(deductible, limit - deductible, profile=risk)["estimate"]
     steps.loc["The model's own price", "price so far"] = own
-    labels = result.model.design.labels(risk)
-    which = words.listing((f"{name} = {label}" for name, label in labels.items()), 12)
+    which = describe_risk(result, risk)
     formats = {"factor": lambda v: "" if pd.isna(v) else ratio(v), "price so far": words.amount}
     return formatted(
         "One risk, step by step",
