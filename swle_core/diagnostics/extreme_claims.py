@@ -5,6 +5,7 @@ is enough: a robust fit expects far fewer claims at the top, and so does every f
 ordinary claims about as well; the largest claims form a heavier group; or a gap parts them.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -98,10 +99,19 @@ def _named(relative: Claims, beyond: Indices, group: Indices) -> tuple[Indices, 
 
 
 def _unexplained(relative: Claims, ranked: list[Contender]) -> bool:
-    """Does the robust fit of every plausible family expect far fewer claims at the top?"""
+    """Does every plausible family expect far fewer claims at the top?
 
-    def fall_short(contenders: list[Contender]) -> bool:
-        fits = (one.robust().fitted(relative) for one in plausible(contenders, ranked))
-        return all(End.of(fit, relative.seen, large=True).clear for fit in fits)
+    A robust fit leaves the tail's shape uncertain, so an excess over it can be its own error. The
+    MLE on all the claims may then explain them, if it still fits the ordinary claims about as well.
+    """
 
-    return bool(ranked) and fall_short(ranked) and fall_short(flexible_families(relative))
+    def fall_short(fits: Iterable[Contender]) -> bool:
+        return all(End.of(fit.fitted(relative), relative.seen, large=True).clear for fit in fits)
+
+    def none_explains(contenders: list[Contender]) -> bool:
+        close = plausible(contenders, ranked)
+        return fall_short(one.robust() for one in close) and fall_short(
+            plausible([one.stretched() for one in close], ranked)
+        )
+
+    return bool(ranked) and none_explains(ranked) and none_explains(flexible_families(relative))

@@ -14,10 +14,14 @@ from swle_core.common.thresholds import (
     ORDINARY_TOP,
 )
 from swle_core.data.claims import Claims
+from swle_core.data.scheme import Observations
 from swle_core.distributions.base import Distribution
+from swle_core.distributions.predictors import Predictors
 from swle_core.distributions.regression import Regression
+from swle_core.distributions.scale import Scale
 from swle_core.estimation.solver import solve
 from swle_core.estimation.starts import maximise
+from swle_core.estimation.weights import FLAT
 from swle_core.families import FAMILIES, LOSS_FAMILIES, Family
 from swle_core.model.anchor import Anchor
 from swle_core.model.build import Model, build_model
@@ -32,14 +36,35 @@ _LOG = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
+class Window:
+    """The ordinary claims, as a truncated sample."""
+
+    scale: Scale
+    predictors: Predictors
+    seen: Observations
+
+    def criteria(self, theta: Array) -> Array:
+        """The BIC and the AIC of these parameters."""
+        seen, fitted = self.seen, Regression(self.scale, self.predictors, theta)
+        with crunching():
+            height = fitted.log_likelihood(seen.least, seen.most, seen.lower, seen.upper).sum()
+        return np.asarray(np.array([np.log(seen.least.size), 2]) * theta.size - 2 * height)
+
+
+@dataclass(frozen=True)
 class Contender:
-    """A family's fit to the relative claims within a window. `whole` also has those outside it."""
+    """A family's fit to the relative claims. `whole` also has those outside the `window`."""
 
     family: str
     bic: float
-    aic: float
     whole: Model
+    window: Window
     theta: Array
+
+    def stretched(self) -> "Contender":
+        """With the MLE on all the claims, which reaches as far as it can for the largest."""
+        found = solve(self.whole.sample, FLAT, self.theta)
+        return self if found.failure else replace(self, theta=found.theta)
 
     def robust(self) -> "Contender":
         """With the SWLE's estimate on all the claims, if that has a root."""
@@ -74,8 +99,8 @@ def plausible(contenders: list[Contender], beside: list[Contender]) -> list[Cont
     The ordinary claims say little about the tail. BIC alone would rule out a heavier one for its
     extra parameter, so a family counts if it is close by either BIC or AIC.
     """
-    bic, aic = min(one.bic for one in beside), min(one.aic for one in beside)
-    return [one for one in contenders if min(one.bic - bic, one.aic - aic) <= AS_PLAUSIBLE]
+    best = np.min([one.window.criteria(one.theta) for one in beside], axis=0)
+    return [one for one in contenders if min(one.window.criteria(one.theta) - best) <= AS_PLAUSIBLE]
 
 
 def _ranked(relative: Claims, names: list[str]) -> list[Contender]:
@@ -103,19 +128,14 @@ def _contender(relative: Claims, name: str, bottom: float, top: float) -> Conten
     rows, seen = claims.seen.within(bottom, top)
     try:
         whole = build_model(claims)
-        window = whole.observing(rows, seen)
-        found = maximise(window, tries=1)
-        with crunching():
-            fitted = Regression(whole.scale, window.predictors, found.theta)
-            height = fitted.log_likelihood(seen.least, seen.most, seen.lower, seen.upper).sum()
+        sample = whole.observing(rows, seen)
+        found, window = maximise(sample, tries=1), Window(whole.scale, sample.predictors, seen)
+        bic = float(window.criteria(found.theta)[0])
     except SwleError:
         return None
     except Exception:  # a fault in one family's code must not stop this analysis
         _LOG.exception("The %s family raised an error.", name)
         return None
-    if found.failure or not np.isfinite(height):
+    if found.failure or not np.isfinite(bic):
         return None
-    bic = np.log(rows.size) * whole.family.size - 2 * height
-    return Contender(
-        name, float(bic), float(2 * whole.family.size - 2 * height), whole, found.theta
-    )
+    return Contender(name, bic, whole, window, found.theta)

@@ -93,9 +93,7 @@ def units_slipped(ranked: list[Contender]) -> bool:
         return False
     margin, plain, slipped = np.log(len(ranked[0].whole.claims)) + AS_PLAUSIBLE, [], []
     for contender in _close(ranked):
-        model = contender.whole
-        found = solve(model.sample, FLAT, contender.theta)
-        theta = contender.theta if found.failure else found.theta
+        model, theta = contender.whole, contender.stretched().theta
         plain.append(_bic(model, _log_likelihood(model, theta, 1).sum()))
         slipped.append(_refitted(contender, any_kind=False).bic)
     return bool(min(slipped) + margin < min(plain))

@@ -18,6 +18,7 @@ from swle_core.reports import spreadsheets
 from swle_core.reports.contents import Contents
 from swle_core.reports.document import html_report
 from swle_core.studies import run_study
+from swle_core.studies.keying import keyed_book
 from swle_core.wording.decision import next_step
 
 FILE = swle.read_table(CASES / "keyed_in_cents.csv")
@@ -243,3 +244,14 @@ def test_a_heavy_tail_over_a_light_body_is_not_taken_for_errors():
     claims = pd.DataFrame({"loss": losses[losses > 250]})
     result = swle.analyze(claims, "loss", "lognormal_mixture", deductible=250, deltas=[0.1])
     assert result.extremes.rows == ()
+
+
+@pytest.mark.parametrize("sample", [9, 20])
+def test_a_robust_fit_that_misjudges_the_tail_names_no_large_claim(sample):
+    """Clean GB2 claims, on which the robust fit of every plausible family has too light a tail."""
+    book = keyed_book(np.random.default_rng([7, sample]), "gb2", None, 2_500)
+    options = {"covariates": ["x"], "deductible": "deductible", "deltas": [0.1]}
+    result = swle.analyze(book, "loss", "loglogistic", pareto_tail=8_000, **options)
+    large = book.index[book["loss"] > book["loss"].median()]
+    assert not large.isin(result.extremes.rows).any()
+    assert result.checks["extremes"].status == "ok"
