@@ -4,7 +4,6 @@
 dispersion covariates α is the single number log φ, or is absent if the family has no φ.
 """
 
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
@@ -13,9 +12,8 @@ import numpy as np
 
 from swle_core.families.base import Family, Law, Shape
 from swle_core.families.links import Link
-from swle_core.numerics.arrays import Array, Mask, Rows, Values, columns, pick, strips
-
-_STRIP = 4_096  # with few coefficients, BLAS is twice as quick on strips this short
+from swle_core.numerics.arrays import Array, Mask, Rows, Values, columns, pick
+from swle_core.numerics.weighted_sums import weighted_sums
 
 
 @dataclass(frozen=True)
@@ -110,21 +108,19 @@ class Predictors:
     @property
     def _shared(self) -> slice:
         """The local parameters that are each one of θ."""
-        return slice(len(self._designs), None)
+        return slice(len(self.designs), None)
 
     @property
-    def _designs(self) -> list[Array]:
+    def designs(self) -> list[Array]:
         return [self.x] if self.z is None else [self.x, self.z]
 
     def rows(self, along: Array) -> Array:
         """Derivatives in the local parameters as derivatives in θ: parameters × rows."""
-        return np.vstack(
-            [*(d * along[i] for i, d in enumerate(self._designs)), along[self._shared]]
-        )
+        return np.vstack([*(d * along[i] for i, d in enumerate(self.designs)), along[self._shared]])
 
     def total(self, along: Array) -> Array:
         """`rows(along)`, summed over the rows."""
-        parts = [design @ along[i] for i, design in enumerate(self._designs)]
+        parts = [design @ along[i] for i, design in enumerate(self.designs)]
         return np.concatenate([*parts, along[self._shared].sum(axis=1)])
 
     def gram(self, v: Array, basis: Array | None = None) -> Array:
@@ -132,7 +128,7 @@ class Predictors:
 
         With a `basis`, the rows' matrices are v @ basis, and few of their entries are formed.
         """
-        designs, shared = self._designs, self._shared
+        designs, shared = self.designs, self._shared
         count = len(designs)
         own, corner = v[..., :count, :count, :], v[..., shared, shared, :]
         if basis is not None:
@@ -141,53 +137,12 @@ class Predictors:
         lines, last = [], []
         for i, a in enumerate(designs):
             sides = np.array([v[..., i, shared, :], v[..., shared, i, :]])
-            square, sums = _weighted(a, own[..., i, i, :], a, sides if basis is None else basis)
+            square, sums = weighted_sums(a, own[..., i, i, :], a, sides if basis is None else basis)
             right, below = sums if basis is None else sides @ sums
             blocks = [
-                square if i == j else _weighted(a, own[..., i, j, :], b)[0]
+                square if i == j else weighted_sums(a, own[..., i, j, :], b)[0]
                 for j, b in enumerate(designs)
             ]
             lines.append(np.concatenate([*blocks, right.mT], -1))
             last.append(below)
         return np.concatenate([*lines, np.concatenate([*last, corner.sum(axis=-1)], -1)], -2)
-
-
-def _weighted(
-    a: Array, weights: Array, b: Array, others: Array | None = None
-) -> tuple[Array, Array]:
-    """Σ w·abᵀ over the rows for each line of `weights`, and Σ w·a for each line of `others`.
-
-    Both come from one matrix product, so that `a` is read only once.
-    """
-    size = a.shape[1]
-    others = np.empty((0, size)) if others is None else others
-    lines, plain = (v.reshape(math.prod(v.shape[:-1]), size) for v in (weights, others))
-    total, sums = np.zeros((len(lines), len(b), len(a))), np.zeros((len(plain), len(a)))
-    first = len(lines) * len(b)
-    for s in strips(size, _STRIP):
-        if a is b and len(lines) >= len(a):
-            total += _by_pairs(a[:, s], lines[:, s])
-            sums += plain[:, s] @ a[:, s].T
-        else:
-            block = np.empty((first + len(plain), s.stop - s.start))
-            weighted = block[:first].reshape(len(lines), len(b), -1)
-            np.multiply(lines[:, None, s], b[:, s], out=weighted)
-            block[first:] = plain[:, s]
-            found = block @ a[:, s].T
-            total += found[:first].reshape(total.shape)
-            sums += found[first:]
-    return (
-        total.mT.reshape(*weights.shape[:-1], len(a), len(b)),
-        sums.reshape(*others.shape[:-1], len(a)),
-    )
-
-
-def _by_pairs(a: Array, lines: Array) -> Array:
-    """Σ w·aaᵀ for many lines of weights. Each product of two covariates serves them all."""
-    first, second = np.triu_indices(len(a))
-    pairs = np.empty((first.size, a.shape[1]))
-    for i, start in enumerate(np.flatnonzero(first == second)):
-        np.multiply(a[i:], a[i], out=pairs[start : start + len(a) - i])
-    out = np.empty((len(lines), len(a), len(a)))
-    out[:, first, second] = out[:, second, first] = (pairs @ lines.T).T
-    return out

@@ -14,6 +14,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from swle_core.estimation.merging import merged_risks
 from swle_core.estimation.sample import Sample
 from swle_core.estimation.weights import Weight
 from swle_core.families.base import NO_TILT, Law, Moments
@@ -42,7 +43,7 @@ def expected_products(
 ) -> Array:
     """Λ_kj for each wanted (k, j) and its mirror image. The first weight is flat."""
     order, sample = sample.ordered
-    weights = [weight.take(order) for weight in weights]
+    sample, weights = merged_risks(sample, [weight.take(order) for weight in weights])
     products = np.zeros((len(weights), len(weights), theta.size, theta.size))
     with crunching():
         for rows in strips(sample.y.size, _TABLE * (1 if sample.family.closed_form else 10)):

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from swle_core.common.caching import cached_property
 from swle_core.distributions.predictors import Predictors
 from swle_core.families import Family
+from swle_core.families.exponential import ExponentialFamily
 from swle_core.numerics.arrays import (
     Array,
     Indices,
@@ -16,6 +17,7 @@ from swle_core.numerics.arrays import (
     Rows,
     Values,
     as_slice,
+    columns,
     pick,
     pick_pair,
     scattered,
@@ -23,8 +25,10 @@ from swle_core.numerics.arrays import (
     within,
 )
 from swle_core.numerics.ranks import ascending
+from swle_core.numerics.repeats import Repeats, repeats
 
 _VERY_MANY = 1_500_000  # rows
+_MANY = 20_000  # rows, among which those alike are worth merging
 _FEW = 4_000  # rows, which are not worth ordering
 
 
@@ -34,7 +38,8 @@ class Sample:
 
     An exact row has least = most. `scheme` lists every interval in which each row would have
     been censored, wherever it actually fell; it is None when that is unknown. A row stands for
-    `frequency` claims.
+    `frequency` claims. If they have different losses, `means` holds their mean statistic, and
+    `squares` the sum of their squared shares of the row's weight.
     """
 
     predictors: Predictors
@@ -47,6 +52,8 @@ class Sample:
     frequency: Values = 1.0
     in_order: bool = False
     clusters: Indices | None = None
+    means: Array | None = None
+    squares: Values = 1.0
 
     @property
     def model_covariance_holds(self) -> bool:
@@ -58,7 +65,7 @@ class Sample:
 
     @cached_property
     def statistic(self) -> Array:
-        return np.array(self.family.statistic(self.y))
+        return np.array(self.family.statistic(self.y)) if self.means is None else self.means
 
     @cached_property
     def censored(self) -> Indices:
@@ -115,6 +122,19 @@ class Sample:
         )
         return tuple((run, self.take(run)) for run in parts)
 
+    @cached_property
+    def alike(self) -> tuple[Repeats, "Sample"] | None:
+        """The rows that differ only in an exact loss, and one of each kind, if merging pays."""
+        if self.y.size <= _MANY or not isinstance(self.family, ExponentialFamily):
+            return None
+        model = self.predictors
+        amounts = [self.lower, self.upper, model.offset, model.phi_offset]
+        amounts += [end for interval in self.scheme or () for end in interval]
+        if self.censored.size:
+            amounts += [np.where(self.least < self.most, a, 0.0) for a in (self.least, self.most)]
+        found = repeats(amounts, model.designs)
+        return found and (found, replace(self.take(found.firsts), in_order=self.in_order))
+
     def release(self) -> None:
         """Let go of the ordered copy of a very large sample. It is made again if it is needed."""
         for name in ("ordered", "blocks", "statistic") if self.y.size > _VERY_MANY else ():
@@ -131,6 +151,8 @@ class Sample:
             None if self.scheme is None else tuple(pick_pair(i, rows) for i in self.scheme),
             pick(self.frequency, rows),
             clusters=None if self.clusters is None else self.clusters[rows],
+            means=None if self.means is None else columns(self.means, rows),
+            squares=pick(self.squares, rows),
         )
 
     def observing(self, y: Array) -> "Sample":

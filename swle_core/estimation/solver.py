@@ -10,6 +10,7 @@ from typing import Literal
 import numpy as np
 
 from swle_core.distributions.predictors import Predictors
+from swle_core.estimation.merging import merged_claims
 from swle_core.estimation.sample import Sample
 from swle_core.estimation.score import Score, score
 from swle_core.estimation.weights import Weight
@@ -67,7 +68,9 @@ def solve(
     The search gives up if its first few steps do not take its height above `to_beat`.
     """
     order, sample = sample.ordered
-    model, weight = sample.predictors, weight.take(order)
+    with crunching():
+        sample, weight = merged_claims(sample, weight.take(order))
+    model = sample.predictors
     least, most = model.bounds
     if free is not None:
         least, most = np.where(free, least, start), np.where(free, most, start)
@@ -97,7 +100,7 @@ def _iterate(
     for steps in range(_patience(model, weight)[0]):
         if not _usable(here):
             break
-        total, squares = here.weight.sum(), here.weight @ here.weight
+        total, squares = here.weight.sum(), here.weight @ (here.weight * sample.squares)
         if not weight.flat and not total**2 > model.size * squares:
             return Solution(theta, "weightless")
         height = float(here.weight @ here.log_fit)

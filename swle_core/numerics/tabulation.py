@@ -7,20 +7,17 @@ with not many more rows than the polynomial has nodes is computed row by row.
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
-import pandas as pd
 
-from swle_core.numerics.arrays import Array, Indices, Values, as_slice, pick, scattered
+from swle_core.numerics.arrays import Array, Values, as_slice, pick
 from swle_core.numerics.boxes import Piece, first_boxes
 from swle_core.numerics.chebyshev import Polynomial
+from swle_core.numerics.repeats import repeats
 
 Function = Callable[..., Array]  # of the arguments, giving lines × rows
 Allowance = Callable[[Array], Array]  # from lines × nodes, the error allowed on each line
 
 _FEW = 150  # rows, which no table would save time on
 _SEVERAL = 20_000  # rows, among which repeats are worth looking for
-_MOST_KINDS = 0.6  # as a share of the rows; with more, too little is saved
-_ENDLESS = 1e99  # stands for infinity in a key
-_KEY_DIGITS, _ROUNDING = 11, 1e-14
 
 
 def ten_digits(values: Array) -> Array:
@@ -33,33 +30,10 @@ def tabulate(
     """`function(*arguments)`. The first argument has a value for each row, and the others may."""
     if size <= _FEW:
         return function(*arguments)
-    if size <= _SEVERAL and (repeats := _repeats(arguments)):
-        distinct = [pick(values, repeats[0]) for values in arguments]
-        return tabulate(function, distinct, repeats[0].size, allowed).take(repeats[1], axis=1)
+    if size <= _SEVERAL and (found := repeats(arguments)):
+        distinct = [pick(values, found.firsts) for values in arguments]
+        return tabulate(function, distinct, found.firsts.size, allowed).take(found.kinds, axis=1)
     return _gathered(function, arguments, size, allowed)
-
-
-def _repeats(arguments: Sequence[Values]) -> tuple[Indices, Indices] | None:
-    """One row of each kind and each row's kind, if most rows repeat another but for rounding.
-
-    To find equal rows without sorting them, each row is reduced to one key: a sum of its arguments
-    with the weights √2, √3, …, rounded. Rows (1, 2) and (2, 1) then get different keys, while
-    (1, 2) and (1 + 10⁻¹⁵, 2) get the same. Arguments go through arcsinh first, which is like a log
-    for large ones, so that rounding is relative. Different rows could still share a key, so the
-    kinds are checked at the end.
-    """
-    if any(map(scattered, arguments)):
-        return None
-    varying = np.array([values for values in arguments if np.ndim(values)])
-    lines = np.arcsinh(np.clip(varying, -_ENDLESS, _ENDLESS))
-    kinds, keys = pd.factorize((np.sqrt(2 + np.arange(len(lines))) @ lines).round(_KEY_DIGITS))
-    if keys.size > _MOST_KINDS * kinds.size or kinds.min() < 0:  # a NaN has no kind
-        return None
-    one_of_each = np.empty(keys.size, dtype=np.intp)
-    one_of_each[kinds] = np.arange(kinds.size)
-    if np.abs(lines.take(one_of_each[kinds], axis=1) - lines).max() >= _ROUNDING:
-        return None
-    return one_of_each, kinds
 
 
 def _gathered(

@@ -9,11 +9,13 @@ from scipy import integrate, stats
 import swle_core as swle
 from support import fitted_laws, ideal_losses, portfolio
 from swle_core.data.groups import CrossTable
-from swle_core.estimation import expectation
+from swle_core.estimation import expectation, sample
 from swle_core.estimation.covariance import model_products
 from swle_core.numerics import tabulation
 from swle_core.numerics.boxes import Piece
 from swle_core.numerics.ranks import ascending, lower_quantiles
+from swle_core.numerics.repeats import repeats
+from swle_core.numerics.weighted_sums import weighted_sums
 from swle_core.pricing import layer_costs
 from swle_core.reading.columns import BLANK, read_levels
 
@@ -129,3 +131,63 @@ def test_a_book_taken_in_blocks_gives_the_same_result(monkeypatch):
     parts = swle.analyze(claims, deltas=[0.1], centre="claim", **MODEL)
     pd.testing.assert_frame_equal(parts.bse, whole.bse, rtol=1e-6, atol=0)
     pd.testing.assert_frame_equal(parts.layers(), expected, rtol=1e-6)
+
+
+def rated_book(family, n):
+    """With few rating cells, deductibles and limits, and a claim too wild to have weight."""
+    claims = portfolio(family, n, covered=True)
+    claims.loc[claims["limit"].idxmax(), ["x", "loss"]] = 1.7, 3e5
+    return claims.assign(x=claims["x"].round(1), exposure=1 + claims.index % 3)
+
+
+@pytest.mark.parametrize(
+    ("family", "options"),
+    [
+        ("lognormal", {}),
+        ("gamma", {"deltas": [0.5, 1e-4]}),
+        ("gamma", {"centre": "claim", "dispersion": ["group"]}),
+        ("inverse_gaussian", {"offset": "exposure", "log": ["exposure"]}),
+        ("lognormal", {"covariance": "empirical", "censored_below": 800}),
+    ],
+)
+def test_merging_claims_on_the_same_risk_changes_nothing(family, options, monkeypatch):
+    claims = rated_book(family, 24_000)
+    merged = swle.analyze(claims, family=family, **MODEL, **options)
+    assert merged.model.sample.ordered[1].alike[1].y.size < 3_000
+    monkeypatch.setattr(sample, "_MANY", 24_000)
+    apart = swle.analyze(claims, family=family, **MODEL, **options)
+    assert apart.model.sample.ordered[1].alike is None
+    assert apart.params.notna().all(axis=None)
+    pd.testing.assert_frame_equal(merged.params, apart.params, rtol=1e-8)
+    pd.testing.assert_frame_equal(merged.bse, apart.bse, rtol=1e-6, atol=0)
+    assert merged.overall_p_value == approx(apart.overall_p_value, rel=1e-4)
+
+
+def test_one_merged_row_still_counts_as_all_its_claims():
+    claims = ideal_losses(25_000)
+    result, logs = swle.analyze(claims, "loss"), np.log(claims["loss"])
+    assert result.model.sample.ordered[1].alike[1].y.size == 1
+    assert result.params.notna().all(axis=None)
+    assert result.params.loc[1.0].tolist() == approx([logs.mean(), logs.var(ddof=0)], rel=1e-9)
+
+
+def test_rows_repeat_only_if_every_covariate_and_amount_does():
+    rng = np.random.default_rng(0)
+    design, limit = rng.integers(2, size=(8, 9_000)) * 1.0, rng.choice([5e3, np.inf], 9_000)
+    found = repeats([0.0, limit], [design])
+    rows = pd.DataFrame(design.T).assign(limit=limit)
+    assert found.kinds.tolist() == rows.groupby(list(rows), sort=False).ngroup().tolist()
+    assert found.firsts.tolist() == rows.drop_duplicates().index.tolist()
+    assert repeats([limit], [rng.normal(size=(2, 9_000))]) is None
+
+
+@pytest.mark.parametrize(
+    ("coefficients", "lines", "rows"), [(5, 2, 20_000), (5, 6, 5_000), (30, 2, 5_000), (5, 1, 50)]
+)
+def test_each_way_to_the_weighted_sums_gives_the_plain_sums(coefficients, lines, rows):
+    rng = np.random.default_rng(0)
+    a, other, w, plain = (rng.normal(size=(k, rows)) for k in (coefficients, 3, lines, 2))
+    for b in (a, other):
+        square, sums = weighted_sums(a, w, b, plain)
+        assert square == approx(np.einsum("in,kn,jn->kij", a, w, b), abs=1e-9)
+        assert sums == approx(np.einsum("in,kn->ki", a, plain), abs=1e-9)

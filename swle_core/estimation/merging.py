@@ -1,0 +1,51 @@
+"""Claims on the same risk and cover, merged into one row with no change to any sum.
+
+What the model expects of a claim depends only on its risk. Under an exponential family, so does
+its score, but for the statistic t(y), in which the score is linear. A large book with few rating
+cells then costs little more than a small one.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from swle_core.estimation.sample import Sample
+from swle_core.estimation.weights import Weight
+from swle_core.numerics.arrays import Array, sums_by
+
+
+def merged_risks(sample: Sample, weights: list[Weight]) -> tuple[Sample, list[Weight]]:
+    """For sums that do not depend on the losses."""
+    if sample.alike is None:
+        return sample, weights
+    (firsts, kinds), risks = sample.alike
+    claims = sums_by(kinds, np.broadcast_to(sample.frequency, kinds.size))
+    return replace(risks, frequency=claims), [weight.take(firsts) for weight in weights]
+
+
+def merged_claims(sample: Sample, weight: Weight) -> tuple[Sample, Weight]:
+    """For the score under this weight. A row has its claims' total weight and their mean t(y)."""
+    if sample.alike is None:
+        return sample, weight
+    (firsts, kinds), risks = sample.alike
+    own = weight.take(firsts)
+    each = _of_exact(weight, sample.statistic, sample) * sample.frequency
+    total = sums_by(kinds, each)
+    shares = _quotient(each, total.take(kinds))
+    means = np.array([sums_by(kinds, shares * line) for line in sample.statistic])
+    means = np.where(total > 0, means, risks.statistic)
+    frequency = _quotient(total, _of_exact(own, means, risks))
+    merged = replace(risks, frequency=frequency, means=means, squares=sums_by(kinds, shares**2))
+    return merged, own
+
+
+def _of_exact(weight: Weight, statistic: Array, sample: Sample) -> Array:
+    """W(y). The weight of a censored claim depends on θ, so the score supplies it."""
+    found = weight(statistic)
+    found[sample.censored] = 1.0
+    return found
+
+
+def _quotient(top: Array, bottom: Array) -> Array:
+    """0 where a wild claim's weight has underflowed."""
+    return np.asarray(np.divide(top, bottom, out=np.zeros(top.size), where=bottom > 0))
