@@ -81,9 +81,11 @@ def _fewest(claims: int) -> float:
     return min(FEWEST_IN_A_GROUP, claims / 10)
 
 
-def of_levels(codes: Indices, labels: list[str], name: object) -> Groups:
+def of_levels(
+    codes: Indices, labels: list[str], name: object, sizes: Indices | None = None
+) -> Groups:
     """The smallest levels become one group, until every group is large enough."""
-    sizes = np.bincount(codes, minlength=len(labels))
+    sizes = np.bincount(codes, minlength=len(labels)) if sizes is None else sizes
     order, fewest = np.argsort(sizes, kind="stable"), _fewest(codes.size)
     small = int(np.sum(sizes < fewest))
     if small == 0:
@@ -148,7 +150,8 @@ def periods_of(dates: Array) -> Groups:
 def group_by(claims: Claims, design: Design, by: str) -> Groups:
     """A covariate comes before the cover, and that before another column of the same name."""
     if isinstance(term := design.effects.get(by), Factor):
-        return of_levels(term.codes(claims.variables), list(term.levels), by)
+        codes, sizes = term.codes(claims.variables), term.sizes(claims.variables)
+        return of_levels(codes, list(term.levels), by, sizes)
     if term is not None:
         return of_numbers(np.asarray(claims.variables[by]), by, missing=term.label(np.nan))
     if by in COVER and getattr(claims.settings, by) is not None:

@@ -60,11 +60,13 @@ def observe(
     if settings.censored_below is not None:
         audit.exclude(bottom > top, "left censoring point is above the limit")
 
-    capped = (reaches(least, top) | (most > top)) & (top < upper)
-    least, most = np.where(capped, np.minimum(least, top), least), np.where(capped, upper, most)
-    least = np.where(capped & reaches(least, top), top, least)
-    small = (bottom > lower) & (reaches(bottom, most) | (least < bottom))
-    least, most = np.where(small, lower, least), np.where(small, np.maximum(most, bottom), most)
+    if (limited := top < upper).any():
+        capped = limited & (reaches(least, top) | (most > top))
+        least, most = np.where(capped, np.minimum(least, top), least), np.where(capped, upper, most)
+        least = np.where(capped & reaches(least, top), top, least)
+    if (floored := bottom > lower).any():
+        small = floored & (reaches(bottom, most) | (least < bottom))
+        least, most = np.where(small, lower, least), np.where(small, np.maximum(most, bottom), most)
     least, most = np.clip(least, lower, upper), np.clip(most, lower, upper)
 
     still_open = np.zeros(least.size, dtype=bool)

@@ -37,8 +37,8 @@ class Suspicions:
     def _sample(self) -> tuple[pd.DataFrame, Array]:
         """Evenly spread claims: their unmapped columns, and their amounts."""
         rows = slice(None, None, max(1, len(self.claims) // _SAMPLE))
-        table = self.claims.audit.source.iloc[self.claims.places[rows]]
-        return table[self._free], self.claims.recorded[rows]
+        table = self.claims.audit.source[self._free].iloc[self.claims.places[rows]]
+        return table, self.claims.recorded[rows]
 
     @cached_property
     def _amounts(self) -> dict[str, Array]:

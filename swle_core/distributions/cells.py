@@ -32,11 +32,14 @@ class Cells:
         weights = np.broadcast_to(weights, size)
         if size <= _FEW:
             return cls(None, weights)
-        mu = law.mu
-        width = float(np.min(family.width(mu, np.exp(law.log_variance))))
+        # A width never falls as μ grows.
+        narrowest = (
+            law if np.ndim(law.log_variance) else law.take(law.position.argmin(keepdims=True))
+        )
+        width = float(np.min(narrowest.width))
 
         def axes() -> Iterator[Values]:
-            yield from (family.position(mu) / (step * width), law.log_phi / step)
+            yield from (law.position / (step * width), law.log_phi / step)
             for bound in bounds:
                 with np.errstate(divide="ignore"):
                     axis = family.position(bound) / (3 * FINE * width)

@@ -52,7 +52,12 @@ class Regression(Distribution):
 
     @property
     def tail_index(self) -> Array:
-        law = self.law
+        model = self.predictors
+        law = (
+            self.law
+            if model.z is not None or np.ndim(model.phi_offset)
+            else self.take(slice(1)).law
+        )
         return np.broadcast_to(law.family.tail_index(law.phi, law.shapes), self.size)
 
     def log_mass(self, lower: Values, upper: Values) -> Array:

@@ -31,12 +31,10 @@ def merged_claims(sample: Sample, weight: Weight) -> tuple[Sample, Weight]:
     own = weight.take(firsts)
     each = _of_exact(weight, sample.statistic, sample) * sample.frequency
     total = sums_by(kinds, each)
-    shares = _quotient(each, total.take(kinds))
-    means = np.array([sums_by(kinds, shares * line) for line in sample.statistic])
-    means = np.where(total > 0, means, risks.statistic)
+    means = np.array([_quotient(sums_by(kinds, each * line), total) for line in sample.statistic])
     frequency = _quotient(total, _of_exact(own, means, risks))
-    merged = replace(risks, frequency=frequency, means=means, squares=sums_by(kinds, shares**2))
-    return merged, own
+    squares = _quotient(sums_by(kinds, each**2), total**2)
+    return replace(risks, frequency=frequency, means=means, squares=squares), own
 
 
 def _of_exact(weight: Weight, statistic: Array, sample: Sample) -> Array:

@@ -26,6 +26,7 @@ from swle_core.numerics.arrays import (
 )
 from swle_core.numerics.ranks import ascending
 from swle_core.numerics.repeats import Repeats, repeats
+from swle_core.numerics.weighted_sums import weighted_sums
 
 _VERY_MANY = 1_500_000  # rows
 _MANY = 20_000  # rows, among which those alike are worth merging
@@ -75,7 +76,8 @@ class Sample:
     def least_squares(self) -> tuple[Array, Array]:
         """The coefficients and residuals on the position scale."""
         x, place = self.predictors.x, self.family.position(self.y) - self.predictors.offset
-        beta = np.linalg.lstsq(x @ x.T, x @ place, rcond=1e-10)[0].astype(float)
+        normal_equations = weighted_sums(x, np.ones(place.size), x, place)
+        beta = np.linalg.lstsq(*normal_equations, rcond=1e-10)[0].astype(float)
         return beta, place - beta @ x
 
     @cached_property

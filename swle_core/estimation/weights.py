@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from swle_core.common.caching import cached_property
 from swle_core.families import Family
 from swle_core.numerics.arrays import Array, Pair, Rows, Values, pick, pick_pair
 
@@ -19,7 +20,7 @@ class Weight:
     def of(cls, family: Family, tau: Pair, strength: float = 1.0) -> "Weight":
         return cls((strength * tau[0], strength * tau[1]), strength * family.log_peak(tau))
 
-    @property
+    @cached_property
     def flat(self) -> bool:
         return not (np.any(self.tau[0]) or np.any(self.tau[1]))
 

@@ -100,6 +100,13 @@ class Law(ABC):
         return np.asarray(self.link.inverse(self.location))
 
     @property
+    def position(self) -> Array:
+        """μ on the position scale, which a log link gives as it is."""
+        if self.link.power == 0:
+            return self.location
+        return np.asarray(self.family.position(self.mu))
+
+    @property
     def phi(self) -> Values:
         return np.exp(self.log_phi)
 

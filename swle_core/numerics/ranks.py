@@ -8,15 +8,15 @@ from swle_core.numerics.arrays import Array, Indices, Values
 def ascending(values: Array, *ties: Array) -> Indices:
     """The rows by their value, and then by each of `ties`, in a fraction of `np.lexsort`'s time.
 
-    NumPy sorts 16-bit keys by counting, and values that are nearly in order by merging. So each
-    value is rounded to 32 bits, whose two halves give a rough order by counting, and a merge sort
-    then mends what the rounding left. The bits of a float rise with its value once the sign bit is
-    flipped, and all the others too if it is negative.
+    NumPy sorts numbers several times as fast as it finds their order, and is quick to merge what
+    is nearly in order. So each value is rounded to 32 bits and sorted with its row number behind
+    it, and a merge sort then mends what the rounding left. The bits of a float rise with its value,
+    once those of a negative one are flipped.
     """
     with np.errstate(over="ignore"):
-        bits = (values + 0.0).astype("<f4").view("<i4")
-    halves = (bits ^ (bits >> 31 | np.int32(-(2**31)))).view("<u2")
-    order = np.lexsort((halves[::2], halves[1::2]))
+        bits = (values + 0.0).astype(np.float32).view(np.int32)
+    rising = (bits ^ (bits >> 31 & 0x7FFF_FFFF)).astype(np.int64)
+    order = np.sort(rising << 32 | np.arange(values.size)) & 0xFFFF_FFFF
     order = order[np.argsort(values[order], kind="stable")]
     if ties:
         same = np.flatnonzero(values[order[1:]] == values[order[:-1]])
