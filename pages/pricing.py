@@ -20,13 +20,11 @@ price = result.recommended_price()
 first, second, third = st.columns(3)
 first.metric(
     figure_label(price),
-    show.literal(in_currency(result.review, words.amount(price["estimate"]))),
+    show.literal(in_currency(result.review, words.figure(price["estimate"]))),
     help=HELP["price"],
     border=True,
 )
-second.metric(
-    "95% interval", f"{words.amount(price['lower'])} to {words.amount(price['upper'])}", border=True
-)
+second.metric("95% interval", words.interval(*price[["estimate", "lower", "upper"]]), border=True)
 third.metric(
     "Recorded average" + (", before the trend" if result.settings.trend else ""),
     words.amount(price["recorded"]),

@@ -8,7 +8,7 @@ import numpy as np
 
 from swle_core.common import limits
 from swle_core.common.errors import DataError
-from swle_core.common.words import quantity, quoted
+from swle_core.common.words import amount, quantity, quoted
 from swle_core.data.claims import LAG, YEARS, Variables
 from swle_core.numerics.arrays import Array, Indices, Mask
 from swle_core.options.settings import Settings
@@ -38,7 +38,7 @@ class Numeric:
     def label(self, point: float) -> str:
         if np.isnan(point):
             return "none" if self.of_cover else BLANK
-        return quantity(point)
+        return amount(point) if self.of_cover else quantity(point)
 
     def filled(self, variables: Variables) -> Array:
         values = np.asarray(variables[self.column])

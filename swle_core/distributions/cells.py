@@ -33,9 +33,8 @@ class Cells:
         if size <= _FEW:
             return cls(None, weights)
         # A width never falls as μ grows.
-        narrowest = (
-            law if np.ndim(law.log_variance) else law.take(law.position.argmin(keepdims=True))
-        )
+        lowest = np.array([law.position.argmin()])
+        narrowest = law if np.ndim(law.log_variance) else law.take(lowest)
         width = float(np.min(narrowest.width))
 
         def axes() -> Iterator[Values]:

@@ -76,7 +76,7 @@ class Sample:
     def least_squares(self) -> tuple[Array, Array]:
         """The coefficients and residuals on the position scale."""
         x, place = self.predictors.x, self.family.position(self.y) - self.predictors.offset
-        normal_equations = weighted_sums(x, np.ones(place.size), x, place)
+        normal_equations = weighted_sums(x, np.ones(self.y.size), x, np.asarray(place))
         beta = np.linalg.lstsq(*normal_equations, rcond=1e-10)[0].astype(float)
         return beta, place - beta @ x
 

@@ -1,5 +1,8 @@
 """The tariff's tables, for the Pricing page and the workbook alike."""
 
+from typing import Any
+
+import numpy as np
 import pandas as pd
 
 from swle_core.common import words
@@ -62,19 +65,40 @@ def tariff_exhibits(result: Analysis, terms: Terms) -> dict[str, Exhibit]:
 
 
 def _worked_example(result: Analysis, tariff: Tariff, terms: Terms) -> Exhibit:
-    """A risk that differs from the base risk in every rating factor."""
-    axes = [table.axes[0] for table in tariff.relativities if len(table.axes) == 1]
-    risk = {axis.effect.column: axis.points[min(1, len(axis.points) - 1)] for axis in axes}
-    limit = terms.limits[-1]
-    deductible = next((d for d in terms.deductibles if 0 < d < limit), 0.0)
+    risk, limit, deductible = _example_risk(result, tariff, terms)
     steps = tariff.steps(profile_frame(result.model, risk), limit, deductible)
     own = result.layer_cost(deductible, limit - deductible, profile=risk)["estimate"]
     steps.loc["The model's own price", "price so far"] = own
     which = describe_risk(result, risk)
     formats = {"factor": lambda v: "" if pd.isna(v) else ratio(v), "price so far": words.amount}
-    return formatted(
-        "One risk, step by step",
-        steps,
-        formats,
-        f"{accuracy(tariff)} This risk has {which}." if which else accuracy(tariff),
-    )
+    note = f"{accuracy(tariff)} This risk has {which}." if which else accuracy(tariff)
+    exhibit = formatted("One risk, step by step", steps, formats, note)
+    exhibit.text.loc[steps.index[0], "factor"] = ""  # the base rate is an amount
+    return exhibit
+
+
+def _example_risk(
+    result: Analysis, tariff: Tariff, terms: Terms
+) -> tuple[dict[str, Any], float, float]:
+    """A risk away from the base risk, with its limit and deductible.
+
+    If the cover is a rating factor, the risk is in the class of the cover that it is quoted.
+    """
+    axes = [table.axes[0] for table in tariff.relativities if len(table.axes) == 1]
+    risk = {axis.effect.column: axis.points[min(1, len(axis.points) - 1)] for axis in axes}
+    rated = {result.settings.cover_in(axis.effect.column): axis for axis in axes}
+
+    def choose(role: str, amounts: list[float], less: float = 0.0) -> float:
+        """The first of these that the tariff has a class for, or else the first."""
+        if axis := rated.get(role):
+            for amount in amounts:
+                if np.nanmin(axis.points) <= amount - less <= np.nanmax(axis.points):
+                    risk[axis.effect.column] = amount - less
+                    return amount
+        return amounts[0]
+
+    deductibles = [d for d in terms.deductibles if 0 < d < terms.limits[-1]]
+    deductible = choose("deductible", deductibles or [0.0])
+    limits = [limit for limit in reversed(terms.limits) if limit > deductible]
+    on_top = deductible if result.settings.caps == "payment" else 0.0
+    return risk, choose("limit", limits, on_top), deductible

@@ -5,7 +5,7 @@ import pandas as pd
 
 from swle_core.checks.fit import BelowRecorded
 from swle_core.checks.review import Review
-from swle_core.common.words import amount, count, percent, up_to
+from swle_core.common.words import amount, count, figure, percent, up_to
 from swle_core.data.currency import shown_currency
 from swle_core.model.severity import Severity
 from swle_core.pricing.periods import fitted_trend, priced_at
@@ -82,11 +82,11 @@ def above_the_cap(price: pd.Series) -> str | None:
     upper = (
         "with no upper bound"
         if price["above_cap_upper"] == np.inf
-        else f"to {amount(price['above_cap_upper'])}"
+        else f"to {figure(price['above_cap_upper'])}"
     )
     return text + (
-        f"the model puts them at {amount(price['above_cap'])} in full (95% interval from "
-        f"{amount(price['above_cap_lower'])} {upper}). That is extrapolation."
+        f"the model puts them at {figure(price['above_cap'])} in full (95% interval from "
+        f"{figure(price['above_cap_lower'])} {upper}). That is extrapolation."
     )
 
 

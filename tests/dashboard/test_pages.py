@@ -225,7 +225,8 @@ def test_prices_follow_the_terms_and_the_profile(app):
     expected = shown(app).limited_mean(25_000, profile={})
     assert table(app)[0][1].startswith(f"{expected:,.0f} (")
     app.text_input(key="terms_cap").set_value("40,000").run()
-    assert app.metric[0].value == f"{shown(app).recommended_price(40_000)['estimate']:,.0f}"
+    figure = shown(app).recommended_price(40_000)["estimate"]
+    assert app.metric[0].value == f"{float(f'{figure:.3g}'):,.0f}"
     app.text_input(key="terms_levels").set_value("99").run()
     assert "between 0 and 1" in app.error[0].value
     assert app.text_input(key="terms_levels").value == "0.95, 0.99"

@@ -11,8 +11,10 @@ from scipy import stats
 
 import swle_core as swle
 from support import shared
+from swle_core.options.terms import Terms
 from swle_core.reports.contents import Contents
 from swle_core.reports.spreadsheets import workbook
+from swle_core.reports.tariff_exhibits import tariff_exhibits
 
 LIMITS = [500, 2_000, 10_000, 50_000]
 
@@ -67,6 +69,23 @@ def test_the_stated_error_is_the_true_one(options):
     ]
     assert max(errors) == approx(tariff.worst_error, abs=1e-7)
     assert tariff.worst_error < 0.05 or "link" in options  # which adds, and cannot be multiplied
+
+
+@pytest.mark.parametrize(("caps", "of_class"), [("loss", "50,000"), ("payment", "49,750")])
+def test_the_example_is_in_the_class_of_the_cover_that_it_is_quoted(caps, of_class):
+    claims = book().assign(d=np.resize([100, 500], 1500), u=np.resize([5e3, 2e4, 6e4], 1500))
+    claims = claims.query("loss > d").assign(loss=lambda c: np.minimum(c["loss"], c["u"]))
+    rated = dict.fromkeys(("covariates", "log", "keep_blank"), ("d", "u"))
+    result = swle.analyze(
+        claims, "loss", deductible="d", limit="u", limit_caps=caps, deltas=[1], **rated
+    )
+    terms = Terms((10_000, 50_000, 900_000), 10_000, (50, 250), 5_000, 5_000)
+    example = tariff_exhibits(result, terms)["example"]
+    assert "d = 250" in example.note
+    assert f"u = {of_class}" in example.note
+    assert example.text.index[-3].startswith("Limit factor for 50,000")
+    assert example.text.index[-2] == "Deductible factor for 250"
+    assert example.text["factor"].iloc[0] == ""
 
 
 def test_the_workbook_follows_one_risk_to_its_price():
