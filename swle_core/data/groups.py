@@ -126,10 +126,8 @@ def of_numbers(values: Array, name: str, count: int = 5, missing: str = BLANK) -
         if joins_the_one_before:
             i -= 1
         sizes[i : i + 2], codes = [sizes[i] + sizes[i + 1]], codes - (codes > i)
-    low, high = np.full(len(sizes), np.inf), np.full(len(sizes), -np.inf)
-    np.minimum.at(low, codes, values)
-    np.maximum.at(high, codes, values)
-    labels = [_range(*ends) for ends in zip(low, high, strict=True)]
+    ordered, ends = np.sort(values), np.cumsum(sizes)
+    labels = list(map(_range, ordered[ends - sizes], ordered[ends - 1]))
     return Groups(codes, pd.Index(labels, name=name))
 
 

@@ -26,12 +26,8 @@ def ascending(values: Array, *ties: Array) -> Indices:
 
 
 def lower_quantiles(values: Array, shares: Values) -> Array:
-    """NumPy's "lower" quantiles. Whole numbers, such as ages, are far quicker to count."""
-    low, high = values.min(), values.max()
-    if not (high - low < values.size and np.array_equal(values, np.rint(values))):
-        return np.asarray(np.quantile(values, shares, method="lower"))
-    ranks = np.floor((values.size - 1) * np.asarray(shares))
-    return low + np.searchsorted(np.bincount((values - low).astype(int)).cumsum(), ranks, "right")
+    """NumPy's "lower" quantiles, which are quicker to take from a sorted copy."""
+    return np.asarray(np.sort(values)[((values.size - 1) * np.asarray(shares)).astype(np.intp)])
 
 
 def spaced_ranks(size: int, most: int) -> tuple[Indices, Array]:

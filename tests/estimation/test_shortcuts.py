@@ -81,7 +81,7 @@ def test_repeated_rows_are_computed_once():
 
 
 @pytest.mark.parametrize("values", [np.arange(-7.0, 300) % 23 - 4, np.sqrt(np.arange(50.0))])
-def test_counted_quantiles_are_numpys(values):
+def test_lower_quantiles_are_numpys(values):
     shares = np.linspace(0, 1, 13)
     assert (lower_quantiles(values, shares) == np.quantile(values, shares, method="lower")).all()
 
