@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from swle_core.common.caching import cached_property
 from swle_core.common.errors import SwleError
 from swle_core.common.thresholds import (
     AS_PLAUSIBLE,
@@ -61,6 +62,11 @@ class Contender:
     window: Window
     theta: Array
 
+    @cached_property
+    def criteria(self) -> Array:
+        """The BIC and the AIC of θ in the window."""
+        return self.window.criteria(self.theta)
+
     def stretched(self) -> "Contender":
         """With the MLE on all the claims, which reaches as far as it can for the largest."""
         found = solve(self.whole.sample, FLAT, self.theta)
@@ -99,8 +105,8 @@ def plausible(contenders: list[Contender], beside: list[Contender]) -> list[Cont
     The ordinary claims say little about the tail. BIC alone would rule out a heavier one for its
     extra parameter, so a family counts if it is close by either BIC or AIC.
     """
-    best = np.min([one.window.criteria(one.theta) for one in beside], axis=0)
-    return [one for one in contenders if min(one.window.criteria(one.theta) - best) <= AS_PLAUSIBLE]
+    best = np.min([one.criteria for one in beside], axis=0)
+    return [one for one in contenders if min(one.criteria - best) <= AS_PLAUSIBLE]
 
 
 def _ranked(relative: Claims, names: list[str]) -> list[Contender]:

@@ -80,8 +80,17 @@ class Predictors:
 
     def linear(self, theta: Array) -> tuple[Array, Values]:
         """What θ adds to the location and to log φ."""
+        return theta[: self.n_mean] @ self.x, self._added_to_log_phi(theta)
+
+    def _added_to_log_phi(self, theta: Array) -> Values:
         alpha = theta[self.n_mean : self.first_shape]
-        return theta[: self.n_mean] @ self.x, alpha.sum() if self.z is None else alpha @ self.z
+        log_phi: Values = alpha.sum() if self.z is None else alpha @ self.z
+        return log_phi
+
+    def tail_index(self, theta: Array) -> Values:
+        """It does not depend on the location."""
+        phi = np.exp(self._added_to_log_phi(theta) + self.phi_offset)
+        return self.family.tail_index(phi, tuple(theta[self.first_shape :].tolist()))
 
     def law(self, theta: Array) -> Law:
         location, log_phi = self.linear(theta)

@@ -52,13 +52,7 @@ class Regression(Distribution):
 
     @property
     def tail_index(self) -> Array:
-        model = self.predictors
-        law = (
-            self.law
-            if model.z is not None or np.ndim(model.phi_offset)
-            else self.take(slice(1)).law
-        )
-        return np.broadcast_to(law.family.tail_index(law.phi, law.shapes), self.size)
+        return np.broadcast_to(self.predictors.tail_index(self.theta), self.size)
 
     def log_mass(self, lower: Values, upper: Values) -> Array:
         if self.size > _AT_ONCE:

@@ -1,6 +1,7 @@
 """Rows that are equal but for rounding, found without sorting them."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -47,6 +48,7 @@ def repeats(amounts: Sequence[Values], designs: Sequence[Array] = ()) -> Repeats
     return Repeats(firsts, kinds)
 
 
+@cache
 def _unrelated(count: int) -> Array:
     """Fixed weights from 1 to 2, of which none is a simple combination of the others."""
     return np.random.default_rng(0).uniform(1, 2, count)
