@@ -95,6 +95,10 @@ class Law(ABC):
         """K over the whole support, unweighted."""
         return 0.0
 
+    def log_chance(self, lower: Values, upper: Values) -> Array:
+        """The log probability of an interval, which may not be empty."""
+        return np.asarray(self.log_mass(NO_TILT, lower, upper) - self.log_total)
+
     @property
     def mu(self) -> Array:
         return np.asarray(self.link.inverse(self.location))

@@ -66,6 +66,10 @@ class ExponentialFamily(Family):
         """The same over (y, ∞)."""
         return np.asarray(self.above(eta1, eta2, y).k)
 
+    def log_survival(self, eta1: Values, eta2: Values, y: Array) -> Array:
+        """log P(Y > y), for a family that has a quicker way to it."""
+        return self.log_above(eta1, eta2, y) - self.log_whole(eta1, eta2)
+
     def natural(self, mu: Values, phi: Values) -> Pair:
         return self.coefficient * mu**self.mu_power / phi**self.phi_power, self.sign / phi
 
@@ -172,6 +176,12 @@ class NaturalLaw(Law):
             if (rows := np.flatnonzero(cut)).size:
                 out[rows] = self.family.log_above(*pick_pair(eta, rows), lower[rows])
         return out
+
+    def log_chance(self, lower: Values, upper: Values) -> Array:
+        if np.ndim(lower) and np.all(upper == np.inf) and np.all(lower > self.family.floor):
+            with np.errstate(all="ignore"):
+                return self.family.log_survival(*self.eta, np.asarray(lower))
+        return super().log_chance(lower, upper)
 
     def moments(self, tau: Pair, lower: Values, upper: Values, *, slope: bool = False) -> Moments:
         found = self.family.moments(add_pairs(self.eta, tau), lower, upper)

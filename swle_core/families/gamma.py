@@ -48,6 +48,9 @@ class Gamma(ExponentialFamily):
     def log_base(self, y: Values) -> Values:
         return -np.log(y)
 
+    def log_kernel(self, eta: Pair, y: Values) -> Values:
+        return eta[0] * y + (eta[1] - 1) * np.log(y)
+
     def whole(self, eta1: Values, eta2: Values) -> PairMoments:
         return _at_rate(incomplete_gamma.whole(eta2), -eta1, eta2)
 
@@ -58,8 +61,10 @@ class Gamma(ExponentialFamily):
         return gammaln(eta2) - eta2 * np.log(-eta1)
 
     def log_above(self, eta1: Values, eta2: Values, y: Array) -> Array:
-        unit = tabulated(incomplete_gamma.upper, eta2, -eta1 * y, lines=1)
-        return np.asarray(unit.k - eta2 * np.log(-eta1))
+        return self.log_survival(eta1, eta2, y) + self.log_whole(eta1, eta2)
+
+    def log_survival(self, eta1: Values, eta2: Values, y: Array) -> Array:
+        return np.asarray(tabulated(incomplete_gamma.log_survival, eta2, -eta1 * y).k)
 
     def below(self, eta1: Values, eta2: Values, y: Array) -> PairMoments:
         return _at_rate(tabulated(incomplete_gamma.lower, eta2, -eta1 * y), -eta1, eta2)

@@ -5,13 +5,14 @@ come from differentiating its power series and its continued fraction term by te
 """
 
 import numpy as np
-from scipy.special import digamma, gammaln, hyp1f1, zeta
+from scipy.special import digamma, gammaincc, gammaln, hyp1f1, zeta
 
 from swle_core.numerics.arrays import Array, Values, pick
 from swle_core.numerics.closed_form import Descent, PairMoments, piecewise
 
 _SMALL_SHAPE = 0.25  # below it, "whole minus lower tail" cancels: log X has variance 1/a²
 _PIVOT = 2.0
+_UNDERFLOW = -600.0  # a log probability below which SciPy's tail soon loses its digits
 
 
 def whole(a: Values) -> PairMoments:
@@ -33,6 +34,17 @@ def lower(a: Values, x: Array) -> PairMoments:
     """Over (0, x)."""
     far = x > _switch(a)
     return piecewise(far, (_series, lambda a, x: whole(a).without(_fraction(a, x))), a, x)
+
+
+def log_survival(a: Values, x: Array) -> tuple[Array]:
+    """log P(X > x) alone, for a > 0."""
+    if np.ndim(a):  # SciPy is the slower for many rows
+        return (np.asarray(upper(a, x).k - gammaln(a)),)
+    with np.errstate(divide="ignore"):
+        out = np.log(gammaincc(a, x))
+    if (far := np.flatnonzero(out < _UNDERFLOW)).size:
+        out[far] = upper(a, x[far]).k - gammaln(a)
+    return (out,)
 
 
 def _switch(a: Values) -> Values:
