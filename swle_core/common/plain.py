@@ -10,6 +10,8 @@ import pandas as pd
 
 def plain(value: Any) -> Any:
     """Lists, dicts, strings and finite numbers, with None for the rest."""
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
     if isinstance(value, pd.DataFrame | pd.Series):
         value = value.to_numpy()
     if isinstance(value, np.ndarray | np.generic):
@@ -19,4 +21,4 @@ def plain(value: Any) -> Any:
         return {key: plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    return value

@@ -144,7 +144,8 @@ class Audit:
 
     @property
     def excluded(self) -> dict[str, int]:
-        return dict(zip(self._reasons, np.bincount(self._codes)[1:].tolist(), strict=True))
+        sizes = np.bincount(self._codes[~self.used])
+        return dict(zip(self._reasons, sizes[1:].tolist(), strict=True))
 
     @property
     def amount_used(self) -> float:
@@ -157,7 +158,9 @@ class Audit:
     @property
     def amounts_excluded(self) -> dict[str, float]:
         """By reason."""
-        return dict(zip(self._reasons, np.bincount(self._codes, self._money)[1:], strict=True))
+        rows = np.flatnonzero(~self.used)
+        sums = np.bincount(self._codes[rows], self._money[rows])
+        return dict(zip(self._reasons, sums[1:], strict=True))
 
     @property
     def amount_excluded(self) -> float:

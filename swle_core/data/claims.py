@@ -138,6 +138,10 @@ class Claims:
         """The claims' positions, from the smallest loss to the largest."""
         return ascending(self.loss)
 
+    @cached_property
+    def ordered_losses(self) -> Array:
+        return self.loss[self.order]
+
     @property
     def nominal_loss(self) -> Array:
         """Before any trend."""
@@ -146,8 +150,8 @@ class Claims:
     @cached_property
     def exact_amounts(self) -> Array:
         """The nominal losses that are known exactly, in ascending order."""
-        rows = self.order[self.exact[self.order]]  # nearly in order, so they are quick to sort
-        return np.sort(self.nominal_loss[rows].round(7), kind="stable")
+        amounts = self.ordered_losses / pick(self.factor, self.order)
+        return np.sort(amounts[self.exact[self.order]].round(7), kind="stable")  # nearly in order
 
     def on_amounts(self, amounts: Sequence[float]) -> Mask:
         """The claims that were recorded at exactly one of these ground-up amounts."""

@@ -13,11 +13,12 @@ from swle_core.common.words import listing
 from swle_core.data.claims import LAG, Claims, Variables
 from swle_core.data.cover import cover_amounts
 from swle_core.data.terms import Factor, Interaction, LagCurve, Numeric, Term, Trend, main_effect
-from swle_core.numerics.arrays import Array, Values, as_slice
+from swle_core.numerics.arrays import Array, Values, as_slice, strips
 from swle_core.numerics.ranks import lower_quantiles
-from swle_core.reading.columns import get_column, read_levels, read_numbers
+from swle_core.reading.columns import Levels, get_column, read_levels, read_numbers
 from swle_core.reading.source import file_rows
 
+_BLOCK = 8_192  # rows
 _REDUNDANT = 1e-11  # the share of a column's variance that earlier columns must leave unexplained
 
 
@@ -52,12 +53,16 @@ class Basis:
         return self.rotate(_raw(self.terms, variables, size))
 
     def rotate(self, raw: Array) -> Array:
-        """Overwrites `raw`, block by block, so that a large design is held only once."""
+        """Overwrites `raw`, so that a large design is held only once."""
+        for kept, centre in zip(self.kept, self.centre, strict=True):
+            raw[1 + kept] -= centre
+        return self.rotate_centred(raw)
+
+    def rotate_centred(self, centred: Array) -> Array:
         lines = as_slice(np.array(self.kept, dtype=np.intp) + 1)
-        out = raw[: len(self.kept) + 1]
-        for start in range(0, raw.shape[1], 8_192):
-            rows = slice(start, start + 8_192)
-            out[1:, rows] = self.rotation @ (raw[lines, rows] - self.centre[:, None])
+        out = centred[: len(self.kept) + 1]
+        for rows in strips(centred.shape[1], _BLOCK):
+            out[1:, rows] = self.rotation @ centred[lines, rows]
         return out
 
 
@@ -95,7 +100,11 @@ class Design:
         return {name: known[name].label(value) for name, value in risk.items()}
 
     def base_variables(self, variables: Variables) -> Variables:
-        return self.read(pd.DataFrame(self.base_risk(variables), index=[0]))
+        first = np.zeros(1, dtype=np.intp)
+        return {
+            name: Levels(first, (value,)) if isinstance(value, str) else np.array([value])
+            for name, value in self.base_risk(variables).items()
+        }
 
     def read(self, risks: pd.DataFrame) -> Variables:
         """The covariates of new risks. None may be missing, since no row is dropped here."""
@@ -149,11 +158,12 @@ def _raw(terms: tuple[Term, ...], variables: Variables, size: int) -> Array:
 def _orthonormal(terms: tuple[Term, ...], variables: Variables, size: int) -> tuple[Basis, Array]:
     """Gram-Schmidt in the given order, so that of two redundant columns the later one goes."""
     with np.errstate(over="ignore", invalid="ignore"):
-        raw = _raw(terms, variables, size)
-        centre = raw[1:].mean(axis=1)
+        lines = _raw(terms, variables, size)
+        centre = lines[1:].mean(axis=1)
         gram = np.zeros((centre.size, centre.size))
-        for start in range(0, size, 8_192):
-            block = raw[1:, start : start + 8_192] - centre[:, None]
+        for rows in strips(size, _BLOCK):
+            block = lines[1:, rows]
+            block -= centre[:, None]
             gram += block @ block.T / size
     if not np.isfinite(gram).all():
         raise DataError("A covariate holds numbers too large to work with. Rescale or remove it.")
@@ -169,4 +179,4 @@ def _orthonormal(terms: tuple[Term, ...], variables: Variables, size: int) -> tu
             rotation[len(kept)] = line / np.sqrt(left)
             kept.append(i)
     basis = Basis(terms, tuple(kept), centre[kept], rotation[: len(kept)][:, kept])
-    return basis, basis.rotate(raw)
+    return basis, basis.rotate_centred(lines)

@@ -13,7 +13,6 @@ from swle_core.data.claims import Claims
 from swle_core.data.design import Design
 from swle_core.data.terms import OTHER, Factor
 from swle_core.numerics.arrays import Array, Indices, sums_by
-from swle_core.numerics.ranks import lower_quantiles
 from swle_core.reading.columns import BLANK, Levels, read_covariate
 
 _DISTINCT = 8  # a number with no more values than this has a group for each
@@ -68,13 +67,23 @@ class CrossTable:
 
 def quantile_groups(values: Array, count: int) -> Indices:
     """Group numbers from 0, of about equal size. Equal values stay together."""
-    edges = np.unique(lower_quantiles(values, np.arange(1, count) / count))
-    groups = np.zeros(values.size, dtype=np.min_scalar_type(count))
-    for edge in edges:
-        groups += values > edge + 1e-9 * abs(edge)
-    codes = groups.astype(np.intp)
-    held = np.bincount(codes) > 0
-    return codes if held.all() else np.asarray((np.cumsum(held) - 1)[codes])
+    ordered = np.sort(values)
+    return _numbered(values, ordered[_quantile_ends(ordered, count) - 1])
+
+
+def _quantile_ends(ordered: Array, count: int) -> Indices:
+    """How many of the values lie up to the end of each of the `quantile_groups`."""
+    edges = ordered[((ordered.size - 1) * (np.arange(1, count) / count)).astype(np.intp)]
+    ends = np.searchsorted(ordered, edges * (1 + 1e-9 * np.sign(edges)), "right")
+    return np.unique(np.append(ends, ordered.size))
+
+
+def _numbered(values: Array, tops: Array) -> Indices:
+    """Each value's group, given the largest value in each."""
+    groups = np.zeros(values.size, dtype=np.min_scalar_type(tops.size))
+    for top in tops[:-1]:
+        groups += values > top
+    return groups.astype(np.intp)
 
 
 def _fewest(claims: int) -> float:
@@ -113,22 +122,20 @@ def of_numbers(values: Array, name: str, count: int = 5, missing: str = BLANK) -
         codes = np.full(values.size, len(rest.labels))
         codes[~blank] = rest.codes
         return of_levels(codes, [*rest.labels, missing], name)
-    distinct = pd.unique(values[:2_000])
-    distinct = pd.unique(values) if distinct.size <= _DISTINCT else distinct
-    if distinct.size <= _DISTINCT:
-        codes = np.searchsorted(np.sort(distinct), values)
-    else:
-        codes = quantile_groups(np.minimum(values, 1e300), count)
-    sizes = np.bincount(codes).tolist()
+    ordered = np.sort(values)
+    ends = np.append(np.flatnonzero(ordered[1:] != ordered[:-1]) + 1, values.size)
+    if ends.size > _DISTINCT:
+        ends = _quantile_ends(ordered, count)
+    sizes = np.diff(ends, prepend=0).tolist()
     while len(sizes) > 1 and min(sizes) < _fewest(values.size):
         i = int(np.argmin(sizes))
         joins_the_one_before = i == len(sizes) - 1 or (i > 0 and sizes[i - 1] < sizes[i + 1])
         if joins_the_one_before:
             i -= 1
-        sizes[i : i + 2], codes = [sizes[i] + sizes[i + 1]], codes - (codes > i)
-    ordered, ends = np.sort(values), np.cumsum(sizes)
-    labels = list(map(_range, ordered[ends - sizes], ordered[ends - 1]))
-    return Groups(codes, pd.Index(labels, name=name))
+        sizes[i : i + 2] = [sizes[i] + sizes[i + 1]]
+    ends = np.cumsum(sizes)
+    bottoms, tops = ordered[ends - sizes], ordered[ends - 1]
+    return Groups(_numbered(values, tops), pd.Index(list(map(_range, bottoms, tops)), name=name))
 
 
 def _range(low: float, high: float) -> str:

@@ -96,6 +96,8 @@ def _bands(settings: Settings, least: Array, most: Array) -> tuple[Ranges, list[
 def _threshold(
     table: pd.DataFrame, settings: Settings, name: str, absent: float, cover: Cover, audit: Audit
 ) -> Array:
+    if getattr(settings, name) is None:
+        return np.broadcast_to(absent, len(table))
     given = read_amount(table, getattr(settings, name), NO_LIMIT)
     audit.exclude(given.text, f"{name} is not a number")
     return compact(np.where(given.blank, absent, given.values + cover.added))

@@ -12,10 +12,13 @@ _SIZES_TRIED = 40
 _MOSTLY_EXACT = 0.9  # the middles of bands are too lumpy for a local index
 
 
-def beyond_a_gap(claims: Claims) -> Indices:
-    """The few largest claims, if a wide gap parts them from the rest."""
+def beyond_the_gaps(claims: Claims) -> tuple[Indices, Indices]:
+    """The few smallest claims and the few largest, where a wide gap parts them from the rest."""
     wild = np.flatnonzero(~before_the_gaps(claims.loss, True))
-    return wild[claims.loss[wild] > np.median(claims.loss)] if wild.size else wild
+    if wild.size == 0:
+        return wild, wild
+    middle = np.median(claims.loss)
+    return wild[claims.loss[wild] < middle], wild[claims.loss[wild] > middle]
 
 
 def heavier_group(claims: Claims) -> Indices:

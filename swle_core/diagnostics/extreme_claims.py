@@ -12,7 +12,7 @@ import numpy as np
 
 from swle_core.common.thresholds import NAMED_EXCESS
 from swle_core.data.claims import Claims
-from swle_core.diagnostics.apart import beyond_a_gap, heavier_group
+from swle_core.diagnostics.apart import beyond_the_gaps, heavier_group
 from swle_core.diagnostics.diagnosis import Diagnosis
 from swle_core.diagnostics.ordinary_family import (
     Contender,
@@ -24,7 +24,6 @@ from swle_core.diagnostics.outliers import End
 from swle_core.diagnostics.relative import relative_claims, standard_settlements, yardstick
 from swle_core.diagnostics.slips import ranked_with_errors, units_slipped
 from swle_core.diagnostics.verdict import middle_fit
-from swle_core.model.anchor import before_the_gaps
 from swle_core.numerics.arrays import Indices, crunching
 from swle_core.options.settings import Settings
 
@@ -66,9 +65,9 @@ def find_extreme_claims(diagnosis: Diagnosis) -> ExtremeClaims:
     flat = standard_settlements(diagnosis.model.claims)
     with crunching():
         rows, relative = relative_claims(robust if own else yardstick(robust, flat), flat)
-        beyond, group = beyond_a_gap(relative), heavier_group(relative)
+        (below, beyond), group = beyond_the_gaps(relative), heavier_group(relative)
         apart = bool(beyond.size or group.size)
-        small = outliers.small if own and outliers else rows[_below_a_gap(relative)]
+        small = outliers.small if own and outliers else rows[below]
         tested = own and robust.fit.delta != 1 and flat == settings.flat_amounts
         if tested and not apart:
             residuals = diagnosis.quantile_residuals(robust.fit.delta)
@@ -78,11 +77,6 @@ def find_extreme_claims(diagnosis: Diagnosis) -> ExtremeClaims:
     families = tuple(dict.fromkeys([*own, *(contender.family for contender in ranked)]))
     large = large[np.argsort(-relative.loss[large], kind="stable")]
     return ExtremeClaims(rows[large], np.setdiff1d(small, rows[large]), families, flat, apart)
-
-
-def _below_a_gap(relative: Claims) -> Indices:
-    wild = np.flatnonzero(~before_the_gaps(relative.loss, True))
-    return wild[relative.loss[wild] < np.median(relative.loss)] if wild.size else wild
 
 
 def _named(relative: Claims, beyond: Indices, group: Indices) -> tuple[Indices, list[Contender]]:

@@ -19,7 +19,7 @@ from swle_core.common.thresholds import (
 )
 from swle_core.data.claims import Claims
 from swle_core.data.scheme import Observations
-from swle_core.diagnostics.apart import beyond_a_gap, heavier_group
+from swle_core.diagnostics.apart import beyond_the_gaps, heavier_group
 from swle_core.diagnostics.overall import overall_p_value
 from swle_core.diagnostics.rivals import rival_gains
 from swle_core.distributions.base import Distribution
@@ -174,7 +174,7 @@ def find_outliers(model: Model, robust: Array) -> Outliers:
     small, large = (end.named if end.thinnest <= enough else end.order[:0] for end in ends)
     if small.size and not large.size and risks.positive:
         # Huge claims can drag even a robust fit so far that the others look tiny beside them.
-        large = np.union1d(beyond_a_gap(body), heavier_group(body))
+        large = np.union1d(beyond_the_gaps(body)[1], heavier_group(body))
         large = large[np.argsort(-body.loss[large], kind="stable")]
     return Outliers(model.rows[small], model.rows[large])
 

@@ -11,9 +11,9 @@ from swle_core.distributions.base import Distribution, Figure
 from swle_core.distributions.cells import FINE, Cells
 from swle_core.distributions.predictors import Predictors
 from swle_core.distributions.scale import Scale
-from swle_core.families.base import NO_TILT, Family, Law
+from swle_core.families.base import Family, Law
 from swle_core.families.links import Link
-from swle_core.numerics.arrays import Array, Rows, Values, pick_pair, shared, strips
+from swle_core.numerics.arrays import Array, Indices, Rows, Values, pick_pair, shared, strips
 from swle_core.numerics.tabulation import tabulate
 
 _AT_ONCE = 250_000  # risks. Each takes a dozen numbers of working memory.
@@ -38,10 +38,6 @@ class Regression(Distribution):
     def law(self) -> Law:
         return self.predictors.law(self.theta)
 
-    @cached_property
-    def _log_total(self) -> Values:
-        return self.law.log_total
-
     @property
     def size(self) -> int:
         return int(self.predictors.x.shape[1])
@@ -64,19 +60,19 @@ class Regression(Distribution):
         if np.all(bounds[0] == self.scale.family.floor) and np.all(bounds[1] == np.inf):
             return np.zeros(self.size)
         if np.all(present := bounds[0] < bounds[1]):
-            return np.asarray(self.law.log_mass(NO_TILT, *bounds) - self._log_total)
+            return self.law.log_chance(*bounds)
         out = np.full(self.size, -np.inf)
         if (rows := np.flatnonzero(np.broadcast_to(present, self.size))).size:
-            out[rows] = self.law.take(rows).log_mass(NO_TILT, *pick_pair(bounds, rows))
-        return np.asarray(out - self._log_total)
+            out[rows] = self.law.take(rows).log_chance(*pick_pair(bounds, rows))
+        return out
 
     def log_density(self, loss: Values) -> Array:
         y = self.scale.to_working(loss)
-        return np.asarray(self.law.log_density(y) - self._log_total - self.scale.log_slope(y))
+        return np.asarray(self.law.log_density(y) - self.law.log_total - self.scale.log_slope(y))
 
     def mean_between(self, lower: Values, upper: Values, log_mass: Array) -> Array:
         bounds = self.scale.to_working(lower), self.scale.to_working(upper)
-        mean = self.law.mean_loss(*bounds, log_mass + self._log_total)
+        mean = self.law.mean_loss(*bounds, log_mass + self.law.log_total)
         return np.asarray(self.scale.to_money(mean))
 
     def draw(self, rng: np.random.Generator) -> Array:
@@ -95,6 +91,12 @@ class Regression(Distribution):
 
     def merged(self, cells: Cells) -> "Regression":
         return replace(self, predictors=self.predictors.mapped(cells.mean))
+
+    def distinct(self, *amounts: Values) -> "tuple[Regression, Indices] | None":
+        if any(map(np.ndim, amounts)) or self.predictors.alike is None:
+            return None
+        found, predictors = self.predictors.alike
+        return replace(self, predictors=predictors), found.kinds
 
     def of_law(self, law: Law) -> "Regression":
         """Risks that have these local parameters, and no covariates."""

@@ -18,9 +18,8 @@ def merged_risks(sample: Sample, weights: list[Weight]) -> tuple[Sample, list[We
     """For sums that do not depend on the losses."""
     if sample.alike is None:
         return sample, weights
-    (firsts, kinds), risks = sample.alike
-    claims = sums_by(kinds, np.broadcast_to(sample.frequency, kinds.size))
-    return replace(risks, frequency=claims), [weight.take(firsts) for weight in weights]
+    found, risks = sample.alike
+    return risks, [weight.take(found.firsts) for weight in weights]
 
 
 def merged_claims(sample: Sample, weight: Weight) -> tuple[Sample, Weight]:
@@ -46,4 +45,4 @@ def _of_exact(weight: Weight, statistic: Array, sample: Sample) -> Array:
 
 def _quotient(top: Array, bottom: Array) -> Array:
     """0 where a wild claim's weight has underflowed."""
-    return np.asarray(np.divide(top, bottom, out=np.zeros(top.size), where=bottom > 0))
+    return np.asarray(top / np.maximum(bottom, np.finfo(float).smallest_subnormal))

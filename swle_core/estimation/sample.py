@@ -22,14 +22,15 @@ from swle_core.numerics.arrays import (
     pick_pair,
     scattered,
     strips,
+    sums_by,
     within,
 )
 from swle_core.numerics.ranks import ascending
-from swle_core.numerics.repeats import Repeats, repeats
+from swle_core.numerics.repeats import MANY_ROWS, Repeats, repeats
 from swle_core.numerics.weighted_sums import weighted_sums
 
 _VERY_MANY = 1_500_000  # rows
-_MANY = 20_000  # rows, among which those alike are worth merging
+_ORTHOGONAL = 1e-12  # a correlation that is only rounding
 _FEW = 4_000  # rows, which are not worth ordering
 
 
@@ -75,8 +76,14 @@ class Sample:
     @cached_property
     def least_squares(self) -> tuple[Array, Array]:
         """The coefficients and residuals on the position scale."""
-        x, place = self.predictors.x, self.family.position(self.y) - self.predictors.offset
-        normal_equations = weighted_sums(x, np.ones(self.y.size), x, np.asarray(place))
+        x = self.predictors.x
+        place = np.asarray(self.family.position(self.y) - self.predictors.offset)
+        # Over all the claims the design is orthonormal, and projecting on it is enough.
+        beta = x @ place / place.size
+        residuals = place - beta @ x
+        if np.abs(x @ residuals).max() <= _ORTHOGONAL * place.size * residuals.std():
+            return beta, residuals
+        normal_equations = weighted_sums(x, np.ones(place.size), x, place)
         beta = np.linalg.lstsq(*normal_equations, rcond=1e-10)[0].astype(float)
         return beta, place - beta @ x
 
@@ -116,7 +123,7 @@ class Sample:
             rows, ordered = self.ordered
             runs = ordered.blocks
             return runs if isinstance(rows, slice) else tuple((rows[r], b) for r, b in runs)
-        ends = np.cumsum([0, *np.bincount(self._kinds)]).tolist()
+        ends = np.searchsorted(self._kinds, np.arange(4, dtype=np.int8)).tolist()
         parts = (
             within(slice(start, end), strip)
             for start, end in pairwise(ends)
@@ -126,16 +133,25 @@ class Sample:
 
     @cached_property
     def alike(self) -> tuple[Repeats, "Sample"] | None:
-        """The rows that differ only in an exact loss, and one of each kind, if merging pays."""
-        if self.y.size <= _MANY or not isinstance(self.family, ExponentialFamily):
+        """The rows that differ only in an exact loss, and one for each kind, if merging pays."""
+        if self.y.size <= MANY_ROWS or not isinstance(self.family, ExponentialFamily):
             return None
         model = self.predictors
-        amounts = [self.lower, self.upper, model.offset, model.phi_offset]
+        amounts = [self.lower, self.upper]
         amounts += [end for interval in self.scheme or () for end in interval]
         if self.censored.size:
             amounts += [np.where(self.least < self.most, a, 0.0) for a in (self.least, self.most)]
-        found = repeats(amounts, model.designs)
-        return found and (found, replace(self.take(found.firsts), in_order=self.in_order))
+        if any(map(np.ndim, amounts)):
+            found = repeats([*amounts, model.offset, model.phi_offset], model.designs)
+            merged = found and (found, model.take(found.firsts))
+        else:
+            merged = model.alike
+        if merged is None:
+            return None
+        found, predictors = merged
+        claims = sums_by(found.kinds, np.broadcast_to(self.frequency, self.y.size))
+        risks = self._with(predictors, found.firsts)
+        return found, replace(risks, frequency=claims, in_order=self.in_order)
 
     def release(self) -> None:
         """Let go of the ordered copy of a very large sample. It is made again if it is needed."""
@@ -143,8 +159,12 @@ class Sample:
             self.__dict__.pop(name, None)
 
     def take(self, rows: Rows) -> "Sample":
+        return self._with(self.predictors.take(rows), rows)
+
+    def _with(self, predictors: Predictors, rows: Rows) -> "Sample":
+        """Some rows, whose predictors have been taken already."""
         return Sample(
-            self.predictors.take(rows),
+            predictors,
             self.y[rows],
             self.least[rows],
             self.most[rows],

@@ -9,6 +9,7 @@ import pandas as pd
 
 from swle_core.numerics.arrays import Array, Indices, Values, scattered
 
+MANY_ROWS = 20_000  # with no more, merging claims saves less than it costs
 _MOST_KINDS = 0.6  # as a share of the rows; with more, too little is saved
 _ENDLESS = 1e99  # stands for infinity in a key
 _KEY_DIGITS, _ROUNDING = 11, 1e-14

@@ -12,7 +12,7 @@ import numpy as np
 from swle_core.common.caching import cached_property
 from swle_core.data.claims import Claims
 from swle_core.distributions.base import Distribution
-from swle_core.numerics.arrays import Pair, Values, cluster_sums, pick, pick_pair
+from swle_core.numerics.arrays import Pair, Values, cluster_sums, pick, pick_pair, shared, sums_by
 from swle_core.pricing.estimate import Estimate
 from swle_core.pricing.observed import Observed
 from swle_core.pricing.risks import Risks
@@ -62,9 +62,12 @@ class PerPayment:
 
     @cached_property
     def _merged(self) -> tuple[Risks, list[Values]]:
-        bounds = *self.seen, self.cap
-        cells = self.every.losses.cells(*bounds, weights=self.every.share)
-        risks = Risks(self.every.losses.merged(cells), self.every.covariance, cells.share)
+        losses, share = self.every.losses, self.every.share
+        bounds = [shared(bound) for bound in (*self.seen, self.cap)]
+        if distinct := losses.distinct(*bounds):
+            losses, share = distinct[0], sums_by(distinct[1], share)
+        cells = losses.cells(*bounds, weights=share)
+        risks = Risks(losses.merged(cells), self.every.covariance, cells.share)
         return risks, [cells.mean(bound) for bound in bounds]
 
     @property

@@ -14,6 +14,7 @@ from swle_core.data.design import Design
 from swle_core.data.groups import COVER, CrossTable, Groups, group_by, of_levels, periods_of
 from swle_core.distributions.base import Distribution
 from swle_core.numerics.arrays import Array, Indices, Pair
+from swle_core.numerics.ranks import quantiles_of_ordered
 from swle_core.pricing.layer_costs import Costs, LayerCosts
 
 PERIOD = "period"
@@ -23,12 +24,13 @@ _MOST_ABOVE = 15  # with more claims above the last cut, one more layer is added
 
 def layer_cuts(claims: Claims) -> Array:
     """The edges of the layers, from the lowest deductible to the ceiling. There may be none."""
-    losses, bottom = claims.loss[claims.order], claims.seen.lower.min()
+    losses, bottom = claims.ordered_losses, claims.seen.lower.min()
 
     def above(cut: float) -> int:
         return int(losses.size - np.searchsorted(losses, cut, side="right"))
 
-    cuts = [cut for cut in np.quantile(losses, _QUANTILES) if above(cut) >= FEWEST_ABOVE_A_CUT]
+    quantiles = quantiles_of_ordered(losses, np.array(_QUANTILES))
+    cuts = [cut for cut in quantiles if above(cut) >= FEWEST_ABOVE_A_CUT]
     if above(cuts[-1] if cuts else -np.inf) > _MOST_ABOVE:
         cuts.append(losses[-FEWEST_ABOVE_A_CUT])
     edges = np.unique([bottom if bottom > -np.inf else losses[0], *cuts])
@@ -69,9 +71,13 @@ class MoneyCheck:
     @cached_property
     def layers(self) -> pd.DataFrame:
         """`lower` to `upper` is the 99% interval of actual ÷ expected: the check's precision."""
-        return self.layer_table(
-            (self.costs(j, j) for j in range(self.cuts.size - 1)), self.claims.clusters
-        )
+        each = (self._to_be_summed(j, j) for j in range(self.cuts.size - 1))
+        return self.layer_table(each, self.claims.clusters)
+
+    def _to_be_summed(self, first: int, last: int) -> Costs:
+        if self.claims.clusters is None:
+            return self.costs.pooled(first, last)
+        return self.costs(first, last)
 
     def layer_table(self, each: Iterable[Costs], clusters: Indices | None) -> pd.DataFrame:
         sums = [_sums(costs, clusters) for costs in each]
@@ -98,7 +104,7 @@ class MoneyCheck:
     @cached_property
     def segment_top(self) -> float:
         """Segments are checked on the cost up to the 99% cut, or the ceiling if that is lower."""
-        return min(self.ceiling, float(np.quantile(self.claims.loss, 0.99)))
+        return min(self.ceiling, float(quantiles_of_ordered(self.claims.ordered_losses, 0.99)))
 
     @cached_property
     def segment_costs(self) -> Costs:
@@ -145,7 +151,8 @@ class MoneyCheck:
     @cached_property
     def total(self) -> pd.Series:
         """All the layers together."""
-        actual, expected, variance = _sums(self.costs(0, self.cuts.size - 2), self.claims.clusters)
+        costs = self._to_be_summed(0, self.cuts.size - 2)
+        actual, expected, variance = _sums(costs, self.claims.clusters)
         half = LAYER_Z * self._sd(variance, expected)
         return pd.Series(self._judged(actual, expected, (-half, half)), dtype=object)
 

@@ -10,6 +10,7 @@ import pandas as pd
 
 from swle_core.common.caching import cached_property
 from swle_core.common.errors import DataError, SwleError
+from swle_core.data.claims import Variables
 from swle_core.model.build import build_model
 from swle_core.model.severity import Severity
 from swle_core.model.standard import fit_standard
@@ -116,11 +117,15 @@ class Pricer:
     def new_risks(self, frame: pd.DataFrame) -> Risks:
         if len(frame) == 0:
             raise DataError("The risks must be a table with one row per risk, and at least one.")
-        risks = self.severity.of(self.severity.model.design.read(frame), len(frame))
-        return Risks.equal(risks, self.severity.price_covariance)
+        return self._risks_of(self.severity.model.design.read(frame), len(frame))
+
+    def _risks_of(self, variables: Variables, size: int) -> Risks:
+        return Risks.equal(self.severity.of(variables, size), self.severity.price_covariance)
 
     def one_risk(self, profile: Mapping[str, Any]) -> Risks:
-        return self.new_risks(profile_frame(self.severity.model, profile))
+        if profile:
+            return self.new_risks(profile_frame(self.severity.model, profile))
+        return self._risks_of(self.severity.model.design.base_variables(self.claims.variables), 1)
 
     def per_loss(self, risks: Risks, shown: Observed | str | None = None) -> PerLoss:
         unseen = self.lowest_deductible != 0 or bool(self.claims.seen.upper.max() < np.inf)

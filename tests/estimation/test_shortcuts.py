@@ -1,5 +1,6 @@
 """What only saves time on a large book gives the answer that the long way does."""
 
+import mpmath
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,11 +10,13 @@ from scipy import integrate, stats
 import swle_core as swle
 from support import fitted_laws, ideal_losses, portfolio
 from swle_core.data.groups import CrossTable
+from swle_core.distributions import predictors
 from swle_core.estimation import expectation, sample
 from swle_core.estimation.covariance import model_products
+from swle_core.families import FAMILIES
 from swle_core.numerics import tabulation
 from swle_core.numerics.boxes import Piece
-from swle_core.numerics.ranks import ascending, lower_quantiles
+from swle_core.numerics.ranks import ascending, lower_quantiles, quantiles_of_ordered
 from swle_core.numerics.repeats import repeats
 from swle_core.numerics.weighted_sums import weighted_sums
 from swle_core.pricing import layer_costs
@@ -81,9 +84,10 @@ def test_repeated_rows_are_computed_once():
 
 
 @pytest.mark.parametrize("values", [np.arange(-7.0, 300) % 23 - 4, np.sqrt(np.arange(50.0))])
-def test_lower_quantiles_are_numpys(values):
+def test_quantiles_are_numpys(values):
     shares = np.linspace(0, 1, 13)
     assert (lower_quantiles(values, shares) == np.quantile(values, shares, method="lower")).all()
+    assert quantiles_of_ordered(np.sort(values), shares) == approx(np.quantile(values, shares))
 
 
 def test_rows_are_ordered_as_numpy_orders_them():
@@ -133,6 +137,11 @@ def test_a_book_taken_in_blocks_gives_the_same_result(monkeypatch):
     pd.testing.assert_frame_equal(parts.layers(), expected, rtol=1e-6)
 
 
+def merge_nothing(monkeypatch):
+    for module in (sample, predictors):
+        monkeypatch.setattr(module, "MANY_ROWS", np.inf)
+
+
 def rated_book(family, n):
     """With few rating cells, deductibles and limits, and a claim too wild to have weight."""
     claims = portfolio(family, n, covered=True)
@@ -154,13 +163,56 @@ def test_merging_claims_on_the_same_risk_changes_nothing(family, options, monkey
     claims = rated_book(family, 24_000)
     merged = swle.analyze(claims, family=family, **MODEL, **options)
     assert merged.model.sample.ordered[1].alike[1].y.size < 3_000
-    monkeypatch.setattr(sample, "_MANY", 24_000)
+    merge_nothing(monkeypatch)
     apart = swle.analyze(claims, family=family, **MODEL, **options)
     assert apart.model.sample.ordered[1].alike is None
     assert apart.params.notna().all(axis=None)
     pd.testing.assert_frame_equal(merged.params, apart.params, rtol=1e-8)
     pd.testing.assert_frame_equal(merged.bse, apart.bse, rtol=1e-6, atol=0)
     assert merged.overall_p_value == approx(apart.overall_p_value, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("family", "options"),
+    [
+        ("gamma", {}),
+        ("gamma", {"deductible": 500, "limit": 4_000, "dispersion": ["group"]}),
+        ("lognormal", {"limit": 4_000, "cluster": "event"}),
+        ("weibull", {"offset": "exposure", "log": ["exposure"]}),
+    ],
+)
+def test_under_one_cover_each_kind_of_risk_is_priced_once(family, options, monkeypatch):
+    claims = rated_book(family, 30_000).assign(event=np.arange(30_000) // 50)
+    claims = claims[claims["loss"].between(500, 1e5)]
+    options = {"covariates": ["x", "group"], "deltas": [1], **options}
+    merged = swle.analyze(claims, "loss", family, **options)
+    assert merged.pricer().severity.claims.distinct()[0].size < 1_000
+    tables = merged.layers(), merged.segments(), merged.pricer().check.total
+    price = merged.recommended_price()
+    merge_nothing(monkeypatch)
+    apart = swle.analyze(claims, "loss", family, **options)
+    assert apart.pricer().severity.claims.distinct() is None
+    pd.testing.assert_frame_equal(tables[0], apart.layers(), rtol=1e-5)
+    pd.testing.assert_frame_equal(tables[1], apart.segments(), rtol=1e-5)
+    assert tables[2].tolist() == approx(apart.pricer().check.total.tolist(), rel=1e-5)
+    pd.testing.assert_series_equal(price, apart.recommended_price(), rtol=1e-4)
+
+
+def test_least_squares_is_numpys_on_all_the_claims_and_on_some():
+    whole = swle.analyze(portfolio("gamma", 500), "loss", "gamma", ["x", "group"]).model.sample
+    for rows in (whole, whole.take(np.flatnonzero(whole.y > 1))):
+        expected = np.linalg.lstsq(rows.predictors.x.T, np.log(rows.y))[0]
+        assert rows.least_squares[0] == approx(expected, abs=1e-12)
+
+
+@pytest.mark.parametrize("shape", [1e-4, 0.3, 2.0, 45.0, 3e4])
+def test_the_gammas_survival_is_mpmaths_in_and_beyond_its_table(shape):
+    spread = np.sqrt(shape) * np.array([0.1, 1, 3, 5.5, 30])
+    x = np.array([1e-12, shape / 1.03, *(shape + spread), 2 * shape + 900])
+    expected = [float(mpmath.log(mpmath.gammainc(shape, v, regularized=True))) for v in x]
+    for shapes in (shape, np.full(x.size, shape)):
+        found = FAMILIES["gamma"].log_survival(-2.0, shapes, x / 2)
+        assert found == approx(expected, rel=1e-9, abs=1e-10)
 
 
 def test_one_merged_row_still_counts_as_all_its_claims():
