@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from swle_core.common.caching import cached_property
-from swle_core.numerics.arrays import Array, Indices, Mask, Pair, Values, pick_pair
+from swle_core.numerics.arrays import Array, Indices, Mask, Pair, Values, compact, pick_pair
 
 Ranges = Literal["none", "bands", "irregular"]
 
@@ -124,7 +124,8 @@ class Observations:
 
     def mapped(self, change: Callable[[Values], Values]) -> "Observations":
         """With every amount changed by a rising function."""
-        names = ("least", "most", "lower", "upper", "top")
         bands = tuple((change(start), change(end)) for start, end in self.bands)
-        least, most, lower, upper, top = (np.asarray(change(getattr(self, n))) for n in names)
+        least, most = np.asarray(change(self.least)), np.asarray(change(self.most))
+        bounds = self.lower, self.upper, self.top
+        lower, upper, top = (compact(np.asarray(change(bound))) for bound in bounds)
         return replace(self, least=least, most=most, lower=lower, upper=upper, top=top, bands=bands)

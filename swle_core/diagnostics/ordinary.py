@@ -15,7 +15,7 @@ from swle_core.diagnostics.ordinary_family import ordinary_delta
 from swle_core.estimation.starts import maximise
 from swle_core.families import FAMILIES
 from swle_core.model.anchor import Anchor
-from swle_core.model.build import Model, build_model
+from swle_core.model.build import build_model
 from swle_core.model.fits import calibrate, fit_weight
 from swle_core.model.severity import Severity
 from swle_core.model.standard import fit_standard
@@ -41,9 +41,8 @@ def ordinary_fits(claims: Claims, found: ExtremeClaims) -> Iterator[Ordinary]:
     """Under each family that has a robust fit, the best first, with the priced model's terms."""
     for family in found.families:
         try:
-            model = build_model(replace(claims, settings=_plain(claims.settings, family, found)))
             with crunching():
-                ordinary = _fit(model, found)
+                ordinary = _fit(claims, family, found)
         except SwleError:
             continue
         if ordinary:
@@ -73,7 +72,8 @@ _AS_BY_DEFAULT = (
 )
 
 
-def _fit(model: Model, found: ExtremeClaims) -> Ordinary | None:
+def _fit(claims: Claims, family: str, found: ExtremeClaims) -> Ordinary | None:
+    model = build_model(replace(claims, settings=_plain(claims.settings, family, found)))
     kept = ~np.isin(model.rows, found.named)
     start = maximise(model.sample.take(np.flatnonzero(kept)))
     if start.failure or not model.sample.predictors.allows(start.theta):
@@ -81,4 +81,6 @@ def _fit(model: Model, found: ExtremeClaims) -> Ordinary | None:
     anchor = Anchor(start.theta, None if kept.all() else kept, wild=False)
     weight = calibrate(model, anchor).weight(delta := ordinary_delta(model.family))
     fit = fit_weight(model, anchor, fit_label(delta), delta, weight, start.theta)
+    # Several of these may be held at once, so each lets go of the solver's copies of its claims.
+    model = replace(model, sample=replace(model.sample))
     return Ordinary(Severity(model, fit), anchor) if fit.converged else None

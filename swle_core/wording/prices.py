@@ -75,7 +75,7 @@ def above_the_cap(price: pd.Series) -> str | None:
         return None
     text = (
         "Losses above that cap need reinsurance or a load of their own. They add "
-        f"{amount(price['above_cap_recorded'])} a claim in this book, and "
+        f"{figure(price['above_cap_recorded'])} a claim in this book, and "
     )
     if price["above_cap"] == np.inf:
         return text + "the model sets no bound on them."
@@ -96,7 +96,7 @@ def _unchecked_part(review: Review, price: pd.Series) -> str | None:
         return None
     others = [recommended_price(rival, price["cap"]) for rival in review.pricer.rivals]
     return (
-        f"Of the figure, {amount(beyond)} comes from losses above "
+        f"Of the figure, {figure(beyond)} comes from losses above "
         f"{amount(review.pricer.check.ceiling)}, where there are too few claims to check the "
         "model. That part is extrapolation."
         + _across([beyond, *(other["estimate"] - other["checked"] for other in others)])
@@ -106,11 +106,11 @@ def _unchecked_part(review: Review, price: pd.Series) -> str | None:
 def _across(figures: list[float]) -> str:
     if len(figures) == 1:
         return ""
-    if amount(min(figures)) == amount(max(figures)):
+    if figure(min(figures)) == figure(max(figures)):
         return ""
     return (
-        f" The {len(figures)} best models put it between {amount(min(figures))} and "
-        f"{amount(max(figures))}."
+        f" The {len(figures)} best models put it between {figure(min(figures))} and "
+        f"{figure(max(figures))}."
     )
 
 
