@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from swle_core.common.thresholds import NAMED_EXCESS
+from swle_core.common.thresholds import AS_PLAUSIBLE, NAMED_EXCESS
 from swle_core.data.claims import Claims
 from swle_core.diagnostics.apart import beyond_the_gaps, heavier_group
 from swle_core.diagnostics.diagnosis import Diagnosis
@@ -36,6 +36,7 @@ class ExtremeClaims:
 
     families: those that could describe the other claims, the best first
     apart: do the large claims stand apart as a group, and not continue the tail?
+    outranked: the `families` that fit clearly worse than the best, unless the user chose them
     """
 
     large: Indices
@@ -43,6 +44,7 @@ class ExtremeClaims:
     families: tuple[str, ...]
     flat_amounts: tuple[float, ...] = ()
     apart: bool = False
+    outranked: tuple[str, ...] = ()
 
     @property
     def named(self) -> Indices:
@@ -76,7 +78,10 @@ def find_extreme_claims(diagnosis: Diagnosis) -> ExtremeClaims:
         large, ranked = _named(relative, beyond, group)
     families = tuple(dict.fromkeys([*own, *(contender.family for contender in ranked)]))
     large = large[np.argsort(-relative.loss[large], kind="stable")]
-    return ExtremeClaims(rows[large], np.setdiff1d(small, rows[large]), families, flat, apart)
+    behind = [one.family for one in ranked if one.bic > ranked[0].bic + AS_PLAUSIBLE]
+    outranked = tuple(family for family in behind if family not in own)
+    small = np.setdiff1d(small, rows[large])
+    return ExtremeClaims(rows[large], small, families, flat, apart, outranked)
 
 
 def _named(relative: Claims, beyond: Indices, group: Indices) -> tuple[Indices, list[Contender]]:

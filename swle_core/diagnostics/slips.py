@@ -82,9 +82,13 @@ def _close(ranked: list[Contender]) -> list[Contender]:
 
 
 def ranked_with_errors(ranked: list[Contender]) -> list[Contender]:
-    """Those in contention, refitted with room for errors of any kind, and then the others."""
+    """Those in contention, refitted with room for errors of any kind, and then the others.
+
+    The others have no BIC on all the claims, and get an infinite one.
+    """
     close = [_refitted(contender, any_kind=True) for contender in _close(ranked)]
-    return [*sorted(close, key=lambda contender: contender.bic), *ranked[len(close) :]]
+    others = [replace(contender, bic=np.inf) for contender in ranked[len(close) :]]
+    return [*sorted(close, key=lambda contender: contender.bic), *others]
 
 
 def units_slipped(ranked: list[Contender]) -> bool:

@@ -33,6 +33,10 @@ class ExtremeCosts:
     def _best(self) -> tuple[Ordinary | None, bool]:
         first = None
         for ordinary in islice(ordinary_fits(self.claims, self.found), _FAMILIES_TRIED):
+            # Errors that look ordinary stay among the other claims. Too heavy a family can match
+            # their total for that reason, and then overprices the top.
+            if ordinary.robust.model.family.name in self.found.outranked:
+                return first or ordinary, False
             if self._reproduces(ordinary):
                 return ordinary, True
             first = first or ordinary

@@ -2,6 +2,7 @@
 
 import html
 import io
+import zlib
 
 import numpy as np
 import pandas as pd
@@ -244,6 +245,18 @@ def test_a_heavy_tail_over_a_light_body_is_not_taken_for_errors():
     claims = pd.DataFrame({"loss": losses[losses > 250]})
     result = swle.analyze(claims, "loss", "lognormal_mixture", deductible=250, deltas=[0.1])
     assert result.extremes.rows == ()
+
+
+def test_too_heavy_a_family_does_not_price_the_errors_that_look_ordinary():
+    """A book of the study, in which unnamed errors make the lognormal miss the total. The
+    log-logistic passes for that reason, with a price a third too high."""
+    rng = np.random.default_rng([0, zlib.crc32(b"lognormal-100-n2500"), 1])
+    book = keyed_book(rng, "lognormal", "× 100", 2_500)
+    options = {"covariates": ["x"], "deductible": "deductible", "deltas": [0.1]}
+    found = swle.analyze(book, "loss", "lognormal_mixture", **options).extremes
+    clean = book["clean"].clip(upper=found.cap) - book["deductible"]
+    assert not found.by_robust_fit
+    assert found.ordinary_price == approx(clean.mean(), rel=0.1)
 
 
 @pytest.mark.parametrize("sample", [9, 20])

@@ -82,8 +82,9 @@ def _which(costs: ExtremeCosts) -> str:
 def _second_price(costs: ExtremeCosts) -> list[str]:
     if costs.ordinary is None or not costs.by_robust_fit:
         return [
-            "No plain family's robust fit reproduces the cost of the other claims. So the second "
-            "figure is this model's without the extreme claims, which is too low if some are real."
+            "No plain family that suits the other claims has a robust fit that reproduces their "
+            "cost. So the second figure is this model's without the extreme claims, which is too "
+            "low if some are real."
         ]
     robust = costs.ordinary.robust
     return [
