@@ -75,7 +75,7 @@ def above_the_cap(price: pd.Series) -> str | None:
         return None
     text = (
         "Losses above that cap need reinsurance or a load of their own. They add "
-        f"{figure(price['above_cap_recorded'])} a claim in this book, and "
+        f"{amount(price['above_cap_recorded'])} a claim in this book, and "
     )
     if price["above_cap"] == np.inf:
         return text + "the model sets no bound on them."
