@@ -144,8 +144,7 @@ class Audit:
 
     @property
     def excluded(self) -> dict[str, int]:
-        sizes = np.bincount(self._codes[~self.used])
-        return dict(zip(self._reasons, sizes[1:].tolist(), strict=True))
+        return {exclusion.reason: exclusion.rows for exclusion in self.exclusions}
 
     @property
     def amount_used(self) -> float:

@@ -13,6 +13,7 @@ from swle_core.data.claims import Claims
 from swle_core.data.design import Design
 from swle_core.data.terms import OTHER, Factor
 from swle_core.numerics.arrays import Array, Indices, sums_by
+from swle_core.numerics.ranks import lower_quantiles_of_ordered
 from swle_core.reading.columns import BLANK, Levels, read_covariate
 
 _DISTINCT = 8  # a number with no more values than this has a group for each
@@ -73,7 +74,7 @@ def quantile_groups(values: Array, count: int) -> Indices:
 
 def _quantile_ends(ordered: Array, count: int) -> Indices:
     """How many of the values lie up to the end of each of the `quantile_groups`."""
-    edges = ordered[((ordered.size - 1) * (np.arange(1, count) / count)).astype(np.intp)]
+    edges = lower_quantiles_of_ordered(ordered, np.arange(1, count) / count)
     ends = np.searchsorted(ordered, edges * (1 + 1e-9 * np.sign(edges)), "right")
     return np.unique(np.append(ends, ordered.size))
 

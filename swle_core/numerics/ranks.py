@@ -27,7 +27,11 @@ def ascending(values: Array, *ties: Array) -> Indices:
 
 def lower_quantiles(values: Array, shares: Values) -> Array:
     """NumPy's "lower" quantiles, which are quicker to take from a sorted copy."""
-    return np.asarray(np.sort(values)[((values.size - 1) * np.asarray(shares)).astype(np.intp)])
+    return lower_quantiles_of_ordered(np.sort(values), shares)
+
+
+def lower_quantiles_of_ordered(ordered: Array, shares: Values) -> Array:
+    return np.asarray(ordered[((ordered.size - 1) * np.asarray(shares)).astype(np.intp)])
 
 
 def quantiles_of_ordered(ordered: Array, shares: Values) -> Array:
