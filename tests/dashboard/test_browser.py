@@ -1,5 +1,6 @@
 """The dashboard in Chromium, against a real server."""
 
+import io
 import json
 import sys
 import time
@@ -8,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from PIL import Image
 
 import swle_core as swle
 from browser import CHROMIUM, Visitor, chromium, server
@@ -311,6 +313,26 @@ def test_nothing_runs_off_the_side_of_a_phone(browser, address):
         visitor.open(path)
         assert visitor.page.get_by_test_id("stMain").evaluate("main => main.scrollWidth") <= 390
     assert not visitor.page.locator(".st-key-chart_wald .modebar").is_visible()
+    visitor.page.context.close()
+
+
+@pytest.mark.long
+def test_a_chart_follows_the_pages_theme_and_its_picture_is_on_white(browser, address):
+    def brightness(png):
+        return np.asarray(Image.open(io.BytesIO(png)).convert("L"))
+
+    visitor = Visitor(browser, address, color_scheme="dark")
+    visitor.open("diagnostics")
+    chart = visitor.page.locator(".st-key-chart_weights")
+    assert np.median(brightness(chart.screenshot())) < 40
+    for lettering in (".xtick text", ".xtitle", ".legendtext"):
+        assert brightness(chart.locator(lettering).first.screenshot()).max() > 140
+    chart.hover()
+    with visitor.page.expect_download() as waiting:
+        chart.locator("[data-title^=Download]").click()
+    picture = brightness(waiting.value.path().read_bytes())
+    assert np.median(picture) == 255
+    assert picture[-30:].min() < 110  # the title of the axis
     visitor.page.context.close()
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from parts.display.chart_theme import themed
 from swle_core.charts.style import CONFIG
 from swle_core.reports.exhibits import Exhibit
 
@@ -49,7 +50,7 @@ def error(text: object) -> None:
 
 
 def chart(figure: go.Figure, key: str) -> None:
-    st.plotly_chart(figure, key=f"chart_{key}", config=CONFIG)
+    st.plotly_chart(themed(figure), key=f"chart_{key}", theme=None, config=CONFIG)
 
 
 def table(text: pd.DataFrame) -> None:

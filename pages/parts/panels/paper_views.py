@@ -78,7 +78,8 @@ def _weights(shown: Shown) -> None:
     view = view_notes(result.diagnosis)["weights"]
     _heading(view, "weights", lambda: view_tables.weights(result))
     _here(view)
-    show.chart(ahead.weights_chart(shown).update_layout(height=_HEIGHT + 50), "weights")
+    size = {"height": _HEIGHT + 50, "margin_t": 80}  # in half a page, the legend takes three lines
+    show.chart(ahead.weights_chart(shown).update_layout(**size), "weights")
 
 
 @frames.panel
