@@ -9,7 +9,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from parts.display.chart_theme import themed
+from swle_core.charts.page_theme import themed
 from swle_core.charts.style import CONFIG
 from swle_core.reports.exhibits import Exhibit
 

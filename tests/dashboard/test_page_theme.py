@@ -4,8 +4,8 @@ import json
 
 import numpy as np
 
-from pages.parts.display.chart_theme import themed
 from swle_core.charts import style
+from swle_core.charts.page_theme import themed
 
 
 def chart(heights, **layout):
