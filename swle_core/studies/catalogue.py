@@ -181,7 +181,7 @@ def run_study(
     jobs, progress
         The processes to use, and a function that is told (done, total).
     folder
-        Where finished replications are kept, so that they are not run again.
+        Where finished replications are kept, so that this version does not run them again.
 
     Returns
     -------

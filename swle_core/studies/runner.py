@@ -1,5 +1,6 @@
 """Runs replications in parallel, and keeps each batch as it finishes so that a run can resume."""
 
+import hashlib
 import json
 import re
 import zlib
@@ -10,12 +11,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import scipy
 
 from swle_core.common.errors import DataError, FitError
 from swle_core.common.parallel import Progress, run_tasks
 from swle_core.studies.trials import Record
 
 _BATCH = 10
+_SOURCE = Path(__file__).resolve().parents[1]
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,7 @@ def run_cells(
     progress: Progress | None,
 ) -> list[pd.DataFrame]:
     """For each cell, a table with a row per replication. A fit that fails leaves its row empty."""
+    folder = folder and folder / _fingerprint()
     paths = [folder and folder / f"{cell.key}-seed{seed}.jsonl" for cell in cells]
     done = [_load(path) for path in paths]
     tasks = []
@@ -58,6 +62,14 @@ def run_cells(
         if progress:
             progress(finished, total)
     return [pd.DataFrame([records[i] for i in range(replications)]) for records in done]
+
+
+def _fingerprint() -> str:
+    """Of the code that gives the results, so that a run never resumes from another version's."""
+    digest = hashlib.sha256(f"{np.__version__} {scipy.__version__} {pd.__version__}".encode())
+    for path in sorted(_SOURCE.rglob("*.py")):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()[:12]
 
 
 def _run_batch(

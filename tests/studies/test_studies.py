@@ -10,7 +10,7 @@ import swle_core as swle
 from support import portfolio
 from swle_core.cli import main
 from swle_core.common import parallel
-from swle_core.studies import lessons, run_study
+from swle_core.studies import lessons, run_study, runner
 
 
 @pytest.mark.parametrize(
@@ -55,6 +55,22 @@ def test_an_interrupted_run_resumes(tmp_path):
     assert steps == [29, 30]
     assert resumed.equals(run_study(2, 30, [200]))
     assert not resumed["ours"].equals(run_study(2, 30, [200], seed=1, folder=tmp_path)["ours"])
+
+
+def test_a_run_never_resumes_from_the_results_of_other_code(tmp_path, monkeypatch):
+    def computed():
+        steps = []
+        run_study(2, 2, [200], folder=tmp_path, progress=lambda done, _: steps.append(done))
+        return bool(steps)
+
+    assert (runner._SOURCE / "studies" / "trials.py").exists()
+    monkeypatch.setattr(runner, "_SOURCE", tmp_path / "source")
+    (module := tmp_path / "source" / "model" / "fit.py").parent.mkdir(parents=True)
+    module.write_text("level = 0.05")
+    assert computed()
+    assert not computed()
+    module.write_text("level = 0.01")
+    assert computed()
 
 
 @pytest.mark.long
