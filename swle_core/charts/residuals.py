@@ -12,7 +12,7 @@ from swle_core.diagnostics.quantile_residuals import (
     qq_points,
     residual_bands,
 )
-from swle_core.numerics.arrays import Array, Indices
+from swle_core.numerics.ranks import ascending, spaced_ranks
 from swle_core.result.analysis import Analysis
 
 _SHOWN, _EXTREMES = 500, 60
@@ -41,7 +41,7 @@ def residual_plot(result: Analysis, delta: float, covariate: str | None = None) 
     """A sample that keeps both tails, with the 10%, 50% and 90% points of all the residuals."""
     model, residuals = result.model, result.quantile_residuals(delta).to_numpy()
     effect = None if covariate is None else model.design.effects[covariate]
-    shown = _sample(residuals)
+    shown = ascending(residuals)[spaced_ranks(residuals.size, _SHOWN)[0]]
     if isinstance(effect, Factor):
         groups = effect.codes(model.claims.variables)
         x = groups[shown] + np.random.default_rng(0).uniform(-0.3, 0.3, shown.size)
@@ -51,7 +51,7 @@ def residual_plot(result: Analysis, delta: float, covariate: str | None = None) 
         )
     else:
         values = (
-            result.diagnosis.severity(delta).claims.centre
+            result.diagnosis.severity(delta).fitted.centre
             if effect is None
             else effect.filled(model.claims.variables)
         )
@@ -82,19 +82,10 @@ def residual_plot(result: Analysis, delta: float, covariate: str | None = None) 
     )
 
 
-def _sample(residuals: Array) -> Indices:
-    if residuals.size <= _SHOWN:
-        return np.arange(residuals.size)
-    order = np.argsort(residuals)
-    middle = order[np.linspace(0, order.size - 1, _SHOWN - 2 * _EXTREMES).astype(int)]
-    return np.unique(np.concatenate([order[:_EXTREMES], middle, order[-_EXTREMES:]]))
-
-
 def influence_plot(table: pd.DataFrame, colour: str) -> go.Figure:
-    """Each claim's pull against its loss: the strongest, both tails, and an even sample."""
-    spaced = np.linspace(0, len(table) - 1, _SHOWN // 2).astype(int)
-    by_loss = np.argsort(table["loss"].to_numpy())
-    shown = np.concatenate([np.arange(len(table))[:_EXTREMES], by_loss[:15], by_loss[-15:], spaced])
+    """Each claim's pull against its loss: the strongest, and a sample that keeps both tails."""
+    by_loss = ascending(table["loss"].to_numpy())[spaced_ranks(len(table), _SHOWN // 2)[0]]
+    shown = np.append(np.arange(len(table))[:_EXTREMES], by_loss)
     top, rest = table.head(10), table.iloc[np.unique(shown)[10:]]
     traces = [
         style.dots(

@@ -9,10 +9,7 @@ from swle_core.checks.record import Finding, Proposal
 from swle_core.checks.subject import Subject
 from swle_core.common.errors import DataError, SwleError
 from swle_core.common.thresholds import ORDINARY_INFLATION
-from swle_core.data.claims import read_claims
-from swle_core.model.build import build_model
-from swle_core.model.severity import Severity
-from swle_core.model.standard import fit_standard
+from swle_core.model.standard import refit
 from swle_core.pricing.periods import claim_dates, fitted_trend
 from swle_core.pricing.pricer import Pricer
 
@@ -87,8 +84,7 @@ def check(subject: Subject) -> Iterator[Finding]:
 
 def _fit_trend(subject: Subject) -> FittedTrend | None:
     try:
-        claims = read_claims(subject.claims.audit.source, subject.settings.revised(trend="fit"))
-        severity = Severity(*fit_standard(build_model(claims)))
+        severity = refit(subject.claims, trend="fit")
     except SwleError:
         return None
     figure = Pricer(severity).own_cover.value(-np.inf, subject.price()["cap"])

@@ -9,11 +9,9 @@ import pandas as pd
 
 from swle_core.checks.record import Finding, Proposal
 from swle_core.checks.subject import Subject
-from swle_core.common.thresholds import BEYOND_CEILING, MOSTLY_UNSEEN, ROUGH
+from swle_core.common.thresholds import BEYOND_CEILING, MOSTLY_UNSEEN, ROUGH, Z95
 from swle_core.data.clusters import design_effect
-from swle_core.diagnostics.fit_checks import unseen_share
 from swle_core.diagnostics.patterns import MissingTerm
-from swle_core.diagnostics.wald import Z95
 from swle_core.pricing.money_check import MoneyCheck
 from swle_core.pricing.pricer import Pricer
 from swle_core.pricing.recommended import cost_above_ceiling, recorded_payments
@@ -166,7 +164,7 @@ def _reach(pricer: Pricer) -> Iterator[Finding]:
     if max(actual, expected) > BEYOND_CEILING / (1 - BEYOND_CEILING) * below:
         effect = float(max(actual, expected if expected < float("inf") else 0.0) / below)
         yield BeyondCeiling(status="open", effect=effect, actual=actual, expected=expected)
-    if (unseen := unseen_share(pricer.severity)) > MOSTLY_UNSEEN:
+    if (unseen := pricer.severity.unseen_share) > MOSTLY_UNSEEN:
         yield MostlyUnseen(share=unseen)
 
 

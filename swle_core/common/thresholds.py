@@ -4,6 +4,10 @@ The money that matters is not here: it is the user's `tolerance`. Nor are numeri
 which stand beside their algorithms. docs/validation.md gives the error rates that result.
 """
 
+from statistics import NormalDist
+
+Z95 = NormalDist().inv_cdf(0.975)  # every interval is at 95%, whatever the level of the tests
+
 # The overall test and the verdict
 
 LEVEL = 0.05  # the usual level of a test, as in the paper

@@ -24,8 +24,9 @@ from swle_core.data.rulings import bound_to_claims
 from swle_core.data.same_claim import end_of_as_of
 from swle_core.data.scheme import Observations
 from swle_core.data.settlement import Closings
-from swle_core.numerics.arrays import Array, Indices, Mask, Values, pick
-from swle_core.numerics.ranks import ascending
+from swle_core.numerics.arrays import Array, Indices, Mask, Values, pick, shared
+from swle_core.numerics.product_limit import ProductLimit
+from swle_core.numerics.ranks import ascending, even_sample
 from swle_core.options.declarations import OPTIONS
 from swle_core.options.forms import COLUMN_OR_AMOUNT
 from swle_core.options.settings import Settings
@@ -135,8 +136,20 @@ class Claims:
 
     @cached_property
     def order(self) -> Indices:
-        """The claims' positions, from the smallest loss to the largest."""
-        return ascending(self.loss)
+        """The claims' positions from the smallest loss to the largest, whatever the file's order.
+
+        Equal losses go by their cover, and then by their covariates.
+        """
+        covariates = (
+            values.by_label if isinstance(values, Levels) else values
+            for _, values in sorted(self.variables.items())
+        )
+        cover = self.seen.most, self.seen.lower, self.cap
+        return ascending(self.loss, *map(shared, cover), self.counts, *covariates)
+
+    def sample(self, most: int) -> Indices:
+        """The positions of at most so many claims, spread evenly through the losses."""
+        return even_sample(self.order, most)
 
     @cached_property
     def ordered_losses(self) -> Array:
@@ -152,6 +165,14 @@ class Claims:
         """The nominal losses that are known exactly, in ascending order."""
         amounts = self.ordered_losses / pick(self.factor, self.order)
         return np.sort(amounts[self.exact[self.order]].round(7), kind="stable")  # nearly in order
+
+    def product_limit(self) -> ProductLimit:
+        """What the claims show of the losses above the lowest deductible, with no model.
+
+        A claim in a band is taken at the middle of it.
+        """
+        sized = self.exact | (self.seen.most < self.seen.upper)
+        return ProductLimit.of(self.seen.lower, np.where(sized, self.loss, self.seen.least), sized)
 
     def on_amounts(self, amounts: Sequence[float]) -> Mask:
         """The claims that were recorded at exactly one of these ground-up amounts."""

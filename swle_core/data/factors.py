@@ -25,7 +25,7 @@ def likely_factors(claims: Claims) -> pd.DataFrame:
     column's groups, less what chance gives. `after_the_claim` marks those that are not known when a
     risk is priced, and they come last.
     """
-    sample = claims.take(np.arange(0, len(claims), max(1, len(claims) // _ROWS)))
+    sample = claims.take(claims.sample(_ROWS))
     scores = ndtri(pd.Series(sample.loss).rank().to_numpy() / (len(sample) + 1))
     taken = mapped_columns(claims.settings)
     free = [str(name) for name in claims.audit.source.columns if str(name) not in taken]

@@ -114,7 +114,7 @@ def date_column(table: pd.DataFrame, *patterns: str) -> str | None:
     """The first column with such a name whose filled cells are mostly dates."""
     for name in (str(name) for name in table.columns if suggests(name, *patterns)):
         cells = get_column(table, name).dropna()
-        if len(cells) and _holds_dates(cells.iloc[:: max(1, len(cells) // _SAMPLE)], name):
+        if len(cells) and _holds_dates(cells.head(_SAMPLE), name):
             return name
     return None
 

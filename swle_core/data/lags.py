@@ -10,7 +10,9 @@ import numpy as np
 
 from swle_core.common.caching import cached_property
 from swle_core.numerics.arrays import Array, Indices, Mask, columns, sums_by
-from swle_core.numerics.durations import FEWEST_AT_RISK, kaplan_meier, lynden_bell, normal_slopes
+from swle_core.numerics.durations import FEWEST_AT_RISK, lynden_bell, normal_slopes
+from swle_core.numerics.product_limit import ProductLimit
+from swle_core.numerics.ranks import ascending, even_sample
 
 _WEEK = 7 / 365.25  # a claim settled on the day is not infinitely far from one that took a week
 _ROWS = 20_000  # which are enough for the regression
@@ -110,7 +112,7 @@ class Lags:
         until = np.where(history.is_open, end, _logged(history.closed - history.arose))
         shift = np.zeros(until.size)
         if len(history.covariates):
-            rows = slice(None, None, max(1, until.size // _ROWS))
+            rows = even_sample(ascending(until, end, *history.covariates), _ROWS)
             last = np.full(end.size, np.inf) if listed else end + 1e-3
             seen = start[rows], until[rows], ~history.is_open[rows], last[rows]
             shift = normal_slopes(history.covariates[:, rows], *seen) @ history.covariates
@@ -140,7 +142,8 @@ class Lags:
         none, is_open = Mix(np.empty(0), np.empty(0)), self.history.is_open
         if not self.listed:
             return lynden_bell(self.start, self.until, self.end), none
-        shares, at_risk = kaplan_meier(self.start, self.until, ~is_open)
+        curve = ProductLimit.of(self.start, self.until, ~is_open, FEWEST_AT_RISK)
+        shares, at_risk = curve.at_events(self.until, ~is_open)
         reliable = self.until[at_risk >= min(2 * FEWEST_AT_RISK, at_risk.max())].max()
         if not np.any(is_open & (self.until >= reliable)):
             return shares, none

@@ -8,6 +8,7 @@ import numpy as np
 
 from swle_core.common.caching import cached_property
 from swle_core.numerics.arrays import Array, Indices, Mask, Pair, Values, compact, pick_pair
+from swle_core.numerics.product_limit import ProductLimit
 
 Ranges = Literal["none", "bands", "irregular"]
 
@@ -72,10 +73,10 @@ class Observations:
         quantile of the product-limit estimate of such amounts, beyond that loss.
         """
         reached = np.where(self.most < self.upper, self.most, self.least)
-        points, events = np.unique(self.least[self.still_open], return_counts=True)
-        at_risk = np.searchsorted(np.sort(self.lower), points, side="right")
-        at_risk -= np.searchsorted(np.sort(reached), points)
-        hazard = np.append(0.0, np.cumsum(events / np.maximum(at_risk, events)))
+        curve = ProductLimit.of(
+            self.lower, np.where(self.still_open, self.least, reached), self.still_open
+        )
+        points, hazard = curve.points, np.append(0.0, np.cumsum(curve.hazard))
         spread = np.empty(reached.size)
         spread[np.lexsort((self.top, self.lower, reached))] = (
             (np.arange(reached.size) + 0.5) * _GOLDEN % 1

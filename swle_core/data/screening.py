@@ -14,6 +14,12 @@ from swle_core.data.terms import OTHER, Numeric
 
 _FEWEST_CLAIMS = 8
 _LARGEST = 1e100
+# An amount is flat if it holds this share of the claims, and this many. Rounding to tens or
+# hundreds makes piles of that size too, so one amount must hold far more, or all of them a fifth.
+_FLAT, _FEWEST_FLAT = 0.025, 5
+CLEAR_SPIKE, _FLAT_TOGETHER = 0.07, 0.2
+# Claims pile up at a limit if there are this many, and this many times those on the next amounts.
+_PILE = 3
 
 
 def check_losses(claims: Claims) -> None:
@@ -127,18 +133,18 @@ def design_warnings(claims: Claims, design: Design) -> list[str]:
     return warnings
 
 
-def flat_candidates(claims: Claims, together: float = 0.2) -> dict[float, float]:
-    """Standard settlements, commonest first: the amounts with 2.5% of the claims each.
+def flat_candidates(claims: Claims, together: float = _FLAT_TOGETHER) -> dict[float, float]:
+    """Standard settlements and their shares of the claims, the commonest first.
 
-    There are none unless one has 7%, or all have the share `together`.
+    There are none unless one is a `CLEAR_SPIKE`, or all have the share `together`.
     """
-    ordered, fewest = claims.exact_amounts, max(5, math.ceil(0.025 * len(claims)))
+    ordered, fewest = claims.exact_amounts, max(_FEWEST_FLAT, math.ceil(_FLAT * len(claims)))
     amounts = np.unique(ordered[::fewest])  # a run of so many equal amounts holds one of these
     counts = np.searchsorted(ordered, amounts, "right") - np.searchsorted(ordered, amounts)
     spikes = np.flatnonzero((counts >= fewest) & (amounts > 0))
     spikes = spikes[np.argsort(-counts[spikes], kind="stable")]
     shares = counts[spikes] / len(claims)
-    if not (shares.max(initial=0.0) >= 0.07 or shares.sum() >= together):
+    if not (shares.max(initial=0.0) >= CLEAR_SPIKE or shares.sum() >= together):
         return {}
     return dict(zip(amounts[spikes].tolist(), shares.tolist(), strict=True))
 
@@ -159,12 +165,14 @@ def likely_limit(claims: Claims) -> tuple[float, int] | None:
     """The largest recorded amount and its number of claims, if they pile up there as at a limit."""
     amounts = claims.recorded[claims.exact]
     pile = int(np.count_nonzero(amounts == amounts.max(initial=-np.inf)))
-    if pile < 3 or claims.settings.counts or amounts.max() in claims.settings.flat_amounts:
+    if pile < _PILE or claims.settings.counts or amounts.max() in claims.settings.flat_amounts:
         return None
     # Rounding makes piles too, but of much the same height.
     below = np.unique(amounts, return_counts=True)[1][-6:-1]
     return (
-        (float(amounts.max()), pile) if pile >= 3 * np.median(below if below.size else 0) else None
+        (float(amounts.max()), pile)
+        if pile >= _PILE * np.median(below if below.size else 0)
+        else None
     )
 
 

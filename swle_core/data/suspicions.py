@@ -36,7 +36,7 @@ class Suspicions:
     @cached_property
     def _sample(self) -> tuple[pd.DataFrame, Array]:
         """Evenly spread claims: their unmapped columns, and their amounts."""
-        rows = slice(None, None, max(1, len(self.claims) // _SAMPLE))
+        rows = self.claims.sample(_SAMPLE)
         table = self.claims.audit.source[self._free].iloc[self.claims.places[rows]]
         return table, self.claims.recorded[rows]
 

@@ -10,6 +10,7 @@ from swle_core.model.build import Model
 from swle_core.model.parts import flat_amounts
 from swle_core.model.severity import Severity
 from swle_core.numerics.arrays import Array, Indices
+from swle_core.numerics.ranks import ascending, even_sample
 
 _BINS = 60
 _TYPICAL_ROWS = 300
@@ -56,15 +57,12 @@ def density_curves(severity: Severity, histogram: Histogram) -> tuple[Array, Arr
     """
     model, weight, grid = severity.model, severity.fit.weight, histogram.grid
     assert weight is not None
-    places = np.argsort(severity.claims.centre[model.rows])
-    if places.size > _TYPICAL_ROWS:
-        places = places[
-            ((np.arange(_TYPICAL_ROWS) + 0.5) * places.size / _TYPICAL_ROWS).astype(int)
-        ]
+    centres, lowest = severity.fitted.centre[model.rows], model.sample.lower
+    places = even_sample(ascending(centres, lowest), _TYPICAL_ROWS)
     rows, scale = model.rows[places], model.scale
     lower, upper = model.claims.seen.lower[rows], model.claims.seen.upper[rows]
-    total = severity.claims.take(rows).log_mass(lower, upper)
-    each = severity.claims.take(np.tile(rows, grid.size)).log_density(np.repeat(grid, rows.size))
+    total = severity.fitted.take(rows).log_mass(lower, upper)
+    each = severity.fitted.take(np.tile(rows, grid.size)).log_density(np.repeat(grid, rows.size))
     loss = grid[:, None]
     density = np.exp(each.reshape(grid.size, -1) - total) * scale.stretch(loss)
     density *= (loss >= lower) & (loss <= upper)

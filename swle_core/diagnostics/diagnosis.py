@@ -67,7 +67,7 @@ class Diagnosis:
     def quantile_residuals(self, delta: float = 1.0) -> Array:
         if (fit := self.fit(delta)) not in self._residuals:
             self._residuals[fit] = quantile_residuals(
-                self.severities[fit].claims, self.model.claims.seen
+                self.severities[fit].fitted, self.model.claims.seen
             )
         return self._residuals[fit]
 

@@ -73,7 +73,7 @@ def find_extreme_claims(diagnosis: Diagnosis) -> ExtremeClaims:
         tested = own and robust.fit.delta != 1 and flat == settings.flat_amounts
         if tested and not apart:
             residuals = diagnosis.quantile_residuals(robust.fit.delta)
-            if not End.top(robust.claims, robust.model.claims.seen, residuals).clear:
+            if not End.top(robust.fitted, robust.model.claims.seen, residuals).clear:
                 return ExtremeClaims(_NONE, small, own, flat)
         large, ranked = _named(relative, beyond, group)
     families = tuple(dict.fromkeys([*own, *(contender.family for contender in ranked)]))

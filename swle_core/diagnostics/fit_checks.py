@@ -27,7 +27,7 @@ def fit_warnings(severities: Sequence[Severity], anchor: Anchor) -> list[str]:
             "calibrated and the Wald tests are scaled without it."
         )
     warnings += boundary_notes(model, [fit for fit in fits if fit.converged])
-    if (unseen := unseen_share(severities[0])) > MOSTLY_UNSEEN:
+    if (unseen := severities[0].unseen_share) > MOSTLY_UNSEEN:
         share = f"{unseen:.0%}" if unseen < 0.995 else "Over 99%"
         where = "below the deductible"
         if model.settings.truncated_above is not None:
@@ -58,12 +58,3 @@ def infinite_moments(tail_index: float) -> str:
     if tail_index <= 2:
         return f"{lead} the mean is finite but the variance is infinite."
     return f"{lead} the mean and the variance are finite."
-
-
-def unseen_share(severity: Severity) -> float:
-    """The fitted probability outside the truncation interval, averaged over the claims."""
-    seen, risks = severity.model.claims.seen, severity.claims
-    if np.all(seen.lower <= (0 if risks.positive else -np.inf)) and np.all(seen.upper == np.inf):
-        return 0.0
-    rows = slice(None, None, max(1, risks.size // 5_000))
-    return float(-np.expm1(risks.take(rows).log_mass(seen.lower[rows], seen.upper[rows])).mean())

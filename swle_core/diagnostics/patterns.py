@@ -20,6 +20,11 @@ from swle_core.numerics.arrays import Array, Indices
 from swle_core.options.forms import SPLINE_DF
 
 _FEWEST = 5  # claims in a group whose spread is measured
+_GROUPS = 6  # into which a number is cut
+_WILD = 3.5  # residuals are clipped here, since one wild claim is no pattern
+# Interactions are sought among the first so many covariates, as the pairs grow with their square,
+# and only in a table of so many cells, beyond which most would be empty.
+_CROSSED_COVARIATES, _CROSSED_CELLS = 12, 60
 
 
 @dataclass(frozen=True)
@@ -35,7 +40,7 @@ class MissingTerm:
 def missing_terms(model: Model, residuals: Array) -> list[MissingTerm]:
     """At most one of each kind, the clearest first."""
     settings = model.settings
-    residuals = np.clip(residuals, -3.5, 3.5)  # one wild claim is no pattern
+    residuals = np.clip(residuals, -_WILD, _WILD)
     tests, alike = list(_tests(model, residuals)), design_effect(model.claims.clusters, residuals)
     level = min(TERM_LEVEL, TERMS_LEVEL / max(len(tests), 1))
     clear: dict[str, dict[tuple[str, ...], float]] = {}
@@ -62,7 +67,7 @@ def _tests(
     groups = {
         name: effect.codes(variables)
         if isinstance(effect, Factor)
-        else quantile_groups(effect.values(variables), 6)
+        else quantile_groups(effect.values(variables), _GROUPS)
         for name, effect in effects.items()
     }
     table = CrossTable.of(groups, [residuals, residuals**2])
@@ -75,9 +80,9 @@ def _tests(
         if straight and sizes.size >= SPLINE_DF:
             yield "curve", (name,), _between(sizes, sums, squares.sum())
     sd, levels = residuals.std(), table.levels
-    for a, b in combinations(settings.covariates[:12], 2):
+    for a, b in combinations(settings.covariates[:_CROSSED_COVARIATES], 2):
         known = {(a, b), (b, a)} & set(settings.interactions)
-        if not known and levels[a] * levels[b] <= 60:
+        if not known and levels[a] * levels[b] <= _CROSSED_CELLS:
             sizes, sums, _ = table.totals(a, b)
             yield "interaction", (a, b), _crossed(sizes, sums / sd, levels[b])
 

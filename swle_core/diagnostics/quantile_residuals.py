@@ -7,6 +7,7 @@ from scipy.special import betaincinv, ndtri, ndtri_exp
 from swle_core.data.scheme import Observations
 from swle_core.distributions.base import Distribution, just_above
 from swle_core.numerics.arrays import Array, Indices
+from swle_core.numerics.ranks import spaced_ranks
 
 DECILE = float(ndtri(0.9))
 
@@ -48,18 +49,10 @@ def _centres(risks: Distribution, rows: Indices) -> Array:
     return np.asarray(risks.scale.position(risks.take(rows).centre).round(9))
 
 
-def tail_keeping_ranks(size: int, most: int) -> Indices:
-    """At most about `most` ranks: all those at either end, and ever fewer towards the middle."""
-    if size <= most:
-        return np.arange(size)
-    steps = np.unique(np.geomspace(1, size / 2, most // 2).astype(int) - 1)
-    return np.unique(np.concatenate([steps, size - 1 - steps]))
-
-
 def qq_points(residuals: Array, most: int = 300) -> pd.DataFrame:
     """Expected and observed quantiles, with a pointwise 95% envelope from the order statistics."""
     n = residuals.size
-    ranks = tail_keeping_ranks(n, most)
+    ranks = spaced_ranks(n, most)[0]
     lower, upper = (ndtri(betaincinv(ranks + 1, n - ranks, p)) for p in (0.025, 0.975))
     observed = np.sort(residuals)[ranks]
     expected = ndtri((ranks + 0.625) / (n + 0.25))

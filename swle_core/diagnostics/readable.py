@@ -8,7 +8,7 @@ from swle_core.distributions.quantiles import quantile_and_rate
 from swle_core.estimation.parameters import Parameters
 from swle_core.model.build import Model
 from swle_core.numerics.arrays import Array
-from swle_core.numerics.ranks import ascending
+from swle_core.numerics.ranks import ascending, even_sample
 
 _QUANTILES = {"median loss": 0.5, "90% quantile": 0.1, "99% quantile": 0.01}
 _RISKS = 200
@@ -19,8 +19,7 @@ def readable(model: Model, thetas: Array, covariance: Array, at: Array) -> Compa
     own, sample = model.parameters, model.sample
     slopes = [i for i in range(1, model.predictors.first_shape) if not own.logged[i]]
     slopes = [i for i in slopes if not own.names[i].endswith(":Intercept")]
-    order = ascending(model.body(at[0]).centre)
-    rows = order[np.unique(((np.arange(_RISKS) + 0.5) * order.size / _RISKS).astype(int))]
+    rows = even_sample(ascending(model.body(at[0]).centre, sample.lower), _RISKS)
     seen = sample.take(rows)
     bounds, share = (
         (model.scale.to_loss(seen.lower), model.scale.to_loss(seen.upper)),

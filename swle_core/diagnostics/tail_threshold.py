@@ -10,10 +10,9 @@ import numpy as np
 import pandas as pd
 
 from swle_core.common.errors import SwleError
+from swle_core.common.thresholds import Z95
 from swle_core.data.claims import Claims
 from swle_core.data.design import build_design
-from swle_core.diagnostics.product_limit import ProductLimit
-from swle_core.diagnostics.wald import Z95
 from swle_core.model.parts import FEWEST_IN_TAIL, rough_scales
 from swle_core.model.standard import fit_tail
 
@@ -41,7 +40,7 @@ def threshold_table(claims: Claims) -> pd.DataFrame:
     sizes = np.sort(claims.loss[claims.exact | (claims.seen.most < claims.seen.upper)])
     columns, rows = ["claims", "mean_excess", "xi", "lower", "upper"], {}
     if sizes.size >= 4 * FEWEST_IN_TAIL:
-        observed = ProductLimit.of(claims)
+        observed = claims.product_limit()
         above = np.geomspace(min(sizes.size / 2, 5_000), 1.5 * FEWEST_IN_TAIL, _POINTS).astype(int)
         for threshold in np.unique([_edge(claims, size) for size in sizes[-above]]):
             try:

@@ -5,15 +5,13 @@ from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
-from scipy.special import chdtrc, ndtri
+from scipy.special import chdtrc
 
 from swle_core.common.caching import cached_property
-from swle_core.common.thresholds import LEVEL
+from swle_core.common.thresholds import Z95
 from swle_core.estimation.parameters import Parameters
 from swle_core.estimation.sample import Sample
 from swle_core.numerics.arrays import Array, Mask
-
-Z95 = float(ndtri(1 - LEVEL / 2))
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,6 @@ from swle_core.families.base import NO_TILT, Law
 from swle_core.numerics.arrays import Array, Pair, Values, pick
 from swle_core.numerics.roots import falling_root
 
-_FOR_A_GUESS = 5_000  # claims
 _SLIGHT = 1e-5  # a strength at which the log ratio is still linear
 
 
@@ -51,8 +50,7 @@ class Calibration:
         if per_claim:
             self.quantile = upper_quantiles(merged, *seen, 1 - alpha)
         else:
-            some = sample.y[:: max(1, sample.y.size // _FOR_A_GUESS)]
-            guess = float(scale.to_loss(float(np.quantile(some, alpha))))
+            guess = float(scale.to_loss(float(np.quantile(sample.y, alpha))))
             self.quantile = mixture_quantile(merged, *seen, cells.share, 1 - alpha, guess)
 
         start = np.broadcast_to(np.maximum(scale.to_working(self.quantile), lower), merged.size)

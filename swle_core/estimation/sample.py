@@ -30,7 +30,6 @@ from swle_core.numerics.repeats import MANY_ROWS, Repeats, repeats
 from swle_core.numerics.weighted_sums import weighted_sums
 
 _VERY_MANY = 1_500_000  # rows
-_ORTHOGONAL = 1e-12  # a correlation that is only rounding
 _FEW = 4_000  # rows, which are not worth ordering
 
 
@@ -78,11 +77,6 @@ class Sample:
         """The coefficients and residuals on the position scale."""
         x = self.predictors.x
         place = np.asarray(self.family.position(self.y) - self.predictors.offset)
-        # Over all the claims the design is orthonormal, and projecting on it is enough.
-        beta = x @ place / place.size
-        residuals = place - beta @ x
-        if np.abs(x @ residuals).max() <= _ORTHOGONAL * place.size * residuals.std():
-            return beta, residuals
         normal_equations = weighted_sums(x, np.ones(place.size), x, place)
         beta = np.linalg.lstsq(*normal_equations, rcond=1e-10)[0].astype(float)
         return beta, place - beta @ x

@@ -15,9 +15,7 @@ from swle_core.distributions.predictors import Predictors
 from swle_core.estimation.sample import Sample
 from swle_core.estimation.weights import Weight
 from swle_core.families.base import NO_TILT, Law, Moments
-from swle_core.numerics.arrays import Array, Indices, pick, strips, within
-
-_STRIP = 66_000  # rows times the entries of their matrices, which stay in the processor's cache
+from swle_core.numerics.arrays import Array, Indices
 
 
 @dataclass(frozen=True)
@@ -46,30 +44,19 @@ class Score:
 def row_scores(
     sample: Sample, theta: Array, weight: Weight, *, slope: bool = False
 ) -> Iterator[RowScores]:
-    """The integrals are taken a block at a time, and the rest a strip at a time."""
+    """The scores of each of the sample's blocks of rows."""
     for rows, block in sample.blocks:
         law, own = block.predictors.law(theta), weight.take(rows)
         seen = law.moments(own.tau, block.lower, block.upper, slope=slope)
-        censored = _censored(block, law, own, seen, slope) if block.censored.size else ()
-        for strip in strips(block.y.size, max(_STRIP // len(seen.mean) ** 2, 4_096)):
-            part, centre = law.take(strip), seen.take(strip)
-            log_density, u, bend = part.at(block.y[strip], block.statistic[:, strip], slope=slope)
-            w = own.take(strip)(block.statistic[:, strip])
-            log_fit, s = log_density - centre.k, u - centre.mean
-            rate = centre.spread if bend is None else centre.spread - bend
-            first, last = np.searchsorted(block.censored, (strip.start, strip.stop))
-            for lines, known in zip((w, log_fit, s, rate), censored, strict=False):
-                lines[..., block.censored[first:last] - strip.start] = known[..., first:last]
-            w *= pick(block.frequency, strip)
-            yield RowScores(
-                within(rows, strip),
-                block.predictors.take(strip),
-                part,
-                w,
-                log_fit,
-                s * w,
-                rate * w if slope else None,
-            )
+        log_density, u, bend = law.at(block.y, block.statistic, slope=slope)
+        w, log_fit, s = own(block.statistic), log_density - seen.k, u - seen.mean
+        rate = seen.spread if bend is None else seen.spread - bend
+        if block.censored.size:
+            censored = _censored(block, law, own, seen, slope)
+            for lines, known in zip((w, log_fit, s, rate), censored, strict=True):
+                lines[..., block.censored] = known
+        w *= block.frequency
+        yield RowScores(rows, block.predictors, law, w, log_fit, s * w, rate * w if slope else None)
 
 
 def _censored(

@@ -12,7 +12,7 @@ import numpy as np
 from swle_core.common.caching import cached_property
 from swle_core.families.base import NO_TILT, Law, Moments, OnLogs
 from swle_core.families.links import IDENTITY, Link
-from swle_core.numerics.arrays import Array, Pair, Values, pick, scattered, shared, strips
+from swle_core.numerics.arrays import Array, Pair, Values, pick, scattered, shared
 from swle_core.numerics.jets import Number
 from swle_core.numerics.noise import LogDensity, Noise
 from swle_core.numerics.quadrature import Want, integrate
@@ -133,8 +133,7 @@ class NoiseLaw(Law):
     def _closed_slopes(self, lower: Values, upper: Values) -> Array:
         start, end = self.standardised(lower), self.standardised(upper)
         with np.errstate(all="ignore"):
-            parts = [self.noise.between(start[s], end[s]) for s in strips(start.size, 8_192)]
-        lines = np.hstack(parts) if len(parts) > 1 else parts[0]
+            lines = self.noise.between(start, end)
         if (rows := np.flatnonzero(~np.isfinite(lines[0] + lines[-1]))).size:
             bounds = pick(lower, rows), pick(upper, rows)
             lines[:, rows] = self.take(rows)._integrals("slope", NO_TILT, *bounds)

@@ -56,9 +56,6 @@ def without_wild_claims(model: Model) -> Anchor | None:
 def before_the_gaps(losses: Array, positive: bool) -> Mask:
     """False for the few claims at either end that a wide gap parts from the rest."""
     size = losses if positive else np.abs(losses - np.median(losses))
-    doublings = np.frexp(size)[1]
-    if size.min() > 0 and np.bincount(doublings - doublings.min()).all():  # spares the sort
-        return np.ones(size.size, dtype=bool)
     ordered, few = np.sort(size), max(1, int(WILD_SHARE * size.size))
     gaps = np.flatnonzero(ordered[1:] > WILD_GAP * ordered[:-1])
     first = gaps[gaps < few].max(initial=-1) + 1 if positive else 0

@@ -4,11 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from swle_core.common.thresholds import Z95
 from swle_core.common.words import count, listing
 from swle_core.model.build import Model
 from swle_core.model.fits import Fit
-
-_Z95 = 1.96
 
 
 def boundary_notes(model: Model, fits: Sequence[Fit]) -> list[str]:
@@ -61,4 +60,4 @@ def _near_boundary(model: Model, fit: Fit) -> bool:
         level = fit.theta[0] + np.mean(predictors.offset)
         power = predictors.link.power
         relative.append(errors[0] / abs(power * level) if power else errors[0])
-    return bool(_Z95 * max(relative) > 1)
+    return bool(Z95 * max(relative) > 1)

@@ -100,7 +100,11 @@ class Model:
 
 
 def build_model(claims: Claims, tail_scale: Array | None = None) -> Model:
-    """`tail_scale` is for a tail by risk, and by default a first guess."""
+    """The model of these claims under their own settings, checked and ready to fit.
+
+    Under a tail by risk, `tail_scale` multiplies each claim's threshold. By default it is a first
+    guess, from least squares.
+    """
     screening.check_losses(claims)
     claims = snapped(restated(claims))
     if tail_shift(claims):

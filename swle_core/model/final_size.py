@@ -12,6 +12,7 @@ from swle_core.distributions.base import Distribution
 from swle_core.distributions.settled import Settled
 from swle_core.model.build import Model
 from swle_core.numerics.arrays import Array
+from swle_core.numerics.ranks import ascending
 
 # The curve is followed to this multiple of the longest lag seen, and is level from there. A claim
 # that waits ten years is dearer than one that waits three, but no file of three can say by how
@@ -53,7 +54,7 @@ class FinalSize:
     def _passing(self, lags: Array) -> Array:
         """At each lag, the share of the losses that pass their deductibles, up to a factor."""
         claims = self.model.claims
-        rows = np.arange(0, len(claims), max(1, len(claims) // _RISKS))
+        rows = claims.sample(_RISKS)
         risks, bounds = self.fitted.take(rows), (claims.seen.lower[rows], claims.seen.upper[rows])
         own, as_seen = self.shifts(np.asarray(claims.variables[LAG])[rows]), risks.log_mass(*bounds)
         moved = (risks.moved(shift - own).log_mass(*bounds) for shift in self.shifts(lags))
@@ -79,9 +80,9 @@ class FinalSize:
         gets that of its own effect on the lag, as a regression on orthonormal columns has it.
         """
         unit = self.model.scale.predictor(self.model.predictors.link)[1]
-        rows, levels = np.arange(self.lags.until.size), []
+        order, levels = ascending(self.lags.until, self.lags.end, self.lags.history.paid), []
         for group in range(_GROUPS):
-            mix = self.lags.take(rows[rows % _GROUPS != group]).final
+            mix = self.lags.take(np.delete(order, slice(group, None, _GROUPS))).final
             levels.append(np.log(mix.shares @ np.exp(unit * self.shifts(mix.lags))) / unit)
         own = self.shifts(self.lags.of_paid_claims)
         variances = np.full(self.model.predictors.n_mean, own.var() / own.size)

@@ -56,9 +56,15 @@ class Severity:
         return Shares.fit(self.model.claims, self.smooth) if flat else None
 
     @property
-    def claims(self) -> Distribution:
+    def fitted(self) -> Distribution:
         """Each claim's distribution."""
         return self.smooth if self.shares is None else self.shares.fitted
+
+    @cached_property
+    def unseen_share(self) -> float:
+        """The fitted probability outside the truncation interval, averaged over the claims."""
+        seen = self.model.claims.seen
+        return float(-np.expm1(self.fitted.log_mass(seen.lower, seen.upper)).mean())
 
     @property
     def start(self) -> Start:
@@ -70,7 +76,7 @@ class Severity:
         claims = self.model.claims
         restated = claims.settings.trend == "fit" or (self.shares and np.ndim(claims.factor))
         if not (restated or self.final) and claims.settings.counts is None:
-            return self.claims
+            return self.fitted
         of_the_risk = {k: v for k, v in claims.variables.items() if k not in (YEARS, LAG)}
         return self.of(of_the_risk, len(claims))
 
@@ -80,7 +86,7 @@ class Severity:
         claims = self.model.claims
         if claims.lags is None or LAG not in claims.variables:
             return None
-        return FinalSize(self.model, self.fit.theta, self.claims, claims.lags)
+        return FinalSize(self.model, self.fit.theta, self.fitted, claims.lags)
 
     def of(self, variables: Variables, size: int) -> Distribution:
         """The distribution of other risks."""
@@ -152,7 +158,7 @@ class Severity:
 
     def log_likelihoods(self, claims: Claims | None = None) -> Array:
         """Of the model's own claims or of others, on the currency scale, each under its cover."""
-        risks = self.claims if claims is None else self.of_claims(claims)
+        risks = self.fitted if claims is None else self.of_claims(claims)
         claims = snapped(claims) if claims else self.model.claims
         with_density = claims.exact & ~claims.on_amounts(claims.settings.flat_amounts)
         seen, restating = claims.seen, np.log(claims.factor) * with_density

@@ -1,12 +1,13 @@
 """The standard fit (MLE) of a model, with whatever must be settled together with it."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from swle_core.common.errors import FitError, SwleError
 from swle_core.common.words import amount
-from swle_core.data.claims import Claims
+from swle_core.data.claims import Claims, read_claims
 from swle_core.data.trend import restated
 from swle_core.distributions.regression import Regression
 from swle_core.estimation.influence import row_moves
@@ -19,11 +20,27 @@ from swle_core.model.fits import Fit, finish
 from swle_core.model.parts import Tail, tail_claims, thresholds
 from swle_core.model.severity import Severity
 from swle_core.numerics.arrays import Array, crunching, pick
+from swle_core.options.declarations import options_on
+from swle_core.options.option import Topic
 
 _NO_SPREAD = 1e-13  # a variance of the residuals that is only rounding
 _VERY_MANY = 100_000  # claims
 _TURNS, _SAME_SCALES = 3, 0.01  # claims cross a moving threshold, so it never quite settles
 _MOST_REFITS, _SETTLED = 50, 1e-7  # for the frequencies of `_frequencies`
+
+
+def refit(
+    claims: Claims, near: Start | None = None, *, refit_trend: bool = True, **changes: Any
+) -> Severity:
+    """The standard fit of these claims, with any `changes` to their options.
+
+    A change to what the columns mean, or to the claims that are used, reads the table again.
+    """
+    if changes:
+        settings = claims.settings.revised(**changes)
+        reread = changes.keys() & set(options_on(Topic.CLAIMS))
+        claims = read_claims(claims.audit.source, settings) if reread else claims.under(settings)
+    return Severity(*fit_standard(build_model(claims), near, refit_trend=refit_trend))
 
 
 def fit_standard(
@@ -34,9 +51,8 @@ def fit_standard(
     A fit of the same family that is `near` spares the search among starts.
     """
     model, fit = _fit_parts(model, near)
-    if (
-        refit_trend and model.settings.trend == "fit"
-    ):  # so that the claims, too, are restated at the fitted rate
+    if refit_trend and model.settings.trend == "fit":
+        # The claims, too, are restated at the fitted rate.
         rate = model.parameters.report(fit.theta)[1]
         model, fit = _fit_parts(build_model(restated(model.claims, rate)), None)
     return model, fit

@@ -3,8 +3,6 @@
 Tables are held as lines × rows, so that each line lies in one piece of memory.
 """
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import TypeAlias, overload
 
 import numpy as np
@@ -20,21 +18,13 @@ Values: TypeAlias = Array | float
 Pair: TypeAlias = tuple[Values, Values]
 
 
-_BUFFER = 1_024  # elements
 _SAMPLE = 300  # rows that `scattered` looks at
 _FEW_TIES = 0.1  # the share of those that may equal another
 
 
-@contextmanager
-def crunching() -> Iterator[None]:
-    """Silence overflow in heavy arithmetic whose caller checks the result.
-
-    NumPy copies lines shorter than half its buffer when it broadcasts, which triples the time, so
-    the buffer is also made small.
-    """
-    with np.errstate(all="ignore"):
-        np.setbufsize(_BUFFER)
-        yield
+def crunching() -> np.errstate:
+    """Silence overflow in heavy arithmetic whose caller checks the result."""
+    return np.errstate(all="ignore")
 
 
 @overload

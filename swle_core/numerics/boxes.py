@@ -27,7 +27,7 @@ _CUT_AT_ONCE = 12  # rows for each node, from which a wide box is cut before it 
 _FIRST_CUTS = 4  # along its last axis
 _SPANS = 0.6  # a box that covers this share of an axis is widened to all of it
 _NARROWEST = 1e-9  # relative; a box that still fails at this width holds a jump
-_STRIP = {0: 17_000, 1: 17_000, 2: 5_500, 3: 1_024}  # rows to a piece, by the number of axes
+_PIECE = 8_192  # rows at a time, since each has up to a thousand terms
 
 
 class Piece(NamedTuple):
@@ -76,7 +76,7 @@ class Box:
         return places
 
     def pieces(self, curve: Polynomial) -> Iterator[Piece]:
-        for strip in strips(self.rows.size, _STRIP[self.axes.size]):
+        for strip in strips(self.rows.size, _PIECE):
             yield Piece(as_slice(self.rows[strip]), *curve.at(self._places(strip, -1, 1)))
 
     def split(self, curve: Polynomial) -> Iterator["Box"]:

@@ -15,33 +15,6 @@ _SWEEPS, _SETTLED = 500, 1e-5
 _MOST_SPREAD = 1.5  # times that of the finished durations. A fit beyond it is mostly guesswork.
 
 
-def _at_or_before(points: Array, of: Array, weights: Array, side: str = "right") -> Array:
-    """The total weight of the points up to each of `of`: with side="left", strictly before."""
-    order = np.argsort(points)
-    places = np.searchsorted(points[order], of, "left" if side == "left" else "right")
-    return np.asarray(np.append(0.0, np.cumsum(weights[order]))[places])
-
-
-def kaplan_meier(start: Array, until: Array, finished: Mask) -> tuple[Array, Array]:
-    """The probability that each subject's duration carries, and the number at risk there.
-
-    `until` is the duration if finished, and otherwise the time so far. What the probabilities lack
-    of 1 lies beyond the longest finished duration.
-    """
-    ones = np.ones(until.size)
-    times, which, ended = np.unique(until[finished], return_inverse=True, return_counts=True)
-    at_risk = _at_or_before(start, times, ones) - _at_or_before(until, times, ones, "left")
-    # Where few have entered so far, one early ending must not end the whole curve.
-    entering = times < start.max()
-    hazard = ended / np.maximum(
-        at_risk, np.where(entering, np.maximum(FEWEST_AT_RISK, ended), ended)
-    )
-    before = np.append(1.0, np.cumprod(1 - hazard)[:-1])
-    shares, risks = np.zeros((2, until.size))
-    shares[finished], risks[finished] = (before * hazard / ended)[which], at_risk[which]
-    return shares, risks
-
-
 def lynden_bell(start: Array, durations: Array, end: Array) -> Array:
     """The probability that each duration carries, if longer ones than `end` are missing.
 

@@ -1,28 +1,36 @@
-"""Rows in order of their values, and the ranks that stand for many."""
+"""Rows in order of their values, and the samples that stand for many rows."""
 
 import numpy as np
 
-from swle_core.numerics.arrays import Array, Indices, Values
+from swle_core.numerics.arrays import Array, Indices, Mask, Values
 
 
-def ascending(values: Array, *ties: Array) -> Indices:
-    """The rows by their value, and then by each of `ties`, in a fraction of `np.lexsort`'s time.
-
-    NumPy sorts numbers several times as fast as it finds their order, and is quick to merge what
-    is nearly in order. So each value is rounded to 32 bits and sorted with its row number behind
-    it, and a merge sort then mends what the rounding left. The bits of a float rise with its value,
-    once those of a negative one are flipped.
-    """
-    with np.errstate(over="ignore"):
-        bits = (values + 0.0).astype(np.float32).view(np.int32)
-    rising = (bits ^ (bits >> 31 & 0x7FFF_FFFF)).astype(np.int64)
-    order = np.sort(rising << 32 | np.arange(values.size)) & 0xFFFF_FFFF
-    order = order[np.argsort(values[order], kind="stable")]
-    if ties:
-        same = np.flatnonzero(values[order[1:]] == values[order[:-1]])
-        rows = order[tied := np.flatnonzero(np.bincount(np.append(same, same + 1)))]
-        order[tied] = rows[np.lexsort([key[rows] for key in (values, *ties)[::-1]])]
+def ascending(values: Array, *ties: Values | Indices | Mask) -> Indices:
+    """The rows by their value, and where values are equal, by each of `ties` in turn."""
+    order = np.argsort(values)
+    equal = values[order[1:]] == values[order[:-1]]
+    tied = np.append(equal, False) | np.append(False, equal)
+    if tied.any():
+        rows = order[tied]
+        keys = [np.asarray(key)[rows] for key in (values, *ties) if np.ndim(key)]
+        order[tied] = rows[np.lexsort([rows, *reversed(keys)])]
     return order
+
+
+def even_sample(order: Indices, most: int, shares: Array | None = None) -> Indices:
+    """At most so many of these rows, each the middle of an equal run of them or of their `shares`.
+
+    Every thinning of the claims goes through here or `spaced_ranks`. `order` must sort the rows by
+    their values, so that the sample does not depend on the order of the file.
+
+    >>> even_sample(np.arange(10, 20), 5).tolist()
+    [11, 13, 15, 17, 19]
+    """
+    if order.size <= most:
+        return order
+    reached = np.arange(1, order.size + 1) if shares is None else np.cumsum(shares[order])
+    middles = (np.arange(most) + 0.5) * reached[-1] / most
+    return order[np.searchsorted(reached, middles, "right")]
 
 
 def lower_quantiles(values: Array, shares: Values) -> Array:

@@ -36,10 +36,10 @@ def repeats(amounts: Sequence[Values], designs: Sequence[Array] = ()) -> Repeats
             *(_unrelated(len(design)) @ design / len(design) for design in designs),
         ]
     )
-    keys = (_unrelated(len(lines)) @ lines).round(_KEY_DIGITS) + 0.0  # which turns −0 into 0
+    keys = (_unrelated(len(lines)) @ lines).round(_KEY_DIGITS)
     if np.isnan(keys).any():
         return None
-    kinds, distinct = pd.factorize(keys.view(np.int64))
+    kinds, distinct = pd.factorize(keys)
     if distinct.size > _MOST_KINDS * kinds.size:
         return None
     firsts = np.empty(distinct.size, dtype=np.intp)

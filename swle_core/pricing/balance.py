@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from swle_core.common.caching import cached_property
+from swle_core.common.thresholds import Z95
 from swle_core.data.groups import Groups, group_by, of_numbers
-from swle_core.diagnostics.wald import Z95
 from swle_core.distributions.base import Distribution
 from swle_core.model.build import Model
 from swle_core.model.severity import Severity
@@ -43,16 +43,16 @@ class Balance:
 
     @cached_property
     def expected(self) -> Array:
-        return self._expected(self._severity.claims)
+        return self._expected(self._severity.fitted)
 
     @cached_property
     def actual(self) -> Array:
-        return self._actual(self._severity.claims)
+        return self._actual(self._severity.fitted)
 
     @cached_property
     def _uncertainty(self) -> tuple[Estimate, Estimate, Array]:
         severity = self._severity
-        each = Risks(severity.claims, severity.covariance, np.empty(0)).each
+        each = Risks(severity.fitted, severity.covariance, np.empty(0)).each
         moves = severity.moves(observed=True)
         return each(self._actual, self.actual), each(self._expected, self.expected), moves
 

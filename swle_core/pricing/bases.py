@@ -13,6 +13,7 @@ from swle_core.common.caching import cached_property
 from swle_core.data.claims import Claims
 from swle_core.distributions.base import Distribution
 from swle_core.numerics.arrays import Pair, Values, cluster_sums, pick, pick_pair, shared, sums_by
+from swle_core.numerics.ranks import ascending, even_sample
 from swle_core.pricing.estimate import Estimate
 from swle_core.pricing.observed import Observed
 from swle_core.pricing.risks import Risks
@@ -84,8 +85,7 @@ class PerPayment:
         risks, (bottom, top, given) = self.risks, self._layer(start, end)
         if risks.share.size <= most:
             return risks.average(risks.layer(bottom, top, given))
-        even = (np.arange(most) + 0.5) / most
-        rows = np.searchsorted(np.cumsum(risks.share), even)
+        rows = even_sample(ascending(risks.losses.centre, bottom, top), most, risks.share)
         sample = Risks.equal(risks.losses.take(rows), risks.covariance)
         found = sample.average(
             sample.layer(pick(bottom, rows), pick(top, rows), pick_pair(given, rows))

@@ -10,10 +10,8 @@ from swle_core.common.parallel import Progress, run_tasks
 from swle_core.data.claims import Claims
 from swle_core.data.groups import of_numbers
 from swle_core.data.trend import restated
-from swle_core.model.build import build_model
 from swle_core.model.parts import snapped
-from swle_core.model.severity import Severity
-from swle_core.model.standard import fit_standard
+from swle_core.model.standard import refit
 from swle_core.numerics.arrays import Array, Indices, Mask
 from swle_core.pricing.layer_costs import Costs
 from swle_core.pricing.money_check import MoneyCheck
@@ -79,7 +77,7 @@ def gini(actual: Array, expected: Array) -> float:
 
 def _deal(claims: Claims, folds: int, seed: int) -> Indices:
     """Each claim's fold, or −1. Every fold gets its share of the large losses."""
-    size, order = len(claims), np.argsort(-claims.loss, kind="stable")
+    size, order = len(claims), claims.order[::-1]
     hands = np.random.default_rng(seed).permuted(
         np.tile(np.arange(folds), (-(-size // folds), 1)), axis=1
     )
@@ -101,7 +99,7 @@ def _hold_out(claims: Claims, held: Mask, cuts: Array) -> tuple[float, Array]:
     """The held-out log-likelihood, and costs as layers × (actual, expected, variance) × claims."""
     fitted, others = claims.take(np.flatnonzero(~held)), claims.take(np.flatnonzero(held))
     try:
-        severity = Severity(*fit_standard(build_model(fitted)))
+        severity = refit(fitted)
     except SwleError as error:
         raise FitError(
             f"Without one of the folds, the model has no fit. Use more folds. {error}"

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from scipy.special import expit, logit
 
-from swle_core.diagnostics.wald import Z95
+from swle_core.common.thresholds import Z95
 from swle_core.numerics.arrays import Array, Mask
 
 Range = Literal["positive", "share", "any"]

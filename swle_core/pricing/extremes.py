@@ -46,7 +46,7 @@ class ExtremeCosts:
         """Does it pass the money check in total, on the claims that are not named?"""
         model, others = ordinary.robust.model, self._all_but(self.found.named)
         check = MoneyCheck(
-            ordinary.robust.claims.take(others), model.claims.take(others), model.design
+            ordinary.robust.fitted.take(others), model.claims.take(others), model.design
         )
         return check.cuts.size == 0 or not check.total["miss"]
 
@@ -106,7 +106,7 @@ class ExtremeCosts:
             np.nan_to_num(self._pricer.check.ceiling, nan=np.inf),
         )
         end = np.maximum(np.minimum(claims.cap[places], min(cap, ceiling)), seen.lower)
-        expected = self.ordinary.robust.claims.take(places).layer_cost(
+        expected = self.ordinary.robust.fitted.take(places).layer_cost(
             seen.lower, end, (seen.lower, seen.upper)
         )
         return np.asarray(paid - expected * pick(claims.counts, places) / self._book)

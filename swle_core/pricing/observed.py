@@ -8,15 +8,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from swle_core.common.caching import cached_property
+from swle_core.common.thresholds import Z95
 from swle_core.data.claims import Claims
 from swle_core.data.clusters import design_effect
-from swle_core.diagnostics.product_limit import ProductLimit
-from swle_core.diagnostics.wald import Z95
 from swle_core.numerics.arrays import Array, Values
+from swle_core.numerics.product_limit import ProductLimit
+from swle_core.numerics.ranks import ascending, even_sample
 from swle_core.pricing.estimate import Estimate
 from swle_core.pricing.risks import Risks
 
 _MOSTLY_EXACT = 0.9
+_RISKS = 1_500  # which are enough to see what pooling does
 _ALIKE = 0.03  # the most that pooling different risks may move a limited mean
 
 
@@ -87,7 +89,7 @@ def observe(claims: Claims, every: Risks, portfolio: Risks) -> Observed | str:
         return "larger losses are missing from the file"
     if np.mean(claims.exact | (seen.most == np.inf)) < _MOSTLY_EXACT:
         return "the losses are known only by band"
-    curve = ProductLimit.of(claims)
+    curve = claims.product_limit()
     if curve.survival[:-1].min(initial=1.0) == 0:
         return "too few claims have a low deductible"
     if _pooling_misleads(claims, every):
@@ -107,7 +109,7 @@ def _pooling_misleads(claims: Claims, every: Risks) -> bool:
     one_cover = np.all(seen.lower == seen.lower[0]) and np.all(cap == cap[0])
     if one_cover or np.ptp(every.losses.centre) == 0:
         return False
-    rows = np.lexsort((cap, every.losses.centre, seen.lower))[:: max(1, len(claims) // 1_500)]
+    rows = even_sample(ascending(seen.lower, every.losses.centre, cap), _RISKS)
     losses, lower, cap = every.losses.take(rows), seen.lower[rows], cap[rows]
     grid = np.quantile(claims.loss, [0, *np.linspace(0.01, 0.9, 25), 0.95, 0.98, 0.99])
     beyond = np.exp([losses.log_mass(y, np.inf) for y in grid] - losses.log_mass(lower, np.inf))

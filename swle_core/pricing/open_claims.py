@@ -12,9 +12,7 @@ import numpy as np
 import pandas as pd
 
 from swle_core.common.errors import SwleError
-from swle_core.model.build import build_model
-from swle_core.model.severity import Severity
-from swle_core.model.standard import fit_standard
+from swle_core.model.standard import refit
 from swle_core.pricing.pricer import Pricer
 
 TREATMENTS = ("censored", "final", "left out")
@@ -33,10 +31,8 @@ def open_claim_means(pricer: Pricer) -> pd.DataFrame:
     for name, variant in zip(TREATMENTS[1:], variants, strict=True):
         with suppress(SwleError):
             same = not seen.still_open.any()
-            pricers[name] = (
-                pricer if same else Pricer(Severity(*fit_standard(build_model(variant))))
-            )
-    finite = all(p.severity.claims.tail_index.min() > 1 for p in pricers.values())
+            pricers[name] = pricer if same else Pricer(refit(variant))
+    finite = all(p.severity.fitted.tail_index.min() > 1 for p in pricers.values())
     limit = np.inf if finite else pricer.check.ceiling
     means = {
         name: p.portfolio.losses.layer_cost(-np.inf, limit) @ p.portfolio.share

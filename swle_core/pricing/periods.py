@@ -6,11 +6,10 @@ import numpy as np
 import pandas as pd
 
 from swle_core.common.errors import DataError
-from swle_core.common.thresholds import LAYER_Z
+from swle_core.common.thresholds import LAYER_Z, Z95
 from swle_core.data.claims import Claims
 from swle_core.data.clusters import design_effect, shared_variance
 from swle_core.data.groups import periods_of
-from swle_core.diagnostics.wald import Z95
 from swle_core.model.severity import Severity
 from swle_core.numerics.arrays import Array, sums_by
 from swle_core.pricing.pricer import Pricer

@@ -11,9 +11,8 @@ import pandas as pd
 from swle_core.common.caching import cached_property
 from swle_core.common.errors import DataError, SwleError
 from swle_core.data.claims import Variables
-from swle_core.model.build import build_model
 from swle_core.model.severity import Severity
-from swle_core.model.standard import fit_standard
+from swle_core.model.standard import refit
 from swle_core.numerics.arrays import Array
 from swle_core.pricing.balance import Balance
 from swle_core.pricing.bases import Basis, PerLoss, PerPayment
@@ -44,11 +43,8 @@ class Pricer:
         found = []
         for options in () if self._standard else self.claims.settings.rivals:
             with suppress(SwleError):  # the claims may have changed since the search
-                settings = self.claims.settings.revised(
-                    **options, deltas=[1], searched=0, rivals=()
-                )
                 found.append(
-                    Pricer(Severity(*fit_standard(build_model(self.claims.under(settings)))))
+                    Pricer(refit(self.claims, **options, deltas=[1], searched=0, rivals=()))
                 )
         return tuple(found)
 
@@ -69,7 +65,7 @@ class Pricer:
 
     @cached_property
     def check(self) -> MoneyCheck:
-        return MoneyCheck(self.severity.claims, self.claims, self.severity.model.design)
+        return MoneyCheck(self.severity.fitted, self.claims, self.severity.model.design)
 
     @cached_property
     def _every_claim(self) -> Risks:
@@ -79,7 +75,7 @@ class Pricer:
     @cached_property
     def every_loss(self) -> Risks:
         seen = self.claims.seen.lower, self.claims.seen.upper
-        recorded = self.severity.priced if self.severity.final else self.severity.claims
+        recorded = self.severity.priced if self.severity.final else self.severity.fitted
         return self._every_claim.behind(recorded, seen)
 
     @cached_property

@@ -8,9 +8,7 @@ import pandas as pd
 from swle_core.common.errors import SwleError
 from swle_core.common.thresholds import BEYOND_CEILING
 from swle_core.data.claims import Claims
-from swle_core.model.build import build_model
-from swle_core.model.severity import Severity
-from swle_core.model.standard import fit_standard
+from swle_core.model.standard import refit
 from swle_core.numerics.arrays import Array
 from swle_core.pricing import tables
 from swle_core.pricing.pricer import Pricer
@@ -52,7 +50,7 @@ def figure_by_delta(pricers: Iterable[Pricer], price: pd.Series) -> pd.DataFrame
 def figure_of(claims: Claims, cap: float) -> float:
     """The figure of another fit, or NaN if there is none."""
     try:
-        return Pricer(Severity(*fit_standard(build_model(claims)))).own_cover.value(-np.inf, cap)
+        return Pricer(refit(claims)).own_cover.value(-np.inf, cap)
     except SwleError:
         return np.nan
 
@@ -97,10 +95,10 @@ def round_amount(amount: float, *, up: bool) -> float:
 def cost_above_ceiling(pricer: Pricer) -> tuple[float, float]:
     """What all the claims cost above the ceiling: as recorded, and as the model expects."""
     claims, ceiling = pricer.claims, pricer.check.ceiling
-    rows = claims.order[:: max(1, len(claims) // _SAMPLE)]
+    rows = claims.sample(_SAMPLE)
     seen, cap = claims.seen.take(rows), claims.cap[rows]
     start = np.minimum(np.maximum(ceiling, seen.lower), cap)
-    each = pricer.severity.claims.take(rows).layer_cost(start, cap, (seen.lower, seen.upper))
+    each = pricer.severity.fitted.take(rows).layer_cost(start, cap, (seen.lower, seen.upper))
     paid = np.minimum(claims.seen.least, claims.cap) - np.maximum(ceiling, claims.seen.lower)
     expected = float(each.mean() * len(claims))
     bounded = expected < _NO_BOUND * np.abs(claims.loss).sum()

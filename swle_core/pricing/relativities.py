@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from swle_core.common.errors import DataError
+from swle_core.common.thresholds import Z95
 from swle_core.common.words import quoted
 from swle_core.data.clusters import shared_variance
 from swle_core.data.terms import Factor
-from swle_core.diagnostics.wald import Z95
 from swle_core.model.build import Model
 from swle_core.numerics.arrays import Array, Indices, sums_by
 from swle_core.pricing.estimate import Estimate, Range

@@ -28,7 +28,7 @@ def review_list(found: ExtremeCosts, priced: Distribution) -> pd.DataFrame:
     if index.empty:
         return pd.DataFrame(index=index, columns=COLUMNS)
     places, claims = found.places, found.claims.take(found.places)
-    risks = (found.ordinary.robust.claims if found.ordinary else priced).take(places)
+    risks = (found.ordinary.robust.fitted if found.ordinary else priced).take(places)
     with np.errstate(all="ignore"):
         median = upper_quantiles(risks, claims.seen.lower, claims.seen.upper, 0.5)
         marked = [*_slips(claims, risks, median), *_oddities(claims)]

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from swle_core.diagnostics.wald import Z95
+from swle_core.common.thresholds import Z95
 from swle_core.distributions.base import EVERYWHERE, Distribution, Figure
 from swle_core.numerics.arrays import Array, Mask, Pair, Values
 from swle_core.pricing.estimate import Estimate

@@ -7,11 +7,11 @@ import pandas as pd
 
 from swle_core.common.caching import cached_property
 from swle_core.common.errors import DataError
+from swle_core.common.thresholds import Z95
 from swle_core.data.claims import LAG, Claims, read_claims
 from swle_core.data.groups import quantile_groups
 from swle_core.data.lags import Lags, to_years
 from swle_core.data.settlement import FEWEST_CLOSED
-from swle_core.diagnostics.wald import Z95
 from swle_core.distributions.settled import Settled
 from swle_core.numerics.arrays import Array, sums_by
 from swle_core.pricing.pricer import Pricer

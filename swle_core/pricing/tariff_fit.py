@@ -10,7 +10,7 @@ from swle_core.common.errors import DataError
 from swle_core.data.terms import Factor, Numeric
 from swle_core.model.build import Model
 from swle_core.numerics.arrays import Array, Indices
-from swle_core.numerics.ranks import spaced_ranks
+from swle_core.numerics.ranks import ascending, spaced_ranks
 from swle_core.options.terms import checked_amounts
 from swle_core.pricing import tables
 from swle_core.pricing.estimate import Estimate
@@ -41,7 +41,7 @@ def build_tariff(
 
     variables, size = model.claims.variables, len(model.claims)
     relativity, spread = (multiplied(t, variables, size) for t in (relativities, spreads))
-    rows = np.argsort(relativity, kind="stable")[spaced_ranks(size, _MOST_RISKS)[0]]
+    rows = ascending(relativity, spread)[spaced_ranks(size, _MOST_RISKS)[0]]
     relativity, spread, risks = relativity[rows], spread[rows], pricer.severity.priced.take(rows)
     prices = np.array([risks.layer_cost(d, top) for top, d in covers])
     if not np.isfinite(prices).all() or rate["estimate"] == np.inf:

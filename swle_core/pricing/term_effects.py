@@ -8,9 +8,7 @@ import numpy as np
 from swle_core.common.errors import SwleError
 from swle_core.data.groups import Groups, group_by
 from swle_core.diagnostics.patterns import MissingTerm
-from swle_core.model.build import build_model
-from swle_core.model.severity import Severity
-from swle_core.model.standard import fit_standard
+from swle_core.model.standard import refit
 from swle_core.pricing.pricer import Pricer
 
 
@@ -29,9 +27,9 @@ def largest_move(pricer: Pricer, term: MissingTerm) -> PriceMove | None:
     """The segment whose price the term moves most, or None if the model cannot take the term."""
     claims, design = pricer.claims, pricer.severity.model.design
     try:
-        mended = claims.under(claims.settings.revised(**term.changes))
-        fitted = Severity(*fit_standard(build_model(mended), pricer.severity.start))
-        after = Pricer(fitted).check.segment_costs.expected
+        after = Pricer(
+            refit(claims, pricer.severity.start, **term.changes)
+        ).check.segment_costs.expected
     except SwleError:
         return None
     before, counts = pricer.check.segment_costs.expected, claims.counts * np.ones(len(claims))

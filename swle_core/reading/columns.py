@@ -133,6 +133,11 @@ class Levels:
     def sizes(self) -> Indices:
         return np.bincount(self.codes, minlength=len(self.labels))
 
+    @property
+    def by_label(self) -> Indices:
+        """Codes that follow the labels' alphabetical order, and not their order in the file."""
+        return np.argsort(np.argsort(self.labels))[self.codes]
+
 
 def level_label(value: object) -> str:
     if isinstance(value, float | np.floating) and float(value).is_integer():

@@ -273,5 +273,5 @@ def class_of_risk(result: Analysis) -> str:
 
 def elimination_limit(result: Analysis, delta: float, terms: Terms) -> float:
     """None, unless the tail is so heavy that the mean is infinite or hardly known."""
-    lightest = min(result.diagnosis.severity(d).claims.tail_index.min() for d in (1, delta))
+    lightest = min(result.diagnosis.severity(d).fitted.tail_index.min() for d in (1, delta))
     return np.inf if lightest > 2 else max(terms.limits)

@@ -75,4 +75,4 @@ class Extremes(Generic[Result]):
         `expected` is the typical (median) amount for that risk, and `effect` is what the claim
         adds to the average cost of all the claims. `hints` are never acted on without you.
         """
-        return review_list(self._costs, self._priced.severity.claims)
+        return review_list(self._costs, self._priced.severity.fitted)

@@ -15,9 +15,8 @@ from swle_core.diagnostics.patterns import MissingTerm, missing_terms
 from swle_core.diagnostics.quantile_residuals import quantile_residuals
 from swle_core.distributions.base import just_above
 from swle_core.estimation.starts import Start
-from swle_core.model.build import build_model
 from swle_core.model.severity import Severity
-from swle_core.model.standard import fit_standard
+from swle_core.model.standard import refit
 from swle_core.numerics.arrays import Array
 from swle_core.numerics.ranks import spaced_ranks
 from swle_core.options.declarations import options_on
@@ -123,7 +122,7 @@ def try_model(claims: Claims, settings: Settings, near: Start | None = None) -> 
     """The model as a candidate. One that fails says why, and stops nothing."""
     try:
         with np.errstate(all="ignore"):
-            severity = Severity(*fit_standard(build_model(claims.under(settings)), near))
+            severity = refit(claims.under(settings), near)
             if (kept := severity.model.family.components) != settings.chosen_family().components:
                 return Candidate(
                     settings, f"The claims support only {count(kept or 0, 'component')}."
@@ -155,7 +154,7 @@ def assess(pricer: Pricer) -> Candidate:
         int(segments["miss"].sum()),
         float((missed["actual"] - missed["expected"]).abs().sum() / (layers["actual"].sum() or 1)),
         _widest_run(layers),
-        tuple(missing_terms(severity.model, quantile_residuals(severity.claims, claims.seen))),
+        tuple(missing_terms(severity.model, quantile_residuals(severity.fitted, claims.seen))),
         fitted_exceedance(severity),
         severity.start,
         tuple({factor for factor, _ in segments.index[segments["miss"]]}),
@@ -171,11 +170,11 @@ def _problem(check: MoneyCheck) -> str | None:
 
 
 def _widest_run(layers: pd.DataFrame) -> tuple[float, float]:
-    """Widest in money."""
-    runs = layers[~layers["miss"]].groupby(layers["miss"].cumsum())
-    if runs.ngroups == 0:
+    """The ends of the run of layers with no miss that holds the most money."""
+    held = layers.assign(run=layers["miss"].cumsum())[~layers["miss"]]
+    if held.empty:
         return np.nan, np.nan
-    best = runs.get_group(runs["actual"].sum().idxmax())
+    best = held[held["run"] == held.groupby("run")["actual"].sum().idxmax()]
     return float(best["bottom"].iloc[0]), float(best["top"].iloc[-1])
 
 
@@ -195,10 +194,10 @@ def observed_exceedance(claims: Claims) -> pd.Series:
 def fitted_exceedance(severity: Severity) -> pd.Series:
     """The same under the model, with each claim's own cover."""
     claims, amounts = severity.model.claims, _amounts(severity.model.claims)
-    order = np.lexsort((claims.seen.lower, severity.claims.centre, claims.seen.censoring_points))
+    order = np.lexsort((claims.seen.lower, severity.fitted.centre, claims.seen.censoring_points))
     ranks, sizes = spaced_ranks(len(claims), _CURVE_RISKS)
     rows = np.tile(order[ranks], amounts.size)
-    risks, seen, loss = severity.claims.take(rows), claims.seen, np.repeat(amounts, ranks.size)
+    risks, seen, loss = severity.fitted.take(rows), claims.seen, np.repeat(amounts, ranks.size)
     lower, upper = seen.lower[rows], seen.upper[rows]
     beyond = risks.log_mass(np.maximum(just_above(loss), lower), upper).reshape(amounts.size, -1)
     first = slice(ranks.size)

@@ -65,7 +65,7 @@ def ordinary_row(claims: pd.DataFrame, settings: Settings, limit: float) -> tupl
         result = ordinary_analysis(claims, settings)
     except SwleError as error:
         return ORDINARY, {"verdict": "no fit", "problem": str(error)}
-    risks, own = result.diagnosis.severity().claims, result.model.claims
+    risks, own = result.diagnosis.severity().fitted, result.model.claims
     means = risks.layer_cost(-np.inf, np.inf)
     figures = _figures(result) | {
         "verdict": "not tested",

@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy import integrate, special
 
-from swle_core.common.thresholds import LEVEL
-from swle_core.diagnostics.wald import Z95
+from swle_core.common.thresholds import LEVEL, Z95
 from swle_core.numerics.arrays import Values
 from swle_core.result.fitting import analyze
 from swle_core.search.find import find_model

@@ -5,10 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from swle_core.common.thresholds import LEVEL
+from swle_core.common.thresholds import LEVEL, Z95
 from swle_core.data.claims import read_claims
 from swle_core.diagnostics.overall import overall_p_value
-from swle_core.diagnostics.wald import Z95
 from swle_core.model.build import build_model
 from swle_core.model.standard import fit_standard
 from swle_core.options.settings import Settings

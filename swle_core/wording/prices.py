@@ -157,7 +157,7 @@ def few_carry_the_weight(pricer: Pricer) -> str | None:
 
 def limitations(review: Review) -> list[str]:
     found = []
-    if review.pricer.severity.claims.tail_index.min() <= 1:
+    if review.pricer.severity.fitted.tail_index.min() <= 1:
         found.append("The fitted tail is so heavy that only cover with a limit can be priced.")
     if caution := review.diagnosis.cautions.overall:
         found.append(caution)

@@ -229,7 +229,7 @@ def test_the_top_end_holds_the_claims_that_a_lognormal_finds_unlikely():
     severity = result.pricer().severity
     seen = severity.model.claims.seen
 
-    end = End.top(severity.claims, seen, result.quantile_residuals())
+    end = End.top(severity.fitted, seen, result.quantile_residuals())
 
     mu, sigma = result.curve().loc[["μ", "σ"], "estimate"]
     fitted = stats.lognorm(sigma, scale=np.exp(mu))

@@ -115,7 +115,7 @@ def test_a_total_that_misses_fails_although_no_layer_does():
     money = result.pricer().check
     assert not money.total["miss"]
     scaled = type(money)(
-        result.diagnosis.severity().claims,
+        result.diagnosis.severity().fitted,
         analyse(ideal_losses(3000) * 1.085).model.claims,
         result.model.design,
     )

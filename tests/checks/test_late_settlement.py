@@ -11,7 +11,8 @@ from pytest import approx
 import swle_core as swle
 from support import mentions, shared
 from swle_core.data.guess import guess_mapping
-from swle_core.numerics.durations import kaplan_meier, lynden_bell
+from swle_core.numerics.durations import lynden_bell
+from swle_core.numerics.product_limit import ProductLimit
 from swle_core.pricing.periods import fitted_trend
 from swle_core.reports.contents import Contents
 from swle_core.reports.document import html_report
@@ -34,7 +35,7 @@ def listed(book):
 def test_kaplan_meier_is_statsmodels():
     rng = np.random.default_rng(0)
     until, finished = rng.integers(1, 20, 300).astype(float), rng.random(300) < 0.7
-    shares, _ = kaplan_meier(np.zeros(300), until, finished)
+    shares, _ = ProductLimit.of(np.zeros(300), until, finished).at_events(until, finished)
     curve = sm.SurvfuncRight(until, finished)
     assert [1 - shares[until <= t].sum() for t in curve.surv_times] == approx(curve.surv_prob)
 

@@ -186,12 +186,12 @@ def test_under_one_cover_each_kind_of_risk_is_priced_once(family, options, monke
     claims = claims[claims["loss"].between(500, 1e5)]
     options = {"covariates": ["x", "group"], "deltas": [1], **options}
     merged = swle.analyze(claims, "loss", family, **options)
-    assert merged.pricer().severity.claims.distinct()[0].size < 1_000
+    assert merged.pricer().severity.fitted.distinct()[0].size < 1_000
     tables = merged.layers(), merged.segments(), merged.pricer().check.total
     price = merged.recommended_price()
     merge_nothing(monkeypatch)
     apart = swle.analyze(claims, "loss", family, **options)
-    assert apart.pricer().severity.claims.distinct() is None
+    assert apart.pricer().severity.fitted.distinct() is None
     pd.testing.assert_frame_equal(tables[0], apart.layers(), rtol=1e-5)
     pd.testing.assert_frame_equal(tables[1], apart.segments(), rtol=1e-5)
     assert tables[2].tolist() == approx(apart.pricer().check.total.tolist(), rel=1e-5)
@@ -236,7 +236,7 @@ def test_rows_repeat_only_if_every_covariate_and_amount_does():
 @pytest.mark.parametrize(
     ("coefficients", "lines", "rows"), [(5, 2, 20_000), (5, 6, 5_000), (30, 2, 5_000), (5, 1, 50)]
 )
-def test_each_way_to_the_weighted_sums_gives_the_plain_sums(coefficients, lines, rows):
+def test_the_weighted_sums_are_the_plain_sums(coefficients, lines, rows):
     rng = np.random.default_rng(0)
     a, other, w, plain = (rng.normal(size=(k, rows)) for k in (coefficients, 3, lines, 2))
     for b in (a, other):

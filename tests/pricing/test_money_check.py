@@ -111,7 +111,7 @@ def test_the_stated_precision_is_the_spread_of_new_claims(observe, options):
     scores = []
     for rows in np.array_split(np.arange(len(every)), 120):
         part = every.take(rows)
-        risks = fitted.diagnosis.severity().claims.take(rows)
+        risks = fitted.diagnosis.severity().fitted.take(rows)
         found = MoneyCheck(risks, part, fitted.model.design, cuts=edges).layers
         scores.append(2.58 * (found["ratio"] - 1) / (found["upper"] - found["ratio"]))
     assert np.mean(scores, axis=0) == approx(0, abs=4 / np.sqrt(120))
