@@ -81,7 +81,7 @@ def load_the_library() -> None:
     """While the first browser loads the page, and not after it."""
     gc.disable()  # loading makes no garbage, and the search for it takes a fifth of the time
     try:
-        for name in ("reports.price_exhibits", "reports.one_screen", "search.find"):
+        for name in ("views", "reports.one_screen"):
             importlib.import_module(f"swle_core.{name}")
         importlib.import_module("swle_core.charts.style").figure([{"type": "bar"}]).to_json()
     finally:

@@ -1,23 +1,19 @@
 """Compare: the current model, those pinned and those that the search tried."""
 
-from functools import partial
-
 import streamlit as st
 
 from parts.display import frames, show
 from parts.display.help import HELP
 from parts.panels import advice, status
-from parts.session import ahead, refit, state
-from swle_core.charts import money
-from swle_core.reports import exhibits, price_exhibits
-from swle_core.search import candidates, comparison
+from parts.session import refit, state
+from swle_core import views
 
 DRAWN, LISTED = 4, 8
 
 shown = status.page("Compare")
 result, dataset, space = shown.result, shown.inputs.dataset, state.workspace()
-current = ahead.candidate(shown)
-pinned = any(candidates.same_model(pin, result.settings) for pin in dataset.pins)
+current = show.waiting(views.comparison.current, result)
+pinned = any(views.comparison.same_model(pin, result.settings) for pin in dataset.pins)
 lead = st.container()
 with st.container(horizontal=True, vertical_alignment="center"):
     searching = advice.find_button(primary=not current.passes)
@@ -32,19 +28,9 @@ with st.container(horizontal=True, vertical_alignment="center"):
 if searching:
     advice.run_search()
 
-others = [
-    shown.memo.get(("pin", repr(pin)), partial(comparison.try_beside, result, pin))
-    for pin in dataset.pins
-]
-if dataset.search and comparison.comparable(dataset.search.best, result):
-    others += dataset.search.candidates
-ranked = candidates.merge_ranked([current, *others])
-table = candidates.ranking(ranked, result.settings)
-names = dict(zip(table.index, ranked, strict=True))
-own = next(name for name, candidate in names.items() if candidate is current)
-lead.info(show.literal(comparison.lead_sentence(table, own)))
-
-fitted = [name for name, candidate in names.items() if candidate.curve is not None]
+compared = show.waiting(views.comparison.ModelsCompared, result, dataset.pins, dataset.search)
+table, own, fitted, listed = compared.table, compared.own, compared.fitted, compared.ranking
+lead.info(show.literal(listed.sentence))
 
 
 @frames.panel
@@ -54,23 +40,10 @@ def curves() -> None:
         drawn = st.multiselect(
             "Models drawn", fitted, drawn, max_selections=6, wrap=True, select_all=False
         )
-    observed = shown.memo.get(
-        "exceedance", lambda: candidates.observed_exceedance(result.model.claims)
-    )
-    show.chart(
-        money.exceedance(
-            observed, {name: names[name].curve for name in drawn}, result.decision.ceiling
-        ),
-        "exceedance",
-    )
+    show.view(compared.curves(drawn))
 
 
 curves()
-st.caption(
-    "The observed survival curve, and each model's under the same deductibles and limits. Models "
-    "that agree up to the ceiling can part beyond it."
-)
-listed = exhibits.ranked_models(table.rename(index={own: f"{own} (current)"}))
 first = list(range(min(LISTED, len(table))))
 if own not in table.index[:LISTED]:
     first.append(table.index.get_loc(own))
@@ -86,32 +59,27 @@ if len(table) > len(first) or len(problems):
 @frames.panel
 def switch(choices: list[str]) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        chosen = names[st.selectbox("Switch to", choices, width=480)].settings
-        st.button("Use this model", on_click=space.change, kwargs=candidates.model_options(chosen))
+        chosen = st.selectbox("Switch to", choices, width=480)
+        st.button("Use this model", on_click=space.change, kwargs=compared.options_of(chosen))
 
 
 def held_out() -> None:
     with refit.progress_bar("Folds") as progress:
-        found = shown.memo.get("folds", lambda: result.cross_validate(progress=progress))
+        found, layers, lift = views.comparison.held_out(result, progress)
     left, right = st.columns(2)
     left.metric("Held-out log-likelihood", f"{found.log_likelihood:,.1f}", help=HELP["held_out"])
     right.metric("Gini index", f"{found.gini:z.3f}", help=HELP["gini"])
-    show.exhibit(price_exhibits.layers(found.layers, result.settings.tolerance))
-    if len(found.lift) > 1:
-        show.chart(money.lift(found.lift), "lift")
-    st.caption(
-        f"Each of {found.claims:,} claims is priced by a fit to the other {found.folds - 1} folds."
-    )
+    show.view(layers)
+    show.view(lift)
 
 
-def ordinary() -> None:
-    text = shown.memo.get("ordinary", lambda: comparison.ordinary_sentence(dataset.table, result))
-    show.sentence(text)
+def plain_glm() -> None:
+    show.sentence(show.waiting(views.comparison.plain_glm, result))
 
 
 if choices := [name for name in fitted if name != own]:
     switch(choices)
 frames.folded("Cross-validate the current model", f"held_out_{shown.number}", held_out)
 frames.folded(
-    "An ordinary GLM, which ignores deductibles and limits", f"ordinary_{shown.number}", ordinary
+    "An ordinary GLM, which ignores deductibles and limits", f"ordinary_{shown.number}", plain_glm
 )

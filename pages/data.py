@@ -1,34 +1,27 @@
 """Data: upload, say what the columns mean, and see which rows are used."""
 
-from contextlib import suppress
-
 import streamlit as st
 
 from parts.controls import choices, mapping, upload
 from parts.display import show
 from parts.panels import questions, status
 from parts.session import state
-from swle_core.charts import losses, money, residuals
+from swle_core import views
 from swle_core.common import words
-from swle_core.common.errors import DataError
-from swle_core.data.claims import read_claims
-from swle_core.reports import exhibits, spreadsheets
+from swle_core.reports import spreadsheets
 
 space = state.workspace()
 table = space.dataset.table
 result = space.shown.result if space.shown and not space.failure else None
-claims = result.model.claims if result else None
-if claims is None:  # the audit is still of use when the model has no fit
-    with suppress(DataError):
-        claims = read_claims(table, space.settings)
+audit = result.audit if result else views.data.audit_without_a_fit(table, space.settings)
 
 st.title("Data")
-if claims is None:
+if audit is None:
     used = ""
-elif len(claims) == len(table):
+elif audit.rows_used == len(table):
     used = ", and all are used"
 else:
-    used = f", of which {len(claims):,} are used"
+    used = f", of which {audit.rows_used:,} are used"
 show.sentence(f"{space.dataset.name} has {words.count(len(table), 'row')}{used}.")
 upload.choose_claims(space)
 with st.container():
@@ -59,28 +52,24 @@ if result:
         icon=":material/arrow_forward:",
     )
 
-if claims is not None:
-    audit = claims.audit
+if audit is not None:
     st.subheader("Rows read, used and excluded")
-    show.warnings(result.diagnosis.data_warnings if result else audit.notices)
-    show.exhibit(exhibits.reconciliation(audit))
+    show.warnings(views.data.notices(result).data if result else audit.notices)
+    show.view(views.data.reconciliation(audit))
     if audit.rulings:
-        show.exhibit(exhibits.rulings(audit))
+        show.view(views.data.rulings(audit))
     if audit.excluded:
+        excluded_rows = audit.excluded_rows
         show.download(
             "Download the excluded rows",
-            lambda: spreadsheets.to_csv(audit.excluded_rows()),
+            lambda: spreadsheets.to_csv(excluded_rows()),
             "excluded-rows.csv",
         )
 if result:
     left, right = st.columns(2, gap="large")
     with left:
-        st.subheader("The losses")
-        show.chart(losses.loss_histogram(result.model.claims), "histogram")
+        show.view(views.data.histogram(result), heading=True)
     with right:
-        st.subheader(f"Q-Q plot under the {result.model.family.label} model")
-        show.chart(residuals.qq_plot(result, 1.0), "qq")
-    if result.settings.date and space.shown and len(result.layers()):
-        st.subheader("The cost by period")
-        show.chart(money.periods(space.shown.memo.get("periods", result.by_period)), "periods")
-        show.caption(result.trend_note)
+        show.view(views.diagnostics.qq(result, 1.0), heading=True)
+    if result.settings.date and len(result.layers()):
+        show.view(show.waiting(views.data.periods, result), heading=True)

@@ -6,10 +6,9 @@ from parts.controls import model_controls
 from parts.display import frames, show
 from parts.display.help import HELP
 from parts.panels import advice, fit_panels, paper_views, status
-from parts.session import ahead, state
-from swle_core.charts import losses, residuals
+from parts.session import state
+from swle_core import views
 from swle_core.common import words
-from swle_core.reports import exhibits
 
 FITTED = "(the fitted value)"
 
@@ -24,16 +23,16 @@ result, cautions = shown.result, shown.result.cautions
 compared = len(result.converged) > 1
 status.verdict(result)
 if compared:
-    paper_views.all_three(shown)
+    paper_views.all_three(result)
 else:
     st.info("There is no robust fit to compare with. Add values of δ below 1.")
 show.caption(cautions.overall)
-show.warnings(result.diagnosis.fit_warnings)
+show.warnings(views.data.notices(result).fits)
 
 
 def meta_tests() -> None:
     st.subheader("Do all the fits agree at once?")
-    show.exhibit(shown.memo.get("meta", lambda: exhibits.meta_tests(result.grid, cautions.meta)))
+    show.view(show.waiting(views.diagnostics.meta_tests, result))
     fit_panels.bootstrap(shown)
 
 
@@ -45,11 +44,11 @@ def tails() -> None:
     if scan := result.tail_scan:
         st.info(show.literal(scan.text))
         show.caption(cautions.tail_scan)
-        show.chart(losses.weight_functions(scan), "scan_weights")
-        fit_panels.residuals(shown, scan, scan.benchmark, "scan")
-        fit_panels.heatmap(scan, "scan_wald")
-        show.exhibit(exhibits.meta_tests(scan, cautions.scan_meta))
-    elif problem := result.diagnosis.test_problems.get("tail_scan"):
+        show.chart(views.diagnostics.weights(result, scan=True).figure, "scan_weights")
+        fit_panels.residuals(result, 1.0, scan=True)
+        show.caption(fit_panels.heatmap(result, scan=True).sentence)
+        show.view(views.diagnostics.meta_tests(result, scan=True))
+    elif problem := views.data.notices(result).tests.get("tail_scan"):
         show.error(problem)
 
 
@@ -66,32 +65,22 @@ def quantile_residuals() -> None:
         )
         against = st.selectbox(
             "Plot against",
-            [FITTED, *result.model.design.effects],
+            [FITTED, *views.model.levels(result)],
             key="residual_axis",
             width=280,
             persist_state="session",
         )
     left, right = st.columns(2, gap="large")
     with left:
-        show.chart(residuals.qq_plot(result, delta), "qq")
-        st.caption(
-            "Under the model the points follow the line, whatever the deductibles and limits. The "
-            "envelope is pointwise."
-        )
+        show.view(views.diagnostics.qq(result, delta))
     with right:
-        show.chart(
-            residuals.residual_plot(result, delta, None if against == FITTED else against),
-            "residuals",
-        )
-        st.caption(
-            "Under the model the markers follow the three grey lines, and a funnel means that "
-            "the dispersion varies. The dots are a sample that favours the tails."
-        )
+        covariate = None if against == FITTED else against
+        show.view(views.diagnostics.residuals_against(result, delta, covariate))
 
 
-if shown is space.shown and ahead.remedies(shown):
+if shown is space.shown and (remedies := show.waiting(lambda: result.remedies)):
     st.subheader("What these patterns suggest")
-    advice.remedies(shown, ahead.remedies(shown))
+    advice.remedies(shown, remedies)
 advice.undo()
 further = {"Quantile residuals": quantile_residuals, "Tail scan": tails}
 further |= {"Meta tests": meta_tests} if compared else {}

@@ -5,22 +5,24 @@ import streamlit as st
 from parts.controls import upload
 from parts.display import show
 from parts.panels import advice, checks, status
-from parts.session import ahead, state
+from parts.session import state
+from swle_core.reports import one_screen
 
 if state.workspace().dataset.example:
     upload.invitation(state.workspace())
 shown = status.page(None)
-result, screen = shown.result, ahead.screen(shown)
+result = shown.result
+figure, question = one_screen.heading(result, shown.inputs.dataset.name)
 
-st.html(screen.figure)
+st.html(figure)
 left, right = st.columns([7, 2], vertical_alignment="center")
-left.html(screen.question)
+left.html(question)
 with right:
     searching = advice.main_button(shown)
 progress = st.container()
 
 with st.container(key="chart_layers"):
-    st.html(ahead.screen_charts(shown))
+    st.html(show.waiting(one_screen.charts, result))
 checks.all_five(shown)
 
 with st.container(horizontal=True, vertical_alignment="center", gap="medium"):

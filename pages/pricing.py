@@ -5,9 +5,8 @@ import streamlit as st
 from parts.display import frames, show
 from parts.display.help import HELP
 from parts.panels import checks, price_panels, status
-from parts.session import ahead
+from swle_core import views
 from swle_core.common import words
-from swle_core.wording.prices import figure_label, in_currency
 
 shown = status.page("Pricing")
 result = shown.result
@@ -15,12 +14,12 @@ if result.decision.kind == "not_ready":
     status.decision(result)
     st.page_link("overview.py", label="Find a model first", icon=":material/travel_explore:")
 
-sentences = ahead.sentences(shown)
+figure = show.waiting(views.overview.the_figure, result)
 price = result.recommended_price()
 first, second, third = st.columns(3)
 first.metric(
-    figure_label(price),
-    show.literal(in_currency(result.review, words.figure(price["estimate"]))),
+    figure.label,
+    show.literal(figure.amount),
     help=HELP["price"],
     border=True,
 )
@@ -31,13 +30,13 @@ third.metric(
     help="The average payment on these claims so far, with the same cap.",
     border=True,
 )
-st.markdown(show.bullets(sentences))
+st.markdown(show.bullets(figure.sentences))
 show.caption(result.trend_note)
 show.caption(" ".join(result.decision.assumptions))
 if result.decision.kind == "qualified":
     with st.expander(show.literal(result.decision.headline), icon=":material/info:"):
-        st.markdown("  \n".join(map(checks.line, ahead.checks(shown).values())))
-        st.markdown(show.bullets([*result.decision.reasons, *result.diagnosis.fit_warnings]))
+        st.markdown("  \n".join(map(checks.line, shown.result.checks.values())))
+        st.markdown(show.bullets([*result.decision.reasons, *views.data.notices(result).fits]))
 
 late = result.settings.closed_date is not None
 frames.tabs(

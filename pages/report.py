@@ -7,14 +7,14 @@ import streamlit as st
 from parts.controls import robust_fit, upload
 from parts.display import frames, show
 from parts.panels import status
-from parts.session import ahead, state
+from parts.session import state
 from swle_core import save_settings
-from swle_core.reports import document, spreadsheets
+from swle_core.reports import document, one_screen, spreadsheets
 from swle_core.reports.contents import Contents
 
 shown = status.page("Report")
 result, dataset = shown.result, shown.inputs.dataset
-terms = ahead.current_terms(shown)
+terms = shown.terms
 
 
 @frames.panel
@@ -59,5 +59,7 @@ def files() -> None:
 
 files()
 with st.container(border=True):
-    st.html(ahead.screen(shown).whole(ahead.screen_charts(shown)), unsafe_allow_javascript=True)
+    st.html(
+        show.waiting(one_screen.whole_screen, result, dataset.name), unsafe_allow_javascript=True
+    )
 upload.restore_settings(state.workspace())

@@ -1,5 +1,6 @@
 """Navigation, and the sidebar that says what is being analysed."""
 
+import warnings
 from pathlib import Path
 
 import streamlit as st
@@ -7,7 +8,7 @@ import streamlit as st
 from parts.display import show
 from parts.panels import status
 from parts.session import ahead, refit, returning, state
-from swle_core import SwleError
+from swle_core import SwleError, SwleWarning
 
 ASSETS = Path(__file__).resolve().parents[1] / "assets"
 ICONS = {
@@ -28,6 +29,8 @@ def sign_in() -> None:
     st.button("Sign in", type="primary", on_click=st.login)
 
 
+# The pages show every warning, and the server's log must hold nothing of the claims.
+warnings.filterwarnings("ignore", category=SwleWarning)
 st.set_page_config(
     "SWLE Studio", str(ASSETS / "icon.svg"), layout="wide", initial_sidebar_state=230
 )

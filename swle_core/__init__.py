@@ -5,6 +5,7 @@ The method is T. C. Fung's score-based weighted likelihood estimator (SWLE).
 
 import lazy_loader
 
+from swle_core.common import parallel as parallel
 from swle_core.common.moved import keep_old_paths
 
 keep_old_paths()

@@ -8,26 +8,27 @@
 
 import plotly.graph_objects as go
 
-from swle_core.charts import drift, losses, money
+from swle_core.charts import money
 from swle_core.pricing.recommended import cost_above_ceiling
 from swle_core.result.analysis import Analysis
+from swle_core.views import diagnostics
 
 __all__ = ["layers", "residuals", "wald", "weights"]
 
 
 def weights(result: Analysis) -> go.Figure:
     """Each fit's weight function, over the histogram of the losses."""
-    return losses.weight_functions(result.grid)
+    return diagnostics.weights(result).drawn()
 
 
 def residuals(result: Analysis, benchmark: float = 1.0) -> go.Figure:
     """The standardised parameter deviance residuals from the fit at δ = `benchmark`, with bands."""
-    return drift.residual_panels(result.grid, result.fit(benchmark))
+    return diagnostics.residuals(result, benchmark).drawn()
 
 
 def wald(result: Analysis, parameter: str | None = None, form: str = "wald") -> go.Figure:
     """The Wald matrix, on all parameters or one: statistics below the diagonal, p-values above."""
-    return drift.wald_heatmap(result.grid, parameter, form)
+    return diagnostics.wald(result, parameter, form).drawn()
 
 
 def layers(result: Analysis, delta: float = 1.0) -> go.Figure:

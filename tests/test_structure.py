@@ -17,11 +17,12 @@ from support import ROOT
 from swle_core.cli import main
 from swle_core.common.moved import MOVED
 from swle_core.families import FAMILIES
+from swle_core.options.keywords import Options
 
 BEYOND_THE_SEAMS = [
     *(
         ROOT / "swle_core" / name
-        for name in ("pricing", "diagnostics", "checks", "wording", "charts", "reports")
+        for name in ("pricing", "diagnostics", "checks", "views", "charts", "reports")
     ),
     ROOT / "pages",
 ]
@@ -87,11 +88,42 @@ def test_pages_hold_no_statistics():
     assert not [name for name in found if name.startswith(banned)]
 
 
+def test_the_pages_see_a_result_through_its_documented_members_and_the_views():
+    paths = list((ROOT / "pages").rglob("*.py"))
+    behind = ("checks", "pricing", "diagnostics", "model", "search", "result", "charts")
+    reached = {name for path in paths for name in imports(path) if name.startswith("swle_core.")}
+    assert "swle_core.views" in reached
+    assert [name for name in reached if name.split(".")[1] in behind] == []
+
+    manual = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    source = "".join(path.read_text(encoding="utf-8") for path in paths)
+    used, documented = (set(re.findall(r"\bresult\.(\w+)", text)) for text in (source, manual))
+    assert len(used) > 15
+    assert used - documented == set()
+
+
+def test_documented_modules_work_after_a_plain_import():
+    code = "import swle_core as s; print(s.studies.run_study.__name__, s.parallel.cluster.__name__)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == [
+        "run_study",
+        "cluster",
+    ]
+
+
+def test_editors_and_notebooks_are_told_every_option():
+    options = {field.name for field in fields(swle.Settings)}
+    assert set(Options.__annotations__) == options
+    for function in (swle.analyze, swle.find_model):
+        assert options <= set(inspect.signature(function).parameters)
+
+
 def test_public_names():
     assert set(swle.__all__) == {
         *("analyze", "read_table", "compare_families", "load_example", "load_settings"),
         *("find_model", "save_settings", "Analysis", "Settings", "plots", "__version__"),
-        *("SwleError", "DataError", "FitError", "NotEstimableError"),
+        *("SwleError", "DataError", "FitError", "NotEstimableError", "WorkerError", "SwleWarning"),
+        *("Check", "Decision", "Remedy", "Tariff", "Verdict", "Search", "Extremes"),
+        *("guess_mapping", "studies", "parallel"),
     }
     assert list(inspect.signature(swle.analyze).parameters)[:4] == [
         "claims",

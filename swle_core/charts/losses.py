@@ -8,8 +8,8 @@ import plotly.graph_objects as go
 from swle_core.charts import style
 from swle_core.data.claims import Claims
 from swle_core.diagnostics.curves import Histogram, density_curves, weight_curve
+from swle_core.diagnostics.diagnosis import Diagnosis
 from swle_core.diagnostics.fit_set import FitSet
-from swle_core.result.analysis import Analysis
 
 
 def _bars(histogram: Histogram) -> list[style.Trace]:
@@ -92,17 +92,17 @@ def weight_functions(fits: FitSet) -> go.Figure:
     return _over_histogram(histogram, curves, yaxis2=weights, margin=margin)
 
 
-def densities(result: Analysis, delta: float) -> go.Figure:
+def densities(diagnosis: Diagnosis, delta: float) -> go.Figure:
     """The MLE's density, the robust fit's, and the robust fit's after weighting."""
     histogram, fit, colour = (
-        Histogram.of(result.model.claims),
-        result.fit(delta),
+        Histogram.of(diagnosis.model.claims),
+        diagnosis.fit(delta),
         style.delta_colour(delta),
     )
-    standard = density_curves(result.diagnosis.severity(), histogram)[0]
+    standard = density_curves(diagnosis.severity(), histogram)[0]
     curves = [style.line(histogram.grid, standard, "Fitted, MLE", style.GREY)]
     if delta != 1:
-        fitted, weighted = density_curves(result.diagnosis.severity(delta), histogram)
+        fitted, weighted = density_curves(diagnosis.severity(delta), histogram)
         curves.append(style.line(histogram.grid, fitted, f"Fitted, {fit.label}", colour, "dash"))
         curves.append(style.line(histogram.grid, weighted, f"Weighted, {fit.label}", colour, "dot"))
     return _over_histogram(histogram, curves)

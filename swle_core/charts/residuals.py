@@ -7,24 +7,24 @@ import plotly.graph_objects as go
 from swle_core.charts import style
 from swle_core.data.groups import quantile_groups
 from swle_core.data.terms import Factor
+from swle_core.diagnostics.diagnosis import Diagnosis
 from swle_core.diagnostics.quantile_residuals import (
     DECILE,
     qq_points,
     residual_bands,
 )
 from swle_core.numerics.ranks import ascending, spaced_ranks
-from swle_core.result.analysis import Analysis
 
 _SHOWN, _EXTREMES = 500, 60
 
 
-def qq_plot(result: Analysis, delta: float) -> go.Figure:
-    points = qq_points(result.quantile_residuals(delta).to_numpy())
+def qq_plot(diagnosis: Diagnosis, delta: float) -> go.Figure:
+    points = qq_points(diagnosis.quantile_residuals(delta))
     x, observed, lower, upper = (points[name].to_numpy() for name in points)
     traces = [
         style.band(x, lower, upper, style.GREY, "95% envelope"),
         style.line(x[[0, -1]], x[[0, -1]], "", style.GREY, width=1, showlegend=False),
-        style.dots(x, observed, result.fit(delta).label, style.delta_colour(delta), size=5),
+        style.dots(x, observed, diagnosis.fit(delta).label, style.delta_colour(delta), size=5),
     ]
     # One wild point must not flatten the rest; zooming out shows it.
     ends = [max(min(observed.min(), x[0]), -12) - 0.5, min(max(observed.max(), x[-1]), 12) + 0.5]
@@ -37,9 +37,9 @@ def qq_plot(result: Analysis, delta: float) -> go.Figure:
     )
 
 
-def residual_plot(result: Analysis, delta: float, covariate: str | None = None) -> go.Figure:
+def residual_plot(diagnosis: Diagnosis, delta: float, covariate: str | None = None) -> go.Figure:
     """A sample that keeps both tails, with the 10%, 50% and 90% points of all the residuals."""
-    model, residuals = result.model, result.quantile_residuals(delta).to_numpy()
+    model, residuals = diagnosis.model, diagnosis.quantile_residuals(delta)
     effect = None if covariate is None else model.design.effects[covariate]
     shown = ascending(residuals)[spaced_ranks(residuals.size, _SHOWN)[0]]
     if isinstance(effect, Factor):
@@ -51,7 +51,7 @@ def residual_plot(result: Analysis, delta: float, covariate: str | None = None) 
         )
     else:
         values = (
-            result.diagnosis.severity(delta).fitted.centre
+            diagnosis.severity(delta).fitted.centre
             if effect is None
             else effect.filled(model.claims.variables)
         )
@@ -82,7 +82,7 @@ def residual_plot(result: Analysis, delta: float, covariate: str | None = None) 
     )
 
 
-def influence_plot(table: pd.DataFrame, colour: str) -> go.Figure:
+def influence_plot(table: pd.DataFrame, colour: str, highest: float | None = None) -> go.Figure:
     """Each claim's pull against its loss: the strongest, and a sample that keeps both tails."""
     by_loss = ascending(table["loss"].to_numpy())[spaced_ranks(len(table), _SHOWN // 2)[0]]
     shown = np.append(np.arange(len(table))[:_EXTREMES], by_loss)
@@ -105,5 +105,8 @@ def influence_plot(table: pd.DataFrame, colour: str) -> go.Figure:
         traces,
         330,
         xaxis=style.money_axis("Ground-up loss", table["loss"].to_numpy()),
-        yaxis={"title": {"text": "Pull, in standard errors"}, "rangemode": "tozero"},
+        yaxis={
+            "title": {"text": "Pull, in standard errors"},
+            "range": [0, 1.08 * (highest or table["pull"].max())],
+        },
     )

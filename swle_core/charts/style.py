@@ -18,11 +18,6 @@ ALARM, SKY = "#d55e00", "#56b4e9"
 SERIES = (BLUE, ORANGE, GREEN, PINK, SKY, ALARM, GREY)
 DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
 SYMBOLS = ("circle", "diamond", "square", "triangle-up", "x", "triangle-down", "star")
-CONFIG = {
-    "displaylogo": False,
-    "showSendToCloud": False,
-    "modeBarButtonsToRemove": ["zoom", "pan", "select", "lasso", "zoomIn", "zoomOut", "resetScale"],
-}
 
 _ANCHORS = {1: GREY, 0.5: BLUE, 0.1: GREEN, 0.01: ORANGE, 0.001: PINK, 1e-6: ALARM}
 

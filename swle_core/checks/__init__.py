@@ -1,1 +1,5 @@
-"""The five checks behind the decision. They return facts, and `wording` makes the sentences."""
+"""The review of a fit: its verdict, the five checks and the decision.
+
+Each check is a package that owns its evidence, thresholds, findings, sentences and remedies. Its
+`check.py` names it and gathers its findings.
+"""

@@ -72,7 +72,7 @@ def _search_data(search: Search | None) -> dict[str, Any]:
 def _ranking(search: Search | None) -> str:
     if search is None:
         return ""
-    from swle_core.reports.exhibits import ranked_models
+    from swle_core.views.comparison import ranked_models
 
     lines = ranked_models(search.table).text.assign(model=search.table.index)
     text = lines.iloc[:, :-1].to_string(index=False).splitlines()
@@ -104,7 +104,7 @@ def _write_outputs(
             spreadsheets.to_csv(rating_table(result.pricer(), contents.quoted)),
         )
     if options.claims:
-        write_file(options.claims, spreadsheets.claims_csv(result, delta))
+        write_file(options.claims, spreadsheets.claims_csv_parts(result, delta))
     if options.review:
         write_file(options.review, spreadsheets.review_csv(result))
     if options.excluded:

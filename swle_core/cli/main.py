@@ -4,11 +4,12 @@ import argparse
 import os
 import subprocess
 import sys
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
 from swle_core.cli.console import spell_what_is_missing
-from swle_core.common.errors import SwleError
+from swle_core.common.errors import SwleError, SwleWarning
 from swle_core.common.version import __version__
 
 _OWN_FLAGS = ("-h", "--help", "--version")
@@ -35,7 +36,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     study.add_arguments(commands.add_parser("study", help="run a simulation study"))
     options = parser.parse_args(arguments)
     try:
-        options.run(options)
+        # The summary and the JSON hold every warning already.
+        with warnings.catch_warnings(action="ignore", category=SwleWarning):
+            options.run(options)
     except SwleError as error:
         print(f"swle: {error}", file=sys.stderr)
         return 2

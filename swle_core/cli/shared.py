@@ -58,8 +58,10 @@ def _identity(path: Path) -> tuple[object, ...]:
     return (str(path.resolve()).casefold(),)
 
 
-def write_file(path: str, content: str | bytes) -> None:
+def write_file(path: str, content: str | bytes | Iterator[bytes]) -> None:
+    content = content.encode() if isinstance(content, str) else content
     try:
-        Path(path).write_bytes(content.encode() if isinstance(content, str) else content)
+        with Path(path).open("wb") as file:
+            file.writelines([content] if isinstance(content, bytes) else content)
     except OSError as error:
         raise DataError(f"Cannot write '{path}': {error.strerror}. Check the folder.") from None

@@ -1,11 +1,14 @@
-"""The errors that users can meet. Each message names the cause and what to try."""
+"""The errors and the warning that users can meet. Each message names the cause and what to try."""
+
+import warnings
+from collections.abc import Iterable
 
 
 class SwleError(Exception):
     """Base of every error that this package raises on purpose."""
 
 
-class DataError(SwleError):
+class DataError(SwleError, ValueError):
     """The file, the column mapping or an option cannot be used."""
 
 
@@ -20,3 +23,17 @@ class NotEstimableError(FitError):
         super().__init__(message)
         self.column = column
         self.levels = levels
+
+
+class WorkerError(SwleError):
+    """A process or a cluster that was doing the work stopped."""
+
+
+class SwleWarning(UserWarning):
+    """Rows were excluded or a fit failed. The result stands, and its `warnings` say the same."""
+
+
+def warn_of(texts: Iterable[str]) -> None:
+    """Raise each as a `SwleWarning`. A public function calls this, and its caller is named."""
+    for text in texts:
+        warnings.warn(text, SwleWarning, stacklevel=3)

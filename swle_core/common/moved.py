@@ -36,7 +36,7 @@ MOVED = {
     "selection.candidates": "search.candidates",
     "selection.comparison": "search.comparison",
     "selection.cross_validation": "pricing.cross_validation",
-    "selection.remedies": "checks.remedies",
+    "selection.remedies": "checks.fit.remedies",
     "selection.search": "search.find",
     "selection.trial": "search.trial",
     "settings": "options.settings",

@@ -25,6 +25,7 @@ Cause = Literal[
     "limit_too_low",
     "other",
 ]
+_COUNTED_OTHERWISE = ("same_claim", "still_open")
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,7 @@ class Exclusion:
     rows: int
     amount: float
     rows_without_amount: int
+    notice: str
 
     @property
     def chosen(self) -> bool:
@@ -49,7 +51,7 @@ class Exclusion:
     @property
     def counted_otherwise(self) -> bool:
         """Does another row stand for the same claim, or does the claim count by its age?"""
-        return self.cause in ("same_claim", "still_open")
+        return self.cause in _COUNTED_OTHERWISE
 
 
 class Ruling(NamedTuple):
@@ -113,10 +115,13 @@ class Audit:
         if not (np.any(rows) and (rows := rows & self.used).any()):
             return
         amount, unknown = float(np.abs(self._money[rows]).sum()), int(self._unknown[rows].sum())
-        self.exclusions.append(Exclusion(reason, cause, column, int(rows.sum()), amount, unknown))
+        verb = "Set aside" if cause in _COUNTED_OTHERWISE else "Excluded"
+        notice = f"{verb} {self.describe(rows)}: {reason}. {advice}".strip()
+        self.exclusions.append(
+            Exclusion(reason, cause, column, int(rows.sum()), amount, unknown, notice)
+        )
         self._codes[rows] = len(self.exclusions)
-        verb = "Set aside" if self.exclusions[-1].counted_otherwise else "Excluded"
-        self.notices.append(f"{verb} {self.describe(rows)}: {reason}. {advice}".strip())
+        self.notices.append(notice)
 
     @property
     def _reasons(self) -> list[str]:
@@ -166,6 +171,11 @@ class Audit:
         """The money of the book that is not used. Rows out of scope are no part of the book."""
         of_the_book = (found for found in self.exclusions if found.cause != "out_of_scope")
         return sum(found.amount for found in of_the_book if not found.counted_otherwise)
+
+    @property
+    def lost(self) -> list[Exclusion]:
+        """The exclusions that the user did not ask for, of rows that count in no other way."""
+        return [one for one in self.exclusions if not (one.chosen or one.counted_otherwise)]
 
     def rows_excluded_as(self, cause: Cause) -> int:
         return sum(found.rows for found in self.exclusions if found.cause == cause)

@@ -18,6 +18,7 @@ from swle_core.options.settings import Settings
 from swle_core.reading.columns import NO_LIMIT, get_column, is_numeric, present_levels, read_numbers
 from swle_core.reading.dates import far_from_the_rest, read_dates, show_date
 from swle_core.reading.source import Source
+from swle_core.reading.stored import as_frame
 
 _PATTERNS = {"deductible": names.DEDUCTIBLE, "limit": names.LIMIT, "loss": names.LOSS}
 _SAMPLE, _MOST_YEARS = 5_000, 60
@@ -68,10 +69,14 @@ def loss_like_columns(sample: pd.DataFrame, values: dict[str, Array]) -> list[st
 
 
 def guess_mapping(table: pd.DataFrame) -> Guess:
-    """
+    """What a table's columns seem to mean: `.options` for `analyze`, and `.notes` that say why.
+
+    It is a guess, so check it before you rely on it.
+
     >>> guess_mapping(pd.DataFrame({"ClaimNum": [1], "Claim": [9.5], "Deduct": [5]})).options
     {'deductible': 'Deduct', 'loss': 'Claim'}
     """
+    table = as_frame(table, "claims")
     sample, guess = table.head(_SAMPLE), Guess()
     found, values = guess.options, amount_columns(sample)
     amounts = loss_like_columns(sample, values)

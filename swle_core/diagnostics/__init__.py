@@ -1,1 +1,1 @@
-"""Do the fits agree? Wald tests, residuals, influence and the verdict."""
+"""Do the fits agree? Their tests, residuals and influence, and the ranking of families."""

@@ -57,7 +57,7 @@ def density_curves(severity: Severity, histogram: Histogram) -> tuple[Array, Arr
     """
     model, weight, grid = severity.model, severity.fit.weight, histogram.grid
     assert weight is not None
-    centres, lowest = severity.fitted.centre[model.rows], model.sample.lower
+    centres, lowest = severity.fitted.place[model.rows], model.sample.lower
     places = even_sample(ascending(centres, lowest), _TYPICAL_ROWS)
     rows, scale = model.rows[places], model.scale
     lower, upper = model.claims.seen.lower[rows], model.claims.seen.upper[rows]

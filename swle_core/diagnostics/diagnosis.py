@@ -1,4 +1,4 @@
-"""The fits of one model over a δ grid, and all that is concluded from them about the model."""
+"""The fits of one model over a δ grid, and their tests."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -7,17 +7,20 @@ import numpy as np
 import pandas as pd
 
 from swle_core.common.caching import cached_property
-from swle_core.common.errors import DataError, FitError, SwleError
+from swle_core.common.errors import DataError, FitError
 from swle_core.common.parallel import Progress
+from swle_core.common.thresholds import LEVEL
 from swle_core.common.words import listing
 from swle_core.data.screening import design_warnings, limit_warnings, spike_warnings
+from swle_core.diagnostics.body import Body, examine_body
 from swle_core.diagnostics.bootstrap import Bootstrap, bootstrap_meta_test
 from swle_core.diagnostics.cautions import Cautions, cautions_for
-from swle_core.diagnostics.fit_checks import fit_warnings
+from swle_core.diagnostics.fit_checks import failed_fits, fit_warnings
 from swle_core.diagnostics.fit_set import FitSet
+from swle_core.diagnostics.patterns import MissingTerm, missing_terms
 from swle_core.diagnostics.quantile_residuals import quantile_residuals
+from swle_core.diagnostics.ranking import Criteria
 from swle_core.diagnostics.tail_scan import TailScan
-from swle_core.diagnostics.verdict import judge
 from swle_core.model.anchor import Anchor, choose_anchor
 from swle_core.model.build import Model
 from swle_core.model.fits import Fit, calibrate, fit_grid, is_empirical
@@ -27,6 +30,8 @@ from swle_core.options.settings import Settings
 
 
 class Diagnosis:
+    """The fit behind an `Analysis`. It measures, and leaves the judging to `checks`."""
+
     def __init__(
         self, model: Model, fits: Sequence[Fit], anchor: Anchor, quantile: float | None
     ) -> None:
@@ -41,7 +46,6 @@ class Diagnosis:
         with crunching():
             self.overall_p_value = self.grid.agreement(fits[0])
             self.fit_warnings = fit_warnings(list(self.severities.values()), anchor)
-            self.judgement = judge(self.grid, self.overall_p_value, self.quantile_residuals)
         model.sample.release()
         self.design_warnings = design_warnings(model.claims, model.design)
         notices, spikes = model.claims.audit.notices, spike_warnings(model.claims)
@@ -76,6 +80,12 @@ class Diagnosis:
         return [*self.data_warnings, *self.fit_warnings, *self.test_problems.values()]
 
     @property
+    def urgent_warnings(self) -> list[str]:
+        """Those of the `warnings` that a script must not miss: excluded rows and failed fits."""
+        excluded = [exclusion.notice for exclusion in self.model.claims.audit.lost]
+        return [*excluded, *failed_fits(self.grid.fits), *self.test_problems.values()]
+
+    @property
     def covariance_kind(self) -> str:
         return "empirical" if is_empirical(self.model) else "model"
 
@@ -84,18 +94,30 @@ class Diagnosis:
         return cautions_for(self.model, self.settings.searched)
 
     @cached_property
-    def log_likelihood(self) -> float:
-        return float(self.severity().log_likelihoods().sum())
+    def criteria(self) -> Criteria:
+        return Criteria.of(self.severity())
 
     @property
-    def aic(self) -> float:
-        return 2 * self.severity().size - 2 * self.log_likelihood
+    def middle_fit(self) -> Fit:
+        """The robust fit nearest δ = 0.1, or the MLE if there is none."""
+        robust, mle = self.grid.converged[1:], self.grid.fits[0]
+        return min(robust, key=lambda fit: abs(np.log(fit.delta / 0.1)), default=mle)
 
-    @property
-    def bic(self) -> float:
-        return (
-            float(np.log(len(self.model.claims))) * self.severity().size - 2 * self.log_likelihood
-        )
+    @cached_property
+    def missing_terms(self) -> tuple[MissingTerm, ...]:
+        """Those that the middle fit's residuals ask for. An untested model has none."""
+        if np.isnan(self.overall_p_value):
+            return ()
+        with crunching():
+            return tuple(missing_terms(self.model, self.quantile_residuals(self.middle_fit.delta)))
+
+    @cached_property
+    def body(self) -> Body | None:
+        """The test of the body of the claims, if the overall test fails and no term is missing."""
+        if self.missing_terms or not self.overall_p_value < LEVEL:
+            return None
+        with crunching():
+            return examine_body(self.grid, self.middle_fit)
 
     def scan_tails(self) -> TailScan:
         with crunching():
@@ -120,13 +142,14 @@ class Diagnosis:
             try:
                 if settings.bootstrap:
                     self.bootstrap = bootstrap_meta_test(self.grid, *wanted, jobs, progress)
-            except SwleError as error:
+            except (DataError, FitError) as error:
                 problems["bootstrap"] = str(error)
         self.settings, self.test_problems = settings, problems
 
 
-def diagnose(model: Model, mle: Fit, anchor: Anchor | None = None) -> Diagnosis:
+def diagnose(standard: Severity, anchor: Anchor | None = None) -> Diagnosis:
     """The robust fits and their tests, given the standard fit."""
+    model, mle = standard.model, standard.fit
     with crunching():  # a fit far from the data overflows, and is then marked
         anchor = anchor or choose_anchor(model, mle.theta)
         calibration = calibrate(model, anchor)

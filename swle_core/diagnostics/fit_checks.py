@@ -5,21 +5,27 @@ from dataclasses import replace
 
 import numpy as np
 
-from swle_core.common.thresholds import MOSTLY_UNSEEN
 from swle_core.common.words import listing
 from swle_core.model.anchor import Anchor
 from swle_core.model.boundaries import boundary_notes
+from swle_core.model.fits import Fit
 from swle_core.model.severity import Severity
+
+MOSTLY_UNSEEN = 0.5  # beyond this share, figures per ground-up loss are mainly extrapolation
+
+
+def failed_fits(fits: Sequence[Fit]) -> list[str]:
+    return [
+        f"{fit.label} has no estimate and is left out of the Wald tests: {fit.problem}."
+        for fit in fits
+        if not fit.converged
+    ]
 
 
 def fit_warnings(severities: Sequence[Severity], anchor: Anchor) -> list[str]:
     """`severities` has every fit of the grid, the failed ones too."""
     model, fits = severities[0].model, [severity.fit for severity in severities]
-    warnings = [
-        f"{fit.label} has no estimate and is left out of the Wald tests: {fit.problem}."
-        for fit in fits
-        if not fit.converged
-    ]
+    warnings = failed_fits(fits)
     if anchor.wild and (rows := anchor.wild_rows(model)):
         warnings.append(
             f"The loss in {rows} is far from all the others and wrecks the standard fit (MLE). "

@@ -1,16 +1,13 @@
 """Each claim's weight, and how far it moves each estimate."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 
-from swle_core.data.claims import Claims
 from swle_core.estimation.score import row_scores
 from swle_core.model.severity import Severity
-from swle_core.numerics.arrays import Array, pick
+from swle_core.numerics.arrays import Array, Indices, pick, strips
 
-CLAIM_COLUMNS = ("loss", "known as", "weight", "pull")
+_ROUNDING = 1e-10  # of a standard error
 
 
 def claim_weights(severity: Severity) -> Array:
@@ -26,48 +23,55 @@ def claim_weights(severity: Severity) -> Array:
     return weights
 
 
-def influence_table(severity: Severity) -> pd.DataFrame:
-    """One row per claim, the most influential first.
+def pull_table(severity: Severity) -> pd.DataFrame:
+    """One row per claim, the most influential first, with its `place` among the claims.
 
     `pull` is the length of the claim's move in standard errors, over all parameters together.
     """
-    model, fit = severity.model, severity.fit
-    claims, seen = model.claims, model.claims.seen
-    moves = severity.moves()
-    pull = np.sqrt(np.abs(np.sum(moves * (np.linalg.pinv(severity.covariance) @ moves), axis=0)))
+    claims, seen = severity.model.claims, severity.model.claims.seen
+    precision, pull = np.linalg.pinv(severity.covariance), np.empty(len(claims))
+    for rows in severity.blocks():
+        moves = severity.moves(rows)
+        pull[rows] = np.sqrt(np.abs(np.sum(moves * (precision @ moves), axis=0)))
     kinds = np.select(
         [claims.exact, seen.most >= seen.upper, seen.least <= seen.lower], [0, 1, 2], 3
     )
-    known = pd.Categorical.from_codes(kinds, ["exact", "at least", "at most", "in a band"])
-    loss = np.select([kinds == 1, kinds == 2], [seen.least, seen.most], claims.loss)
-    columns = dict(zip(CLAIM_COLUMNS, (loss, known, claim_weights(severity), pull), strict=True))
-    reported = model.parameters.gradient(fit.theta) @ moves[: fit.theta.size]
+    columns = {
+        "loss": np.select([kinds == 1, kinds == 2], [seen.least, seen.most], claims.loss),
+        "known as": pd.Categorical.from_codes(kinds, ["exact", "at least", "at most", "in a band"]),
+        "weight": claim_weights(severity),
+        "pull": pull,
+        "place": np.arange(len(claims)),
+    }
+    return pd.DataFrame(columns, pd.Index(claims.rows, name="row")).iloc[np.argsort(-pull)]
+
+
+def move_table(severity: Severity, places: Indices) -> pd.DataFrame:
+    """How much each of these claims raises each estimate, to first order."""
+    model, theta = severity.model, severity.fit.theta
+    slopes, moves = model.parameters.gradient(theta), np.empty((theta.size, places.size))
+    for part in strips(places.size, severity.block_size):
+        moves[:, part] = slopes @ severity.moves(places[part])[: theta.size]
     # A claim has no bearing on another level's own estimate, and rounding should not suggest one.
-    reported[np.abs(reported) < 1e-11 * np.abs(reported).max(axis=1, keepdims=True)] = 0.0
-    columns |= {
-        f"moves {n}": line for n, line in zip(model.parameters.names, reported, strict=True)
-    }
-    table = pd.DataFrame(columns, pd.Index(claims.rows, name="row"))
-    return table.iloc[np.argsort(-pull)]
+    errors = model.parameters.standard_errors(theta, severity.fit.covariance)
+    for line, error in zip(moves, errors, strict=True):
+        line[np.abs(line) < _ROUNDING * error] = 0.0
+    names = [f"moves {name}" for name in model.parameters.names]
+    return pd.DataFrame(moves.T, pd.Index(model.claims.rows[places], name="row"), names, copy=False)
 
 
-def claims_overview(standard: pd.DataFrame, robust: pd.DataFrame) -> pd.DataFrame:
-    """The MLE's influence table, with each claim's weight and pull under a robust fit."""
-    table = standard.assign(weight=robust["weight"]).rename(columns={"pull": "pull on MLE"})
-    table.insert(len(CLAIM_COLUMNS), "pull on robust fit", robust["pull"])
+def moves_of(severity: Severity, column: str) -> Array:
+    """One column of `move_table`, for all the claims."""
+    moves = np.empty(len(severity.model.claims))
+    for rows in severity.blocks():
+        moves[rows] = move_table(severity, rows)[column]
+    return moves
+
+
+def influence_table(severity: Severity) -> pd.DataFrame:
+    """`pull_table` and `move_table` together, for all the claims."""
+    pulls = pull_table(severity)
+    table = move_table(severity, pulls.pop("place").to_numpy())
+    for position, name in enumerate(pulls):  # which, unlike joining them, copies no moves
+        table.insert(position, name, pulls[name].array)
     return table
-
-
-def with_columns(table: pd.DataFrame, claims: Claims, names: Sequence[str]) -> pd.DataFrame:
-    """A table by row in the file, with these columns of the file in front."""
-    rows = pd.Index(claims.rows)
-    if not rows.is_unique:
-        return table
-    own = claims.take(rows.get_indexer(table.index))
-    added = {
-        f"{name} (file)" if name in (*table.columns, "row") else name: own.column(name)
-        .astype("string")
-        .to_numpy()
-        for name in names
-    }
-    return pd.concat([pd.DataFrame(added, table.index), table], axis=1)

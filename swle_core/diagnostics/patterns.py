@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from scipy.special import chdtrc
 
-from swle_core.common.thresholds import TERM_LEVEL, TERMS_LEVEL
+from swle_core.common.words import listing
 from swle_core.data.clusters import design_effect
 from swle_core.data.groups import CrossTable, quantile_groups
 from swle_core.data.terms import Factor
@@ -19,6 +19,9 @@ from swle_core.model.build import Model
 from swle_core.numerics.arrays import Array, Indices
 from swle_core.options.forms import SPLINE_DF
 
+# A pattern in the residuals is a missing term at these levels: for one test, and for all of them.
+# They are strict because a model with many covariates has many chances of a false pattern.
+TERM_LEVEL, TERMS_LEVEL = 0.002, 0.01
 _FEWEST = 5  # claims in a group whose spread is measured
 _GROUPS = 6  # into which a number is cut
 _WILD = 3.5  # residuals are clipped here, since one wild claim is no pattern
@@ -31,10 +34,28 @@ _CROSSED_COVARIATES, _CROSSED_CELLS = 12, 60
 class MissingTerm:
     """`changes` are options for `analyze`, and `evidence` is a χ² less its df."""
 
-    kind: str  # curve, interaction, dispersion or cover
+    kind: str  # curve, interaction or dispersion
     columns: tuple[str, ...]
     changes: dict[str, Any]
     evidence: float
+
+    @property
+    def reason(self) -> str:
+        if self.kind == "interaction":
+            return f"The effect of {self.columns[0]} differs with {self.columns[-1]}."
+        names = listing(self.columns)
+        if self.kind == "curve":
+            return f"The effect of {names} is curved, and the model takes it as straight."
+        return f"The spread of the losses changes with {names}."
+
+    @property
+    def action(self) -> str:
+        names = listing(self.columns)
+        if self.kind == "interaction":
+            return f"Add the interaction of {names}"
+        if self.kind == "curve":
+            return f"Fit a curve for {names}"
+        return f"Let the dispersion vary with {names}"
 
 
 def missing_terms(model: Model, residuals: Array) -> list[MissingTerm]:

@@ -26,7 +26,7 @@ def quantile_residuals(risks: Distribution, seen: Observations) -> Array:
     above = risks.log_mass(most, seen.upper) - total
     if (rows := np.flatnonzero(seen.least < most)).size:
         # Places are dealt out in an order of the claims' own, so that row order changes nothing.
-        order = np.lexsort((most[rows], seen.least[rows], _centres(risks, rows)))
+        order = np.lexsort((most[rows], seen.least[rows], risks.take(rows).place))
         place = np.empty(rows.size)
         place[order] = np.random.default_rng(0).random(rows.size)
         inside = risks.take(rows).log_mass(seen.least[rows], most[rows])
@@ -39,14 +39,10 @@ def quantile_residuals(risks: Distribution, seen: Observations) -> Array:
     # Losses exactly on a truncation point have nothing beyond them. They take the outermost places.
     for sign in (-1, 1):
         if (rows := np.flatnonzero(residuals == sign * np.inf)).size:
-            rows = rows[np.lexsort((most[rows], _centres(risks, rows)))]
+            rows = rows[np.lexsort((most[rows], risks.take(rows).place))]
             places = np.random.default_rng(0).permutation(rows.size) + 0.5
             residuals[rows] = -sign * ndtri(places / risks.size)
     return np.asarray(residuals)
-
-
-def _centres(risks: Distribution, rows: Indices) -> Array:
-    return np.asarray(risks.scale.position(risks.take(rows).centre).round(9))
 
 
 def qq_points(residuals: Array, most: int = 300) -> pd.DataFrame:

@@ -19,7 +19,7 @@ def readable(model: Model, thetas: Array, covariance: Array, at: Array) -> Compa
     own, sample = model.parameters, model.sample
     slopes = [i for i in range(1, model.predictors.first_shape) if not own.logged[i]]
     slopes = [i for i in slopes if not own.names[i].endswith(":Intercept")]
-    rows = even_sample(ascending(model.body(at[0]).centre, sample.lower), _RISKS)
+    rows = even_sample(ascending(model.body(at[0]).place, sample.lower), _RISKS)
     seen = sample.take(rows)
     bounds, share = (
         (model.scale.to_loss(seen.lower), model.scale.to_loss(seen.upper)),

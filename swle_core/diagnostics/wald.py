@@ -40,11 +40,11 @@ class Residuals:
     def drifts(self) -> Mask:
         return (self.lower > 0) | (self.upper < 0)
 
-    def most_moved(self, count: int) -> list[int]:
-        """The places of the parameters that move furthest against their bands, in their order."""
+    def most_moved(self) -> list[int]:
+        """The places of the parameters, by how far each moves against its band."""
         with np.errstate(invalid="ignore", divide="ignore"):
             reach = np.nan_to_num(np.abs(self.value) / (self.upper - self.lower)).max(axis=0)
-        return sorted(np.argsort(-reach, kind="stable")[:count].tolist())
+        return list(np.argsort(-reach, kind="stable").tolist())
 
 
 def simes(p_values: Sequence[float]) -> float:

@@ -96,6 +96,11 @@ class Distribution(ABC):
         return self.centre.size
 
     @property
+    def place(self) -> Array:
+        """Each risk's centre as a key to sort by, in which rounding cannot part equal risks."""
+        return np.asarray(self.scale.position(self.centre).round(9))
+
+    @property
     def positive(self) -> bool:
         return self.scale.family.positive_losses
 

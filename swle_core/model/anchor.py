@@ -9,13 +9,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from swle_core.common.thresholds import WILD_GAP, WILD_SHARE, WRECKED, WRECKED_EACH
 from swle_core.data.audit import describe_rows
 from swle_core.estimation.score import score
 from swle_core.estimation.starts import maximise
 from swle_core.estimation.weights import FLAT
 from swle_core.model.build import Model
 from swle_core.numerics.arrays import Array, Mask
+
+WILD_GAP = 20  # no smooth tail leaves a factor this wide empty; a slipped unit does
+WILD_SHARE = 0.05  # a larger group is a kind of claim, and no accident
+# Wild claims wreck the MLE if they lower the other claims' log-likelihood by this much: in all,
+# which is far beyond chance, and for each claim, so that a large book is not judged by its size.
+WRECKED, WRECKED_EACH = 20.0, 0.02
 
 
 @dataclass(frozen=True)

@@ -80,7 +80,9 @@ class FinalSize:
         gets that of its own effect on the lag, as a regression on orthonormal columns has it.
         """
         unit = self.model.scale.predictor(self.model.predictors.link)[1]
-        order, levels = ascending(self.lags.until, self.lags.end, self.lags.history.paid), []
+        # The groups are dealt at random, from an order that is the claims' own and not the file's.
+        order = ascending(self.lags.until, self.lags.end, self.lags.history.paid)
+        order, levels = np.random.default_rng(0).permutation(order), []
         for group in range(_GROUPS):
             mix = self.lags.take(np.delete(order, slice(group, None, _GROUPS))).final
             levels.append(np.log(mix.shares @ np.exp(unit * self.shifts(mix.lags))) / unit)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 from scipy.linalg import block_diag
 
 from swle_core.common.caching import cached_property
@@ -11,8 +12,8 @@ from swle_core.distributions.base import Distribution
 from swle_core.distributions.predictors import Predictors
 from swle_core.distributions.regression import Regression
 from swle_core.distributions.wrappers import ParetoTail, Shifted
-from swle_core.estimation.covariance import at_least
-from swle_core.estimation.influence import row_moves
+from swle_core.estimation.covariance import at_least, inverse
+from swle_core.estimation.influence import observed_inverse, row_moves
 from swle_core.estimation.starts import Start
 from swle_core.model.build import Model
 from swle_core.model.final_size import FinalSize
@@ -20,7 +21,16 @@ from swle_core.model.fits import Fit
 from swle_core.model.parts import snapped
 from swle_core.model.shares import Shares
 from swle_core.model.thin_levels import thin_level_covariance
-from swle_core.numerics.arrays import Array, Values, cluster_sums
+from swle_core.numerics.arrays import (
+    Array,
+    Indices,
+    Mask,
+    Values,
+    few_clusters,
+    group_sums,
+)
+
+_CELLS = 2_000_000  # claims × parameters, or 16 MB
 
 
 @dataclass(frozen=True)
@@ -114,8 +124,12 @@ class Severity:
         clusters = self.model.claims.clusters
         if clusters is None or self.size == self.fit.theta.size:
             return self._part_by_part
-        moves = cluster_sums(clusters, self.moves(observed=True))
-        return at_least(moves @ moves.T, self._part_by_part)
+        total = np.zeros((self.size, self.size))
+        for rows in self.blocks():
+            codes, numbers = pd.factorize(clusters[rows])
+            moves = group_sums(codes, self.moves(rows, observed=True), numbers.size)
+            total += moves @ moves.T
+        return at_least(total * few_clusters(clusters), self._part_by_part)
 
     @cached_property
     def price_covariance(self) -> Array:
@@ -138,23 +152,50 @@ class Severity:
             passed_on @ own @ passed_on.T + block_diag(0 * own, self.shares.covariance)
         )
 
-    def moves(self, *, observed: bool = False) -> Array:
-        """Parameters × claims, by the A of the fit's covariance or by the `observed` Jacobian."""
+    @property
+    def block_size(self) -> int:
+        """The claims for which a table with a line for each parameter may be held at once."""
+        return _CELLS // self.size
+
+    def blocks(self) -> list[Indices]:
+        """The claims' positions in runs of about `block_size`, with each cluster kept whole."""
+        size, clusters = len(self.model.claims), self.model.claims.clusters
+        starts = np.arange(self.block_size, size, self.block_size)
+        if clusters is None:
+            return np.split(np.arange(size), starts)
+        order = np.argsort(clusters, kind="stable")
+        starts = np.unique(np.searchsorted(clusters[order], clusters[order[starts]]))
+        return np.split(order, starts[starts > 0])
+
+    @cached_property
+    def _observed_inverse(self) -> Array:
+        assert self.fit.weight is not None
+        return observed_inverse(self.model.sample, self.fit.theta, self.fit.weight)
+
+    def moves(self, rows: Indices, *, observed: bool = False) -> Array:
+        """How far these claims move each parameter: parameters × claims.
+
+        They go by the A of the fit's covariance, or by the `observed` Jacobian.
+        """
         model, fit = self.model, self.fit
         assert fit.weight is not None
-        slope = None if observed else fit.slope
-        parts = [(model.rows, row_moves(model.sample, fit.theta, fit.weight, slope))]
-        if model.tail is None and self.shares is None:
-            return parts[0][1]
+        moves = np.zeros((self.size, rows.size))
+        to_moves = (
+            self._observed_inverse
+            if observed or fit.slope is None
+            else inverse(fit.slope, model.predictors.free(fit.theta))
+        )
+        held, places = _among(model.rows, rows)
+        if places.size:
+            sample, weight = model.sample.take(places), fit.weight.take(places)
+            moves[: fit.theta.size, held] = row_moves(sample, fit.theta, weight, to_moves)
+        smooth = self.size - len(model.settings.flat_amounts)
         if model.tail is not None:
-            parts.append((model.tail.rows, model.tail.moves))
-        lines = []
-        for rows, part in parts:
-            lines.append(np.zeros((len(part), len(model.claims))))
-            lines[-1][:, rows] = part
+            held, places = _among(model.tail.rows, rows)
+            moves[fit.theta.size : smooth, held] = model.tail.moves[:, places]
         if self.shares is not None:
-            lines.append(self.shares.response @ np.vstack(lines) + self.shares.moves)
-        return np.vstack(lines)
+            moves[smooth:] = self.shares.response @ moves[:smooth] + self.shares.moves[:, rows]
+        return moves
 
     def log_likelihoods(self, claims: Claims | None = None) -> Array:
         """Of the model's own claims or of others, on the currency scale, each under its cover."""
@@ -165,3 +206,10 @@ class Severity:
         return np.asarray(
             risks.log_likelihood(seen.least, seen.most, seen.lower, seen.upper) + restating
         )
+
+
+def _among(ordered: Indices, rows: Indices) -> tuple[Mask, Indices]:
+    """Which of these rows are among the `ordered` ones, and their places there."""
+    places = np.minimum(np.searchsorted(ordered, rows), ordered.size - 1)
+    held = ordered[places] == rows
+    return held, places[held]

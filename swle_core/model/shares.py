@@ -53,7 +53,7 @@ class Shares:
         information += np.diag(self.before.sum(axis=1) - self.after.sum(axis=1))
         return np.asarray(np.linalg.inv(information))
 
-    @property
+    @cached_property
     def moves(self) -> Array:
         return np.asarray(self.covariance @ (self.after - self.before))
 

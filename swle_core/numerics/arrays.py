@@ -99,15 +99,18 @@ def sums_by(groups: Indices, values: Array, size: int = 0) -> Array:
 
 
 def cluster_sums(clusters: Indices | None, lines: Array) -> Array:
-    """Lines × clusters, whose squares add up to the variance of each line's total.
-
-    The lines sum to 0, which uses up one cluster, and the result is scaled to make up for that.
-    """
+    """Lines × clusters, whose squares add up to the variance of each line's total."""
     if clusters is None:
         return lines
     present = np.bincount(clusters) > 0
     sums = group_sums(clusters, lines, present.size)[:, present]
-    return np.asarray(sums * np.sqrt(sums.shape[1] / max(sums.shape[1] - 1, 1)))
+    return np.asarray(sums * np.sqrt(few_clusters(clusters)))
+
+
+def few_clusters(clusters: Indices) -> float:
+    """What multiplies a sum of squares over clusters, since centring it uses up one of them."""
+    count = int(np.count_nonzero(np.bincount(clusters)))
+    return count / max(count - 1, 1)
 
 
 def group_sums(groups: Indices, lines: Array, size: int) -> Array:

@@ -14,11 +14,6 @@ Columns = tuple[str, ...]
 
 CLAIMS, MODEL, TESTS, CHECKS, ANSWERS = Topic
 DEFAULT_DELTAS = (1.0, 0.5, 0.1, 0.01, 0.001)  # stands for the family's own default grid
-# The findings that a user can accept as they stand
-QUESTIONS = (
-    *("excluded", "repeated", "threshold", "capped", "reserve", "nil_claims", "loss_column"),
-    *("open_claims", "late_claims", "few_claims", "beyond_ceiling", "below_recorded"),
-)
 
 
 @dataclass(frozen=True)
@@ -442,7 +437,7 @@ class Declared:
     accepted: Annotated[
         tuple[str, ...],
         Option(
-            forms.names_among(QUESTIONS),
+            forms.SET_OF_NAMES,
             ANSWERS,
             "Questions of the checks that you have answered with 'that is as it should be'. Each "
             "is then stated beside the figure as an assumption.",

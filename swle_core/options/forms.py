@@ -272,17 +272,6 @@ def share(example: float) -> Form:
     return Form(_share, f"a share between 0 and 1, such as {example}", _one("SHARE"))
 
 
-def names_among(names: Collection[str]) -> Form:
-    """Any number of these names."""
-
-    def tidy(value: object) -> tuple[str, ...]:
-        if not set(given := _names(value)) <= set(names):
-            raise ValueError
-        return tuple(sorted(given))
-
-    return Form(tidy, f"a list of some of {quoted(names, len(names))}", _several("NAME", "*"))
-
-
 def _for_each_column(tidy: Callable[[Any], Any], expected: str, metavar: str, **more: Any) -> Form:
     defaults: dict[str, Any] = {
         "flag": _several(metavar),
@@ -327,6 +316,9 @@ COLUMNS = Form(
     renamed=lambda names, rename: tuple(map(rename, names)),
 )
 NAMES = Form(_names, "a list of names", _several("NAME", "*"))
+SET_OF_NAMES = Form(
+    lambda value: tuple(sorted(_names(value))), "a list of names", _several("NAME", "*")
+)
 COLUMN_PAIRS = Form(
     lambda value: _pairs(value, _name),
     "a list of pairs of columns",

@@ -85,7 +85,7 @@ class PerPayment:
         risks, (bottom, top, given) = self.risks, self._layer(start, end)
         if risks.share.size <= most:
             return risks.average(risks.layer(bottom, top, given))
-        rows = even_sample(ascending(risks.losses.centre, bottom, top), most, risks.share)
+        rows = even_sample(ascending(risks.losses.place, given[0], top), most, risks.share)
         sample = Risks.equal(risks.losses.take(rows), risks.covariance)
         found = sample.average(
             sample.layer(pick(bottom, rows), pick(top, rows), pick_pair(given, rows))

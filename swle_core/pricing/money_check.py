@@ -7,7 +7,6 @@ import pandas as pd
 from scipy.special import gammaincinv
 
 from swle_core.common.caching import cached_property
-from swle_core.common.thresholds import FEWEST_ABOVE_A_CUT, LAYER_Z, SEGMENTS_LEVEL
 from swle_core.data.claims import Claims
 from swle_core.data.clusters import shared_variance
 from swle_core.data.design import Design
@@ -18,6 +17,9 @@ from swle_core.numerics.ranks import quantiles_of_ordered
 from swle_core.pricing.layer_costs import Costs, LayerCosts
 
 PERIOD = "period"
+LAYER_Z = 2.58  # a layer is within chance 99 times in 100, so a true model seldom misses any of six
+SEGMENTS_LEVEL = 0.01  # for all the segments together, however many there are
+FEWEST_ABOVE_A_CUT = 10  # with fewer claims, a layer's cost is too skewed to judge
 _QUANTILES = (0.5, 0.8, 0.95, 0.99, 0.998)
 _MOST_ABOVE = 15  # with more claims above the last cut, one more layer is added
 

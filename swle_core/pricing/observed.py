@@ -109,7 +109,7 @@ def _pooling_misleads(claims: Claims, every: Risks) -> bool:
     one_cover = np.all(seen.lower == seen.lower[0]) and np.all(cap == cap[0])
     if one_cover or np.ptp(every.losses.centre) == 0:
         return False
-    rows = even_sample(ascending(seen.lower, every.losses.centre, cap), _RISKS)
+    rows = even_sample(ascending(seen.lower, every.losses.place, cap), _RISKS)
     losses, lower, cap = every.losses.take(rows), seen.lower[rows], cap[rows]
     grid = np.quantile(claims.loss, [0, *np.linspace(0.01, 0.9, 25), 0.95, 0.98, 0.99])
     beyond = np.exp([losses.log_mass(y, np.inf) for y in grid] - losses.log_mass(lower, np.inf))

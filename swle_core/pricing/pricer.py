@@ -11,9 +11,10 @@ import pandas as pd
 from swle_core.common.caching import cached_property
 from swle_core.common.errors import DataError, SwleError
 from swle_core.data.claims import Variables
+from swle_core.distributions.base import Distribution
 from swle_core.model.severity import Severity
 from swle_core.model.standard import refit
-from swle_core.numerics.arrays import Array
+from swle_core.numerics.arrays import Array, Pair
 from swle_core.pricing.balance import Balance
 from swle_core.pricing.bases import Basis, PerLoss, PerPayment
 from swle_core.pricing.money_check import MoneyCheck
@@ -72,15 +73,19 @@ class Pricer:
         weights = self.claims.counts * self.claims.stands_for
         return Risks.equal(self.severity.priced, self.severity.price_covariance, weights)
 
+    @property
+    def _as_recorded(self) -> tuple[Distribution, Pair]:
+        """The distribution of each claim, and the losses that it could have been seen with."""
+        recorded = self.severity.priced if self.severity.final else self.severity.fitted
+        return recorded, (self.claims.seen.lower, self.claims.seen.upper)
+
     @cached_property
     def every_loss(self) -> Risks:
-        seen = self.claims.seen.lower, self.claims.seen.upper
-        recorded = self.severity.priced if self.severity.final else self.severity.fitted
-        return self._every_claim.behind(recorded, seen)
+        return self._every_claim.behind(*self._as_recorded)
 
     @cached_property
     def portfolio(self) -> Risks:
-        return self.every_loss.merged()
+        return self.every_loss.merged(*self._as_recorded, self.severity.block_size)
 
     @cached_property
     def observed(self) -> Observed | str:

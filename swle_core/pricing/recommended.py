@@ -1,18 +1,19 @@
 """The one figure: the MLE's expected payment per claim, under the book's own cover."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from swle_core.common.errors import SwleError
-from swle_core.common.thresholds import BEYOND_CEILING
 from swle_core.data.claims import Claims
 from swle_core.model.standard import refit
 from swle_core.numerics.arrays import Array
 from swle_core.pricing import tables
 from swle_core.pricing.pricer import Pricer
 
+BEYOND_CEILING = 0.2  # the share of the cost from which the unchecked top needs its own price
 _SAMPLE = 2_000  # claims, which are enough for an average of expected costs
 _NO_BOUND = 1_000  # times all that is recorded. A greater expectation says only that there is none.
 
@@ -47,10 +48,10 @@ def figure_by_delta(pricers: Iterable[Pricer], price: pd.Series) -> pd.DataFrame
     return pd.DataFrame.from_dict(rows, "index").rename_axis("delta")
 
 
-def figure_of(claims: Claims, cap: float) -> float:
+def figure_of(claims: Claims, cap: float, **changes: Any) -> float:
     """The figure of another fit, or NaN if there is none."""
     try:
-        return Pricer(refit(claims)).own_cover.value(-np.inf, cap)
+        return Pricer(refit(claims, **changes)).own_cover.value(-np.inf, cap)
     except SwleError:
         return np.nan
 

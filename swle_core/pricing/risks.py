@@ -1,12 +1,22 @@
 """A set of risks under one fit, whose figures carry their gradients."""
 
 from dataclasses import dataclass, replace
+from operator import methodcaller
 
 import numpy as np
 
 from swle_core.common.thresholds import Z95
 from swle_core.distributions.base import EVERYWHERE, Distribution, Figure
-from swle_core.numerics.arrays import Array, Mask, Pair, Values
+from swle_core.numerics.arrays import (
+    Array,
+    Mask,
+    Pair,
+    Values,
+    group_sums,
+    pick_pair,
+    strips,
+    sums_by,
+)
 from swle_core.pricing.estimate import Estimate
 
 
@@ -31,24 +41,34 @@ class Risks:
         return cls(losses, covariance, share / share.sum())
 
     def behind(self, recorded: Distribution, seen: Pair) -> "Risks":
-        """The ground-up losses behind the claims seen: each stands for 1 / P(seen) of them."""
+        """The ground-up losses behind the claims seen: each stands for 1 / P(seen) of them.
+
+        Only `merged` allows for those shares being estimated.
+        """
         log_seen = recorded.log_mass(*seen)
         if not log_seen.any():
             return self
         share = self.share * np.exp(log_seen.min() - log_seen)
-        share /= share.sum()
-        slopes = -recorded.derivative(lambda moved: moved.log_mass(*seen), log_seen)
-        noise = share * np.sqrt(np.abs(np.expm1(log_seen)))
-        return replace(self, share=share, share_slopes=slopes, share_noise=noise)
+        return replace(self, share=share / share.sum())
 
-    def merged(self) -> "Risks":
-        """Near-identical risks as one. Averages then keep about five digits."""
+    def merged(self, recorded: Distribution, seen: Pair, at_once: int) -> "Risks":
+        """The risks of `behind`, with near-identical ones as one. Averages keep about five digits.
+
+        The slopes of the shares are worked out for so many claims `at_once`.
+        """
         cells = self.losses.cells(weights=self.share + 1e-300)
-        slopes, noise = self.share_slopes, self.share_noise
-        if cells.index is not None and slopes is not None and noise is not None:
-            slopes = np.array([cells.mean(line) for line in slopes])
-            noise = np.sqrt(np.bincount(cells.index, noise**2))
-        return Risks(self.losses.merged(cells), self.covariance, cells.share, slopes, noise)
+        merged = Risks(self.losses.merged(cells), self.covariance, cells.share)
+        if not (log_seen := recorded.log_mass(*seen)).any():
+            return merged
+        size = cells.share.size
+        index = np.arange(size) if cells.index is None else cells.index
+        slopes = np.zeros((len(self.covariance), size))
+        for rows in strips(index.size, at_once):
+            own = pick_pair(seen, rows)
+            lines = recorded.take(rows).derivative(methodcaller("log_mass", *own), log_seen[rows])
+            slopes -= group_sums(index[rows], lines * cells.weights[rows], size)
+        noise = np.sqrt(sums_by(index, self.share**2 * np.abs(np.expm1(log_seen))))
+        return replace(merged, share_slopes=slopes / cells.totals, share_noise=noise)
 
     def each(self, figure: Figure, value: Array | None = None) -> Estimate:
         """A figure for each risk, differentiated forwards from `value` if that is known."""

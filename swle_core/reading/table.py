@@ -100,6 +100,8 @@ def _load(source: str | os.PathLike[str] | bytes) -> bytes:
         path = Path(source)
         limits.check_bytes(path.stat().st_size)
         return path.read_bytes()
+    except DataError:
+        raise
     except (OSError, TypeError, ValueError) as error:
         cause = getattr(error, "strerror", None) or "it is neither a path nor bytes"
         raise DataError(f"Cannot open '{str(source)[:200]}': {cause}. Check the path.") from None

@@ -3,14 +3,14 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from swle_core import views
 from swle_core.common.caching import cached_property
 from swle_core.common.version import __version__
 from swle_core.data.groups import COVER
 from swle_core.options.terms import Terms
-from swle_core.reports import exhibits, price_exhibits
-from swle_core.reports.exhibits import Exhibit
 from swle_core.result.analysis import Analysis
-from swle_core.wording.prices import limitations, price_sentences
+from swle_core.result.sentences import limitations, price_sentences
+from swle_core.views.view import View
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Contents:
 
     @cached_property
     def quoted(self) -> Terms:
-        return self.terms or Terms.suited_to(self.result.pricer())
+        return self.terms or views.prices.usual_terms(self.result)
 
     @property
     def price(self) -> list[str]:
@@ -45,49 +45,48 @@ class Contents:
         }
 
     @cached_property
-    def sections(self) -> dict[str, list[Exhibit]]:
+    def sections(self) -> dict[str, list[View]]:
         result, delta, settings = self.result, self.delta, self.result.settings
-        diagnostics = [exhibits.meta_tests(result.grid, result.cautions.meta)]
-        if scan := result.tail_scan:
-            diagnostics.append(exhibits.estimates(scan, "Tail scan estimates"))
-            diagnostics.append(
-                exhibits.meta_tests(scan, result.cautions.scan_meta, "Tail scan meta tests")
-            )
+        diagnostics = [views.diagnostics.meta_tests(result)]
+        if result.tail_scan:
+            diagnostics.append(views.model.estimates(result, scan=True))
+            diagnostics.append(views.diagnostics.meta_tests(result, scan=True))
         factors = list(result.model.design.effects)
         cover = [role for role in COVER if isinstance(getattr(settings, role), str)]
         splits = (
-            price_exhibits.actual_vs_expected(result, delta, by)
+            views.prices.actual_vs_expected(result, delta, by)
             for by in ("decile", *factors, *cover)
         )
         checks = [
-            price_exhibits.layers(result.layers(), settings.tolerance),
-            price_exhibits.segments(result),
+            views.prices.layers(result),
+            views.prices.segments(result),
         ]
-        pricing = [price_exhibits.relativities(result, delta)] if factors else []
-        for per in price_exhibits.bases(result):
-            pricing += price_exhibits.price_list(result, delta, self.quoted, per=per).values()
-        if result.model.claims.seen.still_open.any():
-            pricing.append(price_exhibits.open_claims(result))
+        pricing = [views.prices.relativities(result, delta)] if factors else []
+        for per in views.prices.bases(result):
+            pricing += views.prices.price_list(result, delta, self.quoted, per=per).values()
+        if still_open := views.prices.open_claims(result):
+            pricing.append(still_open)
         if settings.closed_date:
-            pricing.insert(0, price_exhibits.settlement(result))
+            pricing.insert(0, views.prices.settlement(result))
         return {
             "data": [
-                exhibits.reconciliation(result.audit),
-                *([exhibits.rulings(result.audit)] if result.audit.rulings else []),
+                views.data.reconciliation(result.audit),
+                *([views.data.rulings(result.audit)] if result.audit.rulings else []),
             ],
             "checks": [item for item in checks if len(item.text)],
             "models": []
             if result.models_tried is None
-            else [exhibits.ranked_models(result.models_tried)],
+            else [views.comparison.ranked_models(result.models_tried)],
             "pricing": pricing,
             "estimates": [
-                exhibits.curve(result),
-                exhibits.estimates(result.grid),
-                exhibits.efficiency(result),
+                views.model.curve(result),
+                views.model.coefficients(result),
+                views.model.estimates(result),
+                views.model.efficiency(result),
             ],
             "diagnostics": diagnostics,
             "balance": [
-                price_exhibits.actual_vs_expected(result, delta),
+                views.prices.actual_vs_expected(result, delta),
                 *(item for item in splits if len(item.text) > 1),
             ],
         }

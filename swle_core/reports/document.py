@@ -7,20 +7,16 @@ import plotly.graph_objects as go
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
-from swle_core.charts import drift, losses, money, residuals, style
+from swle_core import views
 from swle_core.common import words
-from swle_core.data.guess import identifier_columns
-from swle_core.diagnostics.influence import with_columns
 from swle_core.options.settings_file import save_settings
-from swle_core.reports import exhibits, price_exhibits
 from swle_core.reports.contents import Contents
-from swle_core.reports.one_screen import OneScreen, template
+from swle_core.reports.one_screen import template, whole_screen
 from swle_core.result.analysis import Analysis
+from swle_core.result.sentences import currency
 from swle_core.search.candidates import describe
-from swle_core.wording.decision import next_step, tests_explained
-from swle_core.wording.prices import currency, few_carry_the_weight
-from swle_core.wording.verdict import disagreement
-from swle_core.wording.views import view_notes
+from swle_core.views.page_theme import CONFIG
+from swle_core.views.view import formatted, ratio
 
 _PANELS = 12  # residual panels that fit on a page
 _CLAIMS = 25
@@ -28,46 +24,46 @@ _CLAIMS = 25
 
 def html_report(contents: Contents) -> str:
     result, delta = contents.result, contents.delta
-    grid, scan = result.grid, result.tail_scan
-    pages = [slice(i, i + _PANELS) for i in range(0, len(grid.readable.parameters.names), _PANELS)]
-    late = result.settlement
+    paper = {
+        "weights": views.diagnostics.weights(result),
+        "residuals": views.diagnostics.residuals(result),
+        "wald": views.diagnostics.wald(result),
+    }
+    dated = result.trend_note and len(result.layers())
     charts = {
-        "periods": [money.periods(result.by_period())]
-        if result.trend_note and len(result.layers())
-        else [],
-        "lags": [money.size_against_lag(late.by_lag(), late.before, late.after)] if late else [],
-        "weights": [losses.weight_functions(grid).update_layout(height=300)],
-        "panels": [drift.residual_panels(grid, result.mle, page, 3) for page in pages],
-        "heatmap": [drift.wald_heatmap(grid)],
-        "qq": [residuals.qq_plot(result, delta).update_layout(height=320)],
-        "scan": [drift.residual_panels(scan, scan.benchmark, page, 3) for page in pages if scan],
+        "periods": [views.data.periods(result).drawn()] if dated else [],
+        "lags": [views.prices.by_lag(result).drawn()] if result.settlement else [],
+        "weights": [paper["weights"].drawn().update_layout(height=300)],
+        "panels": _panels(result, scan=False),
+        "heatmap": [paper["wald"].drawn()],
+        "qq": [views.diagnostics.qq(result, delta).drawn().update_layout(height=320)],
+        "scan": _panels(result, scan=True) if result.tail_scan else [],
     }
     claims = None
     if contents.with_claims:
-        table = result.influence().head(_CLAIMS)[["loss", "known as", "pull"]]
-        table = with_columns(table, result.model.claims, identifier_columns(result.audit.source))
-        claims = exhibits.formatted(
+        table = views.claims.pulls(result, 1.0).head(_CLAIMS)[["loss", "known as", "pull"]]
+        table = views.claims.identified(result, table)
+        claims = formatted(
             "The claims that move the MLE most",
             table,
-            {"loss": words.amount, "pull": exhibits.ratio},
+            {"loss": words.amount, "pull": ratio},
         )
     return template("report.html").render(
         contents=contents,
         result=result,
         words=words,
         today=date.today().isoformat(),
-        disagreement=disagreement(grid),
-        next_step=next_step(result.review),
-        tests=tests_explained(result.review),
+        notices=views.data.notices(result),
+        tests=views.diagnostics.tests_explained(result),
         name=describe(result.settings),
         price_notes=[
-            price_exhibits.observed_note(result),
-            few_carry_the_weight(result.pricer()) or "",
+            views.prices.observed_note(result),
+            views.prices.weight_caution(result) or "",
         ],
         model=_model_facts(result),
         charts={key: Markup("").join(map(_embed, figures)) for key, figures in charts.items()},
-        screen=OneScreen(result, contents.source).whole(),
-        views=view_notes(result.diagnosis),
+        screen=whole_screen(result, contents.source),
+        paper=paper,
         currency=currency(result.review),
         claims=claims,
         settings=save_settings(result.settings, contents.reading, contents.terms),
@@ -75,9 +71,20 @@ def html_report(contents: Contents) -> str:
     )
 
 
+def _panels(result: Analysis, *, scan: bool) -> list[go.Figure]:
+    """The residual panels, a page at a time."""
+    places = sorted(views.diagnostics.panels(result, scan=scan))
+    return [
+        views.diagnostics.residuals(
+            result, 1.0, places[first : first + _PANELS], 3, scan=scan
+        ).drawn()
+        for first in places[::_PANELS]
+    ]
+
+
 def _embed(figure: go.Figure) -> Markup:
     figure.update_layout(template="plotly_white", font={"size": 11, "family": "sans-serif"})
-    config = style.CONFIG | {"staticPlot": True, "displayModeBar": False, "responsive": True}
+    config = CONFIG | {"staticPlot": True, "displayModeBar": False, "responsive": True}
     chart = figure.to_html(
         full_html=False,
         include_plotlyjs=False,

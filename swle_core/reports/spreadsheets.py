@@ -3,24 +3,28 @@
 import io
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from numbers import Real
 
 import pandas as pd
 
+from swle_core import views
+from swle_core.checks.extremes.check import group_hint
 from swle_core.common import words
-from swle_core.data.guess import identifier_columns
-from swle_core.diagnostics.influence import with_columns
+from swle_core.diagnostics.influence import move_table
+from swle_core.numerics.arrays import strips
 from swle_core.pricing.periods import priced_at
-from swle_core.pricing.rating import rating_table
-from swle_core.reports import exhibits, view_tables
 from swle_core.reports.contents import Contents
-from swle_core.reports.exhibits import Exhibit
-from swle_core.reports.tariff_exhibits import tariff_exhibits
 from swle_core.result.analysis import Analysis
-from swle_core.wording.findings.extremes import group_hint
+from swle_core.views.view import View, formatted
 
+MOVES_LEFT_OUT = (
+    "With so many claims and estimates, the moves of each are left out. The command "
+    "`swle fit --claims FILE` writes them all."
+)
 _SHEET_ROWS = 1_000_000
+_MOST_MOVES = 1_500_000  # claims × estimates. In a workbook, each takes some 200 bytes of memory.
+_CSV_CELLS = 400_000  # that are turned into text at once
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _NUMBER = re.compile(r"[-+]?[\d.,]+(?:[eE][-+]?\d+)?")
 
@@ -30,48 +34,61 @@ def _defused(cell: object) -> object:
     return f"'{cell}" if risky else cell
 
 
-def to_csv(table: pd.DataFrame) -> bytes:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+def to_csv(table: pd.DataFrame, *, continued: bool = False) -> bytes:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe.
+
+    A table that is `continued` from another has no header.
+    """
     safe = table.copy()
     for position, dtype in enumerate(table.dtypes):
         if not pd.api.types.is_numeric_dtype(dtype):
             safe.isetitem(position, table.iloc[:, position].astype(object).map(_defused))
     safe.columns = [_defused(name) for name in table.columns]
-    return str(safe.to_csv(index=False)).encode("utf-8-sig")
+    return str(safe.to_csv(index=False, header=not continued)).encode(
+        "utf-8" if continued else "utf-8-sig"
+    )
+
+
+def holds_moves(result: Analysis) -> bool:
+    """Can a file that is made in memory give each claim's move of each estimate?"""
+    return result.nobs * len(result.parameters) <= _MOST_MOVES
 
 
 def claims_csv(result: Analysis, delta: float, columns: Sequence[str] | None = None) -> bytes:
+    """`claims_csv_parts` as one download, with the moves if it `holds_moves`."""
+    return b"".join(claims_csv_parts(result, delta, columns, moves=holds_moves(result)))
+
+
+def claims_csv_parts(
+    result: Analysis, delta: float, columns: Sequence[str] | None = None, *, moves: bool = True
+) -> Iterator[bytes]:
     """Each claim's weight, influence and quantile residual, under the MLE and a robust fit.
 
     `columns` of the file come first: by default, those that seem to identify a claim.
     """
-    tables = [
-        result.influence(chosen).assign(residual=result.quantile_residuals(chosen))
-        for chosen in dict.fromkeys((1.0, delta))
-    ]
-    parts = [tables[0][["loss", "known as"]]]
-    for table, chosen in zip(tables, (1.0, delta), strict=False):
-        parts.append(
-            table.drop(columns=parts[0].columns).add_suffix(f", {words.fit_label(chosen)}")
-        )
-    table = pd.concat(parts, axis=1)
-    if when := priced_at(result.model.claims):
-        table = table.rename(columns={"loss": f"loss at {when}"})
-    return to_csv(_identified(result, table, columns).reset_index())
+    standard = views.claims.pulls(result, 1.0)
+    when, order = priced_at(result.model.claims), standard["place"].to_numpy()
+    known = standard[["loss", "known as"]].rename(
+        columns={"loss": f"loss at {when}"} if when else {}
+    )
+    by_place = {d: views.claims.pulls(result, d).sort_values("place") for d in (1.0, delta)}
+    for rows in strips(order.size, _CSV_CELLS // (len(result.parameters) + 10)):
+        places, parts = order[rows], [known.iloc[rows]]
+        for chosen, pulls in by_place.items():
+            own = [pulls.iloc[places][["weight", "pull"]]]
+            own += [move_table(result.diagnosis.severity(chosen), places)] if moves else []
+            residuals = result.diagnosis.quantile_residuals(chosen)[places]
+            table = pd.concat(own, axis=1).assign(residual=residuals)
+            parts.append(table.add_suffix(f", {words.fit_label(chosen)}"))
+        table = views.claims.identified(result, pd.concat(parts, axis=1), columns)
+        yield to_csv(table.reset_index(), continued=rows.start > 0)
 
 
 def review_csv(result: Analysis, columns: Sequence[str] | None = None) -> bytes:
     """The extreme claims, for the claims department."""
     table = result.extremes.table().round(2)
     table.insert(len(table.columns) - 1, "as a group", group_hint(result.review.extremes))
-    return to_csv(_identified(result, table, columns).reset_index())
-
-
-def _identified(
-    result: Analysis, table: pd.DataFrame, columns: Sequence[str] | None = None
-) -> pd.DataFrame:
-    names = identifier_columns(result.audit.source) if columns is None else columns
-    return with_columns(table, result.model.claims, names)
+    return to_csv(views.claims.identified(result, table, columns).reset_index())
 
 
 def workbook(contents: Contents) -> bytes:
@@ -86,16 +103,14 @@ def workbook(contents: Contents) -> bytes:
         )
         money = book.add_format({"num_format": "#,##0"})
         taken: set[str] = set()
-        for exhibit in _sheets(contents):
-            sheet = book.add_worksheet(_sheet_name(exhibit.title, taken))
-            table = exhibit.numbers.head(_SHEET_ROWS)
+        for view in _sheets(contents):
+            sheet = book.add_worksheet(_sheet_name(view.title, taken))
+            table = view.table.head(_SHEET_ROWS)
             table = table.reset_index(allow_duplicates=True) if table.index.names[0] else table
-            whole = len(exhibit.numbers) == len(table)
+            whole = len(view.table) == len(table)
             cut = "" if whole else f" Only the first {_SHEET_ROWS:,} rows fit."
-            sheet.write_string(0, 0, exhibit.title, title)
-            sheet.write_string(
-                1, 0, f"{exhibit.note}{cut} {contents.result.trend_note or ''}".strip()
-            )
+            sheet.write_string(0, 0, view.title, title)
+            sheet.write_string(1, 0, f"{view.note}{cut} {contents.result.trend_note or ''}".strip())
             sheet.set_column(0, 0, 36)
             sheet.set_column(1, len(table.columns), 17)
             sheet.freeze_panes(4, 1)
@@ -116,7 +131,7 @@ def workbook(contents: Contents) -> bytes:
     return buffer.getvalue()
 
 
-def _sheets(contents: Contents) -> Iterable[Exhibit]:
+def _sheets(contents: Contents) -> Iterable[View]:
     result = contents.result
     lines = [("Decision", result.decision.headline)]
     lines += [("Reason", sentence) for sentence in result.decision.reasons]
@@ -128,36 +143,37 @@ def _sheets(contents: Contents) -> Iterable[Exhibit]:
     lines += [("About the fit", sentence) for sentence in result.diagnosis.fit_warnings]
     lines += [("Notice", sentence) for sentence in result.diagnosis.data_warnings]
     rows = [*lines, ("Overall p-value", result.overall_p_value), *contents.provenance.items()]
-    yield exhibits.formatted("Summary", pd.DataFrame(rows, columns=["item", "finding"]), {})
-    yield exhibits.checks(result)
+    yield formatted("Summary", pd.DataFrame(rows, columns=["item", "finding"]), {})
+    yield views.overview.checks(result)
     for section in contents.sections.values():
         yield from section
     if result.model.family.positive_losses:
-        yield from tariff_exhibits(result, contents.quoted).values()
-        yield exhibits.formatted(
+        yield from views.tariff.tables(result, contents.quoted).values()
+        yield formatted(
             "Rating table",
-            rating_table(result.pricer(), contents.quoted),
+            views.tariff.rating_table(result, contents.quoted),
             {},
             "The whole tariff as one table.",
         )
     for name, part in (("Wald statistics", 0), ("Wald p-values", 1)):
-        yield exhibits.formatted(name, view_tables.wald_matrices(result, part), {})
+        yield formatted(name, views.diagnostics.wald_matrices(result, part), {})
     note = "Shifts from the MLE, in its standard errors."
-    yield exhibits.formatted("Parameter residuals", view_tables.residuals(result), {}, note)
+    yield formatted("Parameter residuals", views.diagnostics.residuals(result).table, {}, note)
     options = [(name, str(value)) for name, value in result.settings.changes().items()]
-    yield exhibits.formatted("Settings", pd.DataFrame(options, columns=["option", "value"]), {})
+    yield formatted("Settings", pd.DataFrame(options, columns=["option", "value"]), {})
     if contents.with_claims:
         if result.extremes.rows:
-            yield exhibits.formatted(
-                "Extreme claims", _identified(result, result.extremes.table()), {}
+            yield formatted(
+                "Extreme claims", views.claims.identified(result, result.extremes.table()), {}
             )
-        for delta in dict.fromkeys((1.0, contents.delta)):
-            yield exhibits.formatted(
-                f"Claims, {words.fit_label(delta)}",
-                _identified(result, result.influence(delta)),
-                {},
-            )
-        yield exhibits.formatted("Excluded rows", result.audit.excluded_rows(), {})
+        if holds_moves(result):
+            for delta in dict.fromkeys((1.0, contents.delta)):
+                table = views.claims.identified(result, result.influence(delta))
+                yield View(f"Claims, {words.fit_label(delta)}", table)
+        else:
+            table = views.claims.both_pulls(result, contents.delta).drop(columns="place")
+            yield View("Claims", views.claims.identified(result, table), note=MOVES_LEFT_OUT)
+        yield formatted("Excluded rows", result.audit.excluded_rows(), {})
 
 
 def _sheet_name(title: str, taken: set[str]) -> str:

@@ -2,28 +2,30 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
+from swle_core.checks.decision import Check
+from swle_core.checks.extremes.price import ExtremeCosts
+from swle_core.checks.remedy import Remedy
 from swle_core.common.plain import plain
 from swle_core.diagnostics.fit_checks import infinite_moments
 from swle_core.diagnostics.fit_set import FitSet
 from swle_core.diagnostics.wald import Residuals
 from swle_core.pricing.curve import curve_formula
-from swle_core.pricing.extremes import ExtremeCosts
 from swle_core.pricing.periods import priced_at
 from swle_core.pricing.settlement import Settlement
-from swle_core.wording.decision import Check
-from swle_core.wording.remedies import Remedy
-from swle_core.wording.summary import Told
+
+if TYPE_CHECKING:
+    from swle_core.result.analysis import Analysis
 
 
-def to_dict(found: Told) -> dict[str, Any]:
-    result, curve, verdict = found.review.diagnosis, found.curve, found.verdict
+def to_dict(result: "Analysis") -> dict[str, Any]:
+    curve, verdict = result.curve(), result.verdict
     grid, audit, cautions = result.grid, result.model.claims.audit, result.cautions
-    check = found.review.pricer.check
+    check = result.review.pricer.check
     segments, still_open = check.segments, result.model.claims.seen.still_open.any()
     tests = _tests(grid)
     tests["overall"] = {"p_value": result.overall_p_value, "caution": cautions.overall}
@@ -70,22 +72,24 @@ def to_dict(found: Told) -> dict[str, Any]:
             "drifting": verdict.drifting,
             "end": verdict.end,
             "rows": verdict.rows,
-            "remedies": _remedies(found.remedies),
+            "remedies": _remedies(result.remedies),
         },
         "decision": {
-            key: getattr(found.decision, key) for key in ("kind", "headline", "reasons", "ceiling")
+            key: getattr(result.decision, key) for key in ("kind", "headline", "reasons", "ceiling")
         },
-        "checks": {name: _check(one) for name, one in found.checks.items()},
-        "price": found.review.price().to_dict(),
-        "extremes": _extremes(found.review.extremes),
-        "settlement": _settlement(found.review.settlement) if result.settings.closed_date else None,
-        "assumptions": found.decision.assumptions,
+        "checks": {name: _check(one) for name, one in result.checks.items()},
+        "price": result.review.price().to_dict(),
+        "extremes": _extremes(result.review.extremes),
+        "settlement": _settlement(result.review.settlement)
+        if result.settings.closed_date
+        else None,
+        "assumptions": result.decision.assumptions,
         "layers": _records(check.layers),
         "segments": [
             {"factor": factor, "level": level} | row
             for (factor, level), row in zip(segments.index, _records(segments), strict=True)
         ],
-        "open_claims": found.review.open_claims["mean"].to_dict() if still_open else None,
+        "open_claims": result.review.open_claims["mean"].to_dict() if still_open else None,
         "warnings": result.warnings,
     }
     if scan := result.tail_scan:

@@ -1,20 +1,21 @@
 """The part of a result that deals with its extreme claims."""
 
 from collections.abc import Callable
-from typing import Generic, TypeVar
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from swle_core.checks.subject import Subject
+from swle_core.checks.context import CheckContext
+from swle_core.checks.extremes.review_list import review_list
 from swle_core.common.caching import cached_property
 from swle_core.common.errors import FitError
 from swle_core.diagnostics.diagnosis import Diagnosis
-from swle_core.pricing.review_list import review_list
 
-Result = TypeVar("Result")
+if TYPE_CHECKING:
+    from swle_core.result.analysis import Analysis
 
 
-class Extremes(Generic[Result]):
+class Extremes:
     """The claims that may be errors, and the figure with and without them.
 
     They are found under a plain family, whatever model is priced. Rule on them with the options
@@ -34,8 +35,8 @@ class Extremes(Generic[Result]):
     'ok'
     """
 
-    def __init__(self, subject: Subject, analyse: Callable[[Diagnosis], Result]) -> None:
-        self._costs, self._priced, self._analyse = subject.extremes, subject.pricer, analyse
+    def __init__(self, review: CheckContext, analyse: Callable[[Diagnosis], "Analysis"]) -> None:
+        self._costs, self._priced, self._analyse = review.extremes, review.pricer, analyse
         self.rows, self.unreviewed = self._costs.rows, self._costs.unreviewed
         self.price, self.cap = float(self._costs.price), float(self._costs.cap)
 
@@ -48,6 +49,11 @@ class Extremes(Generic[Result]):
         return float(self._costs.ordinary_price)
 
     @property
+    def if_errors(self) -> float:
+        """`ordinary_price`, with the cost of the claims that you have ruled to be real."""
+        return float(self._costs.if_errors)
+
+    @property
     def by_robust_fit(self) -> bool:
         """Does a plain family's robust fit reproduce what the ordinary claims cost?"""
         return self._costs.by_robust_fit
@@ -58,7 +64,7 @@ class Extremes(Generic[Result]):
         return self._costs.largest_share
 
     @cached_property
-    def ordinary(self) -> Result:
+    def ordinary(self) -> "Analysis":
         """The analysis of the ordinary model. `ordinary_price` is that of its fit at `delta`."""
         if self._costs.ordinary is None:
             raise FitError("No plain family has a robust fit to these claims.")

@@ -1,20 +1,18 @@
 """`analyze`, and the steps that it shares with the search."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, Unpack
 
 import pandas as pd
 
+from swle_core.common.errors import warn_of
 from swle_core.common.parallel import Progress
-from swle_core.data.claims import read_claims
-from swle_core.diagnostics.diagnosis import diagnose
-from swle_core.model.build import Model, build_model
-from swle_core.model.fits import Fit
-from swle_core.model.standard import fit_standard
+from swle_core.options.keywords import Keywords, lists_options
 from swle_core.options.settings import Settings
 from swle_core.result.analysis import Analysis
 
 
+@lists_options
 def analyze(
     claims: pd.DataFrame,
     loss: str | None = None,
@@ -24,7 +22,7 @@ def analyze(
     settings: Settings | None = None,
     jobs: int | None = None,
     progress: Progress | None = None,
-    **options: Any,
+    **options: Unpack[Keywords],
 ) -> Analysis:
     """Fit a loss model, test it, check it against the money, and decide whether to price with it.
 
@@ -51,7 +49,7 @@ def analyze(
     Returns
     -------
     An `Analysis`. Input that cannot be used raises `DataError`, and a model with no finite estimate
-    raises `FitError`.
+    raises `FitError`. Rows that are excluded, and robust fits that fail, raise a `SwleWarning`.
 
     >>> from swle_core import load_example
     >>> claims, _ = load_example("outliers")
@@ -59,17 +57,10 @@ def analyze(
     >>> result.verdict.kind
     'outliers'
     """
-    model = build_model(
-        read_claims(claims, chosen_settings(settings, loss, family, covariates, options))
-    )
-    result = complete(*fit_standard(model))
-    result.add_tests(jobs=jobs, progress=progress)
+    chosen = chosen_settings(settings, loss, family, covariates, options)
+    result = Analysis.of(claims, chosen, jobs, progress)
+    warn_of(result.diagnosis.urgent_warnings)
     return result
-
-
-def complete(model: Model, mle: Fit) -> Analysis:
-    """The rest of the analysis, given the standard fit."""
-    return Analysis(diagnose(model, mle))
 
 
 def chosen_settings(
@@ -77,7 +68,7 @@ def chosen_settings(
     loss: str | None,
     family: str | None,
     covariates: Sequence[str] | None,
-    options: dict[str, Any],
+    options: Mapping[str, Any],
 ) -> Settings:
     named = {"loss": loss, "family": family, "covariates": covariates}
     return Settings.of(settings, **options, **{k: v for k, v in named.items() if v is not None})

@@ -1,18 +1,17 @@
 """One model's standard fit and money check: all that a ranking needs of it."""
 
-import logging
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from swle_core.common.errors import SwleError
 from swle_core.common.words import amount, count, listing, percent
 from swle_core.data.claims import Claims
 from swle_core.diagnostics.patterns import MissingTerm, missing_terms
 from swle_core.diagnostics.quantile_residuals import quantile_residuals
+from swle_core.diagnostics.ranking import Criteria, why_no_fit
 from swle_core.distributions.base import just_above
 from swle_core.estimation.starts import Start
 from swle_core.model.severity import Severity
@@ -28,7 +27,6 @@ from swle_core.pricing.pricer import Pricer
 COLUMNS = ["passes", "layers_missed", "segments_missed", "holds_from", "holds_to", "parameters"]
 COLUMNS += ["log_likelihood", "aic", "bic", "problem"]
 _CURVE_POINTS, _CURVE_RISKS = 70, 400
-_LOG = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -37,9 +35,7 @@ class Candidate:
 
     settings: Settings
     problem: str | None = None
-    parameters: float = np.nan
-    log_likelihood: float = np.nan
-    bic: float = np.nan
+    criteria: Criteria = field(default_factory=Criteria)
     layers_missed: float = np.nan
     segments_missed: float = np.nan
     gap: float = np.inf  # the money by which its layers miss, as a share of their cost
@@ -54,8 +50,20 @@ class Candidate:
         return describe(self.settings)
 
     @property
+    def parameters(self) -> float:
+        return self.criteria.parameters
+
+    @property
+    def log_likelihood(self) -> float:
+        return self.criteria.log_likelihood
+
+    @property
     def aic(self) -> float:
-        return 2 * (self.parameters - self.log_likelihood)
+        return self.criteria.aic
+
+    @property
+    def bic(self) -> float:
+        return self.criteria.bic
 
     @property
     def passes(self) -> bool:
@@ -129,27 +137,16 @@ def try_model(claims: Claims, settings: Settings, near: Start | None = None) -> 
                 )
             return assess(Pricer(severity))
     except Exception as error:
-        return failed(settings, error)
-
-
-def failed(settings: Settings, error: Exception) -> Candidate:
-    """A candidate with no fit. Even a fault in one family's code must not end the search."""
-    if isinstance(error, SwleError):
-        return Candidate(settings, str(error))
-    _LOG.error("The %s family raised an error.", settings.family, exc_info=error)
-    return Candidate(settings, f"Its code raised {type(error).__name__}: {error}")
+        return Candidate(settings, why_no_fit(settings.family, error))
 
 
 def assess(pricer: Pricer) -> Candidate:
     severity, claims, layers = pricer.severity, pricer.claims, pricer.check.layers
-    log_likelihood = float(severity.log_likelihoods().sum())
     missed, segments = layers[layers["miss"]], pricer.check.segments
     return Candidate(
         severity.model.settings,
         _problem(pricer.check),
-        severity.size,
-        log_likelihood,
-        float(np.log(len(claims)) * severity.size - 2 * log_likelihood),
+        Criteria.of(severity),
         len(missed),
         int(segments["miss"].sum()),
         float((missed["actual"] - missed["expected"]).abs().sum() / (layers["actual"].sum() or 1)),

@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from swle_core.common.errors import SwleError
-from swle_core.common.words import amount, percent
+from swle_core.common.errors import SwleError, warn_of
 from swle_core.data.claims import read_claims
 from swle_core.diagnostics.diagnosis import Diagnosis
 from swle_core.families import FAMILIES, LOSS_FAMILIES
@@ -17,7 +16,6 @@ from swle_core.options.declarations import options_on
 from swle_core.options.option import Topic
 from swle_core.options.settings import Settings
 from swle_core.result.analysis import Analysis
-from swle_core.result.fitting import analyze
 from swle_core.search.candidates import Candidate, describe, model_options, try_model
 
 COLUMNS = ["verdict", "p_value", "parameters", "claims", "aic", "bic", "limited_mean"]
@@ -38,8 +36,7 @@ def _figures(result: Analysis) -> Figures:
     }
 
 
-def _family_row(claims: pd.DataFrame, settings: Settings, limit: float) -> Figures:
-    result = analyze(claims, settings=settings)
+def _family_row(result: Analysis, limit: float) -> Figures:
     actual, expected = result.balance().actual.sum(), result.balance().expected.sum()
     return _figures(result) | {
         "limited_mean": result.limited_mean(limit),
@@ -99,12 +96,16 @@ def compare_families(claims: pd.DataFrame, settings: Settings, limit: float) -> 
     'consistent'
     """
     rows: dict[str, Figures] = {}
+    excluded: list[str] = []
     for name in (name for name in LOSS_FAMILIES if not settings.counts or FAMILIES[name].averages):
         own = settings.revised(family=name, tail_scan=False, bootstrap=0)
         try:
-            rows[describe(own)] = _family_row(claims, own, limit)
+            result = Analysis.of(claims, own)
+            rows[describe(own)] = _family_row(result, limit)
+            excluded = [exclusion.notice for exclusion in result.audit.lost]
         except SwleError as error:
             rows[describe(own)] = {"verdict": "no fit", "problem": str(error)}
+    warn_of(excluded)
     rows.update([ordinary_row(claims, settings, limit)])
     return pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="model"), COLUMNS)
 
@@ -130,30 +131,3 @@ def try_beside(result: Analysis, other: Settings) -> Candidate:
             settings, "It can use other rows than the current model, so the two do not compare."
         )
     return try_model(claims, claims.settings)
-
-
-def lead_sentence(table: pd.DataFrame, current: str) -> str:
-    best, own = table.iloc[0], table.loc[current]
-    state = "passes the money check" if own["passes"] else "misses the money check"
-    if len(table) == 1:
-        return f"The current model {state}. Find a model, or pin this one and try another."
-    if best.name == current:
-        return f"The current model, {current}, ranks first of {len(table)} and {state}."
-    return (
-        f"{best.name} ranks first, and {'passes' if best['passes'] else 'misses'} the money check. "
-        f"The current model {state}, and its BIC is {abs(own['bic'] - best['bic']):,.1f} "
-        f"{'higher' if own['bic'] > best['bic'] else 'lower'}."
-    )
-
-
-def ordinary_sentence(claims: pd.DataFrame, result: Analysis) -> str:
-    name, figures = ordinary_row(claims, result.settings, np.inf)
-    if "problem" in figures:
-        return str(figures["problem"])
-    return (
-        f"{name} takes the recorded losses as they stand, and puts the mean loss at "
-        f"{amount(figures['mean'])}. On this same cover, the claims cost "
-        f"{percent(figures['actual_to_expected'], 1)} of what its means expect. Allowing for what "
-        "the deductibles and limits cut off, the current model's mean ground-up loss is "
-        f"{amount(result.limited_mean(np.inf))}."
-    )

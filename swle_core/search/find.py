@@ -2,21 +2,24 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Unpack
 
 import pandas as pd
 
+from swle_core.checks.decision import check_accepted
+from swle_core.common.errors import warn_of
 from swle_core.common.parallel import Progress
 from swle_core.common.words import agree, amount, count
 from swle_core.data.claims import read_claims
 from swle_core.data.screening import check_losses
 from swle_core.families import FAMILIES, LOSS_FAMILIES
+from swle_core.options.keywords import Keywords, lists_options
 from swle_core.options.settings import Settings
+from swle_core.result import notebook
 from swle_core.result.analysis import Analysis
 from swle_core.result.fitting import chosen_settings
 from swle_core.search.candidates import Candidate, ranking
 from swle_core.search.trial import Trial, Watch
-from swle_core.wording import notebook
 
 
 @dataclass(frozen=True, repr=False)
@@ -64,6 +67,7 @@ class Search:
         return f"<Search: {self.text}>"
 
 
+@lists_options
 def find_model(
     claims: pd.DataFrame,
     loss: str | None = None,
@@ -74,7 +78,7 @@ def find_model(
     jobs: int | None = None,
     progress: Progress | None = None,
     watch: Watch | None = None,
-    **options: Any,
+    **options: Unpack[Keywords],
 ) -> Search:
     """Try the families, tails and missing terms on these claims, and analyse the best model.
 
@@ -103,6 +107,7 @@ def find_model(
     (True, True)
     """
     given = chosen_settings(settings, loss, family, covariates, options)
+    check_accepted(given)
     first = next(name for name in LOSS_FAMILIES if not given.counts or FAMILIES[name].averages)
     plain = given.revised(
         family=first,
@@ -118,7 +123,8 @@ def find_model(
     trial = Trial(audited, jobs, progress, watch)
     trial.explore(given.pareto_tail)
     best = trial.analyse_winner()
-    best.add_tests(jobs=jobs)
+    best.diagnosis.add_tests(jobs, None, {})
     ranked = trial.ranked
     best.follow_search(ranking(ranked), trial.rivals())
+    warn_of(best.diagnosis.urgent_warnings)
     return Search(best, tuple(replace(candidate, start=None) for candidate in ranked))

@@ -13,33 +13,30 @@ from typing import Any
 
 import numpy as np
 
-from swle_core.checks.fit import weigh_terms
+from swle_core.checks.fit.misses import weigh_terms
 from swle_core.common.errors import FitError
 from swle_core.common.parallel import Progress, run_tasks
-from swle_core.common.thresholds import AS_GOOD, AS_GOOD_BY_AIC
 from swle_core.data.claims import Claims
 from swle_core.data.groups import COVER
 from swle_core.data.screening import flat_candidates
 from swle_core.data.trend import restated
+from swle_core.diagnostics.diagnosis import diagnose
 from swle_core.diagnostics.patterns import MissingTerm
+from swle_core.diagnostics.ranking import CLAIMS_PER_PARAMETER, can_take, families_for, why_no_fit
 from swle_core.diagnostics.tail_threshold import as_base_risks, can_go_by_risk, round_threshold
 from swle_core.estimation.starts import Start
-from swle_core.families import FAMILIES, LOSS_FAMILIES, Family
-from swle_core.model.build import Model, build_model
-from swle_core.model.fits import Fit
 from swle_core.model.severity import Severity
-from swle_core.model.standard import fit_standard
+from swle_core.model.standard import refit
 from swle_core.options.settings import Settings
 from swle_core.pricing.pricer import Pricer
 from swle_core.result.analysis import Analysis
-from swle_core.result.fitting import complete
-from swle_core.search.candidates import Candidate, assess, failed, model_key, try_model
-from swle_core.wording.findings.fit import term_effect
+from swle_core.search.candidates import Candidate, assess, model_key, try_model
 
 Watch = Callable[[Candidate], None]  # is told of the best so far
 _Task = tuple[Settings, Start | None]
 
-_CLAIMS_PER_PARAMETER = 30  # of the curve, for any with more than two
+AS_GOOD = 10.0  # in BIC; a wider gap is usually read as decisive
+AS_GOOD_BY_AIC = 4.0  # what two parameters cost that add nothing
 _FOR_A_TAIL, _IN_A_TAIL = 1_000, 40  # claims in the book, and above the threshold
 _MOST_UNDER_A_TAIL = 4  # parameters of a curve that is also tried with a tail
 _USUAL_TAIL, _OTHER_TAILS = 0.05, (0.2, 0.1, 0.05, 0.01)  # shares of the claims above the threshold
@@ -106,15 +103,9 @@ class Trial:
         return simple and best.passes and not any(c.bic < best.bic for c in self._tried.values())
 
     def _curves(self) -> Iterator[Settings]:
-        for name in LOSS_FAMILIES:
-            family = FAMILIES[name]
-            if self._supports(family) and (family.takes_dispersion or not self._base.dispersion):
-                yield Settings.of(self._base, family=name, components=family.components)
-
-    def _supports(self, family: Family) -> bool:
-        if self._base.counts and not family.averages:
-            return False
-        return family.size == 2 or len(self._claims) >= _CLAIMS_PER_PARAMETER * family.size
+        for family in families_for(self._claims):
+            if family.takes_dispersion or not self._base.dispersion:
+                yield Settings.of(self._base, family=family.name, components=family.components)
 
     def _grow_mixtures(self, behind: float) -> None:
         """Add components while each pays its way, and the mixture is not too far behind."""
@@ -126,7 +117,9 @@ class Trial:
                     if last.curve is not None
                     else 0
                 )
-                if not (last.bic <= best + behind and self._supports(family.sized(components))):
+                if not (
+                    last.bic <= best + behind and can_take(self._claims, family.sized(components))
+                ):
                     break
                 self._run([larger := replace(settings, components=components)], later=5)
                 last, before = self._tried[model_key(larger)], last
@@ -180,7 +173,7 @@ class Trial:
     def _add_terms(self, leaders: int) -> None:
         """At first the dispersion is tried whether or not the residuals ask for it."""
         first, spread = True, self._asked or self._base.covariates
-        affordable = len(self._claims) >= _CLAIMS_PER_PARAMETER * (2 + 2 * len(spread))
+        affordable = len(self._claims) >= CLAIMS_PER_PARAMETER * (2 + 2 * len(spread))
         for _ in range(2 * _ROUNDS):
             found: list[_Task] = []
             for leader in self._leaders(leaders):
@@ -210,15 +203,11 @@ class Trial:
             if self._progress:
                 self._progress(len(self._tried), total)
 
-    def _fit(self, settings: Settings, near: Start | None) -> tuple[Model, Fit]:
-        return fit_standard(build_model(self._audited.under(settings)), near)
+    def _fit(self, settings: Settings, near: Start | None) -> Severity:
+        return refit(self._audited.under(settings), near)
 
     def rivals(self) -> list[Pricer]:
-        """The models that pass, and that the claims cannot tell from the winner.
-
-        BIC alone would rule out a heavier tail for its extra parameters, although the claims say
-        nothing against it. So a model counts if it is close by either BIC or AIC.
-        """
+        """The models that pass, and that the claims cannot tell from the winner."""
         best, *others = self.ranked
         close = [
             other
@@ -226,10 +215,10 @@ class Trial:
             if other.passes
             and other.log_likelihood != best.log_likelihood
             and other.settings.covariates == best.settings.covariates
-            and (other.bic <= best.bic + AS_GOOD or other.aic <= best.aic + AS_GOOD_BY_AIC)
+            and other.criteria.close_to([best.criteria], bic=AS_GOOD, aic=AS_GOOD_BY_AIC)
         ]
         fits = (self._fit(replace(c.settings, deltas=(1,)), c.start) for c in close[:_RIVALS])
-        return [Pricer(Severity(*fit)) for fit in fits]
+        return [Pricer(fit) for fit in fits]
 
     def analyse_winner(self) -> Analysis:
         """The full analysis of the best candidate that stands up to one.
@@ -245,7 +234,9 @@ class Trial:
             try:
                 instead = self._examine(leader)
             except Exception as error:
-                self._tried[key] = failed(leader.settings, error)
+                self._tried[key] = Candidate(
+                    leader.settings, why_no_fit(leader.settings.family, error)
+                )
             else:
                 self._run(instead)
         raise FitError(f"No model could be fitted. {leader.name}: {leader.problem}")
@@ -254,12 +245,12 @@ class Trial:
         """Analyse it afresh, as its settings file would be. Returns any models to try instead."""
         key, may_give_way = model_key(leader.settings), leader.passes and self._set_aside < _ROUNDS
         if may_give_way and leader.missing:  # which may spare the full analysis
-            quick = Pricer(Severity(*self._fit(leader.settings, leader.start)))
+            quick = Pricer(self._fit(leader.settings, leader.start))
             if self._gives_way(leader, quick, leader.missing):
                 return _with_terms(leader, leader.missing)
-        self._analysed[key] = result = complete(*self._fit(leader.settings, None))
+        self._analysed[key] = result = Analysis(diagnose(self._fit(leader.settings, None)))
         self._tried[key] = assess(result.pricer())
-        terms = result.verdict.missing  # the robust fit may show a further one
+        terms = result.diagnosis.missing_terms  # the robust fit may show a further one
         if (
             may_give_way
             and self._tried[key].passes
@@ -272,7 +263,7 @@ class Trial:
         """Set it aside if it lacks a term that moves a price."""
         lacking = next((found for found in weigh_terms(pricer, terms) if found.unsettled), None)
         if lacking is not None:
-            self._tried[model_key(leader.settings)] = replace(leader, problem=term_effect(lacking))
+            self._tried[model_key(leader.settings)] = replace(leader, problem=lacking.sentence)
             self._set_aside += 1
         return lacking is not None
 

@@ -77,7 +77,7 @@ def dragged_claim(delta: float) -> pd.DataFrame:
     clean = analyze(pd.DataFrame({"loss": losses}), "loss", "gamma", deltas=(delta,))
     weight = clean.fit(delta).weight
     assert weight is not None
-    hyperparameters = [(clean.model.scale.tau_to_user(weight.tau)[0], 1.0)]
+    hyperparameters = [(float(clean.model.scale.tau_to_user(weight.tau)[0]), 1.0)]
     rows = []
     for position in DRAG_POSITIONS:
         claims = pd.DataFrame({"loss": np.append(losses, position)})

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import re
+import warnings
 import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -13,7 +14,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from swle_core.common.errors import DataError, FitError
+from swle_core.common.errors import DataError, FitError, SwleWarning
 from swle_core.common.parallel import Progress, run_tasks
 from swle_core.studies.trials import Record
 
@@ -79,7 +80,8 @@ def _run_batch(
     for number in numbers:
         rng = np.random.default_rng([seed, zlib.crc32(cell.key.encode()), number])
         try:
-            batch[number] = cell.trial(rng, *cell.arguments)
+            with warnings.catch_warnings(action="ignore", category=SwleWarning):
+                batch[number] = cell.trial(rng, *cell.arguments)
         except FitError:
             batch[number] = {}
     return place, batch

@@ -8,8 +8,7 @@ import numpy as np
 from swle_core.common.thresholds import LEVEL, Z95
 from swle_core.data.claims import read_claims
 from swle_core.diagnostics.overall import overall_p_value
-from swle_core.model.build import build_model
-from swle_core.model.standard import fit_standard
+from swle_core.model.standard import refit
 from swle_core.options.settings import Settings
 from swle_core.result.analysis import Analysis
 from swle_core.result.fitting import analyze
@@ -70,7 +69,7 @@ def pairs(rng: np.random.Generator, portfolio: Portfolio) -> Record:
 def overall(rng: np.random.Generator, portfolio: Portfolio) -> Record:
     """The overall test alone, when the model is true."""
     claims = read_claims(portfolio.draw(rng), Settings.of(**portfolio.mapping))
-    return {"overall test rejects": _rejects(overall_p_value(*fit_standard(build_model(claims))))}
+    return {"overall test rejects": _rejects(overall_p_value(refit(claims)))}
 
 
 def level(rng: np.random.Generator, portfolio: Portfolio, option: str) -> Record:

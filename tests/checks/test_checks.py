@@ -102,7 +102,7 @@ def test_an_accepted_question_becomes_an_assumption_and_moves_no_figure():
     assert (asked.decision.kind, accepted.decision.kind) == ("qualified", "ready")
     assert mentions(accepted.decision.assumptions, asked.checks["mature"].headline, "accepted")
     assert accepted.recommended_price().equals(asked.recommended_price())
-    with pytest.raises(swle.DataError, match="accepted must be a list of some of 'excluded'"):
+    with pytest.raises(swle.DataError, match=r"accepted must be a list of some of .*'excluded'"):
         analyse(BOOK, accepted=["fit"])
 
 

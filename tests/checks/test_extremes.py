@@ -12,15 +12,15 @@ from scipy import stats
 
 import swle_core as swle
 from support import CASES, ideal_losses, mentions, numbers_in
+from swle_core.checks.extremes.apart import heavier_group
+from swle_core.checks.extremes.ends import End
 from swle_core.data.claims import read_claims
-from swle_core.diagnostics.apart import heavier_group
-from swle_core.diagnostics.outliers import End
 from swle_core.reports import spreadsheets
 from swle_core.reports.contents import Contents
 from swle_core.reports.document import html_report
 from swle_core.studies import run_study
 from swle_core.studies.keying import keyed_book
-from swle_core.wording.decision import next_step
+from swle_core.studies.stories import story_claims
 
 FILE = swle.read_table(CASES / "keyed_in_cents.csv")
 CENTS, WRONG = FILE.drop(columns="in_cents"), FILE["in_cents"] == 1
@@ -50,7 +50,7 @@ def test_the_errors_are_named_whatever_is_priced(options):
     assert named_share(result) > 0.8
     assert found.ordinary_price == approx(CLEAN.clip(upper=found.cap).mean(), rel=0.06)
     assert found.largest_share == approx(FILE["loss"].nlargest(20).sum() / FILE["loss"].sum())
-    assert "Review the extreme claims" in next_step(result.review)
+    assert "Review the extreme claims" in result.decision.next_step
 
 
 def test_they_survive_the_search_and_its_settings_file(searched):
@@ -162,7 +162,7 @@ def test_each_ruling_moves_the_price_as_it_should(searched):
     partly = swle.analyze(CENTS, settings=searched.settings, real_rows=found.rows[:2])
     assert partly.extremes.unreviewed == found.rows[2:]
     kept = 2 * (found.cap - CLEAN.mean()) / 2000
-    assert partly.review.extremes.if_errors == approx(found.ordinary_price + kept, rel=1e-3)
+    assert partly.extremes.if_errors == approx(found.ordinary_price + kept, rel=1e-3)
 
     right = FILE["loss"].mask(WRONG, FILE["loss"] / 100)
     fixed = swle.analyze(CENTS, settings=plain, corrections=right[WRONG].set_axis(ROW[WRONG]))
@@ -268,3 +268,15 @@ def test_a_robust_fit_that_misjudges_the_tail_names_no_large_claim(sample):
     large = book.index[book["loss"] > book["loss"].median()]
     assert not large.isin(result.extremes.rows).any()
     assert result.checks["extremes"].status == "ok"
+
+
+@pytest.mark.parametrize("family", ["lognormal", "gamma"])
+@pytest.mark.parametrize("seed", range(3))
+def test_the_verdict_the_check_and_the_table_share_one_list_and_one_price(family, seed):
+    book = story_claims(np.random.default_rng(seed), family, "1% of claims × 20 to 100", 1_000)
+    result = swle.analyze(book, "loss", family, ["x"])
+    found, table = result.extremes, result.extreme_claims()
+    assert (result.verdict.kind, sorted(result.verdict.rows)) == ("outliers", sorted(found.rows))
+    assert f"{len(found.rows)} extreme claims" in result.checks["extremes"].headline
+    assert table["claims"].tolist() == [1_000, 1_000 - len(found.rows)]
+    assert table["expected"].tolist() == [found.price, found.ordinary_price]

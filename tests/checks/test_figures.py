@@ -12,8 +12,8 @@ from swle_core.charts import prices
 from swle_core.charts.layer_bars import layer_bars
 from swle_core.pricing.rating import score_risks
 from swle_core.pricing.recommended import cost_above_ceiling
+from swle_core.result.sentences import figure_label, price_sentences
 from swle_core.studies import run_study
-from swle_core.wording.prices import figure_label, price_sentences
 
 
 def analyse(claims, **options):

@@ -9,6 +9,8 @@ from pytest import approx
 
 import swle_core as swle
 from support import CASES, mentions, portfolio, shared
+from swle_core.checks.complete.threshold import cliff
+from swle_core.data.claims import read_claims
 from swle_core.data.guess import guess_mapping
 
 
@@ -43,10 +45,7 @@ def test_a_cliff_is_asked_about_and_a_smooth_start_is_not():
     assert after.settings.deductible == 1_000
     for family in ("lognormal", "gamma", "inverse_gamma", "inverse_gaussian"):
         for size in (120, 3_000):
-            assert (
-                swle.analyze(portfolio(family, size), "loss", deltas=[1]).review.suspicions.cliff()
-                is None
-            )
+            assert cliff(read_claims(portfolio(family, size), swle.Settings("loss"))) is None
 
 
 @pytest.mark.parametrize(
@@ -97,8 +96,8 @@ def test_a_question_that_moves_no_money_is_not_asked():
 def test_rightly_mapped_books_are_asked_none_of_this():
     for name, options in json.loads(shared("data/books.json").read_text()).items():
         result = swle.analyze(swle.read_table(shared(f"data/{name}")), deltas=[1], **options)
-        findings = result.review.records["complete"].findings
-        assert {found.question for found in findings if found.unsettled} <= {"excluded"}, name
+        findings = result.review.findings["complete"]
+        assert {found.question.name for found in findings if found.unsettled} <= {"excluded"}, name
 
 
 def test_likely_factors_are_ranked_and_late_ones_marked():

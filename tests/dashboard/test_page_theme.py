@@ -5,7 +5,7 @@ import json
 import numpy as np
 
 from swle_core.charts import style
-from swle_core.charts.page_theme import themed
+from swle_core.views.page_theme import themed
 
 
 def chart(heights, **layout):

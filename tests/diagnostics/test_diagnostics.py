@@ -13,7 +13,7 @@ from swle_core.diagnostics.quantile_residuals import qq_points
 from swle_core.diagnostics.wald import simes, wald
 from swle_core.estimation.solver import solve
 from swle_core.studies.portfolios import Portfolio
-from swle_core.wording.verdict import disagreement
+from swle_core.views.diagnostics import disagreement
 
 REGRESSION = {"loss": "loss", "covariates": ["x", "group"]}
 COVER = {"deductible": "deductible", "limit": "limit"}

@@ -86,11 +86,11 @@ def test_large_outliers_are_offered_a_tail_and_no_loading():
     assert mended.layer_cost(50_000, 50_000)["estimate"] == approx(
         (claims["loss"] - 50_000).clip(0, 50_000).mean(), rel=0.4
     )
-    ordinary, table = claims["loss"].drop(list(result.verdict.rows)), result.extreme_claims()
-    assert table["actual"].tolist() == approx([claims["loss"].mean(), ordinary.mean()])
-    assert table.loc["without", "expected"] == approx(
-        result.limited_mean(np.inf, result.verdict.delta)
-    )
+    table, found = result.extreme_claims(), result.extremes
+    capped = claims["loss"].clip(upper=found.cap)
+    assert table["actual"].tolist() == approx([capped.mean(), capped.drop(list(found.rows)).mean()])
+    assert table["expected"].tolist() == [found.price, found.ordinary_price]
+    assert found.ordinary_price == approx(ideal_losses(10_000)["loss"].mean(), rel=0.02)
     assert "loading" not in result.summary()
 
 

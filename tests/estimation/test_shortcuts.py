@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
-from scipy import integrate, stats
+from scipy import integrate
 
 import swle_core as swle
 from support import fitted_laws, ideal_losses, portfolio
@@ -118,12 +118,6 @@ def test_residuals_are_summed_alike_with_and_without_merged_cells(claims):
     expected = frame.groupby(["c", "a"])["r"].agg(["size", "sum"]).to_numpy()
     found = np.transpose(table.totals("c", "a"))
     assert found[found[:, 0] > 0] == approx(expected)
-
-
-def test_a_large_book_is_asked_about_rival_families_first():
-    verdict = swle.analyze(ideal_losses(25_000, stats.logistic(scale=0.6)), "loss").verdict
-    assert verdict.kind == "misspecified"
-    assert "the Log-logistic family fits the ordinary claims better" in verdict.text
 
 
 def test_a_book_taken_in_blocks_gives_the_same_result(monkeypatch):

@@ -19,7 +19,7 @@ from support import (
     portfolio,
     true_predictor,
 )
-from swle_core.reports import price_exhibits
+from swle_core import views
 from swle_core.search.comparison import ordinary_analysis
 
 OPTIONS = {
@@ -252,7 +252,7 @@ def test_an_infinite_mean_still_has_observed_relativities():
     claims = pd.DataFrame({"loss": [*losses, *(2 * losses)], "group": np.repeat(["A", "B"], 1500)})
     result = swle.analyze(claims, "loss", "loglogistic", ["group"], deltas=[1])
     found = result.relativities()
-    assert "observed losses are capped" in price_exhibits.relativities(result, 1.0).note
+    assert "observed losses are capped" in views.prices.relativities(result, 1.0).note
     assert found["basis"].tolist() == ["geometric mean"] * 2
     assert found["observed"].tolist() == approx([1, 2], rel=0.05)
 
@@ -263,6 +263,6 @@ def test_observed_losses_are_not_capped_for_a_robust_fits_infinite_mean():
     result = swle.analyze(claims, "loss", "loglogistic", ["group"], deltas=[0.5])
     bases = [result.relativities(delta)["basis"].iloc[0] for delta in (1, 0.5)]
     assert bases == ["mean", "geometric mean of ordinary claims"]
-    note = price_exhibits.relativities(result, 0.5).note
+    note = views.prices.relativities(result, 0.5).note
     assert "geometric means are compared" in note
     assert "capped" not in note

@@ -11,10 +11,10 @@ from scipy import stats
 
 import swle_core as swle
 from support import shared
+from swle_core import views
 from swle_core.options.terms import Terms
 from swle_core.reports.contents import Contents
 from swle_core.reports.spreadsheets import workbook
-from swle_core.reports.tariff_exhibits import tariff_exhibits
 
 LIMITS = [500, 2_000, 10_000, 50_000]
 
@@ -80,7 +80,7 @@ def test_the_example_is_in_the_class_of_the_cover_that_it_is_quoted(caps, of_cla
         claims, "loss", deductible="d", limit="u", limit_caps=caps, deltas=[1], **rated
     )
     terms = Terms((10_000, 50_000, 900_000), 10_000, (50, 250), 5_000, 5_000)
-    example = tariff_exhibits(result, terms)["example"]
+    example = views.tariff.tables(result, terms)["example"]
     assert "d = 250" in example.note
     assert f"u = {of_class}" in example.note
     assert example.text.index[-3].startswith("Limit factor for 50,000")

@@ -8,12 +8,11 @@ from scipy import stats
 
 import swle_core as swle
 from support import ideal_losses, mentions, numbers_in, portfolio
+from swle_core import views
 from swle_core.options.terms import Terms
 from swle_core.pricing.rating import rating_table, score_risks
-from swle_core.reports import price_exhibits, spreadsheets
-from swle_core.wording import decision
-from swle_core.wording.decision import next_step
-from swle_core.wording.prices import few_carry_the_weight, limitations, price_sentences
+from swle_core.reports import spreadsheets
+from swle_core.result.sentences import few_carry_the_weight, limitations, price_sentences
 
 TERMS = Terms((2000, 50_000), 2000, (250,), 2000, 3000)
 
@@ -37,8 +36,8 @@ def test_a_sound_model():
     assert numbers_in(second) == approx(
         [result.layer_cost(ceiling, np.inf)["estimate"], ceiling], rel=1e-3
     )
-    assert next_step(result.review) == "Price with this model."
-    assert decision.tests_explained(result.review).startswith("The overall test gives p = ")
+    assert result.decision.next_step == "Price with this model."
+    assert views.diagnostics.tests_explained(result).startswith("The overall test gives p = ")
     assert len(limitations(result.review)) == 1
     assert few_carry_the_weight(result.pricer()) is None
 
@@ -61,10 +60,10 @@ def test_a_model_that_misses_is_not_adopted():
     result = fit(ideal_losses(5000), "gamma")
     assert price_sentences(result.review)[0].startswith("Not ready to price")
     assert result.checks["fit"].evidence == result.decision.reasons
-    assert next_step(result.review).startswith("Find a model")
-    assert decision.tests_explained(result.review) == "The overall test gives p < 0.001."
+    assert result.decision.next_step.startswith("Find a model")
+    assert views.diagnostics.tests_explained(result) == "The overall test gives p < 0.001."
     better = fit(ideal_losses(5000))
-    changes = decision.changes(result.review, better.review)
+    changes = views.overview.changes(result, better)
     assert changes[:2] == ["Decision: Not ready → Ready", "Verdict: Misspecified → Consistent"]
     assert numbers_in(changes[2] + changes[3]) == approx(
         [
@@ -75,20 +74,20 @@ def test_a_model_that_misses_is_not_adopted():
         ],
         abs=0.5,
     )
-    assert decision.changes(better.review, better.review)[0] == "Decision: Ready, as now"
+    assert views.overview.changes(better, better)[0] == "Decision: Ready, as now"
 
 
 def test_a_rejected_model_that_is_usable_is_explained():
     result = fit(ideal_losses(5000), "loglogistic", tolerance=0.9)
     assert result.checks["fit"].detail.startswith("Up to ")
     assert "too small to show" in result.checks["fit"].detail
-    assert "not that it matters" in decision.tests_explained(result.review)
-    assert next_step(result.review) == "Price with this model."
+    assert "not that it matters" in views.diagnostics.tests_explained(result)
+    assert result.decision.next_step == "Price with this model."
 
 
 def test_an_untested_model():
     result = fit(ideal_losses(500), deltas=[1])
-    assert next_step(result.review).startswith("Add values of δ")
+    assert result.decision.next_step.startswith("Add values of δ")
 
 
 def test_a_meta_test_that_seems_to_contradict_the_overall_one_is_explained():
@@ -97,7 +96,7 @@ def test_a_meta_test_that_seems_to_contradict_the_overall_one_is_explained():
         for seed in range(40)
     )
     result = next(r for r in samples if r.meta_test.p_value < 0.05 < r.overall_p_value)
-    assert "no contradiction" in decision.tests_explained(result.review)
+    assert "no contradiction" in views.diagnostics.tests_explained(result)
 
 
 def test_a_heavy_tail_is_capped_and_its_excess_priced_apart():
@@ -124,9 +123,9 @@ def test_a_few_claims_may_carry_the_weight():
 
 def test_extrapolation_is_marked_in_text_and_in_numbers():
     result = fit(ideal_losses(2000))
-    means = price_exhibits.price_list(result, 0.1, TERMS)["means"]
+    means = views.prices.price_list(result, 0.1, TERMS)["means"]
     assert [cell.endswith("†") for cell in means.text["MLE"]] == [False, True, True]
-    assert means.numbers["extrapolation"].tolist() == ["no", "yes", "yes"]
+    assert means.table["extrapolation"].tolist() == ["no", "yes", "yes"]
     assert list(means.text) == ["MLE", "observed", "δ = 0.1, ordinary claims"]
     assert f"ceiling of {result.decision.ceiling:,.0f}" in means.note
 

@@ -8,8 +8,8 @@ import pytest
 import swle_core as swle
 from support import CASES, portfolio
 from swle_core.common import words
-from swle_core.reports.one_screen import OneScreen
-from swle_core.wording.first_page import first_page
+from swle_core.reports.one_screen import whole_screen
+from swle_core.views.overview import first_page
 
 
 @pytest.mark.parametrize(
@@ -40,13 +40,13 @@ def test_the_currency(header, row, options, lead):
     rows = (row.format(round(loss)) for loss in portfolio(n=100)["loss"])
     table = swle.read_table("\n".join([header, *rows]).encode(), separator=";")
     result = swle.analyze(table, table.columns[0], deltas=[1], **options)
-    assert re.fullmatch(rf"{lead}[\d,]+", first_page(result.review).figure)
+    assert re.fullmatch(rf"{lead}[\d,]+", first_page(result).figure)
 
 
 def test_one_cap_serves_the_figure_the_checks_and_the_chart():
     table = swle.read_table(CASES / "keyed_in_cents.csv")
     result = swle.analyze(table, "loss", cap=50_000)
-    page, price = first_page(result.review), result.recommended_price(50_000)["estimate"]
+    page, price = first_page(result), result.recommended_price(50_000)["estimate"]
     assert "losses up to 50,000" in page.basis
     assert f"not {page.figure}" in page.question
     assert result.figure_by_delta()["estimate"].iloc[0] == result.extremes.price == price
@@ -58,8 +58,8 @@ def test_it_is_short_and_free_of_jargon():
     result = swle.analyze(
         swle.read_table(CASES / "accident_date.csv"), "loss", date="date", trend="fit"
     )
-    assert re.search(r"claims · \d{4} to \d{4}", first_page(result.review).book)
-    assert re.match(r"In \d{4} money", first_page(result.review).basis)
-    shown = re.sub(r"(?s)<(style|script)>.*?</\1>|<[^>]*>", " ", OneScreen(result, "a.csv").whole())
+    assert re.search(r"claims · \d{4} to \d{4}", first_page(result).book)
+    assert re.match(r"In \d{4} money", first_page(result).basis)
+    shown = re.sub(r"(?s)<(style|script)>.*?</\1>|<[^>]*>", " ", whole_screen(result, "a.csv"))
     assert len(re.findall(r"[A-Za-z]{2,}", shown)) < 120
     assert not re.search("MLE|misspecified|residual", shown)

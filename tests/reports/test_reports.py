@@ -103,7 +103,7 @@ def test_chart_labels_are_escaped(hostile):
     result = hostile.result
     for figure in (
         drift.residual_panels(result.grid, result.mle),
-        residuals.residual_plot(result, 1, HOSTILE[0]),
+        residuals.residual_plot(result.diagnosis, 1, HOSTILE[0]),
     ):
         labels = str([a.text for a in figure.layout.annotations]) + str(
             figure.layout.xaxis.ticktext
@@ -116,7 +116,10 @@ def test_chart_labels_are_escaped(hostile):
 def test_charts_stay_small_and_keep_the_tails():
     result = swle.analyze(portfolio(n=50_000), "loss", covariates=["x"], deltas=[0.1])
     extreme = result.quantile_residuals().max()
-    qq, scatter = residuals.qq_plot(result, 1), residuals.residual_plot(result, 1)
+    qq, scatter = (
+        residuals.qq_plot(result.diagnosis, 1),
+        residuals.residual_plot(result.diagnosis, 1),
+    )
     assert max(qq.data[-1].y) == max(scatter.data[0].y) == extreme
     pull = residuals.influence_plot(result.influence(), style.GREY)
     assert (
@@ -226,3 +229,45 @@ def test_the_layer_bars_are_drawn_to_scale_and_mark_a_miss():
         *[("actual", 0, 40), ("expected", 0, 10), ("chance", 0, 30)],
     ]
     assert re.findall(r'class="gap miss">([^<]+)', drawn) == ["✕ 4 times"]
+
+
+@pytest.mark.parametrize("cluster", [None, "event"])
+def test_a_book_taken_in_blocks_gives_the_figures_of_the_whole(monkeypatch, cluster):
+    claims = portfolio(n=700, covered=True).assign(event=lambda t: t.index % 45)
+    options = {"covariates": ["x", "group"], "deductible": "deductible", "limit": "limit"}
+
+    def figures():
+        result = swle.analyze(
+            claims, "loss", pareto_tail=3_000, cluster=cluster, deltas=[0.1], **options
+        )
+        tables = (
+            result.actual_vs_expected(0.1, "group"),
+            result.influence(0.1).drop(columns="known as").sort_index(),
+            result.limited_means([4_000]),
+            pd.read_csv(io.BytesIO(spreadsheets.claims_csv(result, 0.1))).select_dtypes("number"),
+        )
+        return len(result.diagnosis.severity().blocks()), [t.to_numpy(float) for t in tables]
+
+    one, whole = figures()
+    monkeypatch.setattr("swle_core.model.severity._CELLS", 700)
+    monkeypatch.setattr(spreadsheets, "_CSV_CELLS", 2_000)
+    several, in_blocks = figures()
+    assert (one, several > 4) == (1, True)
+    for found, expected in zip(in_blocks, whole, strict=True):
+        assert found == approx(expected, rel=1e-6, abs=1e-9, nan_ok=True)
+
+
+def test_a_workbook_too_large_for_the_moves_says_where_they_are(monkeypatch, result):
+    monkeypatch.setattr(spreadsheets, "_MOST_MOVES", 100)
+    content = spreadsheets.workbook(Contents(result, 0.1, with_claims=True))
+    sheet = pd.read_excel(io.BytesIO(content), "Claims", header=None, engine="calamine")
+    assert "swle fit --claims" in sheet.iloc[1, 0]
+    assert sheet.iloc[3].tolist() == [
+        "row",
+        "loss",
+        "known as",
+        "weight",
+        "pull on MLE",
+        "pull on robust fit",
+    ]
+    assert b"moves x1, MLE" in next(spreadsheets.claims_csv_parts(result, 0.1))

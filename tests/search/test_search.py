@@ -10,15 +10,14 @@ from scipy import stats
 
 import swle_core as swle
 from support import ideal_losses, mentions, numbers_in, portfolio
+from swle_core import views
 from swle_core.cli import main
 from swle_core.families import FAMILIES
 from swle_core.options.terms import Terms
 from swle_core.pricing.cross_validation import gini
-from swle_core.reports import price_exhibits
 from swle_core.reports.contents import Contents
 from swle_core.reports.document import html_report
-from swle_core.wording.decision import next_step
-from swle_core.wording.prices import price_sentences
+from swle_core.result.sentences import price_sentences
 
 pytestmark = pytest.mark.xdist_group("search")
 
@@ -74,7 +73,7 @@ def test_the_winner_has_the_lowest_bic_that_passes_and_is_an_ordinary_analysis(f
 def test_prices_above_the_ceiling_show_the_range_of_the_best_models(fires):
     best = fires[2].best
     terms = Terms((1000, 5e6), 1000, (100,), 1e6, 1e6)
-    table = price_exhibits.price_list(best, 1.0, terms)["means"].numbers
+    table = views.prices.price_list(best, 1.0, terms)["means"].table
     prices = [result.limited_mean(5e6) for result in (best, *best.rivals)]
     ends = table[["other models, lowest", "other models, highest"]]
     assert len(set(prices)) >= 2
@@ -114,7 +113,7 @@ def test_when_none_passes_it_says_so_with_the_range_that_holds():
     assert search.text.startswith(f"None of the {len(search.table)} models tried passes")
     held = numbers_in(search.text.split("It holds")[1])
     assert held == approx([0, search.best.decision.ceiling, 2], abs=0.5)
-    assert "No model tried" in next_step(search.best.review)
+    assert "No model tried" in search.best.decision.next_step
 
 
 def test_few_claims_get_few_parameters_and_a_failure_stops_nothing():

@@ -10,7 +10,6 @@ from parts.controls import widgets
 from parts.display import frames, show
 from parts.session.state import Workspace
 from swle_core.common import words
-from swle_core.common.errors import DataError
 from swle_core.reading.columns import get_column, is_numeric, present_levels
 
 _LEVELS_LISTED = 300
@@ -136,7 +135,7 @@ def _filter(space: Workspace, name: str) -> None:
 
 
 def _end(text: str) -> float | str | None:
-    with suppress(ValueError, DataError):
+    with suppress(ValueError):
         (number,) = widgets.parse_numbers(text, amounts=True)
         return number
     return text.strip() or None

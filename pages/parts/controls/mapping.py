@@ -9,11 +9,11 @@ from parts.controls import widgets
 from parts.display import frames, show
 from parts.display.help import HELP
 from parts.session.state import Workspace
+from swle_core import views
 from swle_core.common import words
 from swle_core.common.errors import DataError
 from swle_core.data.cover import worked_example
 from swle_core.data.guess import holds_shares
-from swle_core.data.screening import likely_limit
 from swle_core.families import FAMILIES
 from swle_core.reading.columns import get_column, is_numeric, present_levels
 
@@ -73,7 +73,7 @@ def _may_be_a_share(space: Workspace) -> bool:
 def _likely_limit(space: Workspace) -> None:
     if not space.shown or space.failure or space.settings.limit is not None:
         return
-    if found := likely_limit(space.shown.result.model.claims):
+    if found := views.data.likely_limit(space.shown.result):
         with st.container(horizontal=True, vertical_alignment="center"):
             amount = words.exact(found[0])
             show.caption(f"{found[1]:,} claims stop at exactly {amount}.")
@@ -133,8 +133,9 @@ def _terms(space: Workspace, used: tuple[str, ...]) -> None:
             step=1.0,
         )
     if space.shown and not space.failure:
-        for factor in space.shown.result.model.design.factors:
-            _levels(space, factor.column, factor.levels)
+        for name, levels in views.model.levels(space.shown.result).items():
+            if levels:
+                _levels(space, name, levels)
 
 
 def _levels(space: Workspace, name: str, levels: tuple[str, ...]) -> None:

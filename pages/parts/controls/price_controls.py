@@ -7,15 +7,12 @@ import streamlit as st
 
 from parts.controls import widgets
 from parts.display import show
-from parts.session import ahead
 from parts.session.state import Shown
-from swle_core.data.terms import Factor
-from swle_core.pricing.pricer import Profile
-from swle_core.pricing.profiles import base_profile
+from swle_core import views
 
 
 def terms(shown: Shown) -> None:
-    chosen = ahead.current_terms(shown)
+    chosen = shown.terms
 
     def field(place: Any, label: str, name: str) -> None:
         value = getattr(chosen, name)
@@ -53,14 +50,13 @@ def terms(shown: Shown) -> None:
 
 def wants_one_risk(shown: Shown) -> bool:
     options = ["The portfolio", "One risk"]
-    return bool(base_profile(shown.result.model)) and options[1] == st.radio(
+    return bool(views.model.base_risk(shown.result)) and options[1] == st.radio(
         "Price for", options, horizontal=True, key="price_for", persist_state="session"
     )
 
 
-def profile(shown: Shown) -> Profile:
-    model = shown.result.model
-    base = base_profile(model)
+def profile(shown: Shown) -> dict[str, Any]:
+    base, levels = views.model.base_risk(shown.result), views.model.levels(shown.result)
     values = {}
     with st.container(horizontal=True):
         for name, default in base.items():
@@ -69,8 +65,8 @@ def profile(shown: Shown) -> Profile:
                 "width": 180,
                 "persist_state": "session",
             }
-            if isinstance(effect := model.design.effects.get(name), Factor):
-                values[name] = st.selectbox(show.literal(name), effect.levels, **shared)
+            if options := levels.get(name):
+                values[name] = st.selectbox(show.literal(name), options, **shared)
             else:
                 values[name] = st.number_input(
                     show.literal(name), value=default, step=1.0, format="%.10g", **shared

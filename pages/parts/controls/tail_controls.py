@@ -8,15 +8,8 @@ from parts.controls import widgets
 from parts.display import frames, show
 from parts.display.help import HELP
 from parts.session.state import Shown, Workspace
-from swle_core.charts import tails
+from swle_core import views
 from swle_core.common import words
-from swle_core.data.screening import flat_candidates
-from swle_core.diagnostics.tail_threshold import (
-    as_base_risks,
-    can_go_by_risk,
-    proposed_threshold,
-    threshold_table,
-)
 
 
 def tail_and_flat_amounts(space: Workspace) -> None:
@@ -34,7 +27,7 @@ def tail_and_flat_amounts(space: Workspace) -> None:
 
 def _flat_amounts(space: Workspace, shown: Shown | None) -> None:
     chosen = space.settings.flat_amounts
-    found = flat_candidates(shown.result.model.claims) if shown else {}
+    found = views.model.flat_amounts(shown.result) if shown else {}
     with st.container(horizontal=True, vertical_alignment="bottom"):
         widgets.option(
             st.text_input,
@@ -56,16 +49,11 @@ def _flat_amounts(space: Workspace, shown: Shown | None) -> None:
 
 
 def _pareto_tail(space: Workspace, shown: Shown | None) -> None:
-    chosen, table, proposal = space.settings.pareto_tail, None, None
-    possible = bool(shown and can_go_by_risk(shown.result.model.claims))
+    chosen = space.settings.pareto_tail
+    possible = bool(shown and views.model.tail_can_go_by_risk(shown.result))
     by_risk = space.settings.tail_by_risk if chosen else possible
-    if shown:
-        claims = shown.result.model.claims
-        table = shown.memo.get(
-            ("thresholds", by_risk),
-            lambda: threshold_table(as_base_risks(claims) if by_risk else claims),
-        )
-        proposal = proposed_threshold(table, shown.result.audit.rows_used)
+    evidence = show.waiting(views.model.thresholds, shown.result, by_risk) if shown else None
+    proposal = evidence.proposal if evidence else None
 
     def start_at(amount: float | None) -> None:
         space.change(pareto_tail=amount, tail_by_risk=by_risk and amount is not None)
@@ -90,16 +78,15 @@ def _pareto_tail(space: Workspace, shown: Shown | None) -> None:
             widgets.option(st.toggle, "It moves with the risk", "tail_by_risk", by_risk)
         if chosen:
             st.button("Remove the tail", on_click=space.change, kwargs={"pareto_tail": None})
-    if table is None:
+    if evidence is None:
         return
-    if table.empty:
+    if evidence.table.empty:
         st.caption("There are too few large claims for a Pareto tail.")
         return
-    left, right = st.columns(2, gap="large")
-    with left:
-        show.chart(tails.mean_excess(table, chosen or proposal), "mean_excess")
-    with right:
-        show.chart(tails.tail_index(table, chosen or proposal), "tail_index")
+    figures = evidence.figures(chosen or proposal)
+    for place, (name, figure) in zip(st.columns(2, gap="large"), figures.items(), strict=True):
+        with place:
+            show.chart(figure, name)
     st.caption(
         "Above a good threshold the mean excess rises steadily, and the tail index holds still "
         "within its 95% band. The proposal is the lowest such threshold in the top tenth of the "

@@ -3,15 +3,17 @@
 import html
 import re
 from collections.abc import Callable, Iterable, Sequence
-from typing import Literal
+from typing import Literal, ParamSpec, TypeVar
 
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from swle_core.charts.page_theme import themed
-from swle_core.charts.style import CONFIG
-from swle_core.reports.exhibits import Exhibit
+from swle_core.views import View
+from swle_core.views.page_theme import CONFIG, themed
+
+P = ParamSpec("P")
+T = TypeVar("T")
 
 # Streamlit makes emoji, icons, links and arrows of these even when they are escaped.
 _LIVE = re.compile(
@@ -71,8 +73,20 @@ def table(text: pd.DataFrame) -> None:
     st.html(f"<div class=figures tabindex=0><table><thead>{head}<tbody>{body}</table></div>")
 
 
-def exhibit(item: Exhibit) -> None:
-    table(item.text)
+def waiting(make: Callable[P, T], /, *args: P.args, **options: P.kwargs) -> T:
+    """Work something out, with a spinner if that takes a while."""
+    with st.spinner("Working…"):
+        return make(*args, **options)
+
+
+def view(item: View, *, heading: bool = False) -> None:
+    """Whichever it has of a figure, a table and a note."""
+    if heading:
+        st.subheader(item.title)
+    if item.draw:
+        chart(item.figure, item.name)
+    if len(item.text.columns):
+        table(item.text)
     caption(item.note)
 
 

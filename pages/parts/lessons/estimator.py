@@ -4,7 +4,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from parts.display.help import HELP
 from parts.lessons.frame import LINKED, lesson, notice, project
-from swle_core.charts import losses, teaching
+from swle_core import views
 from swle_core.common import words
 from swle_core.families import FAMILIES
 from swle_core.studies import lessons
@@ -38,7 +38,7 @@ def one_claim() -> None:
         "The MLE has W = 1, and follows the claim without bound. The SWLE follows it while it is "
         "plausible, then lets go. μ* is the weighted mean, and δ sets the scale s.",
     )
-    project(picture, teaching.dragged_claim(table, position, delta), "drag_chart")
+    project(picture, views.teaching.dragged_claim(table, position, delta), "drag_chart")
 
 
 def weights() -> None:
@@ -66,9 +66,9 @@ def weights() -> None:
         "claims with the weighted density f*, so both fitted curves stay on the data.",
     )
     if picture.toggle("Show the weight, and not the densities", True, key="show_weight", **LINKED):
-        project(picture, losses.weight_functions(result.grid), "lesson_weights", 410)
+        project(picture, views.diagnostics.weights(result).drawn(), "lesson_weights", 410)
     else:
-        project(picture, losses.densities(result, delta), "lesson_densities", 410)
+        project(picture, views.model.densities(result, delta).drawn(), "lesson_densities", 410)
 
 
 def price_of_robustness() -> None:
@@ -92,7 +92,7 @@ def price_of_robustness() -> None:
         "The ideal is the bottom right corner. The first step from the MLE removes much bias for "
         "little precision; each further step buys less and costs more.",
     )
-    project(picture, teaching.robustness_price(table, delta), "price_chart")
+    project(picture, views.teaching.robustness_price(table, delta), "price_chart")
 
 
 def cover() -> None:
@@ -115,4 +115,4 @@ def cover() -> None:
         "A deductible hides small losses, which lifts the cheap risks. A limit trims large ones, "
         "which lowers the dear risks. The ordinary GLM uses f(y) alone, and flattens the tariff.",
     )
-    project(picture, teaching.ignored_cover(table), "cover_chart")
+    project(picture, views.teaching.ignored_cover(table), "cover_chart")

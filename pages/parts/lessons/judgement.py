@@ -2,12 +2,12 @@
 
 import streamlit as st
 
+import swle_core as swle
 from parts.display import show
 from parts.lessons.frame import LINKED, lesson, notice, project
 from parts.session import refit
-from swle_core.charts import drift, teaching
+from swle_core import views
 from swle_core.common import words
-from swle_core.reports import exhibits
 from swle_core.studies import STUDIES, lessons, run_study
 
 
@@ -38,9 +38,9 @@ def quiz() -> None:
     else:
         alert, word = (text.success, "Right") if answer == truth else (text.warning, "Not so")
         alert(f"**{word}.** {explanation} The product says: {result.verdict.headline}.")
-    project(picture, drift.wald_heatmap(result.grid), "quiz_heatmap")
+    project(picture, swle.plots.wald(result), "quiz_heatmap")
     with st.expander("How each estimate drifts"):
-        show.chart(drift.residual_panels(result.grid, result.mle), "quiz_residuals")
+        show.chart(swle.plots.residuals(result), "quiz_residuals")
 
 
 def p_value_and_price() -> None:
@@ -64,7 +64,7 @@ def p_value_and_price() -> None:
         "More claims move each book to the left, and hardly up or down. A test passes a bad price "
         "on few claims, and rejects a good one on many. So check the money as well.",
     )
-    project(picture, teaching.p_value_and_price(table, size), "p_value_chart")
+    project(picture, views.teaching.p_value_and_price(table, size), "p_value_chart")
 
 
 def tails() -> None:
@@ -87,7 +87,7 @@ def tails() -> None:
         "The curves agree where there are claims. Beyond them the price comes from the choice of "
         "family, which no test on these claims can settle. Quote the range.",
     )
-    project(picture, teaching.rival_tails(costs, start), "tails_chart")
+    project(picture, views.teaching.rival_tails(costs, start), "tails_chart")
 
 
 def studies() -> None:
@@ -115,8 +115,6 @@ def studies() -> None:
             return
         with picture, refit.progress_bar("Runs") as progress:
             finished[key] = run_study(name, runs, [size], case=case, progress=progress)
-    project(picture, teaching.study_rates(finished[key]), "study_chart")
-    columns = {"ours": "this run", "error": "Monte Carlo error", "paper": "the paper"}
-    figures = finished[key].set_index("measure")[list(columns)].rename(columns=columns)
+    project(picture, views.teaching.study_rates(finished[key]), "study_chart")
     with st.expander("All the figures"):
-        show.exhibit(exhibits.formatted("", figures, exhibits.ratio))
+        show.view(views.teaching.study_figures(finished[key]))

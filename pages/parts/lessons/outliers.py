@@ -2,9 +2,10 @@
 
 import streamlit as st
 
+import swle_core as swle
 from parts.display import show
 from parts.lessons.frame import LINKED, lesson, notice, project
-from swle_core.charts import drift, losses, teaching
+from swle_core import views
 from swle_core.common import words
 from swle_core.studies import outlier_lessons
 
@@ -26,14 +27,14 @@ def three_views() -> None:
     ):
         with place:
             st.subheader(title, anchor=False)
-            weights = losses.weight_functions(result.grid)
+            weights = swle.plots.weights(result)
             show.chart(
                 weights.update_layout(height=190, showlegend=False, margin_t=8),
                 f"story_weights_{k}",
             )
-            residuals = drift.residual_panels(result.grid, result.mle)
+            residuals = swle.plots.residuals(result)
             show.chart(residuals.update_layout(height=215), f"story_residuals_{k}")
-            show.chart(drift.wald_heatmap(result.grid).update_layout(height=270), f"story_wald_{k}")
+            show.chart(swle.plots.wald(result).update_layout(height=270), f"story_wald_{k}")
             st.markdown(outlier_lessons.STORIES[title])
     notice(
         st.container(),
@@ -69,4 +70,4 @@ def keying_errors() -> None:
         "back. "
         "The SWLE's term E*[s] does: it subtracts what the weight would remove from clean claims.",
     )
-    project(picture, teaching.errors_of_the_mean(errors), "errors_chart")
+    project(picture, views.teaching.errors_of_the_mean(errors), "errors_chart")

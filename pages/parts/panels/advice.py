@@ -2,16 +2,15 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
 import swle_core as swle
 from parts.display import frames, show
-from parts.session import ahead, refit, state
+from parts.session import refit, state
 from parts.session.state import Inputs, Shown
-from swle_core.search.candidates import Candidate
-from swle_core.wording.decision import changes
-from swle_core.wording.remedies import Remedy
+from swle_core import views
 
 _REMEDIES = 3
 
@@ -25,15 +24,15 @@ def find_button(*, primary: bool, label: str = "Find a model") -> bool:
 
 
 def search_comes_first(shown: Shown) -> bool:
-    step = ahead.checks(shown)[shown.result.review.first_step]
+    step = shown.result.checks[shown.result.decision.first_check]
     return any(remedy.search for remedy in step.remedies)
 
 
 def main_button(shown: Shown) -> bool:
     """The one thing that matters most. Returns whether a search was asked for."""
-    review = shown.result.review
-    step = ahead.checks(shown)[review.first_step]
-    if review.kind == "ready":
+    decision = shown.result.decision
+    step = shown.result.checks[decision.first_check]
+    if decision.kind == "ready":
         if st.button("Get the report", type="primary", icon=":material/description:"):
             st.switch_page("report.py")
     elif step.name == "extremes":
@@ -58,7 +57,7 @@ def run_search() -> None:
     def progress(done: int, total: int) -> None:
         bar.progress(done / total, f"{done} models tried")
 
-    def watch(candidate: Candidate) -> None:
+    def watch(candidate: Any) -> None:
         passes = "passes" if candidate.passes else "misses"
         best.caption(show.literal(f"Best so far: {candidate.name}, which {passes}."))
 
@@ -86,7 +85,7 @@ def undo() -> None:
         )
 
 
-def remedies(shown: Shown, offered: Sequence[Remedy], key: str = "remedy") -> None:
+def remedies(shown: Shown, offered: Sequence[swle.Remedy], key: str = "remedy") -> None:
     """Each opens to a preview of its effect. The search has its own button."""
     if state.workspace().failure:  # they were for the model before the one that failed
         return
@@ -96,7 +95,7 @@ def remedies(shown: Shown, offered: Sequence[Remedy], key: str = "remedy") -> No
         frames.folded(show.literal(remedy.label), name, preview, ":material/build:")
 
 
-def _preview(shown: Shown, remedy: Remedy, key: str) -> None:
+def _preview(shown: Shown, remedy: swle.Remedy, key: str) -> None:
     def attempt() -> swle.Analysis | str:
         settings = shown.inputs.settings.revised(bootstrap=0, **remedy.changes)
         try:
@@ -105,11 +104,13 @@ def _preview(shown: Shown, remedy: Remedy, key: str) -> None:
             return str(error)
 
     show.caption(remedy.reason)
-    after = shown.memo.get(("preview", remedy.label), attempt)
+    if remedy.label not in shown.previews:
+        shown.previews[remedy.label] = show.waiting(attempt)
+    after = shown.previews[remedy.label]
     if isinstance(after, str):
         show.error(after)
         return
-    st.markdown(show.bullets(changes(shown.result.review, after.review)))
+    st.markdown(show.bullets(show.waiting(views.overview.changes, shown.result, after)))
     st.button(
         "Apply",
         key=f"apply_{key}",
@@ -119,7 +120,7 @@ def _preview(shown: Shown, remedy: Remedy, key: str) -> None:
     )
 
 
-def at_one_click(remedy: Remedy, key: str, *, primary: bool = False) -> None:
+def at_one_click(remedy: swle.Remedy, key: str, *, primary: bool = False) -> None:
     st.button(
         show.literal(remedy.label),
         key=key,

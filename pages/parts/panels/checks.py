@@ -2,24 +2,24 @@
 
 import streamlit as st
 
+import swle_core as swle
 from parts.display import frames, show
 from parts.panels import advice
-from parts.session import ahead, state
+from parts.session import state
 from parts.session.state import Shown
-from swle_core.reports import price_exhibits
-from swle_core.wording.decision import Check
+from swle_core import views
 
 _COLOURS = {"ok": "green", "open": "orange", "fails": "red", "unknown": "gray"}
 
 
-def line(check: Check) -> str:
+def line(check: swle.Check) -> str:
     """As Markdown. The status is said in a sign and a word as well as in a colour."""
     return f":{_COLOURS[check.status]}[**{check.mark}.**] {show.literal(check.headline)}."
 
 
 @frames.panel
 def all_five(shown: Shown) -> None:
-    every = ahead.checks(shown)
+    every = shown.result.checks
     chosen = st.pills(
         "The five checks. Open one for its evidence.",
         list(every),
@@ -32,22 +32,21 @@ def all_five(shown: Shown) -> None:
             _evidence(shown, every[chosen])
 
 
-def _evidence(shown: Shown, check: Check) -> None:
+def _evidence(shown: Shown, check: swle.Check) -> None:
     result = shown.result
     st.markdown(f"**{check.question}** {show.literal(check.headline)}.")
     st.markdown(show.bullets(check.evidence))
     advice.remedies(shown, check.remedies, check.name)
     if check.name == "complete":
-        show.warnings(result.diagnosis.data_warnings)
+        show.warnings(views.data.notices(result).data)
     elif check.name == "extremes":
         st.page_link("claims.py", label="Review the claims", icon=":material/manage_search:")
     elif check.name == "fit":
-        show.warnings(result.diagnosis.fit_warnings)
+        show.warnings(views.data.notices(result).fits)
         st.page_link("diagnostics.py", label="See the evidence", icon=":material/troubleshoot:")
-        by_layer = price_exhibits.layers(result.layers(), result.settings.tolerance)
-        for item in (by_layer, price_exhibits.segments(result)):
+        for item in (views.prices.layers(result), views.prices.segments(result)):
             if len(item.text):
-                show.exhibit(item)
+                show.view(item)
 
 
 def reopen(shown: Shown) -> None:

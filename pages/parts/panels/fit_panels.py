@@ -1,32 +1,29 @@
 """Residual panels and Wald heatmaps, for the δ grid and for the tail scan alike."""
 
 import math
-from functools import partial
 from typing import Any
 
 import streamlit as st
 
+import swle_core as swle
 from parts.display import frames, show
 from parts.display.help import HELP
 from parts.session import refit, state
 from parts.session.state import Inputs, Shown
-from swle_core.charts import drift
+from swle_core import views
 from swle_core.common import words
-from swle_core.diagnostics.fit_set import FORMS, FitSet
-from swle_core.model.fits import Fit
-from swle_core.wording.verdict import disagreement
 
 _AT_A_GLANCE, _PANELS = 8, 40
 _ALL = "All parameters together"
 
 
-def _chosen_panels(fits: FitSet, benchmark: Fit, key: str) -> tuple[int, ...]:
+def _chosen_panels(moving: list[int], key: str) -> tuple[int, ...]:
     """Of many parameters, those that move most, or a page of them all."""
-    places = tuple(range(len(fits.readable.parameters.names)))
+    places = tuple(sorted(moving))
     if len(places) <= _AT_A_GLANCE:
         return places
-    moving = fits.residuals_from(benchmark, fits.readable).most_moved(_AT_A_GLANCE)
-    choices = {f"The {_AT_A_GLANCE} of {len(places)} that move most": tuple(moving)}
+    first = tuple(sorted(moving[:_AT_A_GLANCE]))
+    choices = {f"The {_AT_A_GLANCE} of {len(places)} that move most": first}
     for start in places[::_PANELS]:
         page = places[start : start + _PANELS]
         choices[f"All {len(page)}" if page == places else f"{start + 1} to {page[-1] + 1}"] = page
@@ -34,29 +31,29 @@ def _chosen_panels(fits: FitSet, benchmark: Fit, key: str) -> tuple[int, ...]:
 
 
 @frames.panel
-def residuals(shown: Shown, fits: FitSet, benchmark: Fit, key: str) -> None:
-    chosen = _chosen_panels(fits, benchmark, key)
+def residuals(result: swle.Analysis, benchmark: float, *, scan: bool = False) -> None:
+    key = "scan" if scan else "drift"
+    chosen = _chosen_panels(views.diagnostics.panels(result, benchmark, scan=scan), key)
     # Two figures side by side, which stack on a phone
     middle = 2 * math.ceil(len(chosen) / 4) if len(chosen) > 2 else 1
     with st.container(key=f"chart_{key}"):
         columns = st.columns([2, 1] if len(chosen) == 3 else 2)
         for column, part in zip(columns, (chosen[:middle], chosen[middle:]), strict=True):
             if part:
-                draw = partial(drift.residual_panels, fits, benchmark, part, 2)
+                view = views.diagnostics.residuals(result, benchmark, part, 2, scan=scan)
                 with column:
-                    show.chart(shown.memo.get((key, benchmark, part), draw), f"{key}_{part[0]}")
-    if fits.model.family.shape_names:
-        st.caption("The shapes move together, so quantiles of the claims stand for them.")
+                    show.chart(view.figure, view.name)
 
 
-def heatmap(fits: FitSet, key: str, height: int | None = None) -> str:
-    """The matrix, with the choice of its form and its parameter below. Returns the form."""
+def heatmap(result: swle.Analysis, height: int = 0, *, scan: bool = False) -> views.View:
+    """The matrix, with the choice of its form and its parameter below."""
+    key, labels = "scan_wald" if scan else "wald", views.model.labels(result)
     picture = st.container()
     with st.container(horizontal=True, vertical_alignment="center"):
         form = st.segmented_control(
             "Form of the test",
-            FORMS,
-            default=FORMS[0],
+            ("wald", "score"),
+            default="wald",
             format_func=lambda form: f"{form.title()} form",
             required=True,
             key=f"{key}_form",
@@ -65,20 +62,18 @@ def heatmap(fits: FitSet, key: str, height: int | None = None) -> str:
         )
         name = st.selectbox(
             "Parameter tested",
-            [_ALL, *fits.parameters],
-            format_func=lambda name: name if name == _ALL else fits.model.parameters.label(name),
+            [_ALL, *labels],
+            format_func=lambda name: labels.get(name, name),
             key=f"{key}_parameter",
             label_visibility="collapsed",
             width=240,
             persist_state="session",
         )
         st.caption("", help=HELP["form"], width="content")
-    parameter = None if name == _ALL else name
-    figure = drift.wald_heatmap(fits, parameter, form)
+    view = views.diagnostics.wald(result, None if name == _ALL else name, form, scan=scan)
     with picture:
-        show.chart(figure.update_layout(height=max(height or 0, figure.layout.height)), key)
-    show.caption(disagreement(fits, parameter))
-    return str(form)
+        show.chart(view.figure.update_layout(height=max(height, view.figure.layout.height)), key)
+    return view
 
 
 def add_tests(shown: Shown, **options: Any) -> None:
@@ -124,5 +119,5 @@ def bootstrap(shown: Shown) -> None:
             f"{found.replications:,} replications with seed {found.seed}. {found.failed:,} had no "
             "fit and are left out."
         )
-    elif problem := result.diagnosis.test_problems.get("bootstrap"):
+    elif problem := views.data.notices(result).tests.get("bootstrap"):
         show.error(problem)

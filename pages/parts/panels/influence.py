@@ -2,20 +2,14 @@
 
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 
 from parts.controls import robust_fit
 from parts.display import frames, show
 from parts.display.help import HELP
 from parts.panels import review
-from parts.session import ahead
 from parts.session.state import Shown
-from swle_core import Analysis
-from swle_core.charts import residuals, style
-from swle_core.common import words
-from swle_core.data.guess import identifier_columns
-from swle_core.diagnostics.influence import with_columns
+from swle_core import views
 from swle_core.reports import spreadsheets
 
 _LISTED = 1_000
@@ -30,33 +24,22 @@ _ORDERS = {
 def pulls(shown: Shown) -> None:
     result = shown.result
     delta = robust_fit.chosen_delta(result)
-    table = ahead.claims(shown, delta)
-    standard, robust = ahead.influence(shown, 1.0), ahead.influence(shown, delta)
-    top, highest = table.iloc[0], max(standard["pull"].iloc[0], robust["pull"].iloc[0])
     finding, control = st.columns([4, 1], vertical_alignment="center", gap="medium")
     with finding:
-        st.info(
-            f"The claim in row {table.index[0]}, a loss of {words.amount(top['loss'])}, moves the "
-            f"standard fit most: by {top['pull on MLE']:.2f} standard errors. At "
-            f"{words.fit_label(delta)} its weight is {top['weight']:.3f}, and it moves the fit by "
-            f"{top['pull on robust fit']:.2f}."
-        )
+        st.info(show.waiting(views.claims.strongest, result, delta))
     with control:
         robust_fit.choose_delta(result)
-    fits = {1.0: standard, delta: robust}
-    for place, (chosen, fitted) in zip(st.columns(2, gap="large"), fits.items(), strict=False):
+    charts = views.claims.pull_charts(result, delta)
+    for place, view in zip(st.columns(2, gap="large"), charts, strict=False):
         with place:
-            st.subheader(f"Pull on the fit, {words.fit_label(chosen)}")
-            figure = residuals.influence_plot(fitted, style.delta_colour(chosen))
-            show.chart(figure.update_yaxes(range=[0, 1.08 * highest]), f"pull_{chosen}")
-    _listing(shown, table, delta)
+            show.view(view, heading=True)
+    _listing(shown, delta)
 
 
 @frames.panel
-def _listing(shown: Shown, table: pd.DataFrame, delta: float) -> None:
-    result, dataset = shown.result, shown.inputs.dataset
-    label = result.model.parameters.label
-    orders = _ORDERS | {f"Moves {label(name)} most": f"moves {name}" for name in result.parameters}
+def _listing(shown: Shown, delta: float) -> None:
+    result, dataset, labels = shown.result, shown.inputs.dataset, views.model.labels(shown.result)
+    orders = _ORDERS | {f"Moves {label} most": f"moves {name}" for name, label in labels.items()}
     with st.container(horizontal=True, vertical_alignment="bottom"):
         chosen = st.selectbox(
             "List first", list(orders), key="claim_order", width=300, persist_state="session"
@@ -64,7 +47,7 @@ def _listing(shown: Shown, table: pd.DataFrame, delta: float) -> None:
         columns = st.multiselect(
             "Columns that identify a claim",
             [str(name) for name in dataset.table.columns],
-            dataset.memo.get("identifiers", lambda: identifier_columns(dataset.table)),
+            views.claims.identifiers(result),
             placeholder="None",
             select_all=False,
             width=330,
@@ -74,14 +57,13 @@ def _listing(shown: Shown, table: pd.DataFrame, delta: float) -> None:
             lambda: spreadsheets.claims_csv(result, delta, columns),
             "claims.csv",
         )
-    sizes = -table["weight"] if orders[chosen] == "weight" else table[orders[chosen]].abs()
-    listed = table.loc[sizes.nlargest(_LISTED).index]
-    if result.extremes.rows:
-        listed.insert(1, "extreme", listed.index.isin(result.extremes.rows))
+    if not spreadsheets.holds_moves(result):
+        show.caption(f"In the download: {spreadsheets.MOVES_LEFT_OUT}")
+    listed = show.waiting(views.claims.first_by, result, delta, orders[chosen], _LISTED)
     ticked = st.dataframe(
-        with_columns(listed, result.model.claims, columns).reset_index(),
+        views.claims.identified(result, listed, columns).reset_index(),
         hide_index=True,
-        column_config=_formats(result),
+        column_config=_formats(labels, listed["loss"].max()),
         height=460,
         key=f"claims_{shown.number}_{chosen}_{delta}",
         on_select="rerun",
@@ -89,19 +71,18 @@ def _listing(shown: Shown, table: pd.DataFrame, delta: float) -> None:
     if ticked:
         review.rulings_on(shown, listed.index[ticked].tolist(), "any")
     st.caption(
-        f"The first {len(listed):,} of {len(table):,} claims in this order; click a heading to "
+        f"The first {len(listed):,} of {result.nobs:,} claims in this order; click a heading to "
         "sort them, or tick some to rule on them. A 'moves' column is how much the claim raises "
         "that estimate of the MLE, to first order."
     )
 
 
-def _formats(result: Analysis) -> dict[str, Any]:
-    label = result.model.parameters.label
+def _formats(labels: dict[str, str], largest: float) -> dict[str, Any]:
     number = st.column_config.NumberColumn
     measures = "weight", "pull on MLE", "pull on robust fit"
     return {
         "row": number("row in file", format="%d", pinned=True),
-        "loss": number(format="accounting" if result.model.claims.loss.max() > 1_000 else "%.4g"),
+        "loss": number(format="accounting" if largest > 1_000 else "%.4g"),
         **{name: number(format="%.3f", help=HELP[name.split()[0]]) for name in measures},
-        **{f"moves {n}": number(f"moves {label(n)}", format="%.3g") for n in result.parameters},
+        **{f"moves {n}": number(f"moves {label}", format="%.3g") for n, label in labels.items()},
     }

@@ -1,19 +1,15 @@
 """The paper's three views together: weight functions, deviance residuals and the Wald matrix."""
 
-from collections.abc import Callable
-
-import pandas as pd
 import streamlit as st
 
+import swle_core as swle
 from parts.display import frames, show
 from parts.display.help import HELP
 from parts.panels import fit_panels
-from parts.session import ahead
 from parts.session.state import Shown
-from swle_core import FitError
+from swle_core import FitError, views
 from swle_core.common import words
-from swle_core.reports import spreadsheets, view_tables
-from swle_core.wording.views import View, view_notes
+from swle_core.reports import spreadsheets
 
 _PRICED, _ORDINARY = "The priced model", "The ordinary model"
 _HEIGHT = 370
@@ -36,20 +32,18 @@ def chosen_model(shown: Shown) -> Shown:
     if chosen == _PRICED:
         return shown
     try:
-        return shown.memo.get(
-            "ordinary model", lambda: Shown(shown.inputs, shown.result.extremes.ordinary)
-        )
+        return Shown(shown.inputs, show.waiting(lambda: shown.result.extremes.ordinary))
     except FitError as error:
         show.caption(str(error))
         return shown
 
 
-def _heading(view: View, name: str, table: Callable[[], pd.DataFrame]) -> None:
+def _heading(view: views.View, name: str) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader(view.title, anchor=False)
         st.download_button(
             "CSV",
-            lambda: spreadsheets.to_csv(table().reset_index()),
+            lambda: spreadsheets.to_csv(view.table.reset_index()),
             f"{name}.csv",
             key=f"download_{name}",
             help="The figures behind this view. The camera on the chart saves it as a picture.",
@@ -57,45 +51,36 @@ def _heading(view: View, name: str, table: Callable[[], pd.DataFrame]) -> None:
             icon=":material/download:",
             on_click="ignore",
         )
-    show.caption(view.reading)
+    show.caption(view.note)
+    st.markdown(f"**Here:** {show.literal(view.sentence)}")
 
 
-def _here(view: View) -> None:
-    st.markdown(f"**Here:** {show.literal(view.here)}")
-
-
-def all_three(shown: Shown) -> None:
+def all_three(result: swle.Analysis) -> None:
     left, right = st.columns(2, gap="large")
     with left:
-        _weights(shown)
+        _weights(result)
     with right:
-        _wald(shown)
-    _residuals(shown)
+        _wald(result)
+    _residuals(result)
 
 
-def _weights(shown: Shown) -> None:
-    result = shown.result
-    view = view_notes(result.diagnosis)["weights"]
-    _heading(view, "weights", lambda: view_tables.weights(result))
-    _here(view)
+def _weights(result: swle.Analysis) -> None:
+    view = views.diagnostics.weights(result)
+    _heading(view, "weights")
     size = {"height": _HEIGHT + 50, "margin_t": 80}  # in half a page, the legend takes three lines
-    show.chart(ahead.weights_chart(shown).update_layout(**size), "weights")
+    show.chart(view.figure.update_layout(**size), view.name)
 
 
 @frames.panel
-def _wald(shown: Shown) -> None:
-    result = shown.result
-    view = view_notes(result.diagnosis)["wald"]
-    _heading(view, "wald-tests", lambda: view_tables.wald_tests(result))
-    here = st.container()
-    form = fit_panels.heatmap(result.grid, "wald", _HEIGHT)
-    with here:
-        _here(view_notes(result.diagnosis, form=form)["wald"])
+def _wald(result: swle.Analysis) -> None:
+    heading = st.container()
+    view = fit_panels.heatmap(result, _HEIGHT)
+    with heading:
+        _heading(view, "wald-tests")
 
 
 @frames.panel
-def _residuals(shown: Shown) -> None:
-    result = shown.result
+def _residuals(result: swle.Analysis) -> None:
     heading, picture = st.container(), st.container()
     delta = st.selectbox(
         "Measured from",
@@ -106,9 +91,7 @@ def _residuals(shown: Shown) -> None:
         width=200,
         persist_state="session",
     )
-    view = view_notes(result.diagnosis, result.fit(delta))["residuals"]
     with heading:
-        _heading(view, "residuals", lambda: view_tables.residuals(result, delta))
-        _here(view)
+        _heading(views.diagnostics.residuals(result, delta), "residuals")
     with picture:
-        fit_panels.residuals(shown, result.grid, result.fit(delta), "drift")
+        fit_panels.residuals(result, delta)

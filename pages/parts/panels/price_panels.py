@@ -1,31 +1,23 @@
 """The tabs of the Pricing page."""
 
-from functools import partial
-
 import streamlit as st
 
 import swle_core as swle
 from parts.controls import price_controls, robust_fit
 from parts.display import frames, show
 from parts.panels import advice
-from parts.session import ahead
 from parts.session.state import Shown
-from swle_core.charts import money, prices
-from swle_core.data.groups import COVER
-from swle_core.pricing.rating import rating_table, score_risks
-from swle_core.reports import price_exhibits, spreadsheets
-from swle_core.reports.tariff_exhibits import tariff_exhibits
-from swle_core.wording.prices import few_carry_the_weight
-from swle_core.wording.remedies import remedy
+from swle_core import views
+from swle_core.reports import spreadsheets
 
 _DECILE = "(tenths of the expected payment)"
 _PER = {"loss": "Per ground-up loss", "payment": "Per payment"}
 
 
 def cover(shown: Shown) -> None:
-    result, memo = shown.result, shown.memo
+    result = shown.result
     with st.container(horizontal=True, vertical_alignment="bottom", gap="large"):
-        per, bases = "loss", price_exhibits.bases(result)
+        per, bases = "loss", views.prices.bases(result)
         if len(bases) > 1:
             per = st.radio(
                 "Figures",
@@ -40,30 +32,19 @@ def cover(shown: Shown) -> None:
     profile = price_controls.profile(shown) if one_risk else None
     with st.expander("The amounts quoted"):
         price_controls.terms(shown)
-    found = ahead.prices(shown, delta, per, profile)
+    found = show.waiting(views.prices.price_list, result, delta, shown.terms, profile, per)
     if per == "loss" and profile is None:
-        show.warnings(list(filter(None, [few_carry_the_weight(result.pricer())])))
-        show.caption(price_exhibits.observed_note(result))
-    charted = {
-        "factors": ("Limit", "Limit factor", ""),
-        "ratios": ("Deductible", "Share of the cost removed", ".0%"),
-    }
-    for key, item in found.items():
-        st.subheader(item.title)
-        if key in charted:
-            across, up, ticks = charted[key]
-            figure = prices.curves(item.by_delta, across, up, ceiling=result.decision.ceiling)
-            show.chart(figure.update_yaxes(tickformat=ticks).update_layout(height=290), key)
-        show.exhibit(item)
-    if result.model.claims.seen.still_open.any():
-        item = memo.get("open claims", lambda: price_exhibits.open_claims(result))
-        st.subheader(item.title)
-        show.exhibit(item)
+        show.warnings(list(filter(None, [views.prices.weight_caution(result)])))
+        show.caption(views.prices.observed_note(result))
+    for item in found.values():
+        show.view(item, heading=True)
+    if still_open := show.waiting(views.prices.open_claims, result):
+        show.view(still_open, heading=True)
 
 
 def relativities(shown: Shown) -> None:
     result = shown.result
-    if not (factors := list(result.model.design.effects)):
+    if not (factors := list(views.model.levels(result))):
         st.info("The model has no rating factors. Add covariates on the Model page.")
         return
     with st.container(horizontal=True):
@@ -71,20 +52,16 @@ def relativities(shown: Shown) -> None:
             "Rating factor", factors, key="factor", width=320, persist_state="session"
         )
         delta = robust_fit.choose_delta(result)
-    found = shown.memo.get(
-        ("relativities", delta), lambda: price_exhibits.relativities(result, delta)
-    )
-    tables = {d: table.loc[factor] for d, table in found.by_delta.items()}
-    show.chart(prices.intervals(tables, factor, "Relativity"), "relativities")
-    show.exhibit(found)
-    advice.remedies(shown, [remedy(one) for one in result.review.regrouping], "thin")
+    show.view(show.waiting(views.prices.relativity_chart, result, delta, factor))
+    show.view(show.waiting(views.prices.relativities, result, delta))
+    advice.remedies(shown, views.prices.regrouping(result), "thin")
 
 
 def balance(shown: Shown) -> None:
-    result, memo, settings = shown.result, shown.memo, shown.result.settings
-    mapped = [role for role in COVER if getattr(settings, role) is not None]
+    result, settings = shown.result, shown.result.settings
+    mapped = [role for role in ("deductible", "limit") if getattr(settings, role) is not None]
     rest = (str(name) for name in shown.inputs.dataset.table.columns)
-    options = dict.fromkeys([_DECILE, *result.model.design.effects, *mapped, *rest])
+    options = dict.fromkeys([_DECILE, *views.model.levels(result), *mapped, *rest])
     with st.container(horizontal=True):
         chosen = st.selectbox(
             "Split by",
@@ -95,59 +72,46 @@ def balance(shown: Shown) -> None:
         )
         delta = robust_fit.choose_delta(result)
     by = "decile" if chosen == _DECILE else chosen
-    split, total = (
-        memo.get(
-            ("balance", delta, key),
-            partial(price_exhibits.actual_vs_expected, result, delta, key),
-        )
-        for key in (by, None)
-    )
-    title = "Group by expected payment" if chosen == _DECILE else by
-    show.chart(prices.intervals(split.by_delta, title, "Actual ÷ expected"), "split")
-    show.exhibit(split)
+    show.view(show.waiting(views.prices.actual_vs_expected, result, delta, by))
     st.subheader("In total")
-    show.exhibit(total)
+    show.view(show.waiting(views.prices.actual_vs_expected, result, delta))
     if result.checks["extremes"].status == "open":
         show.sentence(f"{result.checks['extremes'].headline}.")
 
 
 def settlement(shown: Shown) -> None:
-    result, found = shown.result, shown.result.review.settlement
+    result = shown.result
     left, right = st.columns([3, 2], gap="large")
     with left:
-        table = shown.memo.get("lags", found.by_lag)
-        show.chart(money.size_against_lag(table, found.before, found.after), "lags")
+        show.view(show.waiting(views.prices.by_lag, result))
     with right:
-        show.exhibit(price_exhibits.settlement(result))
-        show.caption(ahead.checks(shown)["mature"].detail)
+        show.view(views.prices.settlement(result))
+        show.caption(shown.result.checks["mature"].detail)
 
     def back_test() -> None:
-        show.exhibit(shown.memo.get("back-test", lambda: price_exhibits.back_test(result)))
+        show.view(show.waiting(views.prices.back_test, result))
 
     frames.folded("Back-test: cut this file back to earlier dates", "back_test", back_test)
 
 
 def tariff(shown: Shown) -> None:
-    result, terms = shown.result, ahead.current_terms(shown)
-    found = shown.memo.get(("tariff", terms), lambda: tariff_exhibits(result, terms))
-    for key, item in found.items():
+    for key, item in show.waiting(views.tariff.tables, shown.result, shown.terms).items():
         if key in ("spreads", "deductibles"):
             with st.expander(item.title):
-                show.exhibit(item)
+                show.view(item)
         else:
-            st.subheader(item.title)
-            show.exhibit(item)
+            show.view(item, heading=True)
 
 
 def exports(shown: Shown) -> None:
-    pricer, terms = shown.result.pricer(), ahead.current_terms(shown)
+    result, terms = shown.result, shown.terms
     left, right = st.columns(2, gap="large")
     with left:
         st.subheader("The tariff")
         st.caption("One table for another system, with the same figures as the Tariff tab.")
         show.download(
             "Download the rating table",
-            lambda: spreadsheets.to_csv(rating_table(pricer, terms)),
+            lambda: spreadsheets.to_csv(views.tariff.rating_table(result, terms)),
             "rating-table.csv",
         )
     with right:
@@ -159,12 +123,8 @@ def exports(shown: Shown) -> None:
         )
     if file is None:
         return
-    cap = shown.result.recommended_price()["cap"]
     try:
-        scored = shown.memo.get(
-            ("scored", file.file_id, cap),
-            lambda: score_risks(pricer, swle.read_table(file.getvalue()), cap),
-        )
+        scored = show.waiting(views.tariff.scored, result, file.file_id, file.getvalue())
     except swle.SwleError as error:
         show.error(f"{file.name} was not scored. {error}")
         return

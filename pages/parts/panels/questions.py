@@ -7,13 +7,12 @@ from parts.display import show
 from parts.panels import advice
 from parts.session.state import Shown, Workspace
 from swle_core.common import words
-from swle_core.wording.decision import questions
 
 _SUGGESTED = 6
 
 
 def about_the_amounts(shown: Shown) -> None:
-    for number, asked in enumerate(questions(shown.result.review, "complete")):
+    for number, asked in enumerate(shown.result.questions("complete")):
         with st.container(border=True, key=f"question_{number}"):
             st.markdown(f":orange[:material/help:] **{show.literal(asked.headline)}.**")
             show.caption(asked.detail)
@@ -27,7 +26,7 @@ def likely_factors(space: Workspace, shown: Shown) -> None:
     """The list stays as it is while the visitor ticks, so it is kept for the mapping's loss."""
     settings = shown.result.settings
     key = "factors", settings.loss, settings.add, settings.claim_id, settings.closed_date
-    table = space.dataset.memo.get(key, shown.result.likely_factors)
+    table = show.waiting(space.dataset.memo.get, key, shown.result.likely_factors)
     late = table["after_the_claim"]
     if offered := table.loc[~late, "explains"].head(_SUGGESTED).to_dict():
         others = [name for name in settings.covariates if name not in offered]

@@ -7,21 +7,18 @@ import streamlit as st
 from parts.display import frames, show
 from parts.display.help import HELP
 from parts.panels import advice
-from parts.session import ahead, state
+from parts.session import state
 from parts.session.state import Shown
+from swle_core import views
 from swle_core.common import words
-from swle_core.common.thresholds import SLIPS
-from swle_core.data.guess import identifier_columns
-from swle_core.diagnostics.influence import with_columns
 from swle_core.options.settings import Ruled
-from swle_core.pricing.review_list import amounts_keyed
-from swle_core.reports import exhibits, spreadsheets
+from swle_core.reports import spreadsheets
 
 _ROW_HEIGHT, _MOST_ROWS = 35, 11
 
 
 def prices(shown: Shown) -> None:
-    found, check = shown.result.review.extremes, ahead.checks(shown)["extremes"]
+    found, check = shown.result.extremes, shown.result.checks["extremes"]
     figures = {"A claim, as the file stands": words.amount(found.price)}
     if check.status == "open":
         figures["If the claims below are errors"] = words.amount(found.if_errors)
@@ -41,7 +38,7 @@ def after_a_ruling(shown: Shown) -> None:
             st.button("Undo the last ruling", icon=":material/undo:", on_click=space.undo_ruling)
         searching = False
         if settings.ruled_rows and not shown.search:
-            missed = ahead.checks(shown)["fit"].status == "fails"
+            missed = shown.result.checks["fit"].status == "fails"
             again = "Search again" if settings.searched else "Find a model"
             searching = advice.find_button(
                 primary=missed or (changed and bool(settings.searched)), label=again
@@ -54,15 +51,12 @@ def after_a_ruling(shown: Shown) -> None:
 
 @frames.panel
 def claims_to_review(shown: Shown) -> None:
-    result, dataset = shown.result, shown.inputs.dataset
-    table = shown.memo.get("review", result.extremes.table)
-    table = table[table["ruling"] == ""].drop(columns="ruling")
+    result = shown.result
+    table = show.waiting(views.claims.to_review, result)
     buttons = st.container()
-    columns = dataset.memo.get("identifiers", lambda: identifier_columns(dataset.table))
-    columns = list(dict.fromkeys([*columns, *result.settings.covariates[:3]]))
     number = st.column_config.NumberColumn
     ticked = st.dataframe(
-        with_columns(table, result.model.claims, columns).reset_index(),
+        table.reset_index(),
         hide_index=True,
         column_config={
             "row": number("row in file", format="%d", pinned=True),
@@ -91,7 +85,7 @@ def rulings_on(shown: Shown, rows: list[int], scope: str) -> None:
     space, settings = state.workspace(), shown.result.settings
     if space.failure:
         return
-    keyed = amounts_keyed(shown.result.model.claims, rows)
+    keyed = views.claims.as_keyed(shown.result, rows)
 
     def button(label: str, kind: Ruled, amounts: Any = (), **more: Any) -> None:
         changes = settings.ruling(rows, kind, amounts)
@@ -102,10 +96,10 @@ def rulings_on(shown: Shown, rows: list[int], scope: str) -> None:
         st.markdown(f"**{which if len(rows) > 1 else f'Row {rows[0]}'}:**", width="content")
         button(words.agree(len(rows), "It is real", "They are all real"), "real")
         button("Leave out", "left out")
-        for factor in SLIPS:
+        for factor in views.claims.SLIP_FACTORS:
             button(f"Divide by {factor:,}", "corrected", keyed / factor)
         with st.popover("Other correction"):
-            for factor in SLIPS:
+            for factor in views.claims.SLIP_FACTORS:
                 button(f"Multiply by {factor:,}", "corrected", keyed * factor)
             amount = st.number_input(
                 "The right amount", 0.0, value=None, key=f"{scope}_amount_{rows[0]}", format="%.10g"
@@ -120,7 +114,7 @@ def rulings_on(shown: Shown, rows: list[int], scope: str) -> None:
 
 @frames.panel
 def rulings_made(shown: Shown) -> None:
-    space, item = state.workspace(), exhibits.rulings(shown.result.audit)
+    space, item = state.workspace(), views.data.rulings(shown.result.audit)
     st.subheader(item.title)
     ticked = st.dataframe(
         item.text.reset_index(),

@@ -6,8 +6,7 @@ import swle_core as swle
 from parts.display import show
 from parts.session import state
 from parts.session.state import Shown, Workspace
-from swle_core.pricing.periods import priced_at
-from swle_core.search.candidates import describe
+from swle_core import views
 
 _GOOD, _MIXED = (st.success, "green", "check_circle"), (st.warning, "orange", "info")
 _BAD = st.error, "red", "cancel"
@@ -17,13 +16,13 @@ _LOOKS = {"ready": _GOOD, "qualified": _MIXED, "not_ready": _BAD, "consistent": 
 def sidebar(space: Workspace) -> None:
     st.caption("Analysing")
     st.markdown(f"**{show.literal(space.dataset.name)}**")
-    show.caption(describe(space.settings))
+    show.caption(views.comparison.describe(space.settings))
     if space.failure or space.shown is None:
         st.badge("No fit", color="red", icon=":material/error:")
     else:
         with st.spinner("Checking…"):
             found = space.shown.result.decision
-        if date := priced_at(space.shown.result.model.claims):
+        if date := views.overview.date_of_prices(space.shown.result):
             st.caption(f"Prices at {date}")
         _, colour, icon = _LOOKS[found.kind]
         st.badge(found.label, color=colour, icon=f":material/{icon}:", help=f"{found.headline}.")  # type: ignore[arg-type]
@@ -64,7 +63,7 @@ def page(title: str | None) -> Shown:
             st.info(
                 show.literal(
                     f"Below is the last analysis that worked, not your latest choice: "
-                    f"{describe(earlier.settings)} on {earlier.dataset.name}."
+                    f"{views.comparison.describe(earlier.settings)} on {earlier.dataset.name}."
                 )
             )
     return space.shown

@@ -7,13 +7,10 @@ import streamlit as st
 
 import swle_core as swle
 from parts.session.state import Change, Inputs, Shown, Workspace
-from swle_core.common.parallel import Progress
-from swle_core.options.declarations import options_on
-from swle_core.options.option import Topic
 
 
 @contextmanager
-def progress_bar(text: str) -> Iterator[Progress]:
+def progress_bar(text: str) -> Iterator[swle.parallel.Progress]:
     place = st.empty()
 
     def progress(done: int, total: int) -> None:
@@ -24,20 +21,12 @@ def progress_bar(text: str) -> Iterator[Progress]:
 
 
 def analyse(
-    inputs: Inputs, before: Shown | None, progress: Progress | None = None
+    inputs: Inputs, before: Shown | None, progress: swle.parallel.Progress | None = None
 ) -> swle.Analysis:
     """The result for these inputs. An answer to a check leaves what a search found in place."""
-    result = swle.analyze(inputs.dataset.table, settings=inputs.settings, progress=progress)
-    if (
-        before
-        and before.inputs.dataset is inputs.dataset
-        and before.result.models_tried is not None
-    ):
-        fitted = options_on(Topic.CLAIMS, Topic.MODEL, Topic.CHECKS)
-        old, new = vars(before.result.settings), vars(result.settings)
-        if all(old[name] == new[name] for name in fitted):
-            result.follow_search(before.result.models_tried, before.result.pricer().rivals)
-    return result
+    if before and before.inputs.dataset is inputs.dataset:
+        return before.result.refit(inputs.settings, progress=progress)
+    return swle.analyze(inputs.dataset.table, settings=inputs.settings, progress=progress)
 
 
 def refresh(space: Workspace) -> None:

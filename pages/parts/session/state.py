@@ -1,51 +1,23 @@
 """One visitor's data, choices and result. Nothing here is shared between sessions."""
 
-from collections.abc import Callable, Hashable
-from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from itertools import count
-from threading import Lock
-from typing import Any, TypeVar
+from typing import Any
 
 import pandas as pd
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 import swle_core as swle
 from parts.session import returning
+from swle_core import views
+from swle_core.common.caching import Memo
 from swle_core.data.claims import with_table_names
 from swle_core.data.examples import EXAMPLES
-from swle_core.data.guess import guess_mapping, guess_terms
+from swle_core.data.guess import guess_terms
 from swle_core.options.terms import Terms
-from swle_core.search.candidates import same_model
-from swle_core.search.find import Search
-
-T = TypeVar("T")
 
 FIRST_EXAMPLE = "outliers"
-_KEPT_VALUES = 60
 _RULINGS = ("real_rows", "drop_rows", "corrections", "ruled_claims", "ruled_by")
-
-
-class Memo:
-    """Values that are worth keeping between reruns. They go when their owner does."""
-
-    def __init__(self) -> None:
-        self.values: dict[Hashable, Any] = {}
-        self._turns: dict[Hashable, Lock] = {}
-
-    def get(self, key: Hashable, compute: Callable[[], T]) -> T:
-        """A page waits for a value that `ahead` has begun."""
-        on_page = key not in self.values and get_script_run_ctx(suppress_warning=True)
-        with (
-            st.spinner("Working…") if on_page else nullcontext(),
-            self._turns.setdefault(key, Lock()),
-        ):
-            value: T = self.values.pop(key) if key in self.values else compute()
-            self.values[key] = value  # the most recently used goes last
-        if len(self.values) > _KEPT_VALUES:
-            self.values.pop(next(iter(self.values.copy())), None)
-        return value
 
 
 @dataclass(eq=False)
@@ -57,13 +29,13 @@ class Dataset:
     reading: dict[str, Any] = field(default_factory=dict)
     guesses: list[str] = field(default_factory=list)  # for the user to confirm
     pins: list[swle.Settings] = field(default_factory=list)
-    search: Search | None = None  # the last one
+    search: swle.Search | None = None  # the last one
     terms: dict[str, Terms] = field(default_factory=dict)  # by loss column
     earlier_rulings: list[dict[str, Any]] = field(default_factory=list)  # for undo
     memo: Memo = field(default_factory=Memo)
 
     def toggle_pin(self, settings: swle.Settings) -> None:
-        others = [pin for pin in self.pins if not same_model(pin, settings)]
+        others = [pin for pin in self.pins if not views.comparison.same_model(pin, settings)]
         self.pins = others if len(others) < len(self.pins) else [*others, settings]
 
 
@@ -79,10 +51,16 @@ class Shown:
 
     inputs: Inputs
     result: swle.Analysis
-    search: Search | None = None  # if one gave this result
-    memo: Memo = field(default_factory=Memo)
+    search: swle.Search | None = None  # if one gave this result
+    previews: dict[str, swle.Analysis | str] = field(default_factory=dict)  # by remedy
     prepared: bool = False  # has `ahead` been set to work on it?
     number: int = field(default_factory=count().__next__)  # for widgets that must go when it does
+
+    @property
+    def terms(self) -> Terms:
+        """The amounts that prices are quoted at: the visitor's own, or else the usual ones."""
+        chosen = self.inputs.dataset.terms.get(self.result.settings.loss)
+        return chosen or views.prices.usual_terms(self.result)
 
 
 @dataclass(frozen=True)
@@ -161,7 +139,7 @@ class Workspace:
         self.change(**guess.options)
         self.dataset.guesses = list(notes)
 
-    def adopt(self, result: swle.Analysis, name: str, search: Search | None = None) -> None:
+    def adopt(self, result: swle.Analysis, name: str, search: swle.Search | None = None) -> None:
         """Take an analysis that is already made, in a way that can be undone."""
         before, self.inputs = self.shown, Inputs(self.dataset, result.settings)
         self.shown, self.failure = Shown(self.inputs, result, search), None
@@ -184,7 +162,7 @@ class Workspace:
         # The same file read another way keeps its mapping, if its columns are still there.
         settings, guesses = self.settings, self.dataset.guesses
         if content is not self.dataset.content or list(table) != list(self.dataset.table):
-            guess = guess_mapping(table)
+            guess = swle.guess_mapping(table)
             settings = swle.Settings.of(**{"loss": str(table.columns[0])} | guess.options)
             guesses = guess.notes
         self.inputs = Inputs(Dataset(name, table, None, content, reading, guesses), settings)

@@ -1,0 +1,1 @@
+"""Are these the right amounts, one for each claim?"""

@@ -1,0 +1,73 @@
+"""Claims that stop short at a reporting threshold which is not mapped."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from swle_core.checks.context import CheckContext
+from swle_core.checks.finding import Finding, FindingText, Question
+from swle_core.checks.remedy import Remedy
+from swle_core.common.words import amount
+from swle_core.data.claims import Claims
+from swle_core.data.screening import CLEAR_SPIKE
+
+_LOWEST = 0.02, 25  # the share of the claims, and the fewest, that are looked at for a cliff
+# A smooth curve thins out towards its smallest claims, which then spread over three to six times
+# the range of the next as many. At a cliff the two ranges are about equal.
+_CLIFF = 1.5
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cliff(Finding):
+    question = Question("threshold", "take the file to hold all losses")
+    threshold: float
+
+    def text(self, context: CheckContext) -> FindingText:
+        threshold = amount(self.threshold)
+        sentence = (
+            f"The claims stop short at {threshold}, as they do at a reporting threshold. The model "
+            "takes them for all the losses that there are, so it cannot price smaller ones."
+        )
+        headline = f"No loss below {threshold} is taken to exist"
+        if self.unsettled:
+            headline = (
+                f"Are losses below {threshold} missing? If so, that much of each claim is its "
+                "threshold"
+            )
+        return FindingText(headline, [sentence])
+
+    def remedies(self, context: CheckContext) -> list[Remedy]:
+        return [
+            Remedy(
+                f"Only losses from {amount(self.threshold)} are in the file",
+                "That amount becomes the deductible, and the figure is for the excess over it.",
+                {"deductible": self.threshold},
+            )
+        ]
+
+
+def findings(context: CheckContext) -> Iterator[Finding]:
+    if threshold := cliff(context.claims):
+        effect = threshold / context.figure
+        yield Cliff(status=context.status_of(effect), effect=effect, threshold=threshold)
+
+
+def cliff(claims: Claims) -> float | None:
+    """A round amount at which the claims stop short, as at a reporting threshold."""
+    settings = claims.settings
+    cut_off = settings.deductible is not None or settings.censored_below is not None
+    if cut_off or settings.counts or settings.amounts == "payment" or not claims.seen.stated:
+        return None
+    smallest, k = claims.recorded.min(), int(max(_LOWEST[0] * len(claims), _LOWEST[1]))
+    others = claims.recorded[claims.recorded > smallest]
+    # A smallest amount that many claims share is a flat one, and no threshold.
+    enough = others.size >= max(4 * k, (1 - CLEAR_SPIKE) * len(claims))
+    if settings.bands or smallest <= 0 or not enough:
+        return None
+    low, next_up = np.sort(np.partition(others, 2 * k)[: 2 * k + 1])[[k, 2 * k]]
+    if np.log(low / smallest) > _CLIFF * np.log(next_up / low):
+        return None
+    units = 10.0 ** (np.floor(np.log10(smallest)) - np.arange(8))
+    rounded = np.floor(np.round(smallest / units, 9)) * units
+    return float(rounded[smallest - rounded <= (low - smallest) / 4][0].round(9))

@@ -1,0 +1,1 @@
+"""Are the amounts in today's money?"""

@@ -1,0 +1,210 @@
+"""The five checks together. The decision is the worst of them."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from swle_core.checks.complete import check as complete
+from swle_core.checks.context import CheckContext, Status
+from swle_core.checks.current import check as current
+from swle_core.checks.extremes import check as extremes
+from swle_core.checks.finding import Finding, question_names
+from swle_core.checks.fit import check as fit
+from swle_core.checks.mature import check as mature
+from swle_core.checks.remedy import Remedy
+from swle_core.common.caching import cached_property
+from swle_core.common.errors import DataError
+from swle_core.common.words import listing, quoted
+from swle_core.options.settings import Settings
+
+Kind = Literal["ready", "qualified", "not_ready"]
+
+TOPICS = {one.CHECK.name: one.CHECK for one in (complete, current, mature, fit, extremes)}
+_SIGNS = {"ok": "✓", "open": "!", "fails": "✕", "unknown": "?"}
+
+
+@dataclass(frozen=True)
+class Check:
+    """One of the five things that a price needs.
+
+    status: "ok"; "open" if only you can answer it, and the answer could move the figure by more
+        than the tolerance; "fails"; or "unknown" if the file cannot show it
+    headline: the answer in one line
+    evidence: the sentences behind it, which `detail` joins
+    effect: the share by which the figure could move, or NaN
+    remedies: the ways to settle an open or failed check, the likeliest first
+    """
+
+    name: str
+    status: Status
+    headline: str
+    evidence: tuple[str, ...]
+    effect: float
+    remedies: tuple[Remedy, ...]
+
+    @property
+    def detail(self) -> str:
+        return " ".join(self.evidence)
+
+    @property
+    def title(self) -> str:
+        return TOPICS[self.name].title
+
+    @property
+    def question(self) -> str:
+        return TOPICS[self.name].question
+
+    @property
+    def label(self) -> str:
+        """The status, for a reader."""
+        return "OK" if self.status == "ok" else self.status.title()
+
+    @property
+    def mark(self) -> str:
+        """The title behind a sign of the status, as in '✓ Fit' and '! Current: open'."""
+        status = "" if self.status == "ok" else f": {self.status}"
+        return f"{_SIGNS[self.status]} {self.title}{status}"
+
+
+@dataclass(frozen=True)
+class Decision:
+    """Can you price with the standard fit (MLE)? It is the worst of the checks.
+
+    kind: "not_ready" if a check fails, "qualified" if one is open, and otherwise "ready"
+    reasons: the weightiest first
+    ceiling: prices that depend on losses above it are extrapolation
+    assumptions: what the file cannot show, and the questions that you have accepted
+    first_check: the name of the check to settle first
+    next_step: what to do now, in a sentence or two
+    """
+
+    kind: Kind
+    headline: str
+    reasons: tuple[str, ...]
+    ceiling: float
+    assumptions: tuple[str, ...] = ()
+    first_check: str = ""
+    next_step: str = ""
+
+    @property
+    def label(self) -> str:
+        return _label(self.kind)
+
+
+def _label(kind: Kind) -> str:
+    return kind.replace("_", " ").capitalize()
+
+
+def check_accepted(settings: Settings) -> None:
+    """Refuse an answer to a question that no finding asks."""
+    known = sorted(question_names())
+    if not set(settings.accepted) <= set(known):
+        raise DataError(
+            f"accepted must be a list of some of {quoted(known, len(known))}, but it is "
+            f"{list(settings.accepted)}."
+        )
+
+
+class Review(CheckContext):
+    """The review behind an `Analysis`: every finding, and what they come to."""
+
+    @cached_property
+    def findings(self) -> dict[str, list[Finding]]:
+        """Those of each check, the weightiest first."""
+        return {
+            name: sorted(
+                (found.answered(self.settings.accepted) for found in topic.findings(self)),
+                key=lambda found: found.rank,
+            )
+            for name, topic in TOPICS.items()
+        }
+
+    def lead(self, name: str) -> Finding:
+        """The finding that gives a check its status and its headline."""
+        return self.findings[name][0]
+
+    @property
+    def worst(self) -> str:
+        """The check that fails, or else the one with the largest open question."""
+        return min(TOPICS, key=lambda name: self.lead(name).rank)
+
+    @property
+    def first_check(self) -> str:
+        """No model should be sought for claims that may be wrong, so those doubts come first."""
+        doubts = [name for name in ("complete", "extremes") if self.lead(name).status == "open"]
+        return doubts[0] if doubts and self.worst == "fit" else self.worst
+
+    @property
+    def kind(self) -> Kind:
+        status = self.lead(self.worst).status
+        return "not_ready" if status == "fails" else "qualified" if status == "open" else "ready"
+
+    @cached_property
+    def checks(self) -> dict[str, Check]:
+        checks = {}
+        for name, findings in self.findings.items():
+            further = TOPICS[name].further_remedies
+            checks[name] = self._check(name, findings, further(self, findings) if further else [])
+        return checks
+
+    def questions(self, name: str) -> list[Check]:
+        """Each of a check's open questions on its own, with the answers to it."""
+        return [self._check(name, [one], []) for one in self.findings[name] if one.status == "open"]
+
+    def _check(self, name: str, findings: list[Finding], further: list[Remedy]) -> Check:
+        texts = [finding.text(self) for finding in findings]
+        unsettled = [finding for finding in findings if finding.unsettled]
+        remedies: list[Remedy] = []
+        for finding in unsettled:
+            remedies += [remedy for remedy in finding.remedies(self) if remedy not in remedies]
+        return Check(
+            name,
+            findings[0].status,
+            texts[0].headline,
+            tuple(sentence for text in texts for sentence in text.sentences),
+            findings[0].effect,
+            (*remedies, *self._acceptance(unsettled), *further),
+        )
+
+    def _acceptance(self, unsettled: list[Finding]) -> list[Remedy]:
+        """The remedy that accepts these findings as they stand, if every one can be."""
+        questions = [finding.question for finding in unsettled if finding.question]
+        if not questions or len(questions) < len(unsettled):
+            return []
+        answers = dict(questions)
+        return [
+            Remedy(
+                f"Record that you {listing(answers.values())}",
+                "This price stays the same. Your answer is stated beside it as an assumption.",
+                {"accepted": [*self.settings.accepted, *answers]},
+            )
+        ]
+
+    @cached_property
+    def decision(self) -> Decision:
+        findings = [finding for found in self.findings.values() for finding in found]
+        unsettled = sorted((one for one in findings if one.unsettled), key=lambda one: one.rank)
+        of_the_fit = [one for one in self.findings["fit"] if not one.unsettled]
+        texts = [finding.text(self) for finding in (*unsettled, *of_the_fit)]
+        headline, doubt = texts[0].headline, self.lead("extremes")
+        if doubt.unsettled and doubt is not unsettled[0]:  # both prices are always in the headline
+            headline += f". {doubt.text(self).headline}"
+        assumptions = (
+            f"{one.text(self).headline}." + (" You have accepted that." if one.accepted else "")
+            for one in findings
+            if one.accepted or one.status == "unknown"
+        )
+        return Decision(
+            self.kind,
+            f"{_label(self.kind)}: {headline[0].lower()}{headline[1:]}",
+            tuple(sentence for text in texts for sentence in text.sentences),
+            self.pricer.check.ceiling,
+            tuple(assumptions),
+            self.first_check,
+            self._next_step(),
+        )
+
+    def _next_step(self) -> str:
+        if self.kind == "ready":
+            return "Price with this model."
+        settle = f"Settle the open question under '{TOPICS[self.first_check].title}' first."
+        return self.lead(self.first_check).next_step(self) or settle

@@ -1,0 +1,160 @@
+"""The price with the extreme claims, and without them."""
+
+from itertools import islice
+
+import numpy as np
+import pandas as pd
+
+from swle_core.checks.extremes.naming import ExtremeClaims
+from swle_core.checks.extremes.ordinary import Ordinary, ordinary_fits
+from swle_core.common.caching import cached_property
+from swle_core.numerics.arrays import Array, Indices, Mask, pick
+from swle_core.pricing.money_check import MoneyCheck
+from swle_core.pricing.pricer import Pricer
+from swle_core.pricing.recommended import figure_of
+
+_FAMILIES_TRIED = 3
+_LARGEST_SHARE = 0.01  # of the claims, whose share of the cost is always stated
+
+
+class ExtremeCosts:
+    """The extreme claims of a priced model, and what they do to its figure.
+
+    Money is per claim in the book, under each claim's own cover, and with losses capped at `cap`.
+    """
+
+    def __init__(self, found: ExtremeClaims, pricer: Pricer, price: float, cap: float) -> None:
+        self.claims, self.price, self.cap, self._pricer = pricer.claims, price, cap, pricer
+        self.found = found
+        self._book = float(np.sum(self.claims.counts * np.ones(len(self.claims))))
+
+    @cached_property
+    def _best(self) -> tuple[Ordinary | None, bool]:
+        first = None
+        for ordinary in islice(ordinary_fits(self.claims, self.found), _FAMILIES_TRIED):
+            # Errors that look ordinary stay among the other claims. Too heavy a family can match
+            # their total for that reason, and then overprices the top.
+            if ordinary.robust.model.family.name in self.found.outranked:
+                return first or ordinary, False
+            if self._reproduces(ordinary):
+                return ordinary, True
+            first = first or ordinary
+        return first, False
+
+    def _reproduces(self, ordinary: Ordinary) -> bool:
+        """Does it pass the money check in total, on the claims that are not named?"""
+        model, others = ordinary.robust.model, self._all_but(self.found.named)
+        check = MoneyCheck(
+            ordinary.robust.fitted.take(others), model.claims.take(others), model.design
+        )
+        return check.cuts.size == 0 or not check.total["miss"]
+
+    def _all_but(self, places: Indices) -> Indices:
+        return np.delete(np.arange(len(self.claims)), places)
+
+    @property
+    def ordinary(self) -> Ordinary | None:
+        """None if no plain family has a robust fit."""
+        return self._best[0]
+
+    @property
+    def by_robust_fit(self) -> bool:
+        """If no robust fit reproduces the other claims' cost, they are priced by deletion."""
+        return self._best[1]
+
+    @cached_property
+    def ordinary_price(self) -> float:
+        """The figure for the ordinary claims. Where none is extreme, all are ordinary."""
+        if not self.rows:
+            return self.price
+        if self.ordinary is None or not self.by_robust_fit:
+            return self.without(self.places)
+        return Pricer(self.ordinary.robust).own_cover.value(-np.inf, self.cap)
+
+    @cached_property
+    def places(self) -> Indices:
+        """Among the claims, the one with the greatest effect first."""
+        named = self.found.named
+        return named[np.argsort(-np.abs(self._excess(named, np.inf)), kind="stable")]
+
+    @property
+    def rows(self) -> tuple[int, ...]:
+        return tuple(self.claims.audit.rows[self.claims.places[self.places]].tolist())
+
+    @property
+    def reviewed(self) -> Mask:
+        return np.isin(self.rows, self.claims.settings.ruled_rows)
+
+    @property
+    def unreviewed(self) -> tuple[int, ...]:
+        return tuple(row for row, done in zip(self.rows, self.reviewed, strict=True) if not done)
+
+    def _paid(self, places: Indices | slice, cap: float) -> Array:
+        claims = self.claims
+        loss = np.minimum(np.minimum(claims.loss[places], claims.cap[places]), cap)
+        paid = np.maximum(loss - claims.deductible[places], 0.0)
+        return np.asarray(paid * pick(claims.counts, places) / self._book)
+
+    def _excess(self, places: Indices, cap: float) -> Array:
+        """What these claims cost beyond an ordinary claim on the same risk."""
+        paid, claims = self._paid(places, cap), self.claims
+        if places.size == 0 or self.ordinary is None:
+            return paid
+        seen, ceiling = (
+            claims.seen.take(places),
+            np.nan_to_num(self._pricer.check.ceiling, nan=np.inf),
+        )
+        end = np.maximum(np.minimum(claims.cap[places], min(cap, ceiling)), seen.lower)
+        expected = self.ordinary.robust.fitted.take(places).layer_cost(
+            seen.lower, end, (seen.lower, seen.upper)
+        )
+        return np.asarray(paid - expected * pick(claims.counts, places) / self._book)
+
+    @cached_property
+    def each(self) -> Array:
+        """What each claim at `places` adds to the recorded average, with no cap."""
+        return self._excess(self.places, np.inf)
+
+    @cached_property
+    def below_cap(self) -> float:
+        """What the unreviewed claims add to the recorded average, up to the cap."""
+        return float(self._excess(self.places[~self.reviewed], self.cap).sum())
+
+    @cached_property
+    def above_cap(self) -> tuple[float, float]:
+        """What the unreviewed claims add above the cap, and what all the claims do."""
+        own, every = (
+            float(np.sum(self._paid(places, np.inf) - self._paid(places, self.cap)))
+            for places in (self.places[~self.reviewed], slice(None))
+        )
+        return own, every
+
+    @property
+    def if_errors(self) -> float:
+        """The figure if the unreviewed claims are errors. The reviewed ones keep their cost."""
+        return self.ordinary_price + float(self._excess(self.places[self.reviewed], self.cap).sum())
+
+    def without(self, places: Indices) -> float:
+        """The priced model's own figure without these claims, or NaN if it then has no fit."""
+        return figure_of(self.claims.take(self._all_but(places)), self.cap)
+
+    @cached_property
+    def largest_share(self) -> float:
+        """The share of the recorded cost that the largest 1% of the claims carry."""
+        paid = self._paid(slice(None), np.inf)
+        largest = max(round(_LARGEST_SHARE * paid.size), 1)
+        return float(np.partition(paid, -largest)[-largest:].sum() / (paid.sum() or 1.0))
+
+    def with_and_without(self) -> pd.DataFrame:
+        """The average payment of all the claims and of the ordinary ones, beside the two prices."""
+        paid = self._pricer.balance(self.cap).actual
+        counts = np.broadcast_to(self.claims.counts, paid.size)
+        lines = [
+            (counts[rows].sum(), paid[rows].sum() / counts[rows].sum(), price)
+            for rows, price in (
+                (np.arange(paid.size), self.price),
+                (self._all_but(self.places), self.ordinary_price),
+            )
+        ]
+        index = pd.Index(["with", "without"], name="extreme claims")
+        return pd.DataFrame(lines, index, ["claims", "actual", "expected"]).assign(cap=self.cap)

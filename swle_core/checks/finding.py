@@ -1,0 +1,97 @@
+"""What a check finds. Each kind of finding is one class, with its facts, sentences and remedies."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import ClassVar, NamedTuple
+
+from swle_core.checks.context import CheckContext, Status
+from swle_core.checks.remedy import Remedy
+from swle_core.common.words import roughly
+
+_WORST_FIRST: tuple[Status, ...] = ("fails", "open", "unknown", "ok")
+
+
+class FindingText(NamedTuple):
+    """The headline of an open finding gives its size in money. No code reads either to decide."""
+
+    headline: str
+    sentences: list[str]
+
+
+class Question(NamedTuple):
+    """A doubt that the user may accept: its name in the option `accepted`, and what that means."""
+
+    name: str
+    answer: str  # follows "Record that you"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Finding(ABC):
+    """One thing that a check found.
+
+    status: "open" if only the user can answer it and the answer could move the figure by more than
+        the tolerance, and "unknown" if the file cannot show it
+    effect: the share by which the figure could move
+    accepted: the user has answered its `question` with "that is as it should be"
+    """
+
+    question: ClassVar[Question | None] = None
+
+    status: Status = "ok"
+    effect: float = math.nan
+    accepted: bool = False
+
+    @abstractmethod
+    def text(self, context: CheckContext) -> FindingText: ...
+
+    def remedies(self, context: CheckContext) -> list[Remedy]:
+        """The ways to settle it, the likeliest first."""
+        return []
+
+    def next_step(self, context: CheckContext) -> str | None:
+        """What to do first, if there is better advice than to answer its question."""
+        return None
+
+    @property
+    def unsettled(self) -> bool:
+        return self.status in ("open", "fails")
+
+    @property
+    def rank(self) -> tuple[int, float]:
+        """The worst status first, then the most money. An unknown sum counts as the most."""
+        size = math.inf if math.isnan(self.effect) else self.effect
+        return _WORST_FIRST.index(self.status), -size if self.unsettled else 0.0
+
+    def answered(self, accepted: Sequence[str]) -> "Finding":
+        """An accepted question is settled. What could not be checked at all stays unknown."""
+        if not (self.unsettled and self.question and self.question.name in accepted):
+            return self
+        return replace(self, status="ok" if self.status == "open" else "unknown", accepted=True)
+
+    def in_money(self, context: CheckContext) -> str:
+        """Its effect on the figure, as in '1,200 a claim'."""
+        size = abs(self.effect * context.figure)
+        return f"{roughly(size)} a claim" if math.isfinite(size) else "an amount that is not known"
+
+
+@dataclass(frozen=True)
+class CheckTopic:
+    """One of the five checks.
+
+    findings: yields at least one
+    further_remedies: those that belong to no one finding, given them all, the weightiest first
+    """
+
+    name: str
+    title: str
+    question: str
+    findings: Callable[[CheckContext], Iterable[Finding]]
+    further_remedies: Callable[[CheckContext, Sequence[Finding]], list[Remedy]] | None = None
+
+
+def question_names(kind: type[Finding] = Finding) -> set[str]:
+    """What the option `accepted` may hold: the questions of every kind of finding."""
+    own = {kind.question.name} if kind.question else set()
+    return own.union(*map(question_names, kind.__subclasses__()))

@@ -1,0 +1,1 @@
+"""Does the model reproduce what the claims cost?"""

@@ -1,0 +1,129 @@
+"""The check `fit`, and what there is to say of a model that misses nowhere."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from swle_core.checks.context import CheckContext
+from swle_core.checks.finding import CheckTopic, Finding, FindingText, Question
+from swle_core.checks.fit import misses, reach
+from swle_core.checks.fit.remedies import group_thin_levels
+from swle_core.checks.remedy import Remedy
+from swle_core.common.words import amount, count, listing, p_equals, percent, rounded
+
+FEW_CLAIMS = Question("few_claims", "price on these few claims")
+_ROUGH = 0.15  # a check of the total that is no more precise than this could hide a real mispricing
+
+
+class NoLayer(Finding):
+    question = FEW_CLAIMS
+
+    def text(self, context: CheckContext) -> FindingText:
+        claims = count(len(context.claims), "claim")
+        return FindingText(
+            "The model could not be checked",
+            [f"With {claims}, no layer has enough of them to be checked."],
+        )
+
+    def next_step(self, context: CheckContext) -> str:
+        return "Add claims, from more years or from a similar book."
+
+
+class Untested(Finding):
+    """No robust fit could be compared with the standard one."""
+
+    def text(self, context: CheckContext) -> FindingText:
+        return FindingText("The model could not be checked", [context.verdict.text])
+
+    def next_step(self, context: CheckContext) -> str:
+        return "Add values of δ below 1, so that the model can be tested."
+
+    def remedies(self, context: CheckContext) -> list[Remedy]:
+        """The family's own grid, or milder weights if that is the one that failed."""
+        settings = context.settings
+        usual = settings.chosen_family().deltas
+        deltas = (1.0, 0.9, 0.7) if settings.deltas == usual and not settings.weights else usual
+        return [
+            Remedy(
+                f"Use δ = {listing(f'{delta:g}' for delta in deltas)}",
+                "The test needs a robust fit to compare with the standard one.",
+                {"deltas": deltas, "weights": ()},
+            )
+        ]
+
+
+class Reproduced(Finding):
+    def text(self, context: CheckContext) -> FindingText:
+        money = context.pricer.check
+        sentence = (
+            f"Up to {amount(money.ceiling)} a loss, the claims cost "
+            f"{rounded(money.total['actual'])} and the model expects "
+            f"{rounded(money.total['expected'])}. Neither the total nor any layer or segment is "
+            f"off by more than both {percent(money.tolerance)} and what chance explains."
+        )
+        return FindingText("The model reproduces what the claims cost", [sentence])
+
+
+class Rough(Finding):
+    """Its effect is the precision to which the total cost could be checked."""
+
+    question = FEW_CLAIMS
+
+    def text(self, context: CheckContext) -> FindingText:
+        claims, precision = count(len(context.claims), "claim"), f"±{percent(self.effect)}"
+        return FindingText(
+            f"The {claims} check the figure only to {precision}, or {self.in_money(context)}",
+            [
+                f"The {claims} are few for so wide a spread: their total cost is checked only "
+                f"to {precision}."
+            ],
+        )
+
+
+class ShapeRejected(Finding):
+    """The test rejects the curve, but the money does not."""
+
+    def text(self, context: CheckContext) -> FindingText:
+        headline = "The test rejects the exact shape of the curve"
+        sentence = (
+            f"{headline} ({p_equals(context.diagnosis.overall_p_value)}), as it does most curves "
+            "once there are many claims. The misfit is too small to show in the money, so the "
+            "model is usable."
+        )
+        return FindingText(headline, [sentence])
+
+
+def findings(context: CheckContext) -> Iterator[Finding]:
+    if context.pricer.check.cuts.size == 0:
+        yield NoLayer(status="fails")
+        return
+    missed = list(misses.findings(context))
+    if not any(finding.status == "fails" for finding in missed):
+        yield from _passed(context)
+    yield from missed
+    yield from reach.findings(context)
+
+
+def _passed(context: CheckContext) -> Iterator[Finding]:
+    if np.isnan(context.diagnosis.overall_p_value):
+        yield Untested(status="fails")
+        return
+    yield Reproduced()
+    total = context.pricer.check.total
+    if (precision := total["upper"] - total["ratio"]) > _ROUGH:
+        yield Rough(status=context.status_of(precision), effect=precision)
+    if context.verdict.misfit:
+        yield ShapeRejected()
+
+
+def _further_remedies(context: CheckContext, found: Sequence[Finding]) -> list[Remedy]:
+    """Changes to the model belong to no one miss."""
+    mended = []
+    if isinstance(found[0], misses.Misfit) and found[0].status == "fails":
+        mended = [*context.model_changes, misses.last_resort(context.settings, found)]
+    return [*mended, *group_thin_levels(context.diagnosis.model)]
+
+
+CHECK = CheckTopic(
+    "fit", "Fit", "Does the model reproduce what they cost?", findings, _further_remedies
+)

@@ -1,0 +1,1 @@
+"""Have the claims reached their final size?"""

@@ -1,0 +1,30 @@
+"""The check `mature`."""
+
+from swle_core.checks.context import CheckContext
+from swle_core.checks.finding import CheckTopic, Finding, FindingText
+from swle_core.checks.mature import cheap_periods, lags, open_claims
+
+
+class TakenAsFinal(Finding):
+    """No claim is marked as open, so the file cannot show what is still to come."""
+
+    def text(self, context: CheckContext) -> FindingText:
+        return FindingText(
+            "No closing dates are mapped, so the amounts are taken as final",
+            ["Large claims settle last. If some have yet to settle, the figure is too low."],
+        )
+
+
+def findings(context: CheckContext) -> list[Finding]:
+    found = list(lags.findings(context))
+    if context.claims.lags is not None:
+        return found
+    # Closing dates are the better answer to every other doubt about maturity.
+    better = [remedy for finding in found for remedy in finding.remedies(context)]
+    found += open_claims.findings(context, better)
+    if not better:
+        found += cheap_periods.findings(context)
+    return found or [TakenAsFinal(status="unknown")]
+
+
+CHECK = CheckTopic("mature", "Mature", "Have they reached their final size?", findings)
