@@ -17,12 +17,7 @@ if result.decision.kind == "not_ready":
 figure = show.waiting(views.overview.the_figure, result)
 price = result.recommended_price()
 first, second, third = st.columns(3)
-first.metric(
-    figure.label,
-    show.literal(figure.amount),
-    help=HELP["price"],
-    border=True,
-)
+first.metric(figure.label, show.literal(figure.amount), help=HELP["price"], border=True)
 second.metric("95% interval", words.interval(*price[["estimate", "lower", "upper"]]), border=True)
 third.metric(
     "Recorded average" + (", before the trend" if result.settings.trend else ""),

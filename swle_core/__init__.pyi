@@ -2,6 +2,7 @@ from . import plots as plots
 from . import studies as studies
 from .checks.decision import Check as Check
 from .checks.decision import Decision as Decision
+from .checks.extremes.price import Extremes as Extremes
 from .checks.remedy import Remedy as Remedy
 from .checks.verdict import Verdict as Verdict
 from .common import parallel as parallel
@@ -20,7 +21,6 @@ from .options.settings_file import save_settings as save_settings
 from .pricing.tariff import Tariff as Tariff
 from .reading.table import read_table as read_table
 from .result.analysis import Analysis as Analysis
-from .result.extremes import Extremes as Extremes
 from .result.fitting import analyze as analyze
 from .search.comparison import compare_families as compare_families
 from .search.find import Search as Search

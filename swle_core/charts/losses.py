@@ -94,11 +94,9 @@ def weight_functions(fits: FitSet) -> go.Figure:
 
 def densities(diagnosis: Diagnosis, delta: float) -> go.Figure:
     """The MLE's density, the robust fit's, and the robust fit's after weighting."""
-    histogram, fit, colour = (
-        Histogram.of(diagnosis.model.claims),
-        diagnosis.fit(delta),
-        style.delta_colour(delta),
-    )
+    histogram = Histogram.of(diagnosis.model.claims)
+    fit = diagnosis.fit(delta)
+    colour = style.delta_colour(delta)
     standard = density_curves(diagnosis.severity(), histogram)[0]
     curves = [style.line(histogram.grid, standard, "Fitted, MLE", style.GREY)]
     if delta != 1:

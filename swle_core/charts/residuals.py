@@ -8,11 +8,7 @@ from swle_core.charts import style
 from swle_core.data.groups import quantile_groups
 from swle_core.data.terms import Factor
 from swle_core.diagnostics.diagnosis import Diagnosis
-from swle_core.diagnostics.quantile_residuals import (
-    DECILE,
-    qq_points,
-    residual_bands,
-)
+from swle_core.diagnostics.quantile_residuals import DECILE, qq_points, residual_bands
 from swle_core.numerics.ranks import ascending, spaced_ranks
 
 _SHOWN, _EXTREMES = 500, 60
@@ -45,10 +41,8 @@ def residual_plot(diagnosis: Diagnosis, delta: float, covariate: str | None = No
     if isinstance(effect, Factor):
         groups = effect.codes(model.claims.variables)
         x = groups[shown] + np.random.default_rng(0).uniform(-0.3, 0.3, shown.size)
-        centres, axis = (
-            np.arange(len(effect.levels)),
-            style.category_axis(effect.levels, style.literal(covariate)),
-        )
+        centres = np.arange(len(effect.levels))
+        axis = style.category_axis(effect.levels, style.literal(covariate))
     else:
         values = (
             diagnosis.severity(delta).fitted.centre

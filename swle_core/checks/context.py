@@ -1,12 +1,13 @@
 """What the checks look at: one model's fits and its prices, each worked out once."""
 
 import math
+from collections.abc import Callable
 from typing import Any, Literal
 
 import pandas as pd
 
 from swle_core.checks.extremes.naming import ExtremeClaims, find_extreme_claims
-from swle_core.checks.extremes.price import ExtremeCosts
+from swle_core.checks.extremes.price import Extremes
 from swle_core.checks.fit.remedies import model_changes
 from swle_core.checks.mature.treatments import open_claim_means
 from swle_core.checks.remedy import Remedy
@@ -27,7 +28,10 @@ Status = Literal["ok", "open", "fails", "unknown"]
 class CheckContext:
     """`pricer` is that of the standard fit (MLE), which carries every claim."""
 
-    def __init__(self, diagnosis: Diagnosis, pricer: Pricer) -> None:
+    def __init__(
+        self, diagnosis: Diagnosis, pricer: Pricer, analyse: Callable[[Diagnosis], Any]
+    ) -> None:
+        self._analyse = analyse  # which gives the ordinary model an `Analysis` of its own
         self.diagnosis, self.pricer, self.claims = diagnosis, pricer, pricer.claims
         self._prices: dict[float | None, pd.Series] = {}
 
@@ -51,8 +55,8 @@ class CheckContext:
         return find_extreme_claims(self.diagnosis)
 
     @cached_property
-    def extremes(self) -> ExtremeCosts:
-        return ExtremeCosts(self.extreme_claims, self.pricer, self.figure, self.price()["cap"])
+    def extremes(self) -> Extremes:
+        return Extremes(self.extreme_claims, self.pricer, self.price(), self._analyse)
 
     @cached_property
     def verdict(self) -> Verdict:

@@ -30,13 +30,7 @@ from swle_core.numerics.ranks import ascending, even_sample
 from swle_core.options.declarations import OPTIONS
 from swle_core.options.forms import COLUMN_OR_AMOUNT
 from swle_core.options.settings import Settings
-from swle_core.reading.columns import (
-    Levels,
-    find_column,
-    get_column,
-    read_covariate,
-    read_numbers,
-)
+from swle_core.reading.columns import Levels, find_column, get_column, read_covariate, read_numbers
 from swle_core.reading.dates import far_from_the_rest, read_date, read_dates
 from swle_core.reading.stored import as_frame
 
@@ -161,10 +155,9 @@ class Claims:
         return np.asarray(self.loss / self.factor)
 
     @cached_property
-    def exact_amounts(self) -> Array:
-        """The nominal losses that are known exactly, in ascending order."""
-        amounts = self.ordered_losses / pick(self.factor, self.order)
-        return np.sort(amounts[self.exact[self.order]].round(7), kind="stable")  # nearly in order
+    def exact_amounts(self) -> tuple[Array, Indices]:
+        """The distinct nominal losses that are known exactly, and the claims on each."""
+        return np.unique(self.nominal_loss[self.exact].round(7), return_counts=True)
 
     def product_limit(self) -> ProductLimit:
         """What the claims show of the losses above the lowest deductible, with no model.

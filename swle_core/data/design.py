@@ -14,7 +14,6 @@ from swle_core.data.claims import LAG, Claims, Variables
 from swle_core.data.cover import cover_amounts
 from swle_core.data.terms import Factor, Interaction, LagCurve, Numeric, Term, Trend, main_effect
 from swle_core.numerics.arrays import Array, Values, as_slice, strips
-from swle_core.numerics.ranks import lower_quantiles
 from swle_core.reading.columns import Levels, get_column, read_levels, read_numbers
 from swle_core.reading.source import file_rows
 
@@ -90,7 +89,7 @@ class Design:
         return {
             effect.column: effect.levels[0]
             if isinstance(effect, Factor)
-            else float(lower_quantiles(effect.filled(variables), 0.5))
+            else float(np.quantile(effect.filled(variables), 0.5, method="lower"))
             for effect in self._of_a_risk
         }
 

@@ -13,7 +13,6 @@ from swle_core.data.claims import Claims
 from swle_core.data.design import Design
 from swle_core.data.terms import OTHER, Factor
 from swle_core.numerics.arrays import Array, Indices, sums_by
-from swle_core.numerics.ranks import lower_quantiles_of_ordered
 from swle_core.reading.columns import BLANK, Levels, read_covariate
 
 _DISTINCT = 8  # a number with no more values than this has a group for each
@@ -69,33 +68,23 @@ class CrossTable:
 def quantile_groups(values: Array, count: int) -> Indices:
     """Group numbers from 0, of about equal size. Equal values stay together."""
     ordered = np.sort(values)
-    return _numbered(values, ordered[_quantile_ends(ordered, count) - 1])
+    return np.searchsorted(ordered[_quantile_ends(ordered, count) - 1], values)
 
 
 def _quantile_ends(ordered: Array, count: int) -> Indices:
     """How many of the values lie up to the end of each of the `quantile_groups`."""
-    edges = lower_quantiles_of_ordered(ordered, np.arange(1, count) / count)
+    edges = np.quantile(ordered, np.arange(1, count) / count, method="lower")
     ends = np.searchsorted(ordered, edges * (1 + 1e-9 * np.sign(edges)), "right")
     return np.unique(np.append(ends, ordered.size))
-
-
-def _numbered(values: Array, tops: Array) -> Indices:
-    """Each value's group, given the largest value in each."""
-    groups = np.zeros(values.size, dtype=np.min_scalar_type(tops.size))
-    for top in tops[:-1]:
-        groups += values > top
-    return groups.astype(np.intp)
 
 
 def _fewest(claims: int) -> float:
     return min(FEWEST_IN_A_GROUP, claims / 10)
 
 
-def of_levels(
-    codes: Indices, labels: list[str], name: object, sizes: Indices | None = None
-) -> Groups:
+def of_levels(codes: Indices, labels: list[str], name: object) -> Groups:
     """The smallest levels become one group, until every group is large enough."""
-    sizes = np.bincount(codes, minlength=len(labels)) if sizes is None else sizes
+    sizes = np.bincount(codes, minlength=len(labels))
     order, fewest = np.argsort(sizes, kind="stable"), _fewest(codes.size)
     small = int(np.sum(sizes < fewest))
     if small == 0:
@@ -136,7 +125,9 @@ def of_numbers(values: Array, name: str, count: int = 5, missing: str = BLANK) -
         sizes[i : i + 2] = [sizes[i] + sizes[i + 1]]
     ends = np.cumsum(sizes)
     bottoms, tops = ordered[ends - sizes], ordered[ends - 1]
-    return Groups(_numbered(values, tops), pd.Index(list(map(_range, bottoms, tops)), name=name))
+    return Groups(
+        np.searchsorted(tops, values), pd.Index(list(map(_range, bottoms, tops)), name=name)
+    )
 
 
 def _range(low: float, high: float) -> str:
@@ -156,8 +147,7 @@ def periods_of(dates: Array) -> Groups:
 def group_by(claims: Claims, design: Design, by: str) -> Groups:
     """A covariate comes before the cover, and that before another column of the same name."""
     if isinstance(term := design.effects.get(by), Factor):
-        codes, sizes = term.codes(claims.variables), term.sizes(claims.variables)
-        return of_levels(codes, list(term.levels), by, sizes)
+        return of_levels(term.codes(claims.variables), list(term.levels), by)
     if term is not None:
         return of_numbers(np.asarray(claims.variables[by]), by, missing=term.label(np.nan))
     if by in COVER and getattr(claims.settings, by) is not None:

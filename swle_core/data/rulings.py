@@ -86,9 +86,7 @@ def corrected(table: pd.DataFrame, amounts: Array, settings: Settings) -> Array:
     """The amounts, with the user's corrections in place."""
     if not settings.corrections:
         return amounts
-    amounts, places = (
-        amounts.copy(),
-        pd.Index(file_rows(table)).get_indexer(list(settings.corrections)),
-    )
+    amounts = amounts.copy()
+    places = pd.Index(file_rows(table)).get_indexer(list(settings.corrections))
     amounts[places] = list(settings.corrections.values())
     return amounts

@@ -138,9 +138,8 @@ def flat_candidates(claims: Claims, together: float = _FLAT_TOGETHER) -> dict[fl
 
     There are none unless one is a `CLEAR_SPIKE`, or all have the share `together`.
     """
-    ordered, fewest = claims.exact_amounts, max(_FEWEST_FLAT, math.ceil(_FLAT * len(claims)))
-    amounts = np.unique(ordered[::fewest])  # a run of so many equal amounts holds one of these
-    counts = np.searchsorted(ordered, amounts, "right") - np.searchsorted(ordered, amounts)
+    fewest = max(_FEWEST_FLAT, math.ceil(_FLAT * len(claims)))
+    amounts, counts = claims.exact_amounts
     spikes = np.flatnonzero((counts >= fewest) & (amounts > 0))
     spikes = spikes[np.argsort(-counts[spikes], kind="stable")]
     shares = counts[spikes] / len(claims)

@@ -11,7 +11,6 @@ from swle_core.common.errors import DataError
 from swle_core.common.words import amount, quantity, quoted
 from swle_core.data.claims import LAG, YEARS, Variables
 from swle_core.numerics.arrays import Array, Indices, Mask
-from swle_core.numerics.ranks import lower_quantiles
 from swle_core.options.settings import Settings
 from swle_core.reading.columns import BLANK, Levels, fold_level, level_label, too_many_levels
 
@@ -163,7 +162,7 @@ def main_effect(name: str, variables: Variables, settings: Settings) -> Numeric 
         return _factor(name, found, settings)
     blank, fill = np.isnan(found), None
     if blank.any():
-        fill = 1.0 if blank.all() else float(lower_quantiles(found[~blank], 0.5))
+        fill = 1.0 if blank.all() else float(np.quantile(found[~blank], 0.5, method="lower"))
     origin, of_cover = settings.origins.get(name, 0.0), settings.cover_in(name) is not None
     line = Numeric(name, name in settings.log, (), origin, fill, of_cover)
     if name not in settings.splines:

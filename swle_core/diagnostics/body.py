@@ -84,10 +84,8 @@ def _trimmed(claims: Claims, risks: Distribution) -> tuple[Indices, Claims]:
     rows = np.flatnonzero(
         (middle >= low) & (middle <= high) | (seen.least < low) & (seen.most >= high)
     )
-    low, high = (
-        np.minimum(low, seen.least),
-        np.where(seen.most < seen.upper, np.maximum(high, seen.most), high),
-    )
+    low = np.minimum(low, seen.least)
+    high = np.where(seen.most < seen.upper, np.maximum(high, seen.most), high)
     high = np.where((seen.least < seen.most) & (seen.most == seen.upper), seen.upper, high)
     seen = replace(seen, top=seen.censoring_points, still_open=np.zeros(len(claims), dtype=bool))
     return rows, replace(_plain(claims), seen=seen.truncated(low, high)).take(rows)

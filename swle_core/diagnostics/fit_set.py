@@ -78,11 +78,6 @@ class FitSet:
                 self._weights,
                 self.testable.index(fit),
                 self._at_anchor if shared else None,
-                {
-                    k: other.opening[1]
-                    for k, other in enumerate(self.testable)
-                    if other.opening and np.array_equal(other.opening[0], fit.theta)
-                },
             )
         return self._score_tests[fit]
 

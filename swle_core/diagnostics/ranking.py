@@ -29,7 +29,7 @@ _ROWS = 3_000  # claims, which are enough to choose a family by
 _LOG = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Criteria:
     """How well a model fits so many claims. By default it has no fit."""
 
@@ -40,7 +40,9 @@ class Criteria:
     @classmethod
     def of(cls, severity: Severity) -> "Criteria":
         height = float(severity.log_likelihoods().sum())
-        return cls(height, severity.size, len(severity.model.claims))
+        return cls(
+            log_likelihood=height, parameters=severity.size, claims=len(severity.model.claims)
+        )
 
     @property
     def bic(self) -> float:
@@ -92,7 +94,7 @@ class Window:
         seen, fitted = self.seen, Regression(self.scale, self.predictors, theta)
         with crunching():
             height = fitted.log_likelihood(seen.least, seen.most, seen.lower, seen.upper).sum()
-        return Criteria(float(height), theta.size, seen.least.size)
+        return Criteria(log_likelihood=height, parameters=theta.size, claims=seen.least.size)
 
 
 @dataclass(frozen=True)

@@ -21,10 +21,8 @@ def readable(model: Model, thetas: Array, covariance: Array, at: Array) -> Compa
     slopes = [i for i in slopes if not own.names[i].endswith(":Intercept")]
     rows = even_sample(ascending(model.body(at[0]).place, sample.lower), _RISKS)
     seen = sample.take(rows)
-    bounds, share = (
-        (model.scale.to_loss(seen.lower), model.scale.to_loss(seen.upper)),
-        np.full(rows.size, 1 / rows.size),
-    )
+    bounds = (model.scale.to_loss(seen.lower), model.scale.to_loss(seen.upper))
+    share = np.full(rows.size, 1 / rows.size)
 
     def quantile(risks: Distribution, tail: float) -> tuple[float, Array]:
         loss, rate = quantile_and_rate(risks, share, tail, bounds)

@@ -8,7 +8,7 @@ For some of the parameters, that block of A_l⁻¹S_l is tested. It agrees with 
 samples, but needs no root under weight l, and does not take the estimate to be linear in the data.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -38,17 +38,14 @@ class ScoreTests:
         weights: Sequence[Weight],
         own: int,
         products: Products | None = None,
-        known: Mapping[int, Array] | None = None,
     ) -> "ScoreTests":
         """Under the hypothesis the model is true, so its own covariance serves wherever it is
-        known. Outliers cannot inflate that one, and so hide in it. `known` holds any weights'
-        scores that are at hand."""
+        known. Outliers cannot inflate that one, and so hide in it."""
         if products is None and not sample.model_covariance_holds:
             products = empirical_products(sample, [theta] * len(weights), weights)
-        known = {**(known or {}), own: 0 * theta}
         with crunching():
             scores = [
-                known[k] if k in known else gradient(sample, theta, weight)
+                0 * theta if k == own else gradient(sample, theta, weight)
                 for k, weight in enumerate(weights)
             ]
         return cls(

@@ -7,7 +7,7 @@ import numpy as np
 
 from swle_core.distributions.cells import FINE, Cells
 from swle_core.distributions.scale import Scale
-from swle_core.numerics.arrays import Array, Indices, Pair, Rows, Values, pick, pick_pair
+from swle_core.numerics.arrays import Array, Pair, Rows, Values, pick, pick_pair
 
 Figure = Callable[["Distribution"], Array]
 EVERYWHERE: Pair = (-np.inf, np.inf)
@@ -74,13 +74,6 @@ class Distribution(ABC):
     @abstractmethod
     def textbook(self) -> dict[str, float]:
         """The first risk's parameters, as another system would take them."""
-
-    def distinct(self, *amounts: Values) -> "tuple[Distribution, Indices] | None":
-        """One risk of each kind and the kind of every risk, if many are known to be the same.
-
-        None also if any of the `amounts` is not one number for all.
-        """
-        return None
 
     @property
     def atoms(self) -> Array:

@@ -47,8 +47,8 @@ class Cells:
         index = np.zeros(size, dtype=np.int64)
         for axis in axes():
             if np.ndim(axis):
-                codes, count = _numbered(np.rint(axis))
-                index = _numbered(index * count + codes)[0] if index.any() else codes
+                codes, distinct = pd.factorize(np.rint(axis), sort=True, use_na_sentinel=False)
+                index = pd.factorize(index * distinct.size + codes, sort=True)[0]
         return cls(index, weights)
 
     @cached_property
@@ -74,14 +74,3 @@ class Cells:
 
     def law(self, law: Law) -> Law:
         return replace(law, location=self.mean(law.location), log_phi=self.mean(law.log_phi))
-
-
-def _numbered(values: Array | Indices) -> tuple[Indices, int]:
-    """Numbers from 0 for the distinct whole values, and how many there are."""
-    low, high = values.min(), values.max()
-    if not (np.isfinite(low) and high - low < values.size):
-        codes, distinct = pd.factorize(values)
-        return codes, distinct.size
-    places = (values - low).astype(np.intp)  # counting is several times quicker than hashing
-    ranks = np.cumsum(np.bincount(places) > 0)
-    return (ranks - 1).take(places), int(ranks[-1])

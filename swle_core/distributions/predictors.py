@@ -10,11 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from swle_core.common.caching import cached_property
 from swle_core.families.base import Family, Law, Shape
 from swle_core.families.links import Link
 from swle_core.numerics.arrays import Array, Mask, Rows, Values, columns, pick
-from swle_core.numerics.repeats import MANY_ROWS, Repeats, repeats
 from swle_core.numerics.weighted_sums import weighted_sums
 
 
@@ -73,14 +71,6 @@ class Predictors:
         assert x is not None
         offset, phi_offset = function(self.offset), function(self.phi_offset)
         return replace(self, x=x, z=z, offset=offset, phi_offset=phi_offset)
-
-    @cached_property
-    def alike(self) -> "tuple[Repeats, Predictors] | None":
-        """The rows that have the same law at every θ, and one of each kind, if merging pays."""
-        if self.x.shape[1] <= MANY_ROWS:
-            return None
-        found = repeats([self.offset, self.phi_offset], self.designs)
-        return found and (found, self.take(found.firsts))
 
     def take(self, rows: Rows) -> "Predictors":
         if isinstance(rows, slice) and rows == slice(0, self.x.shape[1]):

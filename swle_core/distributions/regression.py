@@ -13,7 +13,7 @@ from swle_core.distributions.predictors import Predictors
 from swle_core.distributions.scale import Scale
 from swle_core.families.base import Family, Law
 from swle_core.families.links import Link
-from swle_core.numerics.arrays import Array, Indices, Rows, Values, pick_pair, shared, strips
+from swle_core.numerics.arrays import Array, Rows, Values, pick_pair, shared, strips
 from swle_core.numerics.tabulation import tabulate
 
 _AT_ONCE = 250_000  # risks. Each takes a dozen numbers of working memory.
@@ -91,12 +91,6 @@ class Regression(Distribution):
 
     def merged(self, cells: Cells) -> "Regression":
         return replace(self, predictors=self.predictors.mapped(cells.mean))
-
-    def distinct(self, *amounts: Values) -> "tuple[Regression, Indices] | None":
-        if any(map(np.ndim, amounts)) or self.predictors.alike is None:
-            return None
-        found, predictors = self.predictors.alike
-        return replace(self, predictors=predictors), found.kinds
 
     def of_law(self, law: Law) -> "Regression":
         """Risks that have these local parameters, and no covariates."""

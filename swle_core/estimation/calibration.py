@@ -36,11 +36,9 @@ class Calibration:
         self._unit_tau = self.family.weight(centre, two_sided)
 
         cells = fitted.cells(scale.to_loss(sample.lower), scale.to_loss(sample.upper))
-        merged, lower, upper = (
-            fitted.of_law(cells.law(fitted.law)),
-            cells.mean(sample.lower),
-            cells.mean(sample.upper),
-        )
+        merged = fitted.of_law(cells.law(fitted.law))
+        lower = cells.mean(sample.lower)
+        upper = cells.mean(sample.upper)
         self._cell_weight = Weight.of(
             self.family, self.family.weight(cells.mean(centre), two_sided)
         )

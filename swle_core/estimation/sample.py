@@ -135,17 +135,10 @@ class Sample:
         amounts += [end for interval in self.scheme or () for end in interval]
         if self.censored.size:
             amounts += [np.where(self.least < self.most, a, 0.0) for a in (self.least, self.most)]
-        if any(map(np.ndim, amounts)):
-            found = repeats([*amounts, model.offset, model.phi_offset], model.designs)
-            merged = found and (found, model.take(found.firsts))
-        else:
-            merged = model.alike
-        if merged is None:
+        if (found := repeats([*amounts, model.offset, model.phi_offset], model.designs)) is None:
             return None
-        found, predictors = merged
         claims = sums_by(found.kinds, np.broadcast_to(self.frequency, self.y.size))
-        risks = self._with(predictors, found.firsts)
-        return found, replace(risks, frequency=claims, in_order=self.in_order)
+        return found, replace(self.take(found.firsts), frequency=claims, in_order=self.in_order)
 
     def release(self) -> None:
         """Let go of the ordered copy of a very large sample. It is made again if it is needed."""
@@ -153,12 +146,8 @@ class Sample:
             self.__dict__.pop(name, None)
 
     def take(self, rows: Rows) -> "Sample":
-        return self._with(self.predictors.take(rows), rows)
-
-    def _with(self, predictors: Predictors, rows: Rows) -> "Sample":
-        """Some rows, whose predictors have been taken already."""
         return Sample(
-            predictors,
+            self.predictors.take(rows),
             self.y[rows],
             self.least[rows],
             self.most[rows],

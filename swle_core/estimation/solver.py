@@ -4,7 +4,7 @@ With the weights of censored rows frozen, the score is the gradient of Σ w·log
 takes a line search on that sum. For the MLE it is the log-likelihood.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -57,7 +57,6 @@ class Solution:
     failure: Failure | None = None
     heading: Array | None = None
     height: float = -np.inf  # Σ w·log f*, less terms free of θ
-    opening: tuple[Array, Array] | None = None  # the θ that it began at, and the score there
 
 
 def solve(
@@ -82,7 +81,7 @@ def solve(
             law, ends = model.law(found.theta), model.ends(found.theta)
             if model.family.collapsed(law, sample.y, *ends):
                 return Solution(found.theta, "collapsed")
-    return replace(found, opening=(start, here.gradient))
+    return found
 
 
 def _iterate(

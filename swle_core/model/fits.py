@@ -33,7 +33,6 @@ class Fit:
     problem: str | None = None
     testable: bool = True  # has its weight enough claims for a score test, with or without a root?
     slope: Array | None = None  # the A of its covariance
-    opening: tuple[Array, Array] | None = None  # as in its `Solution`
 
     @property
     def converged(self) -> bool:
@@ -126,8 +125,7 @@ def finish(model: Model, label: str, delta: float, weight: Weight, solution: Sol
             covariance = at_least(covariance, independent.covariance[0, 0])
         sound = np.isfinite(covariance).all() and (np.diag(covariance)[free] > 0).all()
         if sound and _is_identified(sample, theta, weight, covariance[np.ix_(free, free)]):
-            slope, opening = products.slopes[0], solution.opening
-            return Fit(label, delta, weight, theta, covariance, slope=slope, opening=opening)
+            return Fit(label, delta, weight, theta, covariance, slope=products.slopes[0])
     failed = _failed(model, label, delta, weight, cause(model, solution))
     return replace(failed, testable=solution.failure != "weightless")
 

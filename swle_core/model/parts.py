@@ -43,7 +43,7 @@ def flat_amounts(claims: Claims) -> tuple[Array, Indices]:
 
 def _no_such_amount(claims: Claims, wanted: float) -> str:
     text = f"No claim has a ground-up loss of exactly {exact(wanted)}, so it is no flat amount."
-    amounts, counts = np.unique(claims.nominal_loss[claims.exact].round(7), return_counts=True)
+    amounts, counts = claims.exact_amounts
     if (near := np.abs(amounts - wanted) <= 0.1 * wanted).any():
         best = np.flatnonzero(near)[np.argmax(counts[near])]
         return (

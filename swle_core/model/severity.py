@@ -21,14 +21,7 @@ from swle_core.model.fits import Fit
 from swle_core.model.parts import snapped
 from swle_core.model.shares import Shares
 from swle_core.model.thin_levels import thin_level_covariance
-from swle_core.numerics.arrays import (
-    Array,
-    Indices,
-    Mask,
-    Values,
-    few_clusters,
-    group_sums,
-)
+from swle_core.numerics.arrays import Array, Indices, Mask, Values, few_clusters, group_sums
 
 _CELLS = 2_000_000  # claims × parameters, or 16 MB
 

@@ -156,10 +156,8 @@ def _frequencies(model: Model, fit: Fit) -> Array | None:
     """
     sample, starts = model.sample, thresholds(model.claims)
     censored = model.rows[sample.censored]
-    seen, threshold = (
-        model.claims.seen.take(censored),
-        pick(np.inf if starts is None else starts, censored),
-    )
+    seen = model.claims.seen.take(censored)
+    threshold = pick(np.inf if starts is None else starts, censored)
     flat = np.array(model.settings.flat_amounts)[:, None] * pick(model.claims.factor, censored)
     hidden = (seen.upper > threshold) & (seen.upper < np.inf)
     hidden &= sample.most[sample.censored] == np.inf
@@ -170,10 +168,8 @@ def _frequencies(model: Model, fit: Fit) -> Array | None:
         frequency = 1 - severity.shares.after.sum(axis=0)[model.rows]
     if hidden.any():
         rows = sample.censored[hidden]
-        risks, start = (
-            severity.smooth.take(model.rows[rows]),
-            np.minimum(seen.least, threshold),
-        )
+        risks = severity.smooth.take(model.rows[rows])
+        start = np.minimum(seen.least, threshold)
         whole, shown = (risks.log_mass(start[hidden], end) for end in (np.inf, seen.upper[hidden]))
         frequency[rows] *= np.exp(whole - shown)
     return None if np.abs(frequency - sample.frequency).max() < _SETTLED else frequency

@@ -116,10 +116,8 @@ def first_boxes(table: Array) -> list[Box]:
     points = [columns(table, as_slice(rows)) for rows in groups]
     low, high = (np.array([end(p, axis=1) for p in points]) for end in (np.min, np.max))
     varies = low != high
-    least, most = (
-        low.min(0, where=varies, initial=np.inf),
-        high.max(0, where=varies, initial=-np.inf),
-    )
+    least = low.min(0, where=varies, initial=np.inf)
+    most = high.max(0, where=varies, initial=-np.inf)
     with np.errstate(invalid="ignore"):
         shares = (high - low) / (most - least)
     low, high = np.where(shares > _SPANS, least, low), np.where(shares > _SPANS, most, high)

@@ -33,22 +33,6 @@ def even_sample(order: Indices, most: int, shares: Array | None = None) -> Indic
     return order[np.searchsorted(reached, middles, "right")]
 
 
-def lower_quantiles(values: Array, shares: Values) -> Array:
-    """NumPy's "lower" quantiles, which are quicker to take from a sorted copy."""
-    return lower_quantiles_of_ordered(np.sort(values), shares)
-
-
-def lower_quantiles_of_ordered(ordered: Array, shares: Values) -> Array:
-    return np.asarray(ordered[((ordered.size - 1) * np.asarray(shares)).astype(np.intp)])
-
-
-def quantiles_of_ordered(ordered: Array, shares: Values) -> Array:
-    """NumPy's default quantiles of values that are in ascending order already."""
-    places = (ordered.size - 1) * np.asarray(shares)
-    below, above = (ordered[end(places).astype(np.intp)] for end in (np.floor, np.ceil))
-    return np.asarray(below + (above - below) * (places % 1))
-
-
 def spaced_ranks(size: int, most: int) -> tuple[Indices, Array]:
     """About `most` ranks, and how many ranks each stands for. Both ends are kept whole."""
     if size <= most:

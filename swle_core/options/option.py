@@ -1,7 +1,8 @@
 """The declaration of one option, from which its checking, its flag and its help are derived."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
+from typing import Any
 
 from swle_core.options.forms import Form
 
@@ -18,7 +19,7 @@ class Topic(Enum):
 
 @dataclass(frozen=True)
 class Option:
-    """What annotates a field of `Settings`.
+    """What is known of a field of `Settings`.
 
     help: shown beside its control, after its flag and in `help(Settings)`
     needs: the option without which this one means nothing
@@ -32,3 +33,11 @@ class Option:
     needs: str | None = None
     each_claim: bool = False
     flag: str | None = None
+
+
+def declare(default: Any, form: Form, topic: Topic, help: str, **more: Any) -> Any:
+    """A field of `Settings` with this default, which carries its `Option`."""
+    metadata = {"option": Option(form, topic, help, **more)}
+    if isinstance(default, dict):
+        return field(default_factory=dict, metadata=metadata)
+    return field(default=default, metadata=metadata)

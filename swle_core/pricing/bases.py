@@ -12,7 +12,7 @@ import numpy as np
 from swle_core.common.caching import cached_property
 from swle_core.data.claims import Claims
 from swle_core.distributions.base import Distribution
-from swle_core.numerics.arrays import Pair, Values, cluster_sums, pick, pick_pair, shared, sums_by
+from swle_core.numerics.arrays import Pair, Values, cluster_sums, pick, pick_pair, shared
 from swle_core.numerics.ranks import ascending, even_sample
 from swle_core.pricing.estimate import Estimate
 from swle_core.pricing.observed import Observed
@@ -65,8 +65,6 @@ class PerPayment:
     def _merged(self) -> tuple[Risks, list[Values]]:
         losses, share = self.every.losses, self.every.share
         bounds = [shared(bound) for bound in (*self.seen, self.cap)]
-        if distinct := losses.distinct(*bounds):
-            losses, share = distinct[0], sums_by(distinct[1], share)
         cells = losses.cells(*bounds, weights=share)
         risks = Risks(losses.merged(cells), self.every.covariance, cells.share)
         return risks, [cells.mean(bound) for bound in bounds]

@@ -40,41 +40,16 @@ class LayerCosts:
             shared, (seen.lower, seen.upper, seen.censoring_points)
         )
         self._vague = np.flatnonzero(~claims.exact)
-        # Under one cover, what the model expects is worked out once for each kind of risk.
-        distinct = risks.distinct(self._lower, self._upper, self._cap, claims.counts)
-        self._distinct = distinct[0] if distinct else risks
-        self._kinds = distinct[1] if distinct else None
 
     def __call__(self, first: int, last: int) -> Costs:
         """Over these layers together."""
-        actual, hidden, expected, variance = self._parts(first, last)
-        if self._kinds is not None:
-            expected, variance = expected.take(self._kinds), variance.take(self._kinds)
-        variance[self._vague] -= hidden
-        if np.ndim(n := self._claims.counts):
-            return Costs(n * actual, n * expected, n**2 * variance)
-        return Costs(actual, expected, variance)
-
-    def pooled(self, first: int, last: int) -> Costs:
-        """Costs with the same totals, which need not be claim by claim."""
-        if self._sizes is None:
-            return self(first, last)
-        actual, hidden, expected, variance = self._parts(first, last)
-        totals = actual.sum(), expected @ self._sizes, variance @ self._sizes - hidden.sum()
-        return Costs(*np.reshape(totals, (3, 1)))
-
-    @cached_property
-    def _sizes(self) -> Array | None:
-        return None if self._kinds is None else np.bincount(self._kinds).astype(float)
-
-    def _parts(self, first: int, last: int) -> tuple[Array, Array, Array, Array]:
-        """Each claim's cost, the variance that each vague claim hides, and each kind of risk's
-        mean and variance."""
         start, end = self._range(self._cuts[first], self._cuts[last + 1])
         actual = np.maximum(np.minimum(self._claims.seen.least, end) - start, 0.0)
-        vague = self._vague
+        expected, variance = self._together(self._expected, start, first, last)
+        vague, n = self._vague, self._claims.counts
         actual[vague], hidden = self._together(self._known, pick(start, vague), first, last)
-        return actual, hidden, *self._together(self._expected, start, first, last)
+        variance[vague] -= hidden
+        return Costs(n * actual, n * expected, n**2 * variance)
 
     def _range(self, bottom: float, top: float, rows: Rows = slice(None)) -> Pair:
         return np.maximum(bottom, pick(self._lower, rows)), np.minimum(top, pick(self._cap, rows))
@@ -92,7 +67,7 @@ class LayerCosts:
     @cached_property
     def _expected(self) -> Array:
         """Layers × the first two moments of each cost, given only that the claim was seen."""
-        risks = self._distinct
+        risks = self._risks
         if risks.size <= _BLOCK:
             return self._expected_of(risks, slice(None))
         out = np.empty((self._cuts.size - 1, 2, risks.size))

@@ -53,10 +53,8 @@ class LossDistribution:
 
     def isf(self, q: ArrayLike) -> Values:
         """The loss that is exceeded with probability q."""
-        tails, lowest = (
-            np.asarray(q, dtype=float).ravel(),
-            0.0 if self._losses.positive else -np.inf,
-        )
+        tails = np.asarray(q, dtype=float).ravel()
+        lowest = 0.0 if self._losses.positive else -np.inf
         out = np.select([tails == 0, tails == 1], [np.inf, lowest], np.nan)
         inside = np.flatnonzero((tails > 0) & (tails < 1))
         with np.errstate(all="ignore"):

@@ -13,7 +13,6 @@ from swle_core.data.design import Design
 from swle_core.data.groups import COVER, CrossTable, Groups, group_by, of_levels, periods_of
 from swle_core.distributions.base import Distribution
 from swle_core.numerics.arrays import Array, Indices, Pair
-from swle_core.numerics.ranks import quantiles_of_ordered
 from swle_core.pricing.layer_costs import Costs, LayerCosts
 
 PERIOD = "period"
@@ -31,7 +30,7 @@ def layer_cuts(claims: Claims) -> Array:
     def above(cut: float) -> int:
         return int(losses.size - np.searchsorted(losses, cut, side="right"))
 
-    quantiles = quantiles_of_ordered(losses, np.array(_QUANTILES))
+    quantiles = np.quantile(losses, _QUANTILES)
     cuts = [cut for cut in quantiles if above(cut) >= FEWEST_ABOVE_A_CUT]
     if above(cuts[-1] if cuts else -np.inf) > _MOST_ABOVE:
         cuts.append(losses[-FEWEST_ABOVE_A_CUT])
@@ -60,10 +59,8 @@ class MoneyCheck:
         cuts: Array | None = None,
     ) -> None:
         self.claims, self._design, self._widen = claims, design, widen
-        self.tolerance, self.cuts = (
-            claims.settings.tolerance,
-            layer_cuts(claims) if cuts is None else cuts,
-        )
+        self.tolerance = claims.settings.tolerance
+        self.cuts = layer_cuts(claims) if cuts is None else cuts
         self.ceiling = float(self.cuts[-1]) if self.cuts.size else float("nan")
         self.costs = LayerCosts(risks, claims, self.cuts)
 
@@ -73,13 +70,8 @@ class MoneyCheck:
     @cached_property
     def layers(self) -> pd.DataFrame:
         """`lower` to `upper` is the 99% interval of actual ÷ expected: the check's precision."""
-        each = (self._to_be_summed(j, j) for j in range(self.cuts.size - 1))
+        each = (self.costs(j, j) for j in range(self.cuts.size - 1))
         return self.layer_table(each, self.claims.clusters)
-
-    def _to_be_summed(self, first: int, last: int) -> Costs:
-        if self.claims.clusters is None:
-            return self.costs.pooled(first, last)
-        return self.costs(first, last)
 
     def layer_table(self, each: Iterable[Costs], clusters: Indices | None) -> pd.DataFrame:
         sums = [_sums(costs, clusters) for costs in each]
@@ -106,7 +98,7 @@ class MoneyCheck:
     @cached_property
     def segment_top(self) -> float:
         """Segments are checked on the cost up to the 99% cut, or the ceiling if that is lower."""
-        return min(self.ceiling, float(quantiles_of_ordered(self.claims.ordered_losses, 0.99)))
+        return min(self.ceiling, float(np.quantile(self.claims.ordered_losses, 0.99)))
 
     @cached_property
     def segment_costs(self) -> Costs:
@@ -142,10 +134,8 @@ class MoneyCheck:
                 )
         sizes, actual, expected, variance = np.hstack(sums)
         with np.errstate(all="ignore"):
-            shape, tail = (
-                (expected / self._sd(variance, expected)) ** 2,
-                SEGMENTS_LEVEL / 2 / max(len(keys), 1),
-            )
+            shape = (expected / self._sd(variance, expected)) ** 2
+            tail = SEGMENTS_LEVEL / 2 / max(len(keys), 1)
             low, high = (expected * (gammaincinv(shape, p) / shape - 1) for p in (tail, 1 - tail))
         columns = {"claims": sizes.astype(int)} | self._judged(actual, expected, (low, high))
         return pd.DataFrame(columns, pd.MultiIndex.from_tuples(keys, names=["factor", "level"]))
@@ -153,7 +143,7 @@ class MoneyCheck:
     @cached_property
     def total(self) -> pd.Series:
         """All the layers together."""
-        costs = self._to_be_summed(0, self.cuts.size - 2)
+        costs = self.costs(0, self.cuts.size - 2)
         actual, expected, variance = _sums(costs, self.claims.clusters)
         half = LAYER_Z * self._sd(variance, expected)
         return pd.Series(self._judged(actual, expected, (-half, half)), dtype=object)

@@ -181,9 +181,7 @@ def _levels(codes: Indices, distinct: pd.Index) -> Levels:
             respelled.add(chosen[fold_level(spelling)])
     position = {key: i for i, key in enumerate(chosen)}
     recode = np.array([position[fold_level(spelling)] for spelling in spellings])
-    levels = Levels(recode[codes], tuple(chosen.values()), tuple(sorted(respelled)))
-    vars(levels)["sizes"] = np.bincount(recode, counts).astype(np.intp)  # spares a second count
-    return levels
+    return Levels(recode[codes], tuple(chosen.values()), tuple(sorted(respelled)))
 
 
 def too_many_levels(name: str, levels: int, rows: int) -> DataError:

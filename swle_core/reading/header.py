@@ -64,9 +64,9 @@ def joined_header(columns: list[pa.Array], row: int, filled: Mask) -> tuple[list
     """
     top = np.array([column[: row + 2].to_pylist() for column in columns], dtype=object)
     numeric = np.array([scan(column[: row + 50]).numeric for column in columns])
-    used, amounts = (
-        filled[:, row : row + 50].any(axis=1),
-        numeric[:, row + 1 :].mean(axis=1) > 0.5 if numeric.shape[1] > row + 1 else numeric[:, 0],
+    used = filled[:, row : row + 50].any(axis=1)
+    amounts = (
+        numeric[:, row + 1 :].mean(axis=1) > 0.5 if numeric.shape[1] > row + 1 else numeric[:, 0]
     )
     first = last = row
     if (

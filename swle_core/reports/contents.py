@@ -57,10 +57,7 @@ class Contents:
             views.prices.actual_vs_expected(result, delta, by)
             for by in ("decile", *factors, *cover)
         )
-        checks = [
-            views.prices.layers(result),
-            views.prices.segments(result),
-        ]
+        checks = [views.prices.layers(result), views.prices.segments(result)]
         pricing = [views.prices.relativities(result, delta)] if factors else []
         for per in views.prices.bases(result):
             pricing += views.prices.price_list(result, delta, self.quoted, per=per).values()

@@ -44,9 +44,7 @@ def html_report(contents: Contents) -> str:
         table = views.claims.pulls(result, 1.0).head(_CLAIMS)[["loss", "known as", "pull"]]
         table = views.claims.identified(result, table)
         claims = formatted(
-            "The claims that move the MLE most",
-            table,
-            {"loss": words.amount, "pull": ratio},
+            "The claims that move the MLE most", table, {"loss": words.amount, "pull": ratio}
         )
     return template("report.html").render(
         contents=contents,
@@ -56,10 +54,7 @@ def html_report(contents: Contents) -> str:
         notices=views.data.notices(result),
         tests=views.diagnostics.tests_explained(result),
         name=describe(result.settings),
-        price_notes=[
-            views.prices.observed_note(result),
-            views.prices.weight_caution(result) or "",
-        ],
+        price_notes=[views.prices.observed_note(result), views.prices.weight_caution(result) or ""],
         model=_model_facts(result),
         charts={key: Markup("").join(map(_embed, figures)) for key, figures in charts.items()},
         screen=whole_screen(result, contents.source),

@@ -87,7 +87,7 @@ def claims_csv_parts(
 def review_csv(result: Analysis, columns: Sequence[str] | None = None) -> bytes:
     """The extreme claims, for the claims department."""
     table = result.extremes.table().round(2)
-    table.insert(len(table.columns) - 1, "as a group", group_hint(result.review.extremes))
+    table.insert(len(table.columns) - 1, "as a group", group_hint(result.extremes))
     return to_csv(views.claims.identified(result, table, columns).reset_index())
 
 
@@ -97,10 +97,8 @@ def workbook(contents: Contents) -> bytes:
 
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
-        title, header = (
-            book.add_format({"bold": True, "font_size": 13}),
-            book.add_format({"bold": True, "bottom": 1}),
-        )
+        title = book.add_format({"bold": True, "font_size": 13})
+        header = book.add_format({"bold": True, "bottom": 1})
         money = book.add_format({"num_format": "#,##0"})
         taken: set[str] = set()
         for view in _sheets(contents):

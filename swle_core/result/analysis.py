@@ -9,6 +9,7 @@ from scipy.special import ndtr, ndtri
 
 from swle_core.checks.current.trend import trend_note
 from swle_core.checks.decision import Check, Decision, Review, check_accepted
+from swle_core.checks.extremes.price import Extremes
 from swle_core.checks.fit.remedies import group_thin_levels
 from swle_core.checks.remedy import Remedy
 from swle_core.checks.verdict import Verdict
@@ -45,7 +46,6 @@ from swle_core.pricing.tariff import Tariff
 from swle_core.pricing.tariff_fit import build_tariff
 from swle_core.reading.stored import as_frame
 from swle_core.result import export, notebook
-from swle_core.result.extremes import Extremes
 from swle_core.result.summary import summary
 
 # The options in which a model's rivals differ from it
@@ -105,7 +105,7 @@ class Analysis:
         standard = Pricer(diagnosis.severity())
         self._pricers = {fit: Pricer(one, standard) for fit, one in diagnosis.severities.items()}
         self._pricers[self.mle] = standard
-        self.review = Review(diagnosis, standard)
+        self.review = Review(diagnosis, standard, Analysis)
         self.memo = Memo()  # of its views
 
     @classmethod
@@ -184,10 +184,10 @@ class Analysis:
         """Changes to a model that is rejected or misses, the most promising first."""
         return [*self.review.model_changes, *group_thin_levels(self.model)]
 
-    @cached_property
+    @property
     def extremes(self) -> Extremes:
         """The claims that may be errors: `.rows`, `.price`, `.ordinary_price` and `.ordinary`."""
-        return Extremes(self.review, Analysis)
+        return self.review.extremes
 
     def extreme_claims(self) -> pd.DataFrame:
         """The average payment with and without the claims of `extremes`, beside its two prices."""

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from swle_core.checks.decision import Check
-from swle_core.checks.extremes.price import ExtremeCosts
+from swle_core.checks.extremes.price import Extremes
 from swle_core.checks.remedy import Remedy
 from swle_core.common.plain import plain
 from swle_core.diagnostics.fit_checks import infinite_moments
@@ -79,7 +79,7 @@ def to_dict(result: "Analysis") -> dict[str, Any]:
         },
         "checks": {name: _check(one) for name, one in result.checks.items()},
         "price": result.review.price().to_dict(),
-        "extremes": _extremes(result.review.extremes),
+        "extremes": _extremes(result.extremes),
         "settlement": _settlement(result.review.settlement)
         if result.settings.closed_date
         else None,
@@ -109,9 +109,9 @@ def _remedies(remedies: Sequence[Remedy]) -> list[dict[str, Any]]:
     return [{"label": r.label, "reason": r.reason, "changes": r.changes} for r in remedies]
 
 
-def _extremes(found: ExtremeCosts) -> dict[str, Any]:
+def _extremes(found: Extremes) -> dict[str, Any]:
     names = ("rows", "unreviewed", "price", "ordinary_price", "cap", "largest_share")
-    family = found.ordinary and found.ordinary.robust.model.family.name if found.rows else None
+    family = found.robust.model.family.name if found.rows and found.robust else None
     return {name: getattr(found, name) for name in names} | {"ordinary_family": family}
 
 

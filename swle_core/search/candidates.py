@@ -1,7 +1,7 @@
 """One model's standard fit and money check: all that a ranking needs of it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -30,12 +30,11 @@ _CURVE_POINTS, _CURVE_RISKS = 70, 400
 
 
 @dataclass(frozen=True)
-class Candidate:
+class Candidate(Criteria):
     """One model as the search ranks it. `holds` is its widest run of layers with no miss."""
 
     settings: Settings
     problem: str | None = None
-    criteria: Criteria = field(default_factory=Criteria)
     layers_missed: float = np.nan
     segments_missed: float = np.nan
     gap: float = np.inf  # the money by which its layers miss, as a share of their cost
@@ -48,22 +47,6 @@ class Candidate:
     @property
     def name(self) -> str:
         return describe(self.settings)
-
-    @property
-    def parameters(self) -> float:
-        return self.criteria.parameters
-
-    @property
-    def log_likelihood(self) -> float:
-        return self.criteria.log_likelihood
-
-    @property
-    def aic(self) -> float:
-        return self.criteria.aic
-
-    @property
-    def bic(self) -> float:
-        return self.criteria.bic
 
     @property
     def passes(self) -> bool:
@@ -146,7 +129,6 @@ def assess(pricer: Pricer) -> Candidate:
     return Candidate(
         severity.model.settings,
         _problem(pricer.check),
-        Criteria.of(severity),
         len(missed),
         int(segments["miss"].sum()),
         float((missed["actual"] - missed["expected"]).abs().sum() / (layers["actual"].sum() or 1)),
@@ -155,6 +137,7 @@ def assess(pricer: Pricer) -> Candidate:
         fitted_exceedance(severity),
         severity.start,
         tuple({factor for factor, _ in segments.index[segments["miss"]]}),
+        **vars(Criteria.of(severity)),
     )
 
 

@@ -215,7 +215,7 @@ class Trial:
             if other.passes
             and other.log_likelihood != best.log_likelihood
             and other.settings.covariates == best.settings.covariates
-            and other.criteria.close_to([best.criteria], bic=AS_GOOD, aic=AS_GOOD_BY_AIC)
+            and other.close_to([best], bic=AS_GOOD, aic=AS_GOOD_BY_AIC)
         ]
         fits = (self._fit(replace(c.settings, deltas=(1,)), c.start) for c in close[:_RIVALS])
         return [Pricer(fit) for fit in fits]

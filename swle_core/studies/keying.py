@@ -10,12 +10,7 @@ from swle_core.search.find import find_model
 from swle_core.studies.trials import Record
 
 # φ and any shapes. The Burr has α = 1.5 and a tail index of 2.5.
-BOOKS = {
-    "lognormal": (1.2,),
-    "gamma": (0.7,),
-    "weibull": (2.0,),
-    "burr": (0.93, np.log(1.5)),
-}
+BOOKS = {"lognormal": (1.2,), "gamma": (0.7,), "weibull": (2.0,), "burr": (0.93, np.log(1.5))}
 OTHER_BOOKS = {
     "inverse_gaussian": (0.0007,),
     "inverse_gamma": (0.4,),

@@ -92,10 +92,8 @@ def prices(rng: np.random.Generator, family: str, size: int) -> Record:
 
 def decision(rng: np.random.Generator, family: str, factors: int, size: int) -> Record:
     """A true model under mixed cover, with so many numbers and as many categories of 8 levels."""
-    numbers, levels = (
-        rng.standard_normal((factors, size)),
-        rng.geometric(0.4, (factors, size)).clip(max=8),
-    )
+    numbers = rng.standard_normal((factors, size))
+    levels = rng.geometric(0.4, (factors, size)).clip(max=8)
     table = pd.DataFrame(
         {f"x{i}": line for i, line in enumerate(numbers)}
         | {f"c{i}": line.astype(str) for i, line in enumerate(levels)}

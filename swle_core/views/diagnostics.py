@@ -94,10 +94,8 @@ def residuals(
 
 
 def _residuals(grid: FitSet, benchmark: Fit) -> str:
-    names, drifts = (
-        grid.readable.parameters.names,
-        grid.residuals_from(benchmark, grid.readable).drifts,
-    )
+    names = grid.readable.parameters.names
+    drifts = grid.residuals_from(benchmark, grid.readable).drifts
     if not (moving := [name for name, line in zip(names, drifts.T, strict=True) if line.any()]):
         return "Every band holds zero, so no estimate drifts."
     labels = listing(map(grid.model.parameters.label, moving), 4)

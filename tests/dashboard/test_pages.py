@@ -276,15 +276,14 @@ def test_a_saved_bootstrap_waits_for_its_button(app):
     )
 
 
-def test_a_large_books_pages_are_prepared_while_it_is_read(app):
+def test_a_large_books_pages_are_prepared_while_it_is_read(app, monkeypatch):
     upload(app, portfolio(n=20_000))
     sys.modules["parts.session.ahead"]._worker.submit(int).result()
-    memo = app.session_state["workspace"].shown.memo
-    ready = memo.values["candidate"], memo.values["claims", 0.1]
+    for slow in ("comparison.candidates.assess", "claims.pull_table"):
+        monkeypatch.setattr(f"swle_core.views.{slow}", lambda *_: pytest.fail("made again"))
     go(app, "claims")
     go(app, "compare")
-    assert memo.values["candidate"] is ready[0]
-    assert memo.values["claims", 0.1] is ready[1]
+    assert "The current model" in app.info[0].value
 
 
 def test_the_review_rules_on_claims_and_takes_rulings_back(app):

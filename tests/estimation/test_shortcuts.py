@@ -10,13 +10,12 @@ from scipy import integrate
 import swle_core as swle
 from support import fitted_laws, ideal_losses, portfolio
 from swle_core.data.groups import CrossTable
-from swle_core.distributions import predictors
 from swle_core.estimation import expectation, sample
 from swle_core.estimation.covariance import model_products
 from swle_core.families import FAMILIES
 from swle_core.numerics import tabulation
 from swle_core.numerics.boxes import Piece
-from swle_core.numerics.ranks import ascending, lower_quantiles, quantiles_of_ordered
+from swle_core.numerics.ranks import ascending
 from swle_core.numerics.repeats import repeats
 from swle_core.numerics.weighted_sums import weighted_sums
 from swle_core.pricing import layer_costs
@@ -83,13 +82,6 @@ def test_repeated_rows_are_computed_once():
     assert (found[0].tolist(), sizes) == (np.log(values).tolist(), [3])
 
 
-@pytest.mark.parametrize("values", [np.arange(-7.0, 300) % 23 - 4, np.sqrt(np.arange(50.0))])
-def test_quantiles_are_numpys(values):
-    shares = np.linspace(0, 1, 13)
-    assert (lower_quantiles(values, shares) == np.quantile(values, shares, method="lower")).all()
-    assert quantiles_of_ordered(np.sort(values), shares) == approx(np.quantile(values, shares))
-
-
 def test_rows_are_ordered_as_numpy_orders_them():
     rng = np.random.default_rng(0)
     close = 1 + 1e-12 * rng.integers(5, size=300)
@@ -108,18 +100,6 @@ def test_a_column_of_objects_has_the_levels_of_its_text():
     assert [levels.labels[code] for code in levels.codes] == expected[::-1] * 2
 
 
-@pytest.mark.parametrize("claims", [16, 400])
-def test_residuals_are_summed_alike_with_and_without_merged_cells(claims):
-    rng = np.random.default_rng(0)
-    groups = {name: rng.integers(n, size=claims) for name, n in zip("abc", (2, 3, 4), strict=True)}
-    frame = pd.DataFrame(groups).assign(r=rng.normal(size=claims))
-    table = CrossTable.of(groups, [frame["r"].to_numpy()])
-    assert (table.sizes is None) == (claims == 16)
-    expected = frame.groupby(["c", "a"])["r"].agg(["size", "sum"]).to_numpy()
-    found = np.transpose(table.totals("c", "a"))
-    assert found[found[:, 0] > 0] == approx(expected)
-
-
 def test_a_book_taken_in_blocks_gives_the_same_result(monkeypatch):
     claims = large_book("lognormal", 9_000)
     whole = swle.analyze(claims, deltas=[0.1], centre="claim", **MODEL)
@@ -132,8 +112,7 @@ def test_a_book_taken_in_blocks_gives_the_same_result(monkeypatch):
 
 
 def merge_nothing(monkeypatch):
-    for module in (sample, predictors):
-        monkeypatch.setattr(module, "MANY_ROWS", np.inf)
+    monkeypatch.setattr(sample, "MANY_ROWS", np.inf)
 
 
 def rated_book(family, n):
@@ -164,32 +143,6 @@ def test_merging_claims_on_the_same_risk_changes_nothing(family, options, monkey
     pd.testing.assert_frame_equal(merged.params, apart.params, rtol=1e-8)
     pd.testing.assert_frame_equal(merged.bse, apart.bse, rtol=1e-6, atol=0)
     assert merged.overall_p_value == approx(apart.overall_p_value, rel=1e-4)
-
-
-@pytest.mark.parametrize(
-    ("family", "options"),
-    [
-        ("gamma", {}),
-        ("gamma", {"deductible": 500, "limit": 4_000, "dispersion": ["group"]}),
-        ("lognormal", {"limit": 4_000, "cluster": "event"}),
-        ("weibull", {"offset": "exposure", "log": ["exposure"]}),
-    ],
-)
-def test_under_one_cover_each_kind_of_risk_is_priced_once(family, options, monkeypatch):
-    claims = rated_book(family, 30_000).assign(event=np.arange(30_000) // 50)
-    claims = claims[claims["loss"].between(500, 1e5)]
-    options = {"covariates": ["x", "group"], "deltas": [1], **options}
-    merged = swle.analyze(claims, "loss", family, **options)
-    assert merged.pricer().severity.fitted.distinct()[0].size < 1_000
-    tables = merged.layers(), merged.segments(), merged.pricer().check.total
-    price = merged.recommended_price()
-    merge_nothing(monkeypatch)
-    apart = swle.analyze(claims, "loss", family, **options)
-    assert apart.pricer().severity.fitted.distinct() is None
-    pd.testing.assert_frame_equal(tables[0], apart.layers(), rtol=1e-5)
-    pd.testing.assert_frame_equal(tables[1], apart.segments(), rtol=1e-5)
-    assert tables[2].tolist() == approx(apart.pricer().check.total.tolist(), rel=1e-5)
-    pd.testing.assert_series_equal(price, apart.recommended_price(), rtol=1e-4)
 
 
 def test_least_squares_is_numpys_on_all_the_claims_and_on_some():
@@ -237,3 +190,15 @@ def test_the_weighted_sums_are_the_plain_sums(coefficients, lines, rows):
         square, sums = weighted_sums(a, w, b, plain)
         assert square == approx(np.einsum("in,kn,jn->kij", a, w, b), abs=1e-9)
         assert sums == approx(np.einsum("in,kn->ki", a, plain), abs=1e-9)
+
+
+@pytest.mark.parametrize("claims", [16, 400])
+def test_residuals_are_summed_alike_with_and_without_merged_cells(claims):
+    rng = np.random.default_rng(0)
+    groups = {name: rng.integers(n, size=claims) for name, n in zip("abc", (2, 3, 4), strict=True)}
+    frame = pd.DataFrame(groups).assign(r=rng.normal(size=claims))
+    table = CrossTable.of(groups, [frame["r"].to_numpy()])
+    assert (table.sizes is None) == (claims == 16)
+    expected = frame.groupby(["c", "a"])["r"].agg(["size", "sum"]).to_numpy()
+    found = np.transpose(table.totals("c", "a"))
+    assert found[found[:, 0] > 0] == approx(expected)

@@ -110,12 +110,7 @@ def _terms(space: Workspace, used: tuple[str, ...]) -> None:
     with third:
         label = "Group levels with fewer claims than"
         widgets.option(
-            st.number_input,
-            label,
-            "min_level_count",
-            settings.min_level_count,
-            min_value=0,
-            step=5,
+            st.number_input, label, "min_level_count", settings.min_level_count, min_value=0, step=5
         )
     plain = [name for name in numbers if name not in settings.categorical]
     first, *others = st.columns(3)

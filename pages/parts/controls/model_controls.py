@@ -142,9 +142,7 @@ def _weights(space: Workspace) -> None:
             widgets.option(st.toggle, "Two-sided weight", "two_sided", settings.two_sided)
     with second:
         widgets.choice(
-            "Calibration",
-            "calibration",
-            {"portfolio": "Portfolio", "row_average": "Row average"},
+            "Calibration", "calibration", {"portfolio": "Portfolio", "row_average": "Row average"}
         )
         widgets.option(
             st.text_input,

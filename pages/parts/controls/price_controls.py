@@ -23,11 +23,7 @@ def terms(shown: Shown) -> None:
 
         numbers = value if isinstance(value, tuple) else [] if value is None else [value]
         widgets.bound(
-            place.text_input,
-            label,
-            f"terms_{name}",
-            widgets.join_numbers(numbers),
-            store,
+            place.text_input, label, f"terms_{name}", widgets.join_numbers(numbers), store
         )
 
     first, second, third = st.columns([3, 2, 2])

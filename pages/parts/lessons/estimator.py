@@ -43,8 +43,7 @@ def one_claim() -> None:
 
 def weights() -> None:
     text, picture = lesson(
-        "What does a weight do to a density?",
-        r"f^*(y) = \frac{W(y)\,f(y)}{\int W(u)\,f(u)\,du}",
+        "What does a weight do to a density?", r"f^*(y) = \frac{W(y)\,f(y)}{\int W(u)\,f(u)\,du}"
     )
     left, right = text.columns(2, gap="medium")
     family = left.selectbox(

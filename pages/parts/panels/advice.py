@@ -17,9 +17,7 @@ _REMEDIES = 3
 
 def find_button(*, primary: bool, label: str = "Find a model") -> bool:
     return st.button(
-        label,
-        type="primary" if primary else "secondary",
-        icon=":material/travel_explore:",
+        label, type="primary" if primary else "secondary", icon=":material/travel_explore:"
     )
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from swle_core.checks.context import CheckContext
-from swle_core.checks.extremes.price import ExtremeCosts
+from swle_core.checks.extremes.price import Extremes
 from swle_core.checks.finding import CheckTopic, Finding, FindingText
 from swle_core.checks.remedy import Remedy
 from swle_core.common.words import agree, count, figure, percent, roughly
@@ -87,7 +87,7 @@ def findings(context: CheckContext) -> Iterator[Finding]:
     yield Unreviewed(status=context.status_of(max(effect, own / (every or 1.0))), effect=effect)
 
 
-def _move(costs: ExtremeCosts, tolerance: float) -> float:
+def _move(costs: Extremes, tolerance: float) -> float:
     """The share by which the claims move the figure.
 
     The gap between the two prices also holds the difference between two models. So it counts only
@@ -103,11 +103,11 @@ def _move(costs: ExtremeCosts, tolerance: float) -> float:
     return float(direct)
 
 
-def _largest(costs: ExtremeCosts) -> str:
+def _largest(costs: Extremes) -> str:
     return f"The largest 1% of the claims carry {percent(costs.largest_share)} of the cost."
 
 
-def group_hint(costs: ExtremeCosts) -> str:
+def group_hint(costs: Extremes) -> str:
     """What the extreme claims look like together."""
     if costs.found.large.size == 0:
         return "They are far smaller than the rest, as fees and token payments are."
@@ -116,7 +116,7 @@ def group_hint(costs: ExtremeCosts) -> str:
     return "The large ones continue the tail smoothly, as real large losses would."
 
 
-def _which(costs: ExtremeCosts) -> str:
+def _which(costs: Extremes) -> str:
     rows, number = costs.unreviewed, len(costs.unreviewed)
     return (
         f"{count(number, 'claim')} {describe_rows(np.array(rows), False)} "
@@ -125,14 +125,14 @@ def _which(costs: ExtremeCosts) -> str:
     )
 
 
-def _second_price(costs: ExtremeCosts) -> list[str]:
-    if costs.ordinary is None or not costs.by_robust_fit:
+def _second_price(costs: Extremes) -> list[str]:
+    if costs.robust is None or not costs.by_robust_fit:
         return [
             "No plain family that suits the other claims has a robust fit that reproduces their "
             "cost. So the second figure is this model's without the extreme claims, which is too "
             "low if some are real."
         ]
-    robust = costs.ordinary.robust
+    robust = costs.robust
     return [
         f"The ordinary claims cost {figure(costs.ordinary_price)} a claim, on the same basis as "
         f"the figure. That is from a robust fit of the {robust.model.family.label} family "

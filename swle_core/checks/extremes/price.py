@@ -1,13 +1,19 @@
 """The price with the extreme claims, and without them."""
 
+from collections.abc import Callable
 from itertools import islice
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from swle_core.checks.extremes.naming import ExtremeClaims
 from swle_core.checks.extremes.ordinary import Ordinary, ordinary_fits
+from swle_core.checks.extremes.review_list import review_list
 from swle_core.common.caching import cached_property
+from swle_core.common.errors import FitError
+from swle_core.diagnostics.diagnosis import Diagnosis
+from swle_core.model.severity import Severity
 from swle_core.numerics.arrays import Array, Indices, Mask, pick
 from swle_core.pricing.money_check import MoneyCheck
 from swle_core.pricing.pricer import Pricer
@@ -17,15 +23,39 @@ _FAMILIES_TRIED = 3
 _LARGEST_SHARE = 0.01  # of the claims, whose share of the cost is always stated
 
 
-class ExtremeCosts:
-    """The extreme claims of a priced model, and what they do to its figure.
+if TYPE_CHECKING:
+    from swle_core.result.analysis import Analysis
 
-    Money is per claim in the book, under each claim's own cover, and with losses capped at `cap`.
+
+class Extremes:
+    """The claims that may be errors, and the figure with and without them.
+
+    They are found under a plain family, whatever model is priced. Rule on them with the options
+    `real_rows`, `drop_rows` and `corrections`.
+
+    rows: their rows in the file, the one with the greatest effect first
+    unreviewed: those that you have not ruled on
+    price: the figure, with the claims as recorded
+    cap: the cap on each loss, in both prices. Money is per claim in the book, under its cover.
+
+    >>> import swle_core as swle
+    >>> claims, settings = swle.load_example("outliers")
+    >>> found = swle.analyze(claims, settings=settings).extremes
+    >>> "ordinary at a thousandth" in found.table()["hints"].iloc[0]
+    True
+    >>> swle.analyze(claims, settings=settings, real_rows=found.rows).checks["extremes"].status
+    'ok'
     """
 
-    def __init__(self, found: ExtremeClaims, pricer: Pricer, price: float, cap: float) -> None:
-        self.claims, self.price, self.cap, self._pricer = pricer.claims, price, cap, pricer
-        self.found = found
+    def __init__(
+        self,
+        found: ExtremeClaims,
+        pricer: Pricer,
+        price: pd.Series,
+        analyse: Callable[[Diagnosis], "Analysis"],
+    ) -> None:
+        self.found, self.claims, self._pricer, self._analyse = found, pricer.claims, pricer, analyse
+        self.price, self.cap = float(price["estimate"]), float(price["cap"])
         self._book = float(np.sum(self.claims.counts * np.ones(len(self.claims))))
 
     @cached_property
@@ -53,23 +83,47 @@ class ExtremeCosts:
         return np.delete(np.arange(len(self.claims)), places)
 
     @property
-    def ordinary(self) -> Ordinary | None:
-        """None if no plain family has a robust fit."""
-        return self._best[0]
+    def robust(self) -> Severity | None:
+        """The ordinary model's robust fit. None if no plain family has one."""
+        return self._best[0].robust if self._best[0] else None
+
+    @property
+    def delta(self) -> float | None:
+        """The δ of that fit."""
+        return self.robust.fit.delta if self.robust else None
+
+    @cached_property
+    def ordinary(self) -> "Analysis":
+        """The analysis of the ordinary model. `ordinary_price` is that of its fit at `delta`."""
+        if self._best[0] is None:
+            raise FitError("No plain family has a robust fit to these claims.")
+        return self._analyse(self._best[0].diagnosis)
+
+    def table(self) -> pd.DataFrame:
+        """The claims to review, by row in the file.
+
+        `expected` is the typical (median) amount for that risk, and `effect` is what the claim
+        adds to the average cost of all the claims. `hints` are never acted on without you.
+        """
+        fit = (self.robust if self.rows else None) or self._pricer.severity
+        return review_list(self.claims, self.places, fit.fitted, self._excess(self.places, np.inf))
 
     @property
     def by_robust_fit(self) -> bool:
-        """If no robust fit reproduces the other claims' cost, they are priced by deletion."""
+        """Does a plain family's robust fit reproduce what the ordinary claims cost?"""
         return self._best[1]
 
     @cached_property
     def ordinary_price(self) -> float:
-        """The figure for the ordinary claims. Where none is extreme, all are ordinary."""
+        """The robust fit's figure for the ordinary claims. If none is extreme, it is `price`.
+
+        Unless `by_robust_fit`, it is the priced model's figure without the extreme claims.
+        """
         if not self.rows:
             return self.price
-        if self.ordinary is None or not self.by_robust_fit:
+        if self.robust is None or not self.by_robust_fit:
             return self.without(self.places)
-        return Pricer(self.ordinary.robust).own_cover.value(-np.inf, self.cap)
+        return Pricer(self.robust).own_cover.value(-np.inf, self.cap)
 
     @cached_property
     def places(self) -> Indices:
@@ -98,22 +152,15 @@ class ExtremeCosts:
     def _excess(self, places: Indices, cap: float) -> Array:
         """What these claims cost beyond an ordinary claim on the same risk."""
         paid, claims = self._paid(places, cap), self.claims
-        if places.size == 0 or self.ordinary is None:
+        if places.size == 0 or self.robust is None:
             return paid
-        seen, ceiling = (
-            claims.seen.take(places),
-            np.nan_to_num(self._pricer.check.ceiling, nan=np.inf),
-        )
+        seen = claims.seen.take(places)
+        ceiling = np.nan_to_num(self._pricer.check.ceiling, nan=np.inf)
         end = np.maximum(np.minimum(claims.cap[places], min(cap, ceiling)), seen.lower)
-        expected = self.ordinary.robust.fitted.take(places).layer_cost(
+        expected = self.robust.fitted.take(places).layer_cost(
             seen.lower, end, (seen.lower, seen.upper)
         )
         return np.asarray(paid - expected * pick(claims.counts, places) / self._book)
-
-    @cached_property
-    def each(self) -> Array:
-        """What each claim at `places` adds to the recorded average, with no cap."""
-        return self._excess(self.places, np.inf)
 
     @cached_property
     def below_cap(self) -> float:

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from swle_core.checks.extremes.price import ExtremeCosts
 from swle_core.checks.extremes.slips import SLIPS
 from swle_core.common.words import count, exact
 from swle_core.data.claims import Claims
@@ -22,13 +21,14 @@ _FRACTIONS = {100: "a hundredth", 1_000: "a thousandth"}
 _PLACEHOLDER = re.compile(r"9{4,}(\.99?|0+)?|(\d)\2{4,}|123456\d*")
 
 
-def review_list(found: ExtremeCosts, priced: Distribution) -> pd.DataFrame:
-    """By row in the file. `priced` stands in if there is no ordinary model."""
-    index = pd.Index(found.rows, dtype=int, name="row")
+def review_list(
+    every: Claims, places: Indices, fitted: Distribution, effects: Array
+) -> pd.DataFrame:
+    """The claims at these places, by row in the file. `fitted` says what is usual for each."""
+    index = pd.Index(every.rows[places], dtype=int, name="row")
     if index.empty:
         return pd.DataFrame(index=index, columns=COLUMNS)
-    places, claims = found.places, found.claims.take(found.places)
-    risks = (found.ordinary.robust.fitted if found.ordinary else priced).take(places)
+    claims, risks = every.take(places), fitted.take(places)
     with np.errstate(all="ignore"):
         median = upper_quantiles(risks, claims.seen.lower, claims.seen.upper, 0.5)
         marked = [*_slips(claims, risks, median), *_oddities(claims)]
@@ -37,10 +37,10 @@ def review_list(found: ExtremeCosts, priced: Distribution) -> pd.DataFrame:
     columns = (
         _as_keyed(claims, claims.recorded),
         _as_keyed(claims, median / claims.factor - _added(claims)),
-        found.each,
+        effects,
         [
             "; ".join([*own, *repeat])
-            for own, repeat in zip(hints, _repeats(found.claims, places), strict=True)
+            for own, repeat in zip(hints, _repeats(every, places), strict=True)
         ],
         [rulings.get(row, "") for row in index],
     )

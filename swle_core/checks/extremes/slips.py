@@ -75,7 +75,8 @@ def _refitted(contender: Contender, *, any_kind: bool) -> Contender:
 
 
 def _on_all(model: Model, height: float) -> Criteria:
-    return Criteria(-np.inf if np.isnan(height) else height, model.family.size, len(model.claims))
+    height = -np.inf if np.isnan(height) else height
+    return Criteria(log_likelihood=height, parameters=model.family.size, claims=len(model.claims))
 
 
 def _in_contention(ranked: list[Contender]) -> list[Contender]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import Literal
 
 import numpy as np
@@ -10,15 +11,28 @@ import pandas as pd
 
 from swle_core.checks.context import CheckContext, Status
 from swle_core.checks.finding import Finding, FindingText
-from swle_core.checks.fit.term_effects import PriceMove, largest_move
 from swle_core.checks.remedy import Remedy
+from swle_core.common.errors import SwleError
 from swle_core.common.words import agree, amount, count, percent, rounded
+from swle_core.data.groups import Groups, group_by
 from swle_core.diagnostics.patterns import MissingTerm
+from swle_core.model.standard import refit
 from swle_core.options.settings import Settings
 from swle_core.pricing.pricer import Pricer
 
 _SHOWN = 3  # misses that are spelt out
 _HEADLINE = "The model does not reproduce what the claims cost"
+
+
+@dataclass(frozen=True, order=True)
+class PriceMove:
+    """The expected cost of a claim in one segment, before and after."""
+
+    share: float
+    factor: str
+    level: str
+    before: float
+    after: float
 
 
 class Misfit(Finding):
@@ -155,3 +169,25 @@ def last_resort(settings: Settings, found: Sequence[Finding]) -> Remedy:
         )
     reason = "The search tries the other families, tails and missing terms."
     return Remedy("Find a model", reason, {}, search=True)
+
+
+def largest_move(pricer: Pricer, term: MissingTerm) -> PriceMove | None:
+    """The segment whose price the term moves most, or None if the model cannot take the term."""
+    claims, design = pricer.claims, pricer.severity.model.design
+    try:
+        after = Pricer(
+            refit(claims, pricer.severity.start, **term.changes)
+        ).check.segment_costs.expected
+    except SwleError:
+        return None
+    before, counts = pricer.check.segment_costs.expected, claims.counts * np.ones(len(claims))
+    groupings = [group_by(claims, design, name) for name in term.columns]
+    if term.kind == "interaction":
+        groupings = [reduce(Groups.crossed, groupings)]
+    return max(
+        PriceMove(abs(new / old - 1), groups.labels.name, label, old / size, new / size)
+        for groups in groupings
+        for label, size, old, new in zip(
+            groups.labels, groups.sums(counts), groups.sums(before), groups.sums(after), strict=True
+        )
+    )

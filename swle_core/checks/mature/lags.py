@@ -21,11 +21,9 @@ class LagAllowedFor(Finding):
 
     def text(self, context: CheckContext) -> FindingText:
         facts, size = context.settlement, self.in_money(context)
-        longest, before, after = (
-            f"{facts.longest_lag:.1f} years",
-            figure(facts.before),
-            figure(facts.after),
-        )
+        longest = f"{facts.longest_lag:.1f} years"
+        before = figure(facts.before)
+        after = figure(facts.after)
         sentences = [
             f"As they stand, the closed claims give {before}. Averaged over the lags that all the "
             f"claims will finally have, as seen at {facts.as_of}, the figure is {after}."
