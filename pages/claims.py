@@ -14,6 +14,8 @@ if shown.result.extremes.unreviewed:
     review.claims_to_review(shown)
 if shown.result.audit.rulings:
     review.rulings_made(shown)
+if not shown.result.has_price:
+    st.stop()
 if shown.result.extremes.rows:
     frames.folded(
         "Every claim, by its pull on the fit", "pulls_group", partial(influence.pulls, shown)

@@ -12,6 +12,7 @@ DRAWN, LISTED = 4, 8
 
 shown = status.page("Compare")
 result, dataset, space = shown.result, shown.inputs.dataset, state.workspace()
+status.needs_a_price(result)
 current = show.waiting(views.comparison.current, result)
 pinned = any(views.comparison.same_model(pin, result.settings) for pin in dataset.pins)
 lead = st.container()

@@ -70,6 +70,6 @@ if result:
     with left:
         show.view(views.data.histogram(result), heading=True)
     with right:
-        show.view(views.diagnostics.qq(result, 1.0), heading=True)
-    if result.settings.date and len(result.layers()):
+        show.view(views.diagnostics.qq(result, result.converged[0].delta), heading=True)
+    if result.settings.date and result.has_price and len(result.layers()):
         show.view(show.waiting(views.data.periods, result), heading=True)

@@ -23,8 +23,10 @@ result, cautions = shown.result, shown.result.cautions
 compared = len(result.converged) > 1
 status.verdict(result)
 if compared:
+    paper_views.figure_by_delta(result)
     paper_views.all_three(result)
 else:
+    show.sentence(result.decision.and_the_verdict)
     st.info("There is no robust fit to compare with. Add values of δ below 1.")
 show.caption(cautions.overall)
 show.warnings(views.data.notices(result).fits)
@@ -44,8 +46,8 @@ def tails() -> None:
     if scan := result.tail_scan:
         st.info(show.literal(scan.text))
         show.caption(cautions.tail_scan)
-        show.chart(views.diagnostics.weights(result, scan=True).figure, "scan_weights")
-        fit_panels.residuals(result, 1.0, scan=True)
+        show.view(views.paper.weights(result, scan=True))
+        show.caption(fit_panels.residuals(result, None, scan=True).sentence)
         show.caption(fit_panels.heatmap(result, scan=True).sentence)
         show.view(views.diagnostics.meta_tests(result, scan=True))
     elif problem := views.data.notices(result).tests.get("tail_scan"):

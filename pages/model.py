@@ -32,13 +32,8 @@ def densities() -> None:
 
 
 def estimates() -> None:
-    for make in (
-        views.model.coefficients,
-        views.model.curve,
-        views.model.estimates,
-        views.model.efficiency,
-    ):
-        show.view(show.waiting(make, result), heading=True)
+    for view in show.waiting(views.model.tables, result):
+        show.view(view, heading=True)
 
 
 def fitted_effects() -> None:
@@ -52,4 +47,6 @@ def fitted_effects() -> None:
 
 
 tabs = {"Densities": densities, "Estimates": estimates}
-frames.tabs("model_tab", tabs | ({"Fitted effects": fitted_effects} if effects else {}))
+frames.tabs(
+    "model_tab", tabs | ({"Fitted effects": fitted_effects} if effects and result.has_price else {})
+)

@@ -10,6 +10,7 @@ from swle_core.common import words
 
 shown = status.page("Pricing")
 result = shown.result
+status.needs_a_price(result)
 if result.decision.kind == "not_ready":
     status.decision(result)
     st.page_link("overview.py", label="Find a model first", icon=":material/travel_explore:")

@@ -11,24 +11,33 @@ import plotly.graph_objects as go
 from swle_core.charts import money
 from swle_core.pricing.recommended import cost_above_ceiling
 from swle_core.result.analysis import Analysis
-from swle_core.views import diagnostics
+from swle_core.views import paper
 
 __all__ = ["layers", "residuals", "wald", "weights"]
 
 
-def weights(result: Analysis) -> go.Figure:
-    """Each fit's weight function, over the histogram of the losses."""
-    return diagnostics.weights(result).drawn()
+def weights(result: Analysis, densities: float | None = None) -> go.Figure:
+    """Each fit's weight function, over the histogram of the losses.
+
+    `densities` is the δ of a fit whose fitted and weighted densities are drawn too.
+    """
+    return paper.weights(result, densities).drawn()
 
 
-def residuals(result: Analysis, benchmark: float = 1.0) -> go.Figure:
-    """The standardised parameter deviance residuals from the fit at δ = `benchmark`, with bands."""
-    return diagnostics.residuals(result, benchmark).drawn()
+def residuals(result: Analysis, benchmark: float | None = None) -> go.Figure:
+    """The standardised parameter deviance residuals, with their bands.
+
+    They are measured from the fit at δ = `benchmark`: by default the first that has an estimate.
+    """
+    return paper.residuals(result, benchmark).drawn()
 
 
-def wald(result: Analysis, parameter: str | None = None, form: str = "wald") -> go.Figure:
-    """The Wald matrix, on all parameters or one: statistics below the diagonal, p-values above."""
-    return diagnostics.wald(result, parameter, form).drawn()
+def wald(result: Analysis, parameter: str | None = None, form: str | None = None) -> go.Figure:
+    """The Wald matrix, on all parameters or one: statistics below the diagonal, p-values above.
+
+    `form` is "wald" or "score". By default it is the one that holds its level for the family.
+    """
+    return paper.wald(result, parameter, form).drawn()
 
 
 def layers(result: Analysis, delta: float = 1.0) -> go.Figure:

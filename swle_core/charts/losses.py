@@ -1,15 +1,16 @@
 """The loss histogram, with weights or densities over it."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 
 from swle_core.charts import style
 from swle_core.data.claims import Claims
-from swle_core.diagnostics.curves import Histogram, density_curves, weight_curve
-from swle_core.diagnostics.diagnosis import Diagnosis
-from swle_core.diagnostics.fit_set import FitSet
+from swle_core.diagnostics.curves import Histogram
+from swle_core.model.fits import Fit
 
 
 def _bars(histogram: Histogram) -> list[style.Trace]:
@@ -64,22 +65,22 @@ def loss_histogram(claims: Claims) -> go.Figure:
     return _over_histogram(Histogram.of(claims), [])
 
 
-def weight_functions(fits: FitSet) -> go.Figure:
-    """Every fit's weight over the histogram."""
-    histogram = Histogram.of(fits.model.claims)
+def weight_functions(histogram: Histogram, table: pd.DataFrame, fits: Sequence[Fit]) -> go.Figure:
+    """`table` has a column of weights for each of `fits`. Any others are densities."""
+    densities = table.drop(columns=[fit.label for fit in fits])
     curves = [
         style.line(
-            histogram.grid,
-            weight_curve(fits.model, fit.weight, histogram.grid),
+            table.index.to_numpy(),
+            table[fit.label].to_numpy(),
             fit.label,
             style.SERIES[k] if np.isnan(fit.delta) else style.delta_colour(fit.delta),
             style.DASHES[k % len(style.DASHES)],
             yaxis="y2",
             hovertemplate="loss %{x:,.4r}<br>weight %{y:.3f}",
         )
-        for k, fit in enumerate(fits.fits)
-        if fit.weight is not None
+        for k, fit in enumerate(fits)
     ]
+    curves = [*_density_lines(densities, style.ALARM, width=1.3), *curves]
     right = {
         "overlaying": "y",
         "side": "right",
@@ -92,15 +93,18 @@ def weight_functions(fits: FitSet) -> go.Figure:
     return _over_histogram(histogram, curves, yaxis2=weights, margin=margin)
 
 
-def densities(diagnosis: Diagnosis, delta: float) -> go.Figure:
-    """The MLE's density, the robust fit's, and the robust fit's after weighting."""
-    histogram = Histogram.of(diagnosis.model.claims)
-    fit = diagnosis.fit(delta)
-    colour = style.delta_colour(delta)
-    standard = density_curves(diagnosis.severity(), histogram)[0]
-    curves = [style.line(histogram.grid, standard, "Fitted, MLE", style.GREY)]
-    if delta != 1:
-        fitted, weighted = density_curves(diagnosis.severity(delta), histogram)
-        curves.append(style.line(histogram.grid, fitted, f"Fitted, {fit.label}", colour, "dash"))
-        curves.append(style.line(histogram.grid, weighted, f"Weighted, {fit.label}", colour, "dot"))
-    return _over_histogram(histogram, curves)
+def densities(histogram: Histogram, table: pd.DataFrame, delta: float) -> go.Figure:
+    """`table` is a `density_table`."""
+    return _over_histogram(histogram, _density_lines(table, style.delta_colour(delta), width=2.5))
+
+
+def _density_lines(table: pd.DataFrame, colour: str, width: float) -> list[style.Trace]:
+    def look(name: str) -> tuple[str, str]:
+        if name.endswith("MLE"):
+            return style.GREY, "solid"
+        return colour, "dot" if name.startswith("Weighted") else "dash"
+
+    losses = table.index.to_numpy()
+    return [
+        style.line(losses, table[name].to_numpy(), name, *look(name), width=width) for name in table
+    ]

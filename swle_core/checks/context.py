@@ -26,7 +26,11 @@ Status = Literal["ok", "open", "fails", "unknown"]
 
 
 class CheckContext:
-    """`pricer` is that of the standard fit (MLE), which carries every claim."""
+    """`pricer` is that of the standard fit (MLE), which carries every claim.
+
+    If that has no estimate, a robust fit's stands in. It sizes the other doubts, but gives no
+    price.
+    """
 
     def __init__(
         self, diagnosis: Diagnosis, pricer: Pricer, analyse: Callable[[Diagnosis], Any]
@@ -43,11 +47,17 @@ class CheckContext:
         """The figure with its interval and parts, as `Analysis.recommended_price` describes it."""
         cap = self.settings.cap if cap is None else cap
         if cap not in self._prices:
-            self._prices[cap] = recommended_price(self.pricer, cap)
+            price = recommended_price(self.pricer, cap)
+            if not self.diagnosis.has_mle:
+                price = price.where(price.index.isin(["cap", "recorded", "above_cap_recorded"]))
+            self._prices[cap] = price
         return self._prices[cap]
 
     @property
     def figure(self) -> float:
+        """What the findings are sized against."""
+        if not self.diagnosis.has_mle:
+            return self.extremes.ordinary_price
         return float(self.price()["estimate"])
 
     @cached_property

@@ -9,11 +9,12 @@ from swle_core.checks.current import check as current
 from swle_core.checks.extremes import check as extremes
 from swle_core.checks.finding import Finding, question_names
 from swle_core.checks.fit import check as fit
+from swle_core.checks.fit.misses import Misfit
 from swle_core.checks.mature import check as mature
 from swle_core.checks.remedy import Remedy
 from swle_core.common.caching import cached_property
 from swle_core.common.errors import DataError
-from swle_core.common.words import listing, quoted
+from swle_core.common.words import listing, percent, quoted
 from swle_core.options.settings import Settings
 
 Kind = Literal["ready", "qualified", "not_ready"]
@@ -75,6 +76,7 @@ class Decision:
     assumptions: what the file cannot show, and the questions that you have accepted
     first_check: the name of the check to settle first
     next_step: what to do now, in a sentence or two
+    and_the_verdict: how the verdict, which may seem to say otherwise, goes with it
     """
 
     kind: Kind
@@ -84,6 +86,7 @@ class Decision:
     assumptions: tuple[str, ...] = ()
     first_check: str = ""
     next_step: str = ""
+    and_the_verdict: str = ""
 
     @property
     def label(self) -> str:
@@ -201,7 +204,38 @@ class Review(CheckContext):
             tuple(assumptions),
             self.first_check,
             self._next_step(),
+            self._and_the_verdict(),
         )
+
+    def _and_the_verdict(self) -> str:
+        """The verdict is about the shape of the curve, and the decision about the money."""
+        verdict, fit = self.verdict, self.lead("fit")
+        both = f"The verdict is '{verdict.kind}' and the decision is '{_label(self.kind)}'"
+        tolerance = percent(self.settings.tolerance)
+        if isinstance(fit, Misfit) and fit.unsettled:
+            if verdict.rejected:
+                return f"{both}: the tests find a misfit, and it is large enough to move the price."
+            return (
+                f"{both}: the tests look only at the curve's shape, and the money check finds "
+                "costs that it misses."
+            )
+        if not self.diagnosis.has_mle:
+            return f"{both}: the robust fits stand, but a price needs the standard one."
+        if fit.status in ("fails", "unknown"):
+            return f"{both}: the model's costs could not be checked."
+        if verdict.kind == "outliers" and self.lead("extremes").unsettled:
+            return f"{both}: a few claims distort the fit, and you must say if they are errors."
+        money = "the tests and the money check both pass"
+        if verdict.rejected:
+            money = (
+                "the tests detect a misfit in the curve, but the decision goes by the money, and "
+                f"no cost that can be checked is clearly out by over {tolerance}"
+            )
+        elif verdict.kind == "inconclusive":
+            money = "the tests show little, but the money check passes"
+        if self.kind == "ready":
+            return f"{both}: {money}."
+        return f"{both}: {money}; a question under '{TOPICS[self.worst].title}' is still open."
 
     def _next_step(self) -> str:
         if self.kind == "ready":

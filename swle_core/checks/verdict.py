@@ -23,7 +23,12 @@ from swle_core.diagnostics.patterns import MissingTerm
 from swle_core.diagnostics.wald import Comparison
 from swle_core.numerics.ranks import ascending
 
-_ENDS = {"large": "large losses", "small": "tiny payments", "both": "large and tiny claims"}
+_ENDS = {
+    "large": "large losses",
+    "small": "tiny payments",
+    "both": "large and tiny claims",
+    "covariate": "far-out covariates",
+}
 
 
 @dataclass(frozen=True)
@@ -34,7 +39,7 @@ class Verdict:
     drifting: the estimates that move between the fits, the strongest first
     missing: the terms that the residuals ask for
     misfit: why outliers do not explain a failed test
-    end: where the outliers are: "small", "large" or "both"
+    end: where the outliers are: "small", "large" or "both", or only in a "covariate"
     rows: their rows in the file. They are those of `Analysis.extremes`, with the large ones first
         and each end from the outside.
     """
@@ -84,8 +89,10 @@ def judge(diagnosis: Diagnosis, extreme_claims: Callable[[], ExtremeClaims]) -> 
         return _passed(diagnosis, moved)
     if diagnosis.body.misfit is None and extreme_claims().named.size:
         return _outliers(diagnosis, extreme_claims(), drifting)
-    misfit = (
-        diagnosis.body.misfit or "there are fewer extreme claims than the model expects, not more"
+    misfit = diagnosis.body.misfit or (
+        "too many claims are out of line to be errors"
+        if extreme_claims().too_many
+        else "there are fewer extreme claims than the model expects, not more"
     )
     return Verdict(
         "misspecified",
@@ -114,11 +121,12 @@ def _passed(diagnosis: Diagnosis, moved: str) -> Verdict:
 
 def _outliers(diagnosis: Diagnosis, found: ExtremeClaims, drifting: tuple[str, ...]) -> Verdict:
     grid, claims, middle = diagnosis.grid, diagnosis.model.claims, diagnosis.middle_fit
-    settled = next((fit for fit in grid.converged[1:] if grid.agreement(fit) >= LEVEL), middle)
+    settled = next((fit for fit in grid.robust if grid.agreement(fit) >= LEVEL), middle)
     residuals = diagnosis.quantile_residuals(middle.delta)
-    large = found.large[ascending(-residuals[found.large])]
-    small = found.small[ascending(residuals[found.small])]
-    end = "both" if large.size and small.size else "large" if large.size else "small"
+    large, small, far = map(found.at, ("large", "small", "covariate"))
+    large, small = large[ascending(-residuals[large])], small[ascending(residuals[small])]
+    ends = [name for name, places in (("large", large), ("small", small)) if places.size]
+    end = "both" if len(ends) == 2 else ends[0] if ends else "covariate"
     sentences = [
         f"{_movement(diagnosis, drifting)}.",
         f"The ordinary claims follow the model, as fitted at {settled.label}.",
@@ -140,6 +148,7 @@ def _outliers(diagnosis: Diagnosis, found: ExtremeClaims, drifting: tuple[str, .
         )
         if diagnosis.settings.one_sided:
             sentences.append("These weights discount only large losses, so make them two-sided.")
+    sentences += [group.evidence for group in found.suspects if group.end == "covariate"]
     return Verdict(
         "outliers",
         f"A few {_ENDS[end]} distort the {diagnosis.model.family.label} fit",
@@ -147,7 +156,7 @@ def _outliers(diagnosis: Diagnosis, found: ExtremeClaims, drifting: tuple[str, .
         settled.delta,
         drifting,
         end=end,
-        rows=tuple(claims.rows[np.append(large, small)].tolist()),
+        rows=tuple(claims.rows[np.concatenate([large, small, far])].tolist()),
     )
 
 

@@ -30,7 +30,7 @@ class WorkerError(SwleError):
 
 
 class SwleWarning(UserWarning):
-    """Rows were excluded or a fit failed. The result stands, and its `warnings` say the same."""
+    """Rows were excluded, a fit failed, or a price is for a risk that is unlike any claim."""
 
 
 def warn_of(texts: Iterable[str]) -> None:

@@ -13,7 +13,7 @@ from swle_core.common.words import listing
 from swle_core.data.claims import LAG, Claims, Variables
 from swle_core.data.cover import cover_amounts
 from swle_core.data.terms import Factor, Interaction, LagCurve, Numeric, Term, Trend, main_effect
-from swle_core.numerics.arrays import Array, Values, as_slice, strips
+from swle_core.numerics.arrays import Array, Mask, Values, as_slice, strips
 from swle_core.reading.columns import Levels, get_column, read_levels, read_numbers
 from swle_core.reading.source import file_rows
 
@@ -49,7 +49,24 @@ class Basis:
         return out
 
     def matrix(self, variables: Variables, size: int) -> Array:
-        return self.rotate(_raw(self.terms, variables, size))
+        return self.rotate(self._filled(variables, size, self.interactions))
+
+    @property
+    def interactions(self) -> list[Interaction]:
+        return [term for term in self.terms if isinstance(term, Interaction)]
+
+    def _filled(self, variables: Variables, size: int, pairs: list[Interaction]) -> Array:
+        """The raw columns, with the other cells standing in for an empty one of these pairs."""
+        if not pairs:
+            return _raw(self.terms, variables, size)
+        raw = self._filled(variables, size, pairs[1:])
+        if (rows := np.flatnonzero(pairs[0].in_empty_cell(variables))).size:
+            own = {name: values[rows] for name, values in variables.items()}
+            raw[:, rows] = sum(
+                weight * self._filled(cell, rows.size, pairs[1:])
+                for weight, cell in pairs[0].stand_ins(own)
+            )
+        return raw
 
     def rotate(self, raw: Array) -> Array:
         """Overwrites `raw`, so that a large design is held only once."""
@@ -80,6 +97,17 @@ class Design:
     def _of_a_risk(self) -> list[Numeric | Factor]:
         """All that describes a risk: the covariates, and any offset."""
         return [*self.effects.values(), *([self.offset] if self.offset else [])]
+
+    def outside(self, variables: Variables, size: int) -> Mask:
+        """The risks that are unlike any claim: beyond a number's range, or in an empty cell."""
+        found = np.zeros(size, dtype=bool)
+        for name, effect in self.effects.items():
+            if isinstance(effect, Numeric):
+                values = np.asarray(variables[name])
+                found |= (values < effect.seen[0]) | (values > effect.seen[1])
+        for pair in self.mean.interactions:
+            found |= pair.in_empty_cell(variables)
+        return found
 
     def offsets(self, variables: Variables) -> Values:
         return 0.0 if self.offset is None else self.offset.values(variables)
@@ -132,7 +160,7 @@ def build_design(claims: Claims) -> tuple[Design, Array, Array]:
     effects = {name: main_effect(name, variables, settings) for name in names}
     mean: list[Term] = [Trend()] if settings.trend == "fit" else []
     mean += [effects[name] for name in settings.covariates]
-    mean += [Interaction(effects[a], effects[b]) for a, b in settings.interactions]
+    mean += [Interaction.of(effects[a], effects[b], variables) for a, b in settings.interactions]
     if LAG in variables:
         mean.append(LagCurve.of(np.asarray(variables[LAG])))
     dispersion: list[Term] = [effects[name] for name in settings.dispersion]

@@ -72,8 +72,18 @@ def quantile_groups(values: Array, count: int) -> Indices:
 
 
 def _quantile_ends(ordered: Array, count: int) -> Indices:
-    """How many of the values lie up to the end of each of the `quantile_groups`."""
-    edges = np.quantile(ordered, np.arange(1, count) / count, method="lower")
+    """How many of the values lie up to the end of each of the `quantile_groups`.
+
+    A value that holds most of them is a group of its own, and the others share the rest.
+    """
+    middle = ordered[ordered.size // 2]
+    start, end = (int(np.searchsorted(ordered, middle, side)) for side in ("left", "right"))
+    if ordered.size / 2 < end - start < ordered.size and count > 2:
+        others = np.delete(ordered, slice(start, end))
+        edges = np.quantile(others, np.arange(1, count - 1) / (count - 1), method="lower")
+        edges = np.append(edges, [ordered[max(start - 1, 0)], middle])
+    else:
+        edges = np.quantile(ordered, np.arange(1, count) / count, method="lower")
     ends = np.searchsorted(ordered, edges * (1 + 1e-9 * np.sign(edges)), "right")
     return np.unique(np.append(ends, ordered.size))
 

@@ -20,6 +20,7 @@ _FLAT, _FEWEST_FLAT = 0.025, 5
 CLEAR_SPIKE, _FLAT_TOGETHER = 0.07, 0.2
 # Claims pile up at a limit if there are this many, and this many times those on the next amounts.
 _PILE = 3
+_JUST_ABOVE = 1.5  # times a minimum payment, within which further claims must lie
 
 
 def check_losses(claims: Claims) -> None:
@@ -148,9 +149,35 @@ def flat_candidates(claims: Claims, together: float = _FLAT_TOGETHER) -> dict[fl
     return dict(zip(amounts[spikes].tolist(), shares.tolist(), strict=True))
 
 
+def minimum_payment(claims: Claims) -> tuple[float, int] | None:
+    """The smallest recorded amount and its number of claims, if smaller losses were paid at it.
+
+    The claims then pile up there, and go on directly above it. A standard fee has a gap above it,
+    and a pile at the deductible is one of losses that only just reach the file.
+    """
+    if claims.settings.censored_below is not None or claims.settings.counts:
+        return None
+    smallest = float(claims.recorded.min())
+    at_it = (claims.recorded == smallest) & claims.exact & (claims.loss > claims.seen.lower)
+    pile, above = int(at_it.sum()), claims.recorded[claims.recorded > smallest]
+    if pile < max(_FEWEST_FLAT, _FLAT * len(claims)) or smallest <= 0:
+        return None
+    near = np.unique(above[above < _JUST_ABOVE * smallest], return_counts=True)[1]
+    goes_on = near.sum() >= max(_FEWEST_FLAT, pile / 10)
+    return (smallest, pile) if goes_on and pile >= _PILE * near.max() else None
+
+
+def standard_amounts(claims: Claims) -> dict[float, float]:
+    """The `flat_candidates`, apart from a minimum payment."""
+    found = flat_candidates(claims)
+    if found and (minimum := minimum_payment(claims)):
+        found.pop(round(minimum[0], 7), None)
+    return found
+
+
 def spike_warnings(claims: Claims) -> list[str]:
     chosen = claims.settings.flat_amounts
-    found = {a: s for a, s in flat_candidates(claims).items() if not np.isclose(a, chosen).any()}
+    found = {a: s for a, s in standard_amounts(claims).items() if not np.isclose(a, chosen).any()}
     if not found:
         return []
     return [

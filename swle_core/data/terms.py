@@ -28,6 +28,7 @@ class Numeric:
     origin: float = 0.0  # where a line is 0
     fill: float | None = None  # what stands for a blank, which then has an indicator
     of_cover: bool = False  # it is the deductible or the limit, and having none is a blank
+    seen: tuple[float, float] = (-np.inf, np.inf)  # its range among the claims
 
     @property
     def names(self) -> list[str]:
@@ -109,8 +110,21 @@ class Factor:
 
 @dataclass(frozen=True)
 class Interaction:
+    """Of two categories, `held` marks the pairs of levels that have claims, unless all do."""
+
     first: Numeric | Factor
     second: Numeric | Factor
+    held: Mask | None = None
+
+    @classmethod
+    def of(
+        cls, first: Numeric | Factor, second: Numeric | Factor, variables: Variables
+    ) -> "Interaction":
+        if not (isinstance(first, Factor) and isinstance(second, Factor)):
+            return cls(first, second)
+        held = np.zeros((len(first.levels), len(second.levels)), dtype=bool)
+        held[first.codes(variables), second.codes(variables)] = True
+        return cls(first, second, None if held.all() else held)
 
     @property
     def names(self) -> list[str]:
@@ -120,6 +134,34 @@ class Interaction:
         return (
             a * b for a, b in product(*(t.columns(variables) for t in (self.first, self.second)))
         )
+
+    def in_empty_cell(self, variables: Variables) -> Mask | bool:
+        if self.held is None:
+            return False
+        assert isinstance(self.first, Factor)
+        assert isinstance(self.second, Factor)
+        return np.asarray(~self.held[self.first.codes(variables), self.second.codes(variables)])
+
+    def stand_ins(self, variables: Variables) -> Iterator[tuple[Array, Variables]]:
+        """For risks in empty cells: each cell that has claims, with its weight for each risk.
+
+        The claims say nothing of an empty cell, and its coefficient would depend on the base
+        levels. So it is priced as the two main effects would have it, when fitted to the other
+        cells alike.
+        """
+        first, second = self.first, self.second
+        assert self.held is not None
+        assert isinstance(first, Factor)
+        assert isinstance(second, Factor)
+        across, down = np.eye(len(first.levels)), np.eye(len(second.levels))
+        cells = np.nonzero(self.held)
+        wanted = np.hstack([across[first.codes(variables)], down[second.codes(variables)]])
+        weights = wanted @ np.linalg.pinv(np.hstack([across[cells[0]], down[cells[1]]]))
+        weights /= weights.sum(axis=1, keepdims=True)
+        same = np.zeros(len(wanted), dtype=np.intp)
+        for weight, a, b in zip(weights.T, *cells, strict=True):
+            levels = {first.column: first.levels[a], second.column: second.levels[b]}
+            yield weight, variables | {name: Levels(same, (one,)) for name, one in levels.items()}
 
 
 @dataclass(frozen=True)
@@ -163,12 +205,15 @@ def main_effect(name: str, variables: Variables, settings: Settings) -> Numeric 
     blank, fill = np.isnan(found), None
     if blank.any():
         fill = 1.0 if blank.all() else float(np.quantile(found[~blank], 0.5, method="lower"))
+    seen = (-np.inf, np.inf) if blank.all() else (np.nanmin(found), np.nanmax(found))
     origin, of_cover = settings.origins.get(name, 0.0), settings.cover_in(name) is not None
-    line = Numeric(name, name in settings.log, (), origin, fill, of_cover)
+    line = Numeric(name, name in settings.log, (), origin, fill, of_cover, seen)
     if name not in settings.splines:
         return line
-    shares = np.linspace(0, 1, settings.splines[name] + 1)
-    knots = np.unique(np.quantile(line.values(variables), shares, method="nearest"))
+    shares, values = np.linspace(0, 1, settings.splines[name] + 1), line.values(variables)
+    knots = np.unique(np.quantile(values, shares, method="nearest"))
+    if knots.size < 3:  # one value holds most of the claims, so each distinct value counts once
+        knots = np.unique(np.quantile(np.unique(values), shares, method="nearest"))
     if knots.size < 3:
         raise DataError(
             f"'{name}' has too few different values for a spline. Treat it as a category instead."

@@ -37,7 +37,7 @@ class Body:
 
 def examine_body(grid: FitSet, robust: Fit) -> Body:
     """The body is found under a robust fit that discounts both ends."""
-    model = grid.model
+    model = grid.model.robust
     if model.settings.one_sided and robust is not grid.fits[0]:
         weight = calibrate(model, grid.anchor, two_sided=True).weight(robust.delta)
         robust = fit_weight(model, grid.anchor, robust.label, robust.delta, weight, robust.theta)

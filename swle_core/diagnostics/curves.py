@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from swle_core.data.claims import Claims
+from swle_core.diagnostics.diagnosis import Diagnosis
 from swle_core.estimation.weights import Weight
 from swle_core.model.build import Model
 from swle_core.model.parts import flat_amounts
@@ -48,6 +50,17 @@ def weight_curve(model: Model, weight: Weight, losses: Array) -> Array:
         order = np.argsort(weight.tau[0])
         weight = weight.take(order[[order.size // 2]])
     return np.asarray(weight(model.family.statistic(model.scale.to_working(losses - model.shift))))
+
+
+def density_table(diagnosis: Diagnosis, delta: float, histogram: Histogram) -> pd.DataFrame:
+    """The MLE's density, a robust fit's, and that fit's after weighting, by loss."""
+    curves, fit = {}, diagnosis.fit(delta)
+    if diagnosis.has_mle:
+        curves["Fitted, MLE"] = density_curves(diagnosis.severity(), histogram)[0]
+    if fit.delta != 1:
+        fitted, weighted = density_curves(diagnosis.severity(delta), histogram)
+        curves |= {f"Fitted, {fit.label}": fitted, f"Weighted, {fit.label}": weighted}
+    return pd.DataFrame(curves, pd.Index(histogram.grid, name="loss"))
 
 
 def density_curves(severity: Severity, histogram: Histogram) -> tuple[Array, Array]:

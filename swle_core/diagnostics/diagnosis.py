@@ -11,6 +11,7 @@ from swle_core.common.errors import DataError, FitError
 from swle_core.common.parallel import Progress
 from swle_core.common.thresholds import LEVEL
 from swle_core.common.words import listing
+from swle_core.data.claims import Claims
 from swle_core.data.screening import design_warnings, limit_warnings, spike_warnings
 from swle_core.diagnostics.body import Body, examine_body
 from swle_core.diagnostics.bootstrap import Bootstrap, bootstrap_meta_test
@@ -21,12 +22,16 @@ from swle_core.diagnostics.patterns import MissingTerm, missing_terms
 from swle_core.diagnostics.quantile_residuals import quantile_residuals
 from swle_core.diagnostics.ranking import Criteria
 from swle_core.diagnostics.tail_scan import TailScan
-from swle_core.model.anchor import Anchor, choose_anchor
-from swle_core.model.build import Model
-from swle_core.model.fits import Fit, calibrate, fit_grid, is_empirical
+from swle_core.estimation.calibration import Calibration
+from swle_core.estimation.weights import FLAT
+from swle_core.model.anchor import Anchor, anchor_below_the_top, choose_anchor
+from swle_core.model.build import Model, with_guard
+from swle_core.model.fits import Fit, calibrate, failed_fit, fit_grid, is_empirical
 from swle_core.model.severity import Severity
 from swle_core.numerics.arrays import Array, crunching
 from swle_core.options.settings import Settings
+
+_WITHOUT_MLE = "Review those claims, or try a family with a heavier tail."
 
 
 class Diagnosis:
@@ -38,13 +43,15 @@ class Diagnosis:
         """`quantile` is the q of the calibration, unless each claim has its own."""
         self.model, self.settings, self.tail_quantile = model, model.settings, quantile
         self.grid = FitSet(model, anchor, fits, pd.Index([f.delta for f in fits], name="delta"))
-        self.severities = {fit: Severity(model, fit) for fit in fits}
+        self.severities = {
+            fit: Severity(model if fit.delta == 1 else model.robust, fit) for fit in fits
+        }
         self.tail_scan: TailScan | None = None
         self.bootstrap: Bootstrap | None = None
         self.test_problems: dict[str, str] = {}
         self._residuals: dict[Fit, Array] = {}
         with crunching():
-            self.overall_p_value = self.grid.agreement(fits[0])
+            self.overall_p_value = self._overall_test()
             self.fit_warnings = fit_warnings(list(self.severities.values()), anchor)
         model.sample.release()
         self.design_warnings = design_warnings(model.claims, model.design)
@@ -56,11 +63,27 @@ class Diagnosis:
             *limit_warnings(model.claims),
         ]
 
+    def _overall_test(self) -> float:
+        """The MLE against the robust weights or, if it has no estimate, a robust fit against it."""
+        if self.has_mle:
+            return self.grid.agreement(self.grid.fits[0])
+        return self.grid.score_tests(self.middle_fit).agreement([0])
+
+    @property
+    def has_mle(self) -> bool:
+        return self.grid.fits[0].converged
+
+    @property
+    def reference(self) -> Severity:
+        """The standard fit, or the middle robust fit in its place if it has no estimate."""
+        return self.severities[self.grid.fits[0] if self.has_mle else self.middle_fit]
+
     def fit(self, delta: float) -> Fit:
         for fit in self.grid.fits:
             if np.isclose(fit.delta, delta, rtol=1e-9, atol=0):
                 if not fit.converged:
-                    raise FitError(f"{fit.label} has no estimate: {fit.problem}. Use another δ.")
+                    advice = _WITHOUT_MLE if fit.delta == 1 else "Use another δ."
+                    raise FitError(f"{fit.label} has no estimate: {fit.problem}. {advice}")
                 return fit
         grid = listing((f"{fit.delta:g}" for fit in self.grid.fits), 12)
         raise DataError(f"δ = {delta} was not fitted. The grid holds {grid}.")
@@ -95,13 +118,13 @@ class Diagnosis:
 
     @cached_property
     def criteria(self) -> Criteria:
-        return Criteria.of(self.severity())
+        return Criteria.of(self.severity()) if self.has_mle else Criteria()
 
     @property
     def middle_fit(self) -> Fit:
         """The robust fit nearest δ = 0.1, or the MLE if there is none."""
-        robust, mle = self.grid.converged[1:], self.grid.fits[0]
-        return min(robust, key=lambda fit: abs(np.log(fit.delta / 0.1)), default=mle)
+        mle = self.grid.fits[0]
+        return min(self.grid.robust, key=lambda fit: abs(np.log(fit.delta / 0.1)), default=mle)
 
     @cached_property
     def missing_terms(self) -> tuple[MissingTerm, ...]:
@@ -122,7 +145,7 @@ class Diagnosis:
     def scan_tails(self) -> TailScan:
         with crunching():
             return self.tail_scan or TailScan(
-                self.model, self.grid.anchor, self.quantile_residuals()
+                self.model, self.grid.anchor, self.quantile_residuals(self.reference.fit.delta)
             )
 
     def add_tests(
@@ -149,10 +172,27 @@ class Diagnosis:
 
 def diagnose(standard: Severity, anchor: Anchor | None = None) -> Diagnosis:
     """The robust fits and their tests, given the standard fit."""
-    model, mle = standard.model, standard.fit
+    model, mle = with_guard(standard.model), standard.fit
     with crunching():  # a fit far from the data overflows, and is then marked
         anchor = anchor or choose_anchor(model, mle.theta)
         calibration = calibrate(model, anchor)
         fits = fit_grid(model, mle, anchor, calibration)
-    quantile = None if np.ndim(calibration.quantile) else float(calibration.quantile) + model.shift
-    return Diagnosis(model, fits, anchor, quantile)
+    return Diagnosis(model, fits, anchor, _tail_quantile(model, calibration))
+
+
+def diagnose_without_mle(claims: Claims) -> Diagnosis | None:
+    """The robust fits of claims whose standard fit has no finite estimate, if any has a root."""
+    if (found := anchor_below_the_top(claims)) is None:
+        return None
+    model, anchor = found
+    problem = "extreme claims leave the likelihood with no maximum"
+    with crunching():
+        calibration = calibrate(model, anchor)
+        fits = fit_grid(model, failed_fit(model, "MLE", 1.0, FLAT, problem), anchor, calibration)
+    if not any(fit.converged for fit in fits):
+        return None
+    return Diagnosis(model, fits, anchor, _tail_quantile(model, calibration))
+
+
+def _tail_quantile(model: Model, calibration: Calibration) -> float | None:
+    return None if np.ndim(calibration.quantile) else float(calibration.quantile) + model.shift

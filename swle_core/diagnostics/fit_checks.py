@@ -33,7 +33,9 @@ def fit_warnings(severities: Sequence[Severity], anchor: Anchor) -> list[str]:
             "calibrated and the Wald tests are scaled without it."
         )
     warnings += boundary_notes(model, [fit for fit in fits if fit.converged])
-    if (unseen := severities[0].unseen_share) > MOSTLY_UNSEEN:
+    if (
+        unseen := next(one for one in severities if one.fit.converged).unseen_share
+    ) > MOSTLY_UNSEEN:
         share = f"{unseen:.0%}" if unseen < 0.995 else "Over 99%"
         where = "below the deductible"
         if model.settings.truncated_above is not None:

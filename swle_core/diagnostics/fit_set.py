@@ -31,6 +31,7 @@ class FitSet:
         self.fits = tuple(fits)
         self.index = index
         self.converged = tuple(fit for fit in fits if fit.converged)
+        self.robust = tuple(fit for fit in self.converged if fit.delta != 1)
         self.testable = tuple(fit for fit in fits if fit.testable)
         self._weights = [fit.weight for fit in self.testable if fit.weight is not None]
         self._places = np.flatnonzero([fit.converged for fit in fits])
@@ -64,7 +65,7 @@ class FitSet:
             return self.comparison
         with np.errstate(all="ignore"):
             return readable(
-                self.model, np.array([fit.theta for fit in self.converged]), *self.joint
+                self.model.robust, np.array([fit.theta for fit in self.converged]), *self.joint
             )
 
     def score_tests(self, fit: Fit) -> ScoreTests:
@@ -142,20 +143,27 @@ class FitSet:
         return out
 
     def _fill_scores(self, out: Array, position: int | None) -> None:
+        """The later weight at the earlier estimate, or the other way round if that has none."""
         line = None if position is None else self.model.parameters.matrix[[position]]
-        for first, second in combinations(self.testable, 2):
-            if first.converged:
-                found = self.score_tests(first).test(self.testable.index(second), line)
-                k, j = self.fits.index(first), self.fits.index(second)
+        for pair in combinations(self.testable, 2):
+            at, other = pair if pair[0].converged else pair[::-1]
+            if at.converged:
+                found = self.score_tests(at).test(self.testable.index(other), line)
+                k, j = self.fits.index(at), self.fits.index(other)
                 out[:, k, j] = out[:, j, k] = found.statistic, found.p_value
+
+    @property
+    def usual_form(self) -> str:
+        """The paper's Wald form in the closed-form families, where it holds its level.
+
+        It needs both estimates of a pair, so the score form also serves if the first fit has none.
+        """
+        return "wald" if self.model.family.closed_form and self.fits[0].converged else "score"
 
     def forms_disagree(self, parameter: str | None = None) -> int:
         """The number of pairs with the first fit that one form rejects and the other does not."""
-        line = (
-            None
-            if parameter is None
-            else self.model.parameters.matrix[[self.parameters.index(parameter)]]
-        )
+        position = None if parameter is None else self.parameters.index(parameter)
+        line = None if position is None else self.model.parameters.matrix[[position]]
         first, wald = self.converged[0], self.pairs(parameter)[1]
         pairs = [
             (

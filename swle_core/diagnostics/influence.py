@@ -19,7 +19,8 @@ def claim_weights(severity: Severity) -> Array:
     assert fit.weight is not None
     weights = np.ones(len(model.claims))
     for part in () if fit.weight.flat else row_scores(model.sample, fit.theta, fit.weight):
-        weights[model.rows[part.rows]] = part.weight / pick(model.sample.frequency, part.rows)
+        frequency = pick(model.sample.frequency, part.rows)  # which the guard may make 0
+        weights[model.rows[part.rows]] = part.weight / np.where(frequency > 0, frequency, 1.0)
     return weights
 
 

@@ -6,12 +6,13 @@ from swle_core.diagnostics.score_test import ScoreTests
 from swle_core.estimation.covariance import model_products
 from swle_core.estimation.weights import FLAT
 from swle_core.model.anchor import choose_anchor
+from swle_core.model.build import with_guard
 from swle_core.model.fits import calibrate, grid_weights
 from swle_core.model.severity import Severity
 
 
 def overall_p_value(standard: Severity) -> float:
-    model, mle = standard.model, standard.fit
+    model, mle = with_guard(standard.model), standard.fit
     with np.errstate(all="ignore"):
         calibration = calibrate(model, choose_anchor(model, mle.theta))
         weights = [weight for _, weight in grid_weights(model, calibration) if weight is not None]

@@ -10,7 +10,7 @@ from swle_core.model.build import Model
 from swle_core.numerics.arrays import Array
 from swle_core.numerics.ranks import ascending, even_sample
 
-_QUANTILES = {"median loss": 0.5, "90% quantile": 0.1, "99% quantile": 0.01}
+QUANTILES = {"median loss": 0.5, "90% quantile": 0.1, "99% quantile": 0.01}
 _RISKS = 200
 
 
@@ -36,7 +36,7 @@ def readable(model: Model, thetas: Array, covariance: Array, at: Array) -> Compa
 
     def figures(theta: Array) -> tuple[Array, Array]:
         risks = model.body(theta).take(rows)
-        found = [quantile(risks, tail) for tail in _QUANTILES.values()]
+        found = [quantile(risks, tail) for tail in QUANTILES.values()]
         values = np.append(own.report(theta)[slopes], [np.log(q) for q, _ in found])
         return values, np.vstack([own.matrix[slopes], *(line / q for q, line in found)])
 
@@ -44,7 +44,7 @@ def readable(model: Model, thetas: Array, covariance: Array, at: Array) -> Compa
     found = {key: figures(theta) for key, theta in cache.items()}
     values = np.array([found[theta.tobytes()][0] for theta in thetas])
     lines = np.array([found[theta.tobytes()][1] for theta in at])
-    names = (*(own.names[i] for i in slopes), *_QUANTILES)
+    names = (*(own.names[i] for i in slopes), *QUANTILES)
     size = len(names)
     plain = Parameters(names, len(slopes), np.eye(size), np.zeros(size), np.zeros(size, dtype=bool))
     between = lines[:, None] @ covariance @ lines.swapaxes(1, 2)[None]

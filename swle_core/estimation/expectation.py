@@ -42,6 +42,12 @@ def expected_products(
     sample: Sample, theta: Array, weights: list[Weight], wanted: list[tuple[int, int]]
 ) -> Array:
     """Λ_kj for each wanted (k, j) and its mirror image. The first weight is flat."""
+    if sample.guard:  # each product has the factor w_k·w_j, which is 1 on every row only for MLE²
+        products = expected_products(sample.under(robust=True), theta, weights, wanted)
+        if (0, 0) in wanted and (far := np.flatnonzero(~sample.guard.kept)).size:
+            rest = replace(sample.take(far), guard=None)
+            products[0, 0] += expected_products(rest, theta, weights[:1], [(0, 0)])[0, 0]
+        return products
     order, sample = sample.ordered
     sample, weights = merged_risks(sample, [weight.take(order) for weight in weights])
     products = np.zeros((len(weights), len(weights), theta.size, theta.size))

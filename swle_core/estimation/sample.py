@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,7 @@ from swle_core.families.exponential import ExponentialFamily
 from swle_core.numerics.arrays import (
     Array,
     Indices,
+    Mask,
     Pair,
     Rows,
     Values,
@@ -31,6 +33,20 @@ from swle_core.numerics.weighted_sums import weighted_sums
 
 _VERY_MANY = 1_500_000  # rows
 _FEW = 4_000  # rows, which are not worth ordering
+
+
+class Guard(NamedTuple):
+    """The second weight w(x) of the robust fits: 1 for the rows that are `kept`, and otherwise 0.
+
+    It depends on no loss, so the score keeps its mean of zero. In `predictors`, the other rows have
+    harmless covariates, since their own could overflow at a robust estimate.
+    """
+
+    kept: Mask
+    predictors: Predictors
+
+    def take(self, rows: Rows) -> "Guard":
+        return Guard(self.kept[rows], self.predictors.take(rows))
 
 
 @dataclass(frozen=True)
@@ -55,10 +71,21 @@ class Sample:
     clusters: Indices | None = None
     means: Array | None = None
     squares: Values = 1.0
+    guard: Guard | None = None
 
     @property
     def model_covariance_holds(self) -> bool:
         return self.scheme is not None and self.clusters is None
+
+    @cached_property
+    def _guarded(self) -> "Sample":
+        assert self.guard is not None
+        frequency = self.frequency * self.guard.kept.astype(float)
+        return replace(self, predictors=self.guard.predictors, frequency=frequency, guard=None)
+
+    def under(self, *, robust: bool) -> "Sample":
+        """The sample as a robust fit sees it, or as the MLE does."""
+        return self._guarded if robust and self.guard else self
 
     @property
     def family(self) -> Family:
@@ -158,6 +185,7 @@ class Sample:
             clusters=None if self.clusters is None else self.clusters[rows],
             means=None if self.means is None else columns(self.means, rows),
             squares=pick(self.squares, rows),
+            guard=self.guard.take(rows) if self.guard else None,
         )
 
     def observing(self, y: Array) -> "Sample":

@@ -45,7 +45,7 @@ def row_scores(
     sample: Sample, theta: Array, weight: Weight, *, slope: bool = False
 ) -> Iterator[RowScores]:
     """The scores of each of the sample's blocks of rows."""
-    for rows, block in sample.blocks:
+    for rows, block in sample.under(robust=not weight.flat).blocks:
         law, own = block.predictors.law(theta), weight.take(rows)
         seen = law.moments(own.tau, block.lower, block.upper, slope=slope)
         log_density, u, bend = law.at(block.y, block.statistic, slope=slope)

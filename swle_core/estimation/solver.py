@@ -66,7 +66,7 @@ def solve(
 
     The search gives up if its first few steps do not take its height above `to_beat`.
     """
-    order, sample = sample.ordered
+    order, sample = sample.under(robust=not weight.flat).ordered
     with crunching():
         sample, weight = merged_claims(sample, weight.take(order))
     model = sample.predictors

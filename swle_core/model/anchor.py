@@ -10,10 +10,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from swle_core.data.audit import describe_rows
+from swle_core.data.claims import Claims
+from swle_core.data.trend import restated
 from swle_core.estimation.score import score
 from swle_core.estimation.starts import maximise
 from swle_core.estimation.weights import FLAT
-from swle_core.model.build import Model
+from swle_core.model.build import Model, build_model, with_guard
+from swle_core.model.parts import body_claims
 from swle_core.numerics.arrays import Array, Mask
 
 WILD_GAP = 20  # no smooth tail leaves a factor this wide empty; a slipped unit does
@@ -21,6 +24,9 @@ WILD_SHARE = 0.05  # a larger group is a kind of claim, and no accident
 # Wild claims wreck the MLE if they lower the other claims' log-likelihood by this much: in all,
 # which is far beyond chance, and for each claim, so that a large book is not judged by its size.
 WRECKED, WRECKED_EACH = 20.0, 0.02
+# Errors are sought above this quantile, which leaves room for twice the 3% of them that the method
+# is meant to bear.
+WINDOW_TOP = 0.94
 
 
 @dataclass(frozen=True)
@@ -56,6 +62,30 @@ def without_wild_claims(model: Model) -> Anchor | None:
     solution = maximise(model.sample.take(np.flatnonzero(kept)))
     usable = not solution.failure and model.sample.predictors.allows(solution.theta)
     return Anchor(solution.theta, kept) if usable else None
+
+
+def anchor_below_the_top(claims: Claims) -> tuple[Model, Anchor] | None:
+    """For a model with no MLE: the fit to all but the largest claims, as a truncated sample.
+
+    None if that has no estimate either, or if a Pareto tail takes the largest claims already.
+    """
+    if claims.settings.pareto_tail is not None:
+        return None
+    found = _below_the_top(claims)
+    if found and claims.settings.trend == "fit":  # the claims, too, are restated at that rate
+        model, anchor = found
+        return _below_the_top(restated(model.claims, model.parameters.report(anchor.theta)[1]))
+    return found
+
+
+def _below_the_top(claims: Claims) -> tuple[Model, Anchor] | None:
+    model = with_guard(build_model(claims))
+    body = body_claims(model.claims)[1]
+    rows, seen = body.seen.within(-np.inf, np.quantile(body.loss, WINDOW_TOP, method="lower"))
+    solution = maximise(model.robust.observing(model.rows[rows], seen))
+    if solution.failure or not model.robust.predictors.allows(solution.theta):
+        return None
+    return model, Anchor(solution.theta, np.isin(np.arange(len(body)), rows), wild=False)
 
 
 def before_the_gaps(losses: Array, positive: bool) -> Mask:

@@ -9,16 +9,17 @@ from swle_core.common.caching import cached_property
 from swle_core.data import screening
 from swle_core.data.claims import Claims, Variables
 from swle_core.data.design import Design, build_design
+from swle_core.data.far_cells import far_cells
 from swle_core.data.scheme import Observations
 from swle_core.data.trend import restated
 from swle_core.distributions.predictors import Predictors
 from swle_core.distributions.regression import Regression
 from swle_core.distributions.scale import Scale
 from swle_core.estimation.parameters import Parameters
-from swle_core.estimation.sample import Sample
+from swle_core.estimation.sample import Guard, Sample
 from swle_core.families import TAIL_FAMILY, Family
 from swle_core.model.parts import Tail, body_claims, rough_scales, snapped, tail_shift
-from swle_core.numerics.arrays import Array, Indices, Values, shared
+from swle_core.numerics.arrays import Array, Indices, Mask, Values, shared
 from swle_core.options.settings import Settings
 
 _VANISHED = 11.0  # a scale this far below every deductible, in logs, changes no claim's likelihood
@@ -29,7 +30,7 @@ class Model:
     """`predictors` are those of all the claims.
 
     `sample` is what the family is fitted to: the claims at `rows`, which leaves out any flat
-    amounts, censored at the threshold of any Pareto tail.
+    amounts, censored at the threshold of any Pareto tail. `guarded` is set by `with_guard`.
     """
 
     claims: Claims
@@ -40,6 +41,7 @@ class Model:
     rows: Indices
     parameters: Parameters
     tail: Tail | None = None
+    guarded: "Model | None" = None
 
     @property
     def settings(self) -> Settings:
@@ -48,6 +50,15 @@ class Model:
     @property
     def family(self) -> Family:
         return self.predictors.family
+
+    @property
+    def robust(self) -> "Model":
+        """The model as its robust fits see it."""
+        return self.guarded or self
+
+    @cached_property
+    def far_cells(self) -> dict[str, Mask]:
+        return far_cells(self.design, self.claims.variables)
 
     @cached_property
     def shift(self) -> float:
@@ -132,6 +143,28 @@ def build_model(claims: Claims, tail_scale: Array | None = None) -> Model:
     parameters = _parameters(claims, design, scale, predictors)
     model = Model(claims, design, scale, predictors, sample, rows, parameters)
     return _with_family(model, family) if family.shape_names else model
+
+
+def with_guard(model: Model, ignored: Indices | None = None) -> Model:
+    """The model whose robust fits ignore these claims and, if it is set, far-out covariates.
+
+    In their prices, each far-out cell stands at its covariate's median.
+    """
+    kept, variables = np.ones(len(model.claims), dtype=bool), dict(model.claims.variables)
+    if ignored is not None:
+        kept[ignored] = False
+    for name, far in model.far_cells.items() if model.settings.guard_covariates else ():
+        values = np.asarray(variables[name])
+        variables[name] = np.where(far, np.nanquantile(values, 0.5, method="lower"), values)
+        kept &= ~far
+    if kept.all():
+        return model
+    claims = replace(model.claims, variables=variables)
+    tamed = model.predictors_of(claims)
+    predictors = replace(model.predictors, x=tamed.x, z=tamed.z)
+    sample = replace(model.sample, guard=Guard(kept, predictors).take(model.rows))
+    robust = replace(model, claims=claims, predictors=predictors, sample=sample.under(robust=True))
+    return replace(model, sample=sample, guarded=robust)
 
 
 def _sample(predictors: Predictors, scale: Scale, loss: Array, seen: Observations) -> Sample:

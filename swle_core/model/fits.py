@@ -82,7 +82,7 @@ def fit_weight(
     """A shape that the anchor has on an end of its box stays there."""
     if weight is None:
         problem = "no weight of this form makes the tail that much lighter; raise α or δ"
-        return replace(_failed(model, label, delta, None, problem), testable=False)
+        return replace(failed_fit(model, label, delta, None, problem), testable=False)
     solution = solve(model.sample, weight, start, model.predictors.free(anchor.theta))
     return finish(model, label, delta, weight, solution)
 
@@ -126,7 +126,7 @@ def finish(model: Model, label: str, delta: float, weight: Weight, solution: Sol
         sound = np.isfinite(covariance).all() and (np.diag(covariance)[free] > 0).all()
         if sound and _is_identified(sample, theta, weight, covariance[np.ix_(free, free)]):
             return Fit(label, delta, weight, theta, covariance, slope=products.slopes[0])
-    failed = _failed(model, label, delta, weight, cause(model, solution))
+    failed = failed_fit(model, label, delta, weight, cause(model, solution))
     return replace(failed, testable=solution.failure != "weightless")
 
 
@@ -142,6 +142,6 @@ def _is_identified(sample: Sample, theta: Array, weight: Weight, covariance: Arr
     return bool(np.linalg.cond(score(sample, theta, weight).information[free]) < 1e8)
 
 
-def _failed(model: Model, label: str, delta: float, weight: Weight | None, problem: str) -> Fit:
+def failed_fit(model: Model, label: str, delta: float, weight: Weight | None, problem: str) -> Fit:
     size = model.sample.predictors.size
     return Fit(label, delta, weight, np.full(size, np.nan), np.full((size, size), np.nan), problem)

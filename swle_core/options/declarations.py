@@ -468,6 +468,14 @@ class Declared:
         "the file shows. Nothing is converted.",
     )
 
+    guard_covariates: bool = declare(
+        False,
+        forms.SWITCH,
+        TESTS,
+        "The robust fits also give no weight to a claim whose covariate lies far from all the "
+        "others, such as a year keyed for an age. The standard fit still uses it.",
+    )
+
 
 OPTIONS: dict[str, Option] = {item.name: item.metadata["option"] for item in fields(Declared)}
 

@@ -81,6 +81,7 @@ class Keywords(TypedDict, total=False):
     as_of: str | date | None
     cap: float | None
     currency: str | None
+    guard_covariates: bool
 
 
 class Options(Keywords, total=False):

@@ -15,7 +15,7 @@ from swle_core.options.settings import Settings
 from swle_core.options.terms import Terms
 
 FORMAT = "swle-settings"
-FORMAT_VERSION = 3  # each version only adds options, so an older file needs no change
+FORMAT_VERSION = 4  # each version only adds options, so an older file needs no change
 READING_OPTIONS = {
     "encoding": str,
     "separator": str,

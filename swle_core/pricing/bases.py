@@ -48,7 +48,7 @@ class PerLoss:
         return self.shown.layer(start, end) if self.shown else None
 
     def extrapolated(self, end: float) -> bool:
-        return self.unseen or not end <= self.ceiling
+        return self.unseen or not end <= self.ceiling or bool(np.all(self.risks.outside))
 
 
 @dataclass(frozen=True)

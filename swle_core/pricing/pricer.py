@@ -121,7 +121,8 @@ class Pricer:
         return self._risks_of(self.severity.model.design.read(frame), len(frame))
 
     def _risks_of(self, variables: Variables, size: int) -> Risks:
-        return Risks.equal(self.severity.of(variables, size), self.severity.price_covariance)
+        risks = Risks.equal(self.severity.of(variables, size), self.severity.price_covariance)
+        return replace(risks, outside=self.severity.model.design.outside(variables, size))
 
     def one_risk(self, profile: Mapping[str, Any]) -> Risks:
         if profile:

@@ -36,6 +36,8 @@ def rating_table(pricer: Pricer, terms: Terms) -> pd.DataFrame:
         parts["base", "prices at"] = pd.DataFrame(index=[when])
     for name, label in pricer.severity.model.design.labels(tariff.base_risk).items():
         parts["base risk", name] = pd.DataFrame(index=[label])
+    for name, (low, high) in tariff.ranges.items():
+        parts["range of the claims", name] = pd.DataFrame({"lower": [low], "upper": [high]}, [""])
     parts |= {("relativity", table.name): table.factors for table in tariff.relativities}
     parts |= {("spread", table.name): table.factors for table in tariff.spreads}
     for column in tariff.groups.columns[0 if tariff.spreads else 1 :]:
@@ -94,8 +96,10 @@ def score_risks(pricer: Pricer, risks: pd.DataFrame, cap: float) -> pd.DataFrame
         "expected payment per ground-up loss": prices["estimate"]
         * np.exp(found.losses.log_mass(start, np.inf)),
         "extrapolated per claim": ~(end <= pricer.check.ceiling)
-        | (cover.deductible < pricer.lowest_deductible),
-        "extrapolated per loss": [*map(pricer.per_loss(found).extrapolated, end)],
+        | (cover.deductible < pricer.lowest_deductible)
+        | found.outside,
+        "extrapolated per loss": np.array([*map(pricer.per_loss(found).extrapolated, end)])
+        | found.outside,
     }
     if when := priced_at(pricer.claims):
         columns["prices at"] = when

@@ -41,10 +41,11 @@ def recommended_price(pricer: Pricer, cap: float | None) -> pd.Series:
 
 
 def figure_by_delta(pricers: Iterable[Pricer], price: pd.Series) -> pd.DataFrame:
-    """The figure with its interval under each fit, of which the first is the standard one."""
-    first, *robust = pricers
-    rows = {first.severity.fit.delta: price[["estimate", "lower", "upper"]].to_dict()}
-    rows |= {one.severity.fit.delta: _layer(one, -np.inf, price["cap"]) for one in robust}
+    """The figure with its interval under each fit. `price` is that of the standard one."""
+    rows: dict[float, Any] = {}
+    for pricer in pricers:
+        delta, standard = pricer.severity.fit.delta, price[["estimate", "lower", "upper"]].to_dict()
+        rows[delta] = standard if delta == 1 else _layer(pricer, -np.inf, price["cap"])
     return pd.DataFrame.from_dict(rows, "index").rename_axis("delta")
 
 

@@ -45,7 +45,8 @@ def effect(
     if pricer.severity.fit.delta != 1:
         basis += " of ordinary claims"
     table = pd.DataFrame(ratio.interval(risks.covariance, within))
-    return table.assign(basis=basis, extrapolated=varies and finite)
+    outside = np.asarray(risks.outside)
+    return table.assign(basis=basis, extrapolated=outside[0] | outside[1:] | (varies and finite))
 
 
 def rating_points(model: Model, name: str) -> tuple[list[Any], Indices]:

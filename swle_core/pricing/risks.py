@@ -33,6 +33,7 @@ class Risks:
     share: Array
     share_slopes: Array | None = None
     share_noise: Array | None = None
+    outside: Mask | bool = False  # is each unlike any of the claims?
 
     @classmethod
     def equal(cls, losses: Distribution, covariance: Array, counts: Values = 1.0) -> "Risks":

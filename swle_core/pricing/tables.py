@@ -44,7 +44,7 @@ def expected_losses(basis: PerLoss, limit: float, index: pd.Index) -> pd.DataFra
     risks = basis.risks
     (end,) = checked_amounts("limit", limit, risks.losses.positive)
     found = risks.layer(-np.inf, end).interval(risks.covariance, _range(basis, "positive"))
-    return pd.DataFrame(found, index).assign(extrapolated=basis.extrapolated(end))
+    return pd.DataFrame(found, index).assign(extrapolated=risks.outside | basis.extrapolated(end))
 
 
 def _range(basis: Basis, within: Range) -> Range:

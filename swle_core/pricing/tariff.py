@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from swle_core.common.errors import DataError
-from swle_core.common.words import amount, listing
+from swle_core.common.errors import DataError, warn_of
+from swle_core.common.words import amount, count, listing
 from swle_core.data.claims import Variables
 from swle_core.data.design import Design
 from swle_core.data.terms import Factor, Numeric
@@ -55,7 +55,7 @@ class Axis:
 class Table:
     """Factors by one column, or the further factors for a pair. Their logs are interpolated.
 
-    `factors` has a row for each point, with `estimate`, `lower` and `upper`.
+    `factors` has a row for each point, with `estimate`, `lower`, `upper` and `extrapolated`.
     """
 
     axes: tuple[Axis, ...]
@@ -72,6 +72,16 @@ class Table:
         corners = product(*(axis.neighbours(variables) for axis in self.axes))
         parts = (logs[tuple(p for p, _ in c)] * np.prod([w for _, w in c], axis=0) for c in corners)
         return np.asarray(np.exp(sum(parts)))
+
+
+def outside_notice(outside: pd.Series) -> list[str]:
+    """For prices that come as bare numbers, with no column to mark them in."""
+    if not outside.any():
+        return []
+    return [
+        f"The price of {count(int(outside.sum()), 'risk')} is extrapolation, as no claim has such "
+        f"rating factors. The first is at {outside.idxmax()!r}."
+    ]
 
 
 def multiplied(tables: tuple[Table, ...], variables: Variables, size: int) -> Array:
@@ -119,9 +129,22 @@ class Tariff:
         """Severity groups × limits."""
         return self.factors["estimate"].xs(0.0, level="deductible").unstack()
 
+    @property
+    def ranges(self) -> dict[str, tuple[float, float]]:
+        """The range of each numeric rating factor among the claims."""
+        effects = self._design.effects.items()
+        return {name: effect.seen for name, effect in effects if isinstance(effect, Numeric)}
+
+    def extrapolated(self, frame: pd.DataFrame) -> pd.Series:
+        """Is each risk unlike any of the claims: beyond those `ranges`, or in a cell with none?"""
+        frame = as_frame(frame, "risks")
+        outside = self._design.outside(self._design.read(frame), len(frame))
+        return pd.Series(outside, frame.index, name="extrapolated")
+
     def price(self, frame: pd.DataFrame, limit: float, deductible: float = 0.0) -> pd.Series:
         """Each risk's expected cost between the deductible and the limit, from the tables alone."""
         frame = as_frame(frame, "risks")
+        warn_of(outside_notice(self.extrapolated(frame)))
         factors = [factor for _, factor in self._steps(frame, limit, deductible)]
         return pd.Series(np.prod(factors, axis=0), frame.index, name="price")
 
@@ -141,7 +164,8 @@ class Tariff:
             np.full(size, self.base_rate["estimate"]),
         )
         for table in self.relativities:
-            yield f"Relativity for {table.name}", table.look_up(variables)
+            mark = " (extrapolation)" if size and self._extrapolates(table, variables) else ""
+            yield f"Relativity for {table.name}{mark}", table.look_up(variables)
         relativity, spread = (
             multiplied(t, variables, size) for t in (self.relativities, self.spreads)
         )
@@ -156,6 +180,12 @@ class Tariff:
                 f"Deductible factor for {amount(deductible)}",
                 self._column(limit, deductible)[group],
             )
+
+    def _extrapolates(self, table: Table, variables: Variables) -> bool:
+        """Is the first risk outside the claims, when only this table's columns are its own?"""
+        base = self._design.read(pd.DataFrame([self.base_risk]))
+        own = {a.effect.column: variables[a.effect.column][np.arange(1)] for a in table.axes}
+        return bool(self._design.outside(base | own, 1)[0])
 
     def _column(self, limit: float, deductible: float) -> Array:
         quoted = self.factors.loc[1].index

@@ -124,7 +124,8 @@ def _table(
     )
     risks = profile_frame(model, points.to_dict("list"), len(points))
     labels = [" × ".join(model.design.labels(row).values()) for row in points.to_dict("records")]
-    return Table(axes, factors(risks).set_axis(labels))
+    outside = model.design.outside(model.design.read(risks), len(risks))
+    return Table(axes, factors(risks).assign(extrapolated=outside).set_axis(labels))
 
 
 def _relativities(pricer: Pricer) -> tuple[Table, ...]:

@@ -33,6 +33,13 @@ class Contents:
         return price_sentences(self.result.review)
 
     @property
+    def price_notes(self) -> list[str]:
+        if not self.result.has_price:
+            return []
+        caution = views.prices.weight_caution(self.result)
+        return [views.prices.observed_note(self.result), *([caution] if caution else [])]
+
+    @property
     def limitations(self) -> list[str]:
         return limitations(self.result.review)
 
@@ -46,11 +53,30 @@ class Contents:
 
     @cached_property
     def sections(self) -> dict[str, list[View]]:
-        result, delta, settings = self.result, self.delta, self.result.settings
+        result, priced = self.result, self.result.has_price
         diagnostics = [views.diagnostics.meta_tests(result)]
         if result.tail_scan:
             diagnostics.append(views.model.estimates(result, scan=True))
             diagnostics.append(views.diagnostics.meta_tests(result, scan=True))
+        checks, pricing, balance = self._money() if priced else ([], [], [])
+        return {
+            "data": [
+                views.data.reconciliation(result.audit),
+                *([views.data.rulings(result.audit)] if result.audit.rulings else []),
+            ],
+            "checks": checks,
+            "models": []
+            if result.models_tried is None
+            else [views.comparison.ranked_models(result.models_tried)],
+            "pricing": pricing,
+            "estimates": views.model.tables(result),
+            "diagnostics": diagnostics,
+            "balance": balance,
+        }
+
+    def _money(self) -> tuple[list[View], list[View], list[View]]:
+        """The money check, the prices, and actual against expected."""
+        result, delta, settings = self.result, self.delta, self.result.settings
         factors = list(result.model.design.effects)
         cover = [role for role in COVER if isinstance(getattr(settings, role), str)]
         splits = (
@@ -65,25 +91,6 @@ class Contents:
             pricing.append(still_open)
         if settings.closed_date:
             pricing.insert(0, views.prices.settlement(result))
-        return {
-            "data": [
-                views.data.reconciliation(result.audit),
-                *([views.data.rulings(result.audit)] if result.audit.rulings else []),
-            ],
-            "checks": [item for item in checks if len(item.text)],
-            "models": []
-            if result.models_tried is None
-            else [views.comparison.ranked_models(result.models_tried)],
-            "pricing": pricing,
-            "estimates": [
-                views.model.curve(result),
-                views.model.coefficients(result),
-                views.model.estimates(result),
-                views.model.efficiency(result),
-            ],
-            "diagnostics": diagnostics,
-            "balance": [
-                views.prices.actual_vs_expected(result, delta),
-                *(item for item in splits if len(item.text) > 1),
-            ],
-        }
+        balance = [views.prices.actual_vs_expected(result, delta)]
+        balance += [item for item in splits if len(item.text) > 1]
+        return [item for item in checks if len(item.text)], pricing, balance

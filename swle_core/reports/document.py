@@ -18,21 +18,24 @@ from swle_core.search.candidates import describe
 from swle_core.views.page_theme import CONFIG
 from swle_core.views.view import formatted, ratio
 
-_PANELS = 12  # residual panels that fit on a page
+_PANELS = 8  # residual panels that fit on a page
 _CLAIMS = 25
 
 
 def html_report(contents: Contents) -> str:
     result, delta = contents.result, contents.delta
     paper = {
-        "weights": views.diagnostics.weights(result),
-        "residuals": views.diagnostics.residuals(result),
-        "wald": views.diagnostics.wald(result),
+        "figure": views.paper.figure_by_delta(result),
+        "weights": views.paper.weights(result),
+        "residuals": views.paper.residuals(result),
+        "wald": views.paper.wald(result),
     }
-    dated = result.trend_note and len(result.layers())
+    dated = result.has_price and result.trend_note and len(result.layers())
     charts = {
         "periods": [views.data.periods(result).drawn()] if dated else [],
-        "lags": [views.prices.by_lag(result).drawn()] if result.settlement else [],
+        "lags": [views.prices.by_lag(result).drawn()]
+        if result.has_price and result.settlement
+        else [],
         "weights": [paper["weights"].drawn().update_layout(height=300)],
         "panels": _panels(result, scan=False),
         "heatmap": [paper["wald"].drawn()],
@@ -40,7 +43,7 @@ def html_report(contents: Contents) -> str:
         "scan": _panels(result, scan=True) if result.tail_scan else [],
     }
     claims = None
-    if contents.with_claims:
+    if contents.with_claims and result.has_price:
         table = views.claims.pulls(result, 1.0).head(_CLAIMS)[["loss", "known as", "pull"]]
         table = views.claims.identified(result, table)
         claims = formatted(
@@ -54,7 +57,7 @@ def html_report(contents: Contents) -> str:
         notices=views.data.notices(result),
         tests=views.diagnostics.tests_explained(result),
         name=describe(result.settings),
-        price_notes=[views.prices.observed_note(result), views.prices.weight_caution(result) or ""],
+        price_notes=contents.price_notes,
         model=_model_facts(result),
         charts={key: Markup("").join(map(_embed, figures)) for key, figures in charts.items()},
         screen=whole_screen(result, contents.source),
@@ -68,11 +71,9 @@ def html_report(contents: Contents) -> str:
 
 def _panels(result: Analysis, *, scan: bool) -> list[go.Figure]:
     """The residual panels, a page at a time."""
-    places = sorted(views.diagnostics.panels(result, scan=scan))
+    places = sorted(views.paper.panels(result, scan=scan))
     return [
-        views.diagnostics.residuals(
-            result, 1.0, places[first : first + _PANELS], 3, scan=scan
-        ).drawn()
+        views.paper.residuals(result, None, places[first : first + _PANELS], 2, scan=scan).drawn()
         for first in places[::_PANELS]
     ]
 
@@ -120,7 +121,9 @@ def _model_facts(result: Analysis) -> dict[str, str]:
         if settings.dispersion
         else "constant",
         "Weights": f"δ = {grid}, at α = {settings.alpha:g}",
+        "Guard on covariates": settings.guard_covariates and "on",
         "Covariance": result.covariance_kind,
-        "Likelihood": f"AIC {result.aic:,.1f} and BIC {result.bic:,.1f}, on the currency scale",
+        "Likelihood": result.has_price
+        and f"AIC {result.aic:,.1f} and BIC {result.bic:,.1f}, on the currency scale",
     }
     return {name: text for name, text in facts.items() if text}

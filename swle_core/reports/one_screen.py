@@ -11,6 +11,7 @@ from swle_core.charts.figure_path import figure_path
 from swle_core.charts.layer_bars import layer_bars
 from swle_core.pricing.recommended import cost_above_ceiling
 from swle_core.result.analysis import Analysis
+from swle_core.views import paper
 from swle_core.views.overview import first_page
 from swle_core.views.view import kept
 
@@ -39,13 +40,19 @@ def heading(result: Analysis, source: str) -> tuple[Markup, Markup]:
 
 
 @kept
+def path(result: Analysis) -> Markup:
+    """The figure by δ."""
+    if_errors = result.extremes.if_errors if result.checks["extremes"].status == "open" else 0.0
+    table = paper.figure_by_delta(result).table
+    return Markup(figure_path(table, if_errors if if_errors > 0 else None))
+
+
+@kept
 def charts(result: Analysis) -> Markup:
     bars = ""
-    if len(layers := result.layers()):
+    if result.has_price and len(layers := result.layers()):
         bars = layer_bars(layers, cost_above_ceiling(result.pricer()), result.settings.tolerance)
-    if_errors = result.extremes.if_errors if result.checks["extremes"].status == "open" else 0.0
-    path = figure_path(result.figure_by_delta(), if_errors if if_errors > 0 else None)
-    return Markup(_parts().charts(Markup(bars), Markup(path)))
+    return Markup(_parts().charts(Markup(bars), path(result)))
 
 
 def whole_screen(result: Analysis, source: str) -> Markup:

@@ -4,6 +4,7 @@ import io
 import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from numbers import Real
 
 import pandas as pd
@@ -137,6 +138,7 @@ def _sheets(contents: Contents) -> Iterable[View]:
     lines += [("Assumption", sentence) for sentence in result.decision.assumptions]
     lines += [("Date of the prices", result.trend_note)] if result.trend_note else []
     lines += [("Verdict", result.verdict.headline), ("Explanation", result.verdict.text)]
+    lines += [("Verdict and decision", result.decision.and_the_verdict)]
     lines += [("Limitation", sentence) for sentence in contents.limitations]
     lines += [("About the fit", sentence) for sentence in result.diagnosis.fit_warnings]
     lines += [("Notice", sentence) for sentence in result.diagnosis.data_warnings]
@@ -145,7 +147,7 @@ def _sheets(contents: Contents) -> Iterable[View]:
     yield views.overview.checks(result)
     for section in contents.sections.values():
         yield from section
-    if result.model.family.positive_losses:
+    if result.has_price and result.model.family.positive_losses:
         yield from views.tariff.tables(result, contents.quoted).values()
         yield formatted(
             "Rating table",
@@ -153,10 +155,9 @@ def _sheets(contents: Contents) -> Iterable[View]:
             {},
             "The whole tariff as one table.",
         )
-    for name, part in (("Wald statistics", 0), ("Wald p-values", 1)):
-        yield formatted(name, views.diagnostics.wald_matrices(result, part), {})
-    note = "Shifts from the MLE, in its standard errors."
-    yield formatted("Parameter residuals", views.diagnostics.residuals(result).table, {}, note)
+    yield views.paper.figure_by_delta(result)
+    yield from (views.paper.wald_matrices(result, part) for part in ("statistic", "p-value"))
+    yield replace(views.paper.residuals(result), title="Parameter residuals")
     options = [(name, str(value)) for name, value in result.settings.changes().items()]
     yield formatted("Settings", pd.DataFrame(options, columns=["option", "value"]), {})
     if contents.with_claims:
@@ -164,8 +165,8 @@ def _sheets(contents: Contents) -> Iterable[View]:
             yield formatted(
                 "Extreme claims", views.claims.identified(result, result.extremes.table()), {}
             )
-        if holds_moves(result):
-            for delta in dict.fromkeys((1.0, contents.delta)):
+        if holds_moves(result) or not result.has_price:
+            for delta in dict.fromkeys((result.converged[0].delta, contents.delta)):
                 table = views.claims.identified(result, result.influence(delta))
                 yield View(f"Claims, {words.fit_label(delta)}", table)
         else:

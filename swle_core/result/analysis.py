@@ -14,15 +14,15 @@ from swle_core.checks.fit.remedies import group_thin_levels
 from swle_core.checks.remedy import Remedy
 from swle_core.checks.verdict import Verdict
 from swle_core.common.caching import Memo, cached_property
-from swle_core.common.errors import DataError, warn_of
+from swle_core.common.errors import DataError, FitError, NotEstimableError, warn_of
 from swle_core.common.parallel import Progress
 from swle_core.common.words import quoted
 from swle_core.data.audit import Audit
-from swle_core.data.claims import read_claims
+from swle_core.data.claims import Claims, read_claims
 from swle_core.data.factors import likely_factors
 from swle_core.diagnostics.bootstrap import Bootstrap
 from swle_core.diagnostics.cautions import Cautions
-from swle_core.diagnostics.diagnosis import Diagnosis, diagnose
+from swle_core.diagnostics.diagnosis import Diagnosis, diagnose, diagnose_without_mle
 from swle_core.diagnostics.influence import influence_table
 from swle_core.diagnostics.tail_scan import TailScan
 from swle_core.diagnostics.wald import Residuals, Wald
@@ -42,7 +42,7 @@ from swle_core.pricing.periods import by_period
 from swle_core.pricing.pricer import Pricer, Profile
 from swle_core.pricing.recommended import figure_by_delta
 from swle_core.pricing.settlement import Settlement
-from swle_core.pricing.tariff import Tariff
+from swle_core.pricing.tariff import Tariff, outside_notice
 from swle_core.pricing.tariff_fit import build_tariff
 from swle_core.reading.stored import as_frame
 from swle_core.result import export, notebook
@@ -102,9 +102,9 @@ class Analysis:
         self.tail_quantile = diagnosis.tail_quantile
         self.covariance_kind = diagnosis.covariance_kind
         self.models_tried: pd.DataFrame | None = None  # the ranking of the search that chose it
-        standard = Pricer(diagnosis.severity())
+        standard = Pricer(diagnosis.reference)
         self._pricers = {fit: Pricer(one, standard) for fit, one in diagnosis.severities.items()}
-        self._pricers[self.mle] = standard
+        self._pricers[diagnosis.reference.fit] = standard
         self.review = Review(diagnosis, standard, Analysis)
         self.memo = Memo()  # of its views
 
@@ -118,9 +118,24 @@ class Analysis:
     ) -> "Analysis":
         """`analyze`, without its warnings."""
         check_accepted(settings)
-        result = cls(diagnose(refit(read_claims(table, settings))))
+        claims = read_claims(table, settings)
+        try:
+            standard = refit(claims)
+        except FitError as error:
+            if isinstance(error, NotEstimableError) or not (result := cls._without_mle(claims)):
+                raise
+        else:
+            result = cls(diagnose(standard))
         result.diagnosis.add_tests(jobs, progress, {})
         return result
+
+    @classmethod
+    def _without_mle(cls, claims: Claims) -> "Analysis | None":
+        """The robust fits alone, if extreme claims are why the MLE has no estimate."""
+        if (diagnosis := diagnose_without_mle(claims)) is None:
+            return None
+        found = (result := cls(diagnosis)).extremes
+        return result if found.rows and np.isfinite(found.without(found.places)) else None
 
     def refit(
         self,
@@ -144,13 +159,13 @@ class Analysis:
         fitted = options_on(Topic.CLAIMS, Topic.MODEL, Topic.CHECKS)
         old, new = vars(self.settings), vars(result.settings)
         if self.models_tried is not None and all(old[name] == new[name] for name in fitted):
-            result.follow_search(self.models_tried, self.pricer().rivals)
+            result.follow_search(self.models_tried, self.review.pricer.rivals)
         warn_of(result.diagnosis.urgent_warnings)
         return result
 
     def follow_search(self, table: pd.DataFrame, rivals: Sequence[Pricer]) -> None:
         """Record the search that chose this model: its ranking, and the next best models."""
-        self.models_tried, self.pricer().rivals = table, tuple(rivals)
+        self.models_tried, self.review.pricer.rivals = table, tuple(rivals)
         options = [
             {name: getattr(one.claims.settings, name) for name in CURVE_OPTIONS} for one in rivals
         ]
@@ -196,7 +211,7 @@ class Analysis:
     @cached_property
     def rivals(self) -> tuple["Analysis", ...]:
         """After a search, the standard fits of the models that fit nearly as well."""
-        return tuple(Analysis(diagnose(rival.severity)) for rival in self.pricer().rivals)
+        return tuple(Analysis(diagnose(rival.severity)) for rival in self.review.pricer.rivals)
 
     def recommended_price(self, cap: float | None = None) -> pd.Series:
         """The MLE's expected payment per claim, under each claim's own deductible and limit.
@@ -205,7 +220,7 @@ class Analysis:
         unless much would be extrapolation. The answer also holds the `cap`, the part of the figure
         that the claims have `checked`, and the `recorded` average, before any trend. What larger
         losses add to a claim is `above_cap`, with `above_cap_lower`, `above_cap_upper` and
-        `above_cap_recorded`.
+        `above_cap_recorded`. If the MLE has no estimate, all that depends on it is NaN.
         """
         return self.review.price(cap).copy()
 
@@ -241,6 +256,16 @@ class Analysis:
         """The MLE's likelihood, layers, lift and Gini index on held-out claims, dealt by `seed`."""
         return cross_validate(self.pricer().check, folds, self.settings.seed, jobs, progress)
 
+    @property
+    def has_price(self) -> bool:
+        """False if extreme claims leave the standard fit, which prices, with no estimate."""
+        return self.diagnosis.has_mle
+
+    @property
+    def robust_deltas(self) -> list[float]:
+        """The δ of each robust fit that has an estimate."""
+        return [fit.delta for fit in self.grid.robust]
+
     def fit(self, delta: float) -> Fit:
         """The converged fit at δ."""
         return self.diagnosis.fit(delta)
@@ -253,7 +278,7 @@ class Analysis:
     @property
     def trend_note(self) -> str | None:
         """The date of the prices and the trend that leads to it, if there is one."""
-        return trend_note(self.diagnosis.severity())
+        return trend_note(self.diagnosis.reference)
 
     @property
     def warnings(self) -> list[str]:
@@ -452,7 +477,12 @@ class Analysis:
 
     def predict(self, frame: pd.DataFrame, delta: float = 1.0, limit: float = np.inf) -> pd.Series:
         """Each new risk's expected ground-up loss, capped at `limit` if one is given."""
-        return self.predict_interval(frame, delta, limit)["estimate"].rename("expected loss")
+        frame, design = as_frame(frame, "risks"), self.model.design
+        table = self.predict_interval(frame, delta, limit)
+        warn_of(
+            outside_notice(pd.Series(design.outside(design.read(frame), len(frame)), frame.index))
+        )
+        return table["estimate"].rename("expected loss")
 
     def predict_interval(
         self, frame: pd.DataFrame, delta: float = 1.0, limit: float = np.inf
@@ -549,7 +579,7 @@ class Analysis:
         >>> tariff.worst_error < 0.05, len(tariff.price(claims.head(3), 10_000))
         (True, 3)
         """
-        limits = Terms.suited_to(self.pricer()).limits if limits is None else limits
+        limits = Terms.suited_to(self.review.pricer).limits if limits is None else limits
         return build_tariff(self.pricer(delta), limits, base, deductibles)
 
     def actual_vs_expected(
@@ -559,7 +589,7 @@ class Analysis:
 
         Deciles are those of the MLE's expected payment, so that every δ has the same groups.
         """
-        groups = grouping(self.model, by, self.pricer().balance(cap).expected)
+        groups = grouping(self.model, by, self.review.pricer.balance(cap).expected)
         return self.pricer(delta).balance(cap).table(groups)
 
     def by_period(self, delta: float = 1.0) -> pd.DataFrame:

@@ -23,10 +23,13 @@ if TYPE_CHECKING:
 
 
 def to_dict(result: "Analysis") -> dict[str, Any]:
-    curve, verdict = result.curve(), result.verdict
+    curve, verdict = result.curve(result.diagnosis.reference.fit.delta), result.verdict
     grid, audit, cautions = result.grid, result.model.claims.audit, result.cautions
     check = result.review.pricer.check
-    segments, still_open = check.segments, result.model.claims.seen.still_open.any()
+    layers, segments = check.layers, check.segments
+    if not result.has_price:  # those of the robust fit that stands in are no money check
+        layers, segments, curve = layers.iloc[:0], segments.iloc[:0], curve * np.nan
+    still_open = result.has_price and result.model.claims.seen.still_open.any()
     tests = _tests(grid)
     tests["overall"] = {"p_value": result.overall_p_value, "caution": cautions.overall}
     tests["meta"] = grid.meta_test.figures | {
@@ -53,7 +56,9 @@ def to_dict(result: "Analysis") -> dict[str, Any]:
             "formula": curve_formula(result.model),
             "parameters": curve["estimate"].to_dict(),
             "standard_errors": curve["error"].to_dict(),
-            "text": infinite_moments(curve.loc["tail index", "estimate"]),
+            "text": infinite_moments(curve.loc["tail index", "estimate"])
+            if result.has_price
+            else None,
         },
         "trend_to": priced_at(result.model.claims),
         "tail_quantile": result.tail_quantile,
@@ -62,7 +67,7 @@ def to_dict(result: "Analysis") -> dict[str, Any]:
         "bic": result.bic,
         "fits": _fits(grid, [{"delta": fit.delta} for fit in grid.fits]),
         "tests": tests,
-        "residuals": _residuals(grid, grid.residuals_from(grid.fits[0])),
+        "residuals": _residuals(grid, grid.residuals_from(grid.converged[0])),
         "tail_scan": None,
         "verdict": {
             "kind": verdict.kind,
@@ -75,7 +80,8 @@ def to_dict(result: "Analysis") -> dict[str, Any]:
             "remedies": _remedies(result.remedies),
         },
         "decision": {
-            key: getattr(result.decision, key) for key in ("kind", "headline", "reasons", "ceiling")
+            key: getattr(result.decision, key)
+            for key in ("kind", "headline", "reasons", "ceiling", "and_the_verdict")
         },
         "checks": {name: _check(one) for name, one in result.checks.items()},
         "price": result.review.price().to_dict(),
@@ -84,7 +90,7 @@ def to_dict(result: "Analysis") -> dict[str, Any]:
         if result.settings.closed_date
         else None,
         "assumptions": result.decision.assumptions,
-        "layers": _records(check.layers),
+        "layers": _records(layers),
         "segments": [
             {"factor": factor, "level": level} | row
             for (factor, level), row in zip(segments.index, _records(segments), strict=True)

@@ -30,13 +30,13 @@ def _shown(html: str) -> str:
 
 def result_html(result: "Analysis") -> str:
     checks = {c.title: {"status": c.label, "finding": c.headline} for c in result.checks.values()}
-    grid = result.grid
+    grid, first = result.grid, result.diagnosis.reference.fit
     return _shown(
         f"<h4>{escape(result.decision.headline)}</h4>"
         + _paragraphs(*price_sentences(result.review))
         + _table(pd.DataFrame.from_dict(checks, "index"))
-        + _paragraphs("The standard fit (MLE):")
-        + _table(coefficient_table(result))
+        + _paragraphs(f"The estimates ({first.label}):")
+        + _table(coefficient_table(result, first.delta))
         + _paragraphs(f"{result.verdict.headline}. The estimates under each fit:")
         + _table(grid.params.set_axis([fit.label for fit in grid.fits]).T)
     )

@@ -22,6 +22,12 @@ _LEADS = {
 def price_sentences(review: Review) -> list[str]:
     """The figure with its range, then what it leaves out or cannot check."""
     price = review.price()
+    if not review.diagnosis.has_mle:
+        return [
+            "There is no price, as the standard fit has no estimate. The ordinary claims cost "
+            f"{in_currency(review, amount(review.figure))} {per_what(review)}, for losses"
+            f"{up_to(price['cap']) or ' of any size'}. {_recorded(review, price)}"
+        ]
     capped = "" if price["cap"] == np.inf else f", with each loss capped at {amount(price['cap'])}"
     figure = (
         f"{_LEADS[review.kind]} {in_currency(review, amount(price['estimate']))} "

@@ -18,7 +18,8 @@ if TYPE_CHECKING:
 
 
 def summary(result: "Analysis") -> str:
-    grid, audit, curve = result.grid, result.audit, result.curve()
+    grid, audit, first = result.grid, result.audit, result.diagnosis.reference.fit
+    curve = result.curve(first.delta)
     verdict, meta, cautions = result.verdict, grid.meta_test, result.cautions
     cells = grid.params.map("{:.5g}".format) + grid.bse.map(" ({:.3g})".format)
     cells = cells.where(grid.params.notna(), "no estimate")
@@ -39,17 +40,21 @@ def summary(result: "Analysis") -> str:
     sections = [
         _wrap(f"{result.decision.headline}.", *price_sentences(result.review)),
         "\n".join(map(_check, result.checks.values())),
-        _layers(result.review.pricer.check),
-        _wrap(f"Verdict: {verdict.kind}. {verdict.headline}.", verdict.text),
+        _layers(result.review.pricer.check) if result.has_price else "",
+        _wrap(
+            f"Verdict: {verdict.kind}. {verdict.headline}.",
+            verdict.text,
+            result.decision.and_the_verdict,
+        ),
         _wrap(
             f"{result.model.family.label} model, {result.covariance_kind} covariance. "
             f"{audit.rows_used:,} of {audit.rows_read:,} rows used, "
             f"{(~result.model.claims.exact).sum():,} of them censored."
         ),
-        _coefficients(result),
+        _coefficients(result) if result.has_price else "",
         "Estimates under each fit (standard errors)\n" + cells.T.to_string(),
         _wrap(
-            f"The base risk's curve (MLE): {curve_formula(result.model)}, with "
+            f"The base risk's curve ({first.label}): {curve_formula(result.model)}, with "
             + ", ".join(
                 f"{name} = {value:.6g}" for name, value in curve["estimate"].iloc[:-1].items()
             )

@@ -7,11 +7,12 @@ import pandas as pd
 
 from swle_core.common.errors import SwleError, warn_of
 from swle_core.data.claims import read_claims
-from swle_core.diagnostics.diagnosis import Diagnosis
+from swle_core.diagnostics.diagnosis import Diagnosis, diagnose
 from swle_core.families import FAMILIES, LOSS_FAMILIES
 from swle_core.model.anchor import Anchor
 from swle_core.model.build import build_model
 from swle_core.model.plain_glm import ORDINARY_FAMILIES, fit_ordinary
+from swle_core.model.standard import refit
 from swle_core.options.declarations import options_on
 from swle_core.options.option import Topic
 from swle_core.options.settings import Settings
@@ -100,7 +101,7 @@ def compare_families(claims: pd.DataFrame, settings: Settings, limit: float) -> 
     for name in (name for name in LOSS_FAMILIES if not settings.counts or FAMILIES[name].averages):
         own = settings.revised(family=name, tail_scan=False, bootstrap=0)
         try:
-            result = Analysis.of(claims, own)
+            result = Analysis(diagnose(refit(read_claims(claims, own))))
             rows[describe(own)] = _family_row(result, limit)
             excluded = [exclusion.notice for exclusion in result.audit.lost]
         except SwleError as error:

@@ -13,7 +13,7 @@ from swle_core.common.errors import DataError
 from swle_core.common.parallel import Progress
 from swle_core.common.words import quoted
 from swle_core.families import FAMILIES, LOSS_FAMILIES
-from swle_core.studies import coverage, keying, published, settling, stories, trials
+from swle_core.studies import coverage, keying, published, robustness, settling, stories, trials
 from swle_core.studies.portfolios import Portfolio
 from swle_core.studies.runner import Cell, run_cells
 
@@ -138,11 +138,35 @@ def _settlement(n: int) -> Iterator[Cell]:
         yield Cell(name, n, settling.late_settlement, (level, listed, n))
 
 
+def _matrix(n: int) -> Iterator[Cell]:
+    for family, covered in product(LOSS_FAMILIES, (False, True)):
+        name = f"{family}, {'covered' if covered else 'complete'}"
+        yield Cell(name, n, robustness.true_family, (Portfolio(family, n, covered=covered),))
+
+
+def _power(n: int) -> Iterator[Cell]:
+    yield Cell("burr fitted to two lognormals", n, robustness.wrong_burr, (n,))
+
+
+def _resistance(n: int) -> Iterator[Cell]:
+    for family, book in product(robustness.FAMILIES, robustness.BOOKS):
+        yield Cell(f"{family}, {book}", n, robustness.resistance, (family, book, n))
+
+
+def _guard(n: int) -> Iterator[Cell]:
+    for family, spread in product(robustness.FAMILIES, robustness.COVARIATES):
+        yield Cell(f"{family}, a {spread} covariate", n, robustness.guarded, (family, spread, n))
+
+
 STUDIES = {
     "1": Study("Three families, each fitted to each", (250, 1_000, 2_500), _families),
     "2": Study("A normal model with heavy-tailed contamination", (5_000,), _contamination),
     "3": Study("A Gamma model with cover and varying dispersion", (5_000,), _dispersion),
     "levels": Study("Level and coverage under true models", (100, 500), _levels),
+    "matrix": Study("Starred cells of the matrix under true models", (1_200,), _matrix),
+    "power": Study("Starred cells of the matrix under a wrong model", (4_000,), _power),
+    "resistance": Study("The robust fit's error under each kind of slip", (2_000,), _resistance),
+    "guard": Study("Clean books with the guard on covariates", (1_500,), _guard),
     "verdicts": Study("The verdict on claims with a known story", (1_000, 10_000), _verdicts),
     "prices": Study("Coverage of prices under mixed cover", (2_000,), _prices),
     "decisions": Study("The decision under true models", (2_000,), _decisions),

@@ -6,6 +6,7 @@ from swle_core.views import data as data
 from swle_core.views import diagnostics as diagnostics
 from swle_core.views import model as model
 from swle_core.views import overview as overview
+from swle_core.views import paper as paper
 from swle_core.views import prices as prices
 from swle_core.views import tariff as tariff
 from swle_core.views import teaching as teaching

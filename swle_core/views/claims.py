@@ -10,10 +10,13 @@ from swle_core.charts import residuals, style
 from swle_core.checks.extremes.review_list import amounts_keyed
 from swle_core.checks.extremes.slips import SLIPS
 from swle_core.common import words
+from swle_core.common.errors import DataError
+from swle_core.data.claims import read_claims
 from swle_core.data.guess import identifier_columns
 from swle_core.diagnostics.influence import move_table, moves_of, pull_table
 from swle_core.numerics.arrays import Array
 from swle_core.numerics.ranks import ascending
+from swle_core.pricing.recommended import figure_of
 from swle_core.reading.columns import get_column
 from swle_core.result.analysis import Analysis
 from swle_core.views.view import View, kept
@@ -48,6 +51,34 @@ def to_review(result: Analysis) -> pd.DataFrame:
     table = result.extremes.table()
     columns = dict.fromkeys([*identifiers(result), *result.settings.covariates[:3]])
     return identified(result, table[table["ruling"] == ""].drop(columns="ruling"), list(columns))
+
+
+@kept
+def prices(result: Analysis) -> dict[str, float]:
+    """The figure as the file stands, with any rulings, and if the listed claims are errors."""
+    found, settings = result.extremes, result.settings
+    figures = {"A claim, as the file stands": found.price}
+    if settings.drop_rows or settings.corrections:
+        untouched = settings.revised(**settings.ruling(settings.ruled_rows, None))
+        try:
+            before = figure_of(read_claims(result.audit.source, untouched), found.cap)
+        except DataError:  # a ruling may be what makes the file readable
+            before = np.nan
+        figures = dict.fromkeys(figures, before) | {"With your rulings": found.price}
+    if found.unreviewed and (result.checks["extremes"].status == "open" or not result.has_price):
+        figures["If the claims below are errors"] = found.if_errors
+    return figures
+
+
+def look_too_small(result: Analysis, rows: Sequence[int]) -> bool:
+    """Are most of these listed claims below what is typical for their risk?"""
+    table = to_review(result)
+    listed = table[table.index.isin(rows)]
+    return bool((listed["recorded"] < listed["expected"]).mean() > 0.5)
+
+
+def guard_would_help(result: Analysis) -> bool:
+    return bool(result.extremes.found.at("covariate").size and not result.settings.guard_covariates)
 
 
 def as_keyed(result: Analysis, rows: Sequence[int]) -> Array:

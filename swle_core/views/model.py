@@ -10,8 +10,9 @@ import plotly.graph_objects as go
 
 from swle_core.charts import losses, prices, tails
 from swle_core.common import words
-from swle_core.data.screening import flat_candidates
+from swle_core.data.screening import standard_amounts
 from swle_core.data.terms import Factor
+from swle_core.diagnostics.curves import Histogram, density_table
 from swle_core.diagnostics.fit_checks import infinite_moments
 from swle_core.diagnostics.fit_set import FitSet
 from swle_core.diagnostics.tail_threshold import (
@@ -119,14 +120,23 @@ def efficiency(result: Analysis) -> View:
     )
 
 
+def tables(result: Analysis) -> list[View]:
+    """The tables of estimates. The first and the last need the standard fit."""
+    if not result.has_price:
+        return [curve(result), estimates(result)]
+    return [coefficients(result), curve(result), estimates(result), efficiency(result)]
+
+
 @kept
 def densities(result: Analysis, delta: float) -> View:
     note = (
         "The weighted density is what the robust fit sees. The curves step up at each deductible, "
         "and run on past the limits."
     )
-    draw = partial(losses.densities, result.diagnosis, delta)
-    return View("Fitted and weighted densities", note=note, draw=draw, name="densities")
+    histogram = Histogram.of(result.model.claims)
+    table = density_table(result.diagnosis, delta, histogram)
+    draw = partial(losses.densities, histogram, table, delta)
+    return View("Fitted and weighted densities", table, note=note, draw=draw, name="densities")
 
 
 @kept
@@ -150,7 +160,7 @@ def effect(result: Analysis, name: str, delta: float, by: str = "") -> View:
 
 def flat_amounts(result: Analysis) -> dict[float, float]:
     """The amounts that could be set apart as flat, with their shares of the claims."""
-    return flat_candidates(result.model.claims)
+    return standard_amounts(result.model.claims)
 
 
 def tail_can_go_by_risk(result: Analysis) -> bool:

@@ -42,8 +42,14 @@ def first_page(result: Analysis) -> FirstPage:
     claims = count(
         int(np.sum(review.claims.counts * np.ones(len(review.claims)))), f"{kind} claim".strip()
     )
+    book = " · ".join(filter(None, [claims, _period(review)]))
+    if not result.has_price:
+        basis = " ".join(sentences.price_sentences(review))
+        return FirstPage(
+            book, "No price", "yet", "", figure(price["recorded"]), basis, *_question(review)
+        )
     return FirstPage(
-        " · ".join(filter(None, [claims, _period(review)])),
+        book,
         in_currency(review, figure(price["estimate"])),
         per,
         interval(price["estimate"], price["lower"], price["upper"]),
@@ -139,7 +145,9 @@ def changes(before: Analysis, after: Analysis) -> list[str]:
     figures: dict[str, Callable[[Analysis], str]] = {
         "Decision": lambda result: result.decision.label,
         "Verdict": lambda result: result.verdict.label,
-        "Layers that miss": lambda result: str(result.layers()["miss"].sum()),
+        "Layers that miss": lambda result: (
+            str(result.layers()["miss"].sum()) if result.has_price else "n/a"
+        ),
         f"Payment per claim, for losses{up_to(cap) or ' of any size'}": lambda result: words.amount(
             result.recommended_price(cap)["estimate"]
         ),

@@ -199,6 +199,8 @@ def _unchecked_range(result: Analysis, per: str) -> str:
     text = f"it depends on losses above the ceiling of {words.amount(pricer.check.ceiling)}"
     if pricer.lowest_deductible and per == "loss":
         text += f", or below the lowest deductible of {words.amount(pricer.lowest_deductible)}"
+    if result.settings.covariates and per == "loss":
+        text += ", or is for a risk that is unlike any claim"
     return text
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from swle_core.common import words
+from swle_core.common.words import listing, quantity
 from swle_core.options.terms import Terms
 from swle_core.pricing import rating
 from swle_core.pricing.profiles import profile_frame
@@ -13,7 +14,7 @@ from swle_core.pricing.tariff import Tariff
 from swle_core.reading.table import read_table
 from swle_core.result.analysis import Analysis
 from swle_core.views.model import describe_risk
-from swle_core.views.prices import class_of_risk
+from swle_core.views.prices import MARK, class_of_risk
 from swle_core.views.view import View, formatted, kept, ratio
 
 
@@ -63,21 +64,30 @@ def tables(result: Analysis, terms: Terms) -> dict[str, View]:
             "They scale the whole loss, and multiply. Between two values of a number, interpolate "
             "the log of the relativity."
         )
-        found["relativities"] = formatted(
-            "Tariff relativities", pd.concat(parts, names=["factor", "level"]), ratio, note
-        )
+        if ranges := [
+            f"{n} outside {quantity(a)} to {quantity(b)}" for n, (a, b) in tariff.ranges.items()
+        ]:
+            note += f" It is extrapolation to price {listing(ranges, 12, 'or')}."
+        found["relativities"] = _factors("Tariff relativities", parts, note)
     if parts := {t.name: t.factors for t in tariff.spreads}:
         note = "They multiply too, and serve only to find the severity group."
-        found["spreads"] = formatted(
-            "Tariff spreads", pd.concat(parts, names=["factor", "level"]), ratio, note
-        )
-    kept = tariff.factors["estimate"].unstack().iloc[:, 1:]
-    if kept.shape[1]:
-        kept = kept.rename(columns=lambda d: f"deductible {words.amount(d)}").rename(
+        found["spreads"] = _factors("Tariff spreads", parts, note)
+    left = tariff.factors["estimate"].unstack().iloc[:, 1:]
+    if left.shape[1]:
+        left = left.rename(columns=lambda d: f"deductible {words.amount(d)}").rename(
             index=words.amount, level="limit"
         )
-        found["deductibles"] = formatted("Tariff deductible factors", kept, ratio)
+        found["deductibles"] = formatted("Tariff deductible factors", left, ratio)
     return found
+
+
+def _factors(title: str, parts: dict[str, pd.DataFrame], note: str) -> View:
+    table = pd.concat(parts, names=["factor", "level"])
+    text, outside = table.drop(columns="extrapolated").map(ratio), table["extrapolated"]
+    if outside.any():
+        text["estimate"] += np.where(outside, f" {MARK}", "")
+        note += f" {MARK} Extrapolation: no claim has these levels together."
+    return View(title, table, text, note)
 
 
 def _worked_example(result: Analysis, tariff: Tariff, terms: Terms) -> View:

@@ -1,5 +1,6 @@
 """The record of one view, the formats of its numbers, and the rule by which views are kept."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import wraps
@@ -34,7 +35,8 @@ class View:
     note: how to read it
     sentence: what it shows for this book
     draw: makes its figure, if it has one
-    name: that of its figure and its downloads
+    name: that of its figure on a page
+    detail: what sets it apart from other views with this title
     """
 
     title: str
@@ -44,6 +46,12 @@ class View:
     sentence: str = ""
     draw: Callable[[], go.Figure] | None = None
     name: str = ""
+    detail: str = ""
+
+    @property
+    def file_name(self) -> str:
+        """For its downloads, without the ending."""
+        return file_name(f"{self.title} {self.detail}")
 
     def drawn(self) -> go.Figure:
         """A new figure, which the caller may restyle."""
@@ -54,6 +62,14 @@ class View:
     def figure(self) -> go.Figure:
         """The one figure that a page shows at each redraw."""
         return self.drawn()
+
+
+def file_name(title: str) -> str:
+    """
+    >>> file_name("Wald matrix, δ = 0.1")
+    'swle-wald-matrix-delta-0-1'
+    """
+    return "-".join(["swle", *re.findall(r"[^\W_]+", title.lower().replace("δ", "delta"))])[:120]
 
 
 def formatted(

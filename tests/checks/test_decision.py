@@ -29,6 +29,7 @@ def test_a_true_model_is_ready_in_the_same_words_everywhere():
     out = json.loads(json.dumps(result.to_dict()))
     assert out["decision"] == {
         "kind": "ready",
+        "and_the_verdict": decision.and_the_verdict,
         "headline": decision.headline,
         "reasons": [reason],
         "ceiling": ceiling,

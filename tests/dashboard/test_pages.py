@@ -26,6 +26,7 @@ from driving import (
 )
 from support import COVERED, REFERENCE, ROOT, portfolio
 from swle_core.options.terms import Terms
+from swle_core.studies.robustness import BOOKS, motor_book
 
 pytestmark = pytest.mark.long
 
@@ -320,3 +321,39 @@ def test_of_many_parameters_the_one_that_drifts_is_drawn_first_and_all_on_reques
     assert "◆ <b>level[K]</b>" in titles()
     app.selectbox(key="drift_page").set_value("All 12").run()
     assert len(titles()) == 12
+
+
+def test_every_page_opens_when_only_the_robust_fits_stand(app):
+    upload(app, motor_book(np.random.default_rng(0), "gamma", BOOKS[2], 2_000))
+    app.session_state["workspace"].change(family="gamma", covariates=["age"])
+    assert "No price" in text(go(app, "overview"))
+    assert not shown(app).has_price
+    for page in PAGES[1:-1]:
+        go(app, page)
+    for tab in ("Estimates", "Densities"):
+        open_tab(app, "model", tab)
+    unfold(go(app, "diagnostics"), "tests_group")
+    for tab in ("Meta tests", "Tail scan", "Quantile residuals"):
+        open_tab(app, "diagnostics", tab)
+    assert not go(app, "pricing").metric
+    assert go(app, "claims").metric[0].value == "No estimate"
+    press(app, "Divide by 100")
+    assert shown(app).has_price
+
+
+def test_the_guard_is_turned_on_from_the_review(app):
+    upload(app, motor_book(np.random.default_rng(0), "lognormal", BOOKS[3], 2_000))
+    app.session_state["workspace"].change(covariates=["age"])
+    press(go(app, "claims"), "Turn on the guard")
+    assert shown(app).params.loc[0.1, "age"] == pytest.approx(-0.05, abs=0.015)
+
+
+def test_diagnostics_follows_the_form_the_parameter_and_a_grid_with_decimal_commas(app):
+    go(app, "diagnostics").text_input(key="deltas").set_value("0,5 0,1").run()
+    assert shown(app).deltas == [1, 0.5, 0.1]
+    assert shown(app).decision.and_the_verdict in text(app)
+    app.segmented_control(key="wald_form").set_value("score").run()
+    app.selectbox(key="wald_parameter").set_value("phi").run()
+    assert "Score form, on the spread" in text(app)
+    app.toggle(key="with_densities").set_value(True).run()
+    assert "The thin lines are densities" in text(app)

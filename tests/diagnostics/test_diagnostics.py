@@ -13,7 +13,7 @@ from swle_core.diagnostics.quantile_residuals import qq_points
 from swle_core.diagnostics.wald import simes, wald
 from swle_core.estimation.solver import solve
 from swle_core.studies.portfolios import Portfolio
-from swle_core.views.diagnostics import disagreement
+from swle_core.views import paper
 
 REGRESSION = {"loss": "loss", "covariates": ["x", "group"]}
 COVER = {"deductible": "deductible", "limit": "limit"}
@@ -78,8 +78,8 @@ def test_a_true_gamma_above_a_high_deductible_fools_only_the_wald_form():
     result = swle.analyze(claims, "loss", "gamma", ["x"], deductible="deductible")
     assert result.pairwise()[1].iloc[0].min() < 1e-10
     assert result.verdict.kind == "consistent"
-    assert "Trust the score form" in disagreement(result.grid)
-    assert not disagreement(swle.analyze(portfolio(), **REGRESSION).grid)
+    assert "Trust the score form" in paper.wald(result).sentence
+    assert "score form" not in paper.wald(swle.analyze(portfolio(), **REGRESSION)).sentence
 
 
 def test_bands_exclude_zero_exactly_where_the_pairwise_test_rejects(result):

@@ -13,7 +13,7 @@ from pytest import approx
 
 import swle_core as swle
 from support import COVERED, HOSTILE, REFERENCE, ROOT, hostile_portfolio, portfolio
-from swle_core.charts import drift, losses, residuals, style
+from swle_core.charts import residuals, style
 from swle_core.charts.layer_bars import layer_bars
 from swle_core.options.terms import Terms
 from swle_core.reports import spreadsheets
@@ -102,7 +102,7 @@ def test_csv_downloads_hold_no_formulas():
 def test_chart_labels_are_escaped(hostile):
     result = hostile.result
     for figure in (
-        drift.residual_panels(result.grid, result.mle),
+        swle.plots.residuals(result),
         residuals.residual_plot(result.diagnosis, 1, HOSTILE[0]),
     ):
         labels = str([a.text for a in figure.layout.annotations]) + str(
@@ -122,16 +122,13 @@ def test_charts_stay_small_and_keep_the_tails():
     )
     assert max(qq.data[-1].y) == max(scatter.data[0].y) == extreme
     pull = residuals.influence_plot(result.influence(), style.GREY)
-    assert (
-        max(len(f.to_json()) for f in (qq, scatter, pull, losses.weight_functions(result.grid)))
-        < 100_000
-    )
+    assert max(len(f.to_json()) for f in (qq, scatter, pull, swle.plots.weights(result))) < 100_000
 
 
 def test_forty_panels_keep_their_size():
     claims = portfolio(n=3000).assign(level=lambda t: "L" + (t.index % 39).astype(str))
     result = swle.analyze(claims, "loss", covariates=["level"], deltas=[0.1])
-    layout = drift.residual_panels(result.grid, result.mle).layout
+    layout = swle.plots.residuals(result).layout
     assert len(layout.annotations) == 40
     assert np.diff(layout.yaxis40.domain)[0] * layout.height > 130
 

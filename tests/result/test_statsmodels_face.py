@@ -124,7 +124,7 @@ def test_a_result_goes_with_its_last_reference_whatever_was_viewed():
     try:
         result = swle.analyze(CLAIMS, "loss", covariates=["x", "group"], deltas=[0.1])
         assert Contents(result, 0.1).sections
-        whole_screen(result, "claims"), views.diagnostics.wald(result), result.extremes.table()
+        whole_screen(result, "claims"), views.paper.wald(result), result.extremes.table()
         views.model.densities(result, 0.1), views.claims.pull_charts(result, 0.1)
         left = weakref.ref(result)
         del result

@@ -76,6 +76,7 @@ def further_options(space: Workspace) -> None:
             "link": "a chosen link",
             "offset": "an offset",
             "centre": "per-claim centres",
+            "guard_covariates": "the guard on covariates",
             "two_sided": "two-sided weights",
             "calibration": "row-average calibration",
             "weights": "hyperparameters in place of the δ grid",
@@ -140,6 +141,9 @@ def _weights(space: Workspace) -> None:
         )
         if settings.chosen_family().one_sided or settings.two_sided:
             widgets.option(st.toggle, "Two-sided weight", "two_sided", settings.two_sided)
+        widgets.option(
+            st.toggle, "Guard on covariates", "guard_covariates", settings.guard_covariates
+        )
     with second:
         widgets.choice(
             "Calibration", "calibration", {"portfolio": "Portfolio", "row_average": "Row average"}

@@ -11,14 +11,14 @@ from swle_core.common import words
 
 def chosen_delta(result: swle.Analysis) -> float:
     chosen = state.workspace().delta
-    robust = [fit.delta for fit in result.converged[1:]]
+    robust = result.robust_deltas
     return chosen if chosen in robust else result.robust_delta
 
 
 def choose_delta(result: swle.Analysis) -> float:
     """The robust fit to show beside the MLE. The choice holds on every page."""
     delta = chosen_delta(result)
-    if options := [fit.delta for fit in result.converged[1:]]:
+    if options := result.robust_deltas:
         widgets.bound(
             st.selectbox,
             "Robust fit",

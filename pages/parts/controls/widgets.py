@@ -160,8 +160,14 @@ def covariates() -> None:
 
 
 def parse_numbers(text: str, *, amounts: bool = False) -> list[float]:
-    """Numbers between spaces, commas or semicolons. Amounts may have thousands separators."""
-    plain = re.sub(r"(?<=\d),(?=\d{3}(?!\d))", "", text) if amounts else text
+    """Numbers between spaces, commas or semicolons. Amounts may have thousands separators.
+
+    Otherwise a comma is a decimal mark if it follows a lone 0, in a list with no decimal point.
+    """
+    if amounts:
+        plain = re.sub(r"(?<=\d),(?=\d{3}(?!\d))", "", text)
+    else:
+        plain = text if "." in text else re.sub(r"(?<!\d)0,(?=\d)", "0.", text)
     try:
         return [float(word) for word in re.split(r"[\s,;]+", plain) if word]
     except ValueError:

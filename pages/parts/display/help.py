@@ -4,8 +4,8 @@ from swle_core.options.declarations import OPTIONS
 
 HELP = {name: option.help for name, option in OPTIONS.items()} | {
     "form": "The Wald form compares two estimates, as in the paper. The score form tests the "
-    "later weight at the earlier fit. It holds its level better, and decides the "
-    "verdict.",
+    "later weight at the earlier fit. It holds its level better, decides the verdict, and is "
+    "the one drawn for families beyond the paper's.",
     "ordinary": (
         "The priced model gives the figure. The ordinary model is the plain family under which "
         "extreme claims are sought, since a flexible curve would absorb them."

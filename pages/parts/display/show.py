@@ -11,6 +11,7 @@ import streamlit as st
 
 from swle_core.views import View
 from swle_core.views.page_theme import CONFIG, themed
+from swle_core.views.view import file_name
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -51,8 +52,10 @@ def error(text: object) -> None:
     st.error(literal(text), icon=":material/error:")
 
 
-def chart(figure: go.Figure, key: str) -> None:
-    st.plotly_chart(themed(figure), key=f"chart_{key}", theme=None, config=CONFIG)
+def chart(figure: go.Figure, key: str, name: str = "") -> None:
+    """`name` is that of its picture when it is downloaded, which by default follows the key."""
+    picture = {"toImageButtonOptions": {"filename": name or file_name(key), "scale": 2}}
+    st.plotly_chart(themed(figure), key=f"chart_{key}", theme=None, config=CONFIG | picture)
 
 
 def table(text: pd.DataFrame) -> None:
@@ -84,7 +87,7 @@ def view(item: View, *, heading: bool = False) -> None:
     if heading:
         st.subheader(item.title)
     if item.draw:
-        chart(item.figure, item.name)
+        chart(item.figure, item.name, item.file_name)
     if len(item.text.columns):
         table(item.text)
     caption(item.note)

@@ -65,7 +65,7 @@ def weights() -> None:
         "claims with the weighted density f*, so both fitted curves stay on the data.",
     )
     if picture.toggle("Show the weight, and not the densities", True, key="show_weight", **LINKED):
-        project(picture, views.diagnostics.weights(result).drawn(), "lesson_weights", 410)
+        project(picture, views.paper.weights(result).drawn(), "lesson_weights", 410)
     else:
         project(picture, views.model.densities(result, delta).drawn(), "lesson_densities", 410)
 

@@ -1,6 +1,5 @@
 """Residual panels and Wald heatmaps, for the δ grid and for the tail scan alike."""
 
-import math
 from typing import Any
 
 import streamlit as st
@@ -13,7 +12,7 @@ from parts.session.state import Inputs, Shown
 from swle_core import views
 from swle_core.common import words
 
-_AT_A_GLANCE, _PANELS = 8, 40
+_AT_A_GLANCE, _PANELS = 9, 39
 _ALL = "All parameters together"
 
 
@@ -30,33 +29,28 @@ def _chosen_panels(moving: list[int], key: str) -> tuple[int, ...]:
     return choices[st.selectbox("Parameters shown", choices, key=f"{key}_page", width=260)]
 
 
-@frames.panel
-def residuals(result: swle.Analysis, benchmark: float, *, scan: bool = False) -> None:
+def residuals(result: swle.Analysis, benchmark: float | None, *, scan: bool = False) -> views.View:
     key = "scan" if scan else "drift"
-    chosen = _chosen_panels(views.diagnostics.panels(result, benchmark, scan=scan), key)
-    # Two figures side by side, which stack on a phone
-    middle = 2 * math.ceil(len(chosen) / 4) if len(chosen) > 2 else 1
-    with st.container(key=f"chart_{key}"):
-        columns = st.columns([2, 1] if len(chosen) == 3 else 2)
-        for column, part in zip(columns, (chosen[:middle], chosen[middle:]), strict=True):
-            if part:
-                view = views.diagnostics.residuals(result, benchmark, part, 2, scan=scan)
-                with column:
-                    show.chart(view.figure, view.name)
+    chosen = _chosen_panels(views.paper.panels(result, benchmark, scan=scan), key)
+    columns = 1 if "Mobi" in st.context.headers.get("User-Agent", "") else 3
+    view = show.waiting(views.paper.residuals, result, benchmark, chosen, columns, scan=scan)
+    with st.container(key=f"{'wide' if columns > 1 else 'narrow'}_{key}"):
+        show.chart(view.figure, key, view.file_name)
+    return view
 
 
 def heatmap(result: swle.Analysis, height: int = 0, *, scan: bool = False) -> views.View:
     """The matrix, with the choice of its form and its parameter below."""
     key, labels = "scan_wald" if scan else "wald", views.model.labels(result)
-    picture = st.container()
+    picture, usual = st.container(), views.paper.usual_form(result)
     with st.container(horizontal=True, vertical_alignment="center"):
         form = st.segmented_control(
             "Form of the test",
             ("wald", "score"),
-            default="wald",
+            default=usual,
             format_func=lambda form: f"{form.title()} form",
             required=True,
-            key=f"{key}_form",
+            key=f"{key}_form" + ("" if usual == "wald" else f"_{usual}"),
             label_visibility="collapsed",
             persist_state="session",
         )
@@ -70,9 +64,10 @@ def heatmap(result: swle.Analysis, height: int = 0, *, scan: bool = False) -> vi
             persist_state="session",
         )
         st.caption("", help=HELP["form"], width="content")
-    view = views.diagnostics.wald(result, None if name == _ALL else name, form, scan=scan)
+    view = views.paper.wald(result, None if name == _ALL else name, form, scan=scan)
     with picture:
-        show.chart(view.figure.update_layout(height=max(height, view.figure.layout.height)), key)
+        taller = view.figure.update_layout(height=max(height, view.figure.layout.height))
+        show.chart(taller, key, view.file_name)
     return view
 
 

@@ -3,16 +3,17 @@
 import streamlit as st
 
 import swle_core as swle
+from parts.controls import robust_fit
 from parts.display import frames, show
 from parts.display.help import HELP
 from parts.panels import fit_panels
 from parts.session.state import Shown
 from swle_core import FitError, views
 from swle_core.common import words
-from swle_core.reports import spreadsheets
+from swle_core.reports import one_screen, spreadsheets
 
 _PRICED, _ORDINARY = "The priced model", "The ordinary model"
-_HEIGHT = 370
+_HEIGHT = 400
 
 
 def chosen_model(shown: Shown) -> Shown:
@@ -44,7 +45,7 @@ def _heading(view: views.View, name: str) -> None:
         st.download_button(
             "CSV",
             lambda: spreadsheets.to_csv(view.table.reset_index()),
-            f"{name}.csv",
+            f"{view.file_name}.csv",
             key=f"download_{name}",
             help="The figures behind this view. The camera on the chart saves it as a picture.",
             type="tertiary",
@@ -52,7 +53,19 @@ def _heading(view: views.View, name: str) -> None:
             on_click="ignore",
         )
     show.caption(view.note)
-    st.markdown(f"**Here:** {show.literal(view.sentence)}")
+    if view.sentence:
+        st.markdown(f"**Here:** {show.literal(view.sentence)}")
+
+
+def figure_by_delta(result: swle.Analysis) -> None:
+    """What the drifts below are worth."""
+    view = show.waiting(views.paper.figure_by_delta, result)
+    left, right = st.columns(2, gap="large")
+    with left:
+        _heading(view, "figure")
+        show.sentence(result.decision.and_the_verdict)
+    with right, st.container(key="chart_figure"):
+        st.html(one_screen.path(result))
 
 
 def all_three(result: swle.Analysis) -> None:
@@ -64,11 +77,17 @@ def all_three(result: swle.Analysis) -> None:
     _residuals(result)
 
 
+@frames.panel
 def _weights(result: swle.Analysis) -> None:
-    view = views.diagnostics.weights(result)
-    _heading(view, "weights")
-    size = {"height": _HEIGHT + 50, "margin_t": 80}  # in half a page, the legend takes three lines
-    show.chart(view.figure.update_layout(**size), view.name)
+    picture = st.container()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        wanted = st.toggle("Show the densities", key="with_densities", persist_state="session")
+        delta = robust_fit.choose_delta(result) if wanted else None
+    view = show.waiting(views.paper.weights, result, delta)
+    size = {"height": _HEIGHT, "margin_t": 80}  # in half a page, the legend takes three lines
+    with picture:
+        _heading(view, "weights")
+        show.chart(view.figure.update_layout(**size), view.name, view.file_name)
 
 
 @frames.panel
@@ -91,7 +110,7 @@ def _residuals(result: swle.Analysis) -> None:
         width=200,
         persist_state="session",
     )
-    with heading:
-        _heading(views.diagnostics.residuals(result, delta), "residuals")
     with picture:
-        fit_panels.residuals(result, delta)
+        view = fit_panels.residuals(result, delta)
+    with heading:
+        _heading(view, "residuals")

@@ -1,5 +1,6 @@
 """The review: the extreme claims, the user's rulings on them, and the price that follows."""
 
+import math
 from typing import Any
 
 import streamlit as st
@@ -19,11 +20,14 @@ _ROW_HEIGHT, _MOST_ROWS = 35, 11
 
 def prices(shown: Shown) -> None:
     found, check = shown.result.extremes, shown.result.checks["extremes"]
-    figures = {"A claim, as the file stands": words.amount(found.price)}
-    if check.status == "open":
-        figures["If the claims below are errors"] = words.amount(found.if_errors)
+    figures = {
+        label: words.amount(value) if math.isfinite(value) else "No estimate"
+        for label, value in show.waiting(views.claims.prices, shown.result).items()
+    }
     figures["Carried by the largest 1%"] = words.percent(found.largest_share)
-    for place, (label, figure) in zip(st.columns(3), figures.items(), strict=False):
+    for place, (label, figure) in zip(
+        st.columns(max(len(figures), 3)), figures.items(), strict=False
+    ):
         place.metric(label, figure, border=True)
     capped = f"Each loss is counted{words.up_to(found.cap)}. " if words.up_to(found.cap) else ""
     st.markdown(f"**{show.literal(check.headline)}.**")
@@ -77,6 +81,13 @@ def claims_to_review(shown: Shown) -> None:
         show.download(
             "Download the list", lambda: spreadsheets.review_csv(result), "extreme-claims.csv"
         )
+        if views.claims.guard_would_help(result):
+            st.button(
+                "Turn on the guard on covariates",
+                help="The robust fits then discount these claims. The price stays the same.",
+                on_click=state.workspace().change,
+                kwargs={"guard_covariates": True},
+            )
         st.caption("Tick claims to rule on those alone. Hints are never acted on without you.")
 
 
@@ -86,21 +97,26 @@ def rulings_on(shown: Shown, rows: list[int], scope: str) -> None:
     if space.failure:
         return
     keyed = views.claims.as_keyed(shown.result, rows)
+    small = views.claims.look_too_small(shown.result, rows)
 
     def button(label: str, kind: Ruled, amounts: Any = (), **more: Any) -> None:
         changes = settings.ruling(rows, kind, amounts)
         st.button(label, key=f"{scope}_{label}", on_click=space.rule, args=(changes,), **more)
+
+    def corrections(way: str) -> None:
+        for factor in views.claims.SLIP_FACTORS:
+            amounts = keyed / factor if way == "Divide" else keyed * factor
+            button(f"{way} by {factor:,}", "corrected", amounts)
 
     with st.container(horizontal=True, vertical_alignment="center"):
         which = f"All {len(rows):,}" if scope == "all" else f"The {len(rows):,} ticked"
         st.markdown(f"**{which if len(rows) > 1 else f'Row {rows[0]}'}:**", width="content")
         button(words.agree(len(rows), "It is real", "They are all real"), "real")
         button("Leave out", "left out")
-        for factor in views.claims.SLIP_FACTORS:
-            button(f"Divide by {factor:,}", "corrected", keyed / factor)
+        likely, other = ("Multiply", "Divide") if small else ("Divide", "Multiply")
+        corrections(likely)
         with st.popover("Other correction"):
-            for factor in views.claims.SLIP_FACTORS:
-                button(f"Multiply by {factor:,}", "corrected", keyed * factor)
+            corrections(other)
             amount = st.number_input(
                 "The right amount", 0.0, value=None, key=f"{scope}_amount_{rows[0]}", format="%.10g"
             )

@@ -69,6 +69,14 @@ def page(title: str | None) -> Shown:
     return space.shown
 
 
+def needs_a_price(result: swle.Analysis) -> None:
+    """End a page that rests on the standard fit, if that has no estimate."""
+    if not result.has_price:
+        decision(result)
+        st.page_link("claims.py", label="Review the extreme claims", icon=":material/fact_check:")
+        st.stop()
+
+
 def _alert(kind: str, headline: str, text: str) -> None:
     alert, _, icon = _LOOKS.get(kind, _MIXED)
     alert(f"**{show.literal(headline)}.** {show.literal(text)}", icon=f":material/{icon}:")

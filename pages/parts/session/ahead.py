@@ -23,7 +23,7 @@ def prepare(space: Workspace) -> None:
             lambda: result.remedies,
             lambda: one_screen.charts(result),
             lambda: views.overview.the_figure(result),
-            lambda: views.diagnostics.weights(result).figure,
+            lambda: views.paper.weights(result).figure,
             lambda: views.claims.pull_charts(result, delta),
             lambda: views.prices.price_list(
                 result, delta, shown.terms, None, views.prices.bases(result)[0]

@@ -1,4 +1,4 @@
-"""Claims that stop short at a reporting threshold which is not mapped."""
+"""Claims that stop short at a reporting threshold, or pile up at a minimum payment."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,10 +7,11 @@ import numpy as np
 
 from swle_core.checks.context import CheckContext
 from swle_core.checks.finding import Finding, FindingText, Question
+from swle_core.checks.fit.remedies import censor_below
 from swle_core.checks.remedy import Remedy
-from swle_core.common.words import amount
+from swle_core.common.words import amount, count, exact
 from swle_core.data.claims import Claims
-from swle_core.data.screening import CLEAR_SPIKE
+from swle_core.data.screening import CLEAR_SPIKE, minimum_payment
 
 _LOWEST = 0.02, 25  # the share of the claims, and the fewest, that are looked at for a cliff
 # A smooth curve thins out towards its smallest claims, which then spread over three to six times
@@ -47,7 +48,33 @@ class Cliff(Finding):
         ]
 
 
+@dataclass(frozen=True, kw_only=True)
+class MinimumPayment(Finding):
+    """Its effect is the share of the claims that lie at the minimum."""
+
+    question = Question("minimum", "take the smallest claims as exact losses")
+    minimum: float
+    claims: int
+
+    def text(self, context: CheckContext) -> FindingText:
+        claims, minimum = count(self.claims, "claim"), exact(self.minimum)
+        sentence = (
+            f"{claims} are exactly {minimum}, none is smaller, and the others go on from there. "
+            "That is how a minimum payment looks, and no smooth curve fits it as it stands."
+        )
+        if self.unsettled:
+            return FindingText(f"Is {minimum} a minimum payment? {claims} lie on it", [sentence])
+        return FindingText(f"The {claims} of {minimum} are taken as exact losses", [sentence])
+
+    def remedies(self, context: CheckContext) -> list[Remedy]:
+        return [censor_below(context.settings, self.minimum)]
+
+
 def findings(context: CheckContext) -> Iterator[Finding]:
+    if found := minimum_payment(context.claims):
+        share = found[1] / len(context.claims)
+        status = context.status_of(share)
+        yield MinimumPayment(status=status, effect=share, minimum=found[0], claims=found[1])
     if threshold := cliff(context.claims):
         effect = threshold / context.figure
         yield Cliff(status=context.status_of(effect), effect=effect, threshold=threshold)

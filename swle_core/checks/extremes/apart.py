@@ -3,9 +3,8 @@
 import numpy as np
 from scipy.special import fdtrc
 
-from swle_core.checks.extremes.families import WINDOW_TOP
 from swle_core.data.claims import Claims
-from swle_core.model.anchor import before_the_gaps
+from swle_core.model.anchor import WINDOW_TOP, before_the_gaps
 from swle_core.numerics.arrays import Array, Indices
 
 APART_LEVEL = 1e-4  # strict, because groups of many sizes are tried

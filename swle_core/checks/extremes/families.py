@@ -7,13 +7,12 @@ from swle_core.diagnostics.ranking import Contender, families_for, rank_families
 from swle_core.estimation.solver import Solution, solve
 from swle_core.estimation.weights import FLAT
 from swle_core.families import Family
-from swle_core.model.anchor import Anchor
+from swle_core.model.anchor import WINDOW_TOP, Anchor
 from swle_core.model.fits import calibrate
 
-# The family is chosen on the claims below this quantile, which leaves room for twice the 3% of
-# errors that the method is meant to bear. The smallest are left out too: token payments say nothing
-# of the tail.
-WINDOW_BOTTOM, WINDOW_TOP = 0.005, 0.94
+# The family is chosen on the claims up to WINDOW_TOP. The smallest are left out too, since token
+# payments say nothing of the tail.
+WINDOW_BOTTOM = 0.005
 AS_PLAUSIBLE = 6.0  # in BIC or AIC: a family this close to the best may explain the largest claims
 _MOST_PARAMETERS = 3  # a fourth lets a family bend towards a group of errors
 # The δ of the ordinary model. The first would leave a tail shape too little to go on.

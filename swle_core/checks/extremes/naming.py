@@ -8,6 +8,8 @@ is enough:
 3. A gap parts a few claims from the rest.
 4. A family with slipped units fits better than any without.
 5. The priced model fails its test, and passes without its two ends.
+
+Errors that the file itself gives away (`suspects`) are on the list too, and are set aside first.
 """
 
 from collections.abc import Iterable
@@ -25,7 +27,10 @@ from swle_core.checks.extremes.families import (
     stretched,
 )
 from swle_core.checks.extremes.relative import relative_claims, standard_settlements, yardstick
-from swle_core.checks.extremes.slips import ranked_with_errors, units_slipped
+from swle_core.checks.extremes.slips import ranked_with_errors, too_small, units_slipped
+from swle_core.checks.extremes.suspects import Suspects, all_places, find_suspects
+from swle_core.common.thresholds import LEVEL
+from swle_core.common.words import count
 from swle_core.data.claims import Claims
 from swle_core.diagnostics.diagnosis import Diagnosis
 from swle_core.diagnostics.ranking import Contender
@@ -35,6 +40,8 @@ from swle_core.numerics.arrays import Array, Indices, crunching
 from swle_core.options.settings import Settings
 
 _NONE = np.empty(0, dtype=np.intp)
+# With more claims out of line than this share, and this number, it is the model that misfits.
+_MOST_SHARE, _MOST_IN_A_SMALL_BOOK = 0.05, 3
 
 
 @dataclass(frozen=True)
@@ -44,6 +51,8 @@ class ExtremeClaims:
     families: those that could describe the other claims, the best first
     apart: do the large claims stand apart as a group, and not continue the tail?
     outranked: the `families` that fit clearly worse than the best, unless the user chose them
+    suspects: the further claims that direct evidence marks
+    too_many: the number that were out of line, if those were too many to be taken for errors
     """
 
     large: Indices
@@ -52,10 +61,22 @@ class ExtremeClaims:
     flat_amounts: tuple[float, ...] = ()
     apart: bool = False
     outranked: tuple[str, ...] = ()
+    suspects: tuple[Suspects, ...] = ()
+    too_many: int = 0
 
     @property
     def named(self) -> Indices:
-        return np.append(self.large, self.small)
+        return np.concatenate([self.large, self.small, all_places(self.suspects)])
+
+    @property
+    def all_evident(self) -> bool:
+        """Does the file itself mark every named claim, so that none is likely to be real?"""
+        return bool(self.suspects) and self.large.size + self.small.size == 0
+
+    def at(self, end: str) -> Indices:
+        """All that are named among the "large" or the "small" losses, or for a "covariate"."""
+        own = {"large": self.large, "small": self.small}.get(end, _NONE)
+        return np.append(own, all_places(group for group in self.suspects if group.end == end))
 
 
 def is_own_choice(settings: Settings) -> bool:
@@ -65,31 +86,48 @@ def is_own_choice(settings: Settings) -> bool:
 
 def find_extreme_claims(diagnosis: Diagnosis) -> ExtremeClaims:
     with crunching():
-        found = ExtremeClaims(_NONE, _NONE, (diagnosis.settings.family,))
+        suspects = tuple(find_suspects(diagnosis))
+        found = ExtremeClaims(_NONE, _NONE, (diagnosis.settings.family,), suspects=suspects)
         if diagnosis.model.family.positive_losses:  # or there are no ratios, and no tail index
-            found = _among_plain_families(diagnosis)
-        if diagnosis.body is None or diagnosis.body.theta is None:
+            found = _among_plain_families(diagnosis, suspects)
+        if diagnosis.body is None or diagnosis.body.theta is None or found.suspects:
             return found
-        small, large = _ends_that_fail(diagnosis.model, diagnosis.body.theta)
+        small, large = _ends_that_fail(diagnosis.model.robust, diagnosis.body.theta)
+    if _are_too_many(small.size + large.size, diagnosis):
+        return replace(found, too_many=max(found.too_many, small.size + large.size))
     # The fifth sign names the large claims only if no other does, since errors bend a priced curve.
     large = found.large if found.large.size else large
     return replace(found, large=large, small=np.setdiff1d(np.union1d(found.small, small), large))
 
 
-def _among_plain_families(diagnosis: Diagnosis) -> ExtremeClaims:
+def _are_too_many(number: int, diagnosis: Diagnosis) -> bool:
+    return number > max(_MOST_SHARE * len(diagnosis.model.claims), _MOST_IN_A_SMALL_BOOK)
+
+
+def _without(rows: Indices, relative: Claims, places: Indices) -> tuple[Indices, Claims]:
+    others = np.flatnonzero(~np.isin(rows, places))
+    return (rows, relative) if others.size == rows.size else (rows[others], relative.take(others))
+
+
+def _among_plain_families(diagnosis: Diagnosis, suspects: tuple[Suspects, ...]) -> ExtremeClaims:
     """By the first four signs."""
     settings, robust = diagnosis.settings, diagnosis.severities[diagnosis.middle_fit]
     own = (settings.family,) if is_own_choice(settings) else ()
     flat = standard_settlements(diagnosis.model.claims)
     rows, relative = relative_claims(robust if own else yardstick(robust, flat), flat)
+    rows, relative = _without(rows, relative, all_places(suspects))
+    if not (own and diagnosis.overall_p_value >= LEVEL) and (slipped := too_small(relative)):
+        suspects = (*suspects, _too_small(rows[slipped[0]], slipped[1]))
+        rows, relative = _without(rows, relative, suspects[-1].places)
     (below, beyond), group = beyond_the_gaps(relative), heavier_group(relative)
     apart = bool(beyond.size or group.size)
-    if own and not apart and robust.fit.delta != 1 and flat == settings.flat_amounts:
+    if own and not (apart or suspects) and robust.fit.delta != 1 and flat == settings.flat_amounts:
         residuals = diagnosis.quantile_residuals(robust.fit.delta)
         if not End.top(robust.fitted, robust.model.claims.seen, residuals).clear:
             return ExtremeClaims(_NONE, rows[below], own, flat)
 
-    large, ranked = _NONE, ranked_in_window(relative)
+    large = _NONE
+    ranked = in_window = ranked_in_window(relative)
     if apart or _unexplained(relative, ranked) or units_slipped(ranked):
         if ranked := ranked_with_errors(ranked):
             end = End.of(ranked[0].fitted(relative), relative.seen, large=True)
@@ -97,6 +135,9 @@ def _among_plain_families(diagnosis: Diagnosis) -> ExtremeClaims:
         # The test of a heavier group flags too many claims, so its list serves only if the fit and
         # the gap flag none.
         large = np.union1d(large if large.size or beyond.size else group, beyond)
+    too_many = 0
+    if _are_too_many(large.size, diagnosis) and not units_slipped(in_window):
+        large, too_many = beyond, large.size
     families = tuple(dict.fromkeys([*own, *(one.family.name for one in ranked)]))
     close = [
         one.family.name
@@ -105,8 +146,24 @@ def _among_plain_families(diagnosis: Diagnosis) -> ExtremeClaims:
     ]
     outranked = tuple(name for name in families if name not in (*own, *close))
     return ExtremeClaims(
-        rows[large], rows[np.setdiff1d(below, large)], families, flat, apart, outranked
+        rows[large],
+        rows[np.setdiff1d(below, large)],
+        families,
+        flat,
+        apart,
+        outranked,
+        suspects,
+        too_many,
     )
+
+
+def _too_small(places: Indices, slip: int) -> Suspects:
+    evidence = (
+        f"{count(places.size, 'claim')} form a group of their own, which matches the others once "
+        f"it is multiplied by {slip:,}. That is how amounts keyed in another unit look."
+    )
+    hints = [f"in a group that is {slip:,} times too small"] * places.size
+    return Suspects(places, hints, evidence, "small", slip)
 
 
 def _ends_that_fail(model: Model, robust: Array) -> tuple[Indices, Indices]:

@@ -7,15 +7,16 @@ import numpy as np
 
 from swle_core.checks.extremes.families import ordinary_delta
 from swle_core.checks.extremes.naming import ExtremeClaims
+from swle_core.checks.extremes.suspects import all_places
 from swle_core.common.caching import cached_property
-from swle_core.common.errors import SwleError
+from swle_core.common.errors import FitError, SwleError
 from swle_core.common.words import fit_label
 from swle_core.data.claims import Claims
-from swle_core.diagnostics.diagnosis import Diagnosis, diagnose
+from swle_core.diagnostics.diagnosis import Diagnosis, diagnose, diagnose_without_mle
 from swle_core.estimation.starts import maximise
 from swle_core.families import FAMILIES
 from swle_core.model.anchor import Anchor
-from swle_core.model.build import build_model
+from swle_core.model.build import build_model, with_guard
 from swle_core.model.fits import calibrate, fit_weight
 from swle_core.model.severity import Severity
 from swle_core.model.standard import refit
@@ -29,11 +30,18 @@ class Ordinary:
 
     robust: Severity
     anchor: Anchor
+    claims: Claims  # as they were recorded
 
     @cached_property
     def diagnosis(self) -> Diagnosis:
         """The same model over its whole δ grid."""
-        return diagnose(refit(self.robust.model.claims, refit_trend=False), self.anchor)
+        try:
+            standard = refit(self.claims, refit_trend=False)
+        except FitError:
+            if (alone := diagnose_without_mle(self.claims)) is None:
+                raise
+            return alone
+        return diagnose(standard, self.anchor)
 
 
 def ordinary_fits(claims: Claims, found: ExtremeClaims) -> Iterator[Ordinary]:
@@ -54,6 +62,7 @@ def _plain(priced: Settings, family: str, found: ExtremeClaims) -> Settings:
         deltas=FAMILIES[family].deltas,
         two_sided=FAMILIES[family].one_sided,
         flat_amounts=found.flat_amounts,
+        guard_covariates=priced.guard_covariates or found.at("covariate").size > 0,
         **dict.fromkeys(("components", "pareto_tail")),
         **{name: getattr(Settings, name) for name in _AS_BY_DEFAULT},
     )
@@ -72,7 +81,10 @@ _AS_BY_DEFAULT = (
 
 
 def _fit(claims: Claims, family: str, found: ExtremeClaims) -> Ordinary | None:
-    model = build_model(replace(claims, settings=_plain(claims.settings, family, found)))
+    claims = replace(claims, settings=_plain(claims.settings, family, found))
+    model = build_model(claims)
+    # No weight on the loss would discount the suspects, so this fit is told to ignore them.
+    model = with_guard(model, all_places(found.suspects)).robust
     kept = ~np.isin(model.rows, found.named)
     start = maximise(model.sample.take(np.flatnonzero(kept)))
     if start.failure or not model.sample.predictors.allows(start.theta):
@@ -82,4 +94,4 @@ def _fit(claims: Claims, family: str, found: ExtremeClaims) -> Ordinary | None:
     fit = fit_weight(model, anchor, fit_label(delta), delta, weight, start.theta)
     # Several of these may be held at once, so each lets go of the solver's copies of its claims.
     model = replace(model, sample=replace(model.sample))
-    return Ordinary(Severity(model, fit), anchor) if fit.converged else None
+    return Ordinary(Severity(model, fit), anchor, claims) if fit.converged else None

@@ -106,12 +106,17 @@ class Extremes:
         adds to the average cost of all the claims. `hints` are never acted on without you.
         """
         fit = (self.robust if self.rows else None) or self._pricer.severity
-        return review_list(self.claims, self.places, fit.fitted, self._excess(self.places, np.inf))
+        effects = self._excess(self.places, np.inf)
+        return review_list(self.claims, self.places, fit.fitted, effects, self.found.suspects)
 
     @property
     def by_robust_fit(self) -> bool:
-        """Does a plain family's robust fit reproduce what the ordinary claims cost?"""
-        return self._best[1]
+        """Is `ordinary_price` that of a plain family's robust fit?
+
+        It is not if none reproduces what the ordinary claims cost, or if the file itself marks
+        every claim on the list as an error.
+        """
+        return not self.found.all_evident and self._best[1]
 
     @cached_property
     def ordinary_price(self) -> float:
@@ -121,7 +126,7 @@ class Extremes:
         """
         if not self.rows:
             return self.price
-        if self.robust is None or not self.by_robust_fit:
+        if not self.by_robust_fit or self.robust is None:
             return self.without(self.places)
         return Pricer(self.robust).own_cover.value(-np.inf, self.cap)
 
@@ -141,7 +146,11 @@ class Extremes:
 
     @property
     def unreviewed(self) -> tuple[int, ...]:
-        return tuple(row for row, done in zip(self.rows, self.reviewed, strict=True) if not done)
+        return self.unreviewed_among(self.places)
+
+    def unreviewed_among(self, places: Indices) -> tuple[int, ...]:
+        rows = self.claims.rows[places]
+        return tuple(rows[~np.isin(rows, self.claims.settings.ruled_rows)].tolist())
 
     def _paid(self, places: Indices | slice, cap: float) -> Array:
         claims = self.claims

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from swle_core.checks.extremes.slips import SLIPS
+from swle_core.checks.extremes.suspects import Suspects
 from swle_core.common.words import count, exact
 from swle_core.data.claims import Claims
 from swle_core.data.cover import reaches
@@ -22,7 +23,11 @@ _PLACEHOLDER = re.compile(r"9{4,}(\.99?|0+)?|(\d)\2{4,}|123456\d*")
 
 
 def review_list(
-    every: Claims, places: Indices, fitted: Distribution, effects: Array
+    every: Claims,
+    places: Indices,
+    fitted: Distribution,
+    effects: Array,
+    suspects: Sequence[Suspects],
 ) -> pd.DataFrame:
     """The claims at these places, by row in the file. `fitted` says what is usual for each."""
     index = pd.Index(every.rows[places], dtype=int, name="row")
@@ -33,6 +38,8 @@ def review_list(
         median = upper_quantiles(risks, claims.seen.lower, claims.seen.upper, 0.5)
         marked = [*_slips(claims, risks, median), *_oddities(claims)]
     hints = [[text for text, applies in marked if applies[k]] for k in range(len(claims))]
+    evident = {p: hint for one in suspects for p, hint in zip(one.places, one.hints, strict=True)}
+    hints = [[evident[p]] if p in evident else own for p, own in zip(places, hints, strict=True)]
     rulings = {ruling.row: ruling.ruling for ruling in claims.audit.rulings}
     columns = (
         _as_keyed(claims, claims.recorded),

@@ -1,26 +1,43 @@
-"""The families compared again on all the claims, with room for errors among them.
+"""Slipped units: the families compared again on all the claims, with room for errors among them.
 
 Errors from small claims land among the ordinary large ones. They thicken the tail, and so favour a
 family that is too heavy. Here each claim is ordinary, or an ordinary one times 100 or 1,000, or
-else anything large. The shares and the family's parameters are fitted in turn (EM).
+else anything large. The shares and the family's parameters are fitted in turn (EM). The same
+model, with claims divided, finds a group that is 100 or 1,000 times too small.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from swle_core.checks.extremes.families import AS_PLAUSIBLE, WINDOW_TOP, stretched
-from swle_core.diagnostics.ranking import Contender, Criteria, best_first
+from swle_core.checks.extremes.families import AS_PLAUSIBLE, stretched
+from swle_core.data.claims import Claims
+from swle_core.diagnostics.ranking import (
+    Contender,
+    Criteria,
+    best_first,
+    families_for,
+    rank_families,
+)
+from swle_core.distributions.base import Distribution
 from swle_core.estimation.solver import solve
 from swle_core.estimation.weights import FLAT
+from swle_core.model.anchor import WINDOW_TOP
 from swle_core.model.build import Model
-from swle_core.numerics.arrays import Array
+from swle_core.numerics.arrays import Array, Indices
 
 SLIPS = (100, 1_000)  # amounts keyed in cents, or with the thousands taken for units
 _IN_CONTENTION = 20.0  # in BIC: errors among the others can set the right family back so far
 _REFITS, _SHARE_STEPS = 2, 30
 _FIRST_SHARE = 0.005  # of each kind of error
-_MOST_WRONG = 1 - WINDOW_TOP
+_MOST_TOO_LARGE = 1 - WINDOW_TOP  # of the claims
+_MOST_TOO_SMALL = 0.3  # these cost nothing to overlook, so whole batches of them go unnoticed
+_TINY, _FEWEST_TINY = (
+    1 / 50,
+    10,
+)  # a group is sought if this many claims are so far below the median
+_ANOTHER_FACTOR = 4  # small claims of another kind would fit as well this far from a slip
 
 
 @dataclass(frozen=True)
@@ -31,46 +48,49 @@ class WithErrors:
     ordinary: Array
 
     @classmethod
-    def at(cls, model: Model, theta: Array, *, any_kind: bool) -> "WithErrors":
-        lines = [_log_likelihood(model, theta, factor) for factor in (1, *SLIPS)]
-        logs = np.array([*lines, _anything_large(model)] if any_kind else lines)
+    def at(
+        cls, fitted: Distribution, claims: Claims, factors: Sequence[float], any_kind: bool = False
+    ) -> "WithErrors":
+        lines = [_log_likelihood(fitted, claims, factor) for factor in (1, *factors)]
+        logs = np.array([*lines, _anything_large(claims)] if any_kind else lines)
+        most = _MOST_TOO_LARGE if factors[0] > 1 else _MOST_TOO_SMALL
         peak = logs.max(axis=0)
         chances, wrong = np.exp(logs - peak), np.full(len(logs) - 1, _FIRST_SHARE)
         for _ in range(_SHARE_STEPS):
             parts = np.append(1 - wrong.sum(), wrong)[:, None] * chances
             total = parts.sum(axis=0)
             wrong = (parts[1:] / total).mean(axis=1)
-            wrong *= min(1.0, _MOST_WRONG / (wrong.sum() or 1.0))
+            wrong *= min(1.0, most / (wrong.sum() or 1.0))
         return cls(float(np.sum(peak + np.log(total))), parts[0] / total)
 
 
-def _log_likelihood(model: Model, theta: Array, factor: float) -> Array:
+def _log_likelihood(fitted: Distribution, claims: Claims, factor: float) -> Array:
     """If every claim had been recorded at so many times its size."""
-    seen = model.claims.seen
+    seen = claims.seen
     least = np.maximum(seen.least / factor, seen.lower)
     most = np.where(seen.most < seen.upper, seen.most / factor, seen.upper)
-    logs = model.body(theta).log_likelihood(least, np.maximum(most, least), seen.lower, seen.upper)
-    logs -= np.log(factor) * model.claims.exact
+    logs = fitted.log_likelihood(least, np.maximum(most, least), seen.lower, seen.upper)
+    logs -= np.log(factor) * claims.exact
     return np.where((most >= least) & ~np.isnan(logs), logs, -np.inf)
 
 
-def _anything_large(model: Model) -> Array:
+def _anything_large(claims: Claims) -> Array:
     """Even in logs, over the claims above the ordinary ones."""
-    claims = model.claims
     start, end = np.quantile(claims.loss, [WINDOW_TOP, 1.0])
     width = max(np.log(end / start), 1.0)
     density = np.where(claims.loss > start, -np.log(claims.loss * width), -np.inf)
     return np.where(claims.exact, density, -np.inf)
 
 
-def _refitted(contender: Contender, *, any_kind: bool) -> Contender:
+def _refitted(contender: Contender, factors: Sequence[float], any_kind: bool = False) -> Contender:
     model, theta = contender.whole, contender.theta
-    found = WithErrors.at(model, theta, any_kind=any_kind)
+    found = WithErrors.at(model.body(theta), model.claims, factors, any_kind)
     for _ in range(_REFITS):
         moved = solve(replace(model.sample, frequency=found.ordinary), FLAT, theta)
         if moved.failure:
             break
-        theta, found = moved.theta, WithErrors.at(model, moved.theta, any_kind=any_kind)
+        theta = moved.theta
+        found = WithErrors.at(model.body(theta), model.claims, factors, any_kind)
     return replace(contender, theta=theta, criteria=_on_all(model, found.height))
 
 
@@ -90,7 +110,7 @@ def ranked_with_errors(ranked: list[Contender]) -> list[Contender]:
 
     The others have no score on all the claims.
     """
-    close = [_refitted(contender, any_kind=True) for contender in _in_contention(ranked)]
+    close = [_refitted(contender, SLIPS, any_kind=True) for contender in _in_contention(ranked)]
     return best_first(
         [*close, *(replace(one, criteria=Criteria()) for one in ranked[len(close) :])]
     )
@@ -103,6 +123,35 @@ def units_slipped(ranked: list[Contender]) -> bool:
     margin, plain, slipped = np.log(len(ranked[0].whole.claims)) + AS_PLAUSIBLE, [], []
     for contender in _in_contention(ranked):
         model, theta = contender.whole, stretched(contender).theta
-        plain.append(_on_all(model, _log_likelihood(model, theta, 1).sum()).bic)
-        slipped.append(_refitted(contender, any_kind=False).criteria.bic)
+        plain.append(_on_all(model, _log_likelihood(model.body(theta), model.claims, 1).sum()).bic)
+        slipped.append(_refitted(contender, SLIPS).criteria.bic)
     return bool(min(slipped) + margin < min(plain))
+
+
+def too_small(relative: Claims) -> tuple[Indices, int] | None:
+    """A group of claims that are 100 or 1,000 times too small, and which of the two.
+
+    The group must have the others' own curve, at that very distance, and fit clearly better so than
+    any single family does.
+    """
+    if np.sum(relative.exact & (relative.loss < _TINY * np.median(relative.loss))) < _FEWEST_TINY:
+        return None
+    single = [family for family in families_for(relative) if family.components is None]
+    plain = rank_families(relative, single)
+    upper = rank_families(relative, [f for f in single if f.size <= 2], (_MOST_TOO_SMALL, 1.0))
+    if not (plain and upper):
+        return None
+    trials = {
+        (slip, number): _refitted(contender, [1 / slip])
+        for slip in SLIPS
+        for number, contender in enumerate(_in_contention(upper))
+    }
+    (slip, _), best = min(trials.items(), key=lambda trial: trial[1].criteria.bic)
+    margin = np.log(best.criteria.claims) + AS_PLAUSIBLE
+    if not best.criteria.bic + margin < plain[0].criteria.bic:
+        return None
+    for other in (slip * _ANOTHER_FACTOR, slip / _ANOTHER_FACTOR):
+        if _refitted(best, [1 / other]).criteria.bic < best.criteria.bic + AS_PLAUSIBLE:
+            return None
+    chances = WithErrors.at(best.fitted(relative), relative, [1 / slip]).ordinary
+    return np.flatnonzero(chances < 0.5), slip

@@ -15,6 +15,24 @@ FEW_CLAIMS = Question("few_claims", "price on these few claims")
 _ROUGH = 0.15  # a check of the total that is no more precise than this could hide a real mispricing
 
 
+class NoStandardFit(Finding):
+    def text(self, context: CheckContext) -> FindingText:
+        family = context.diagnosis.model.family.label
+        return FindingText(
+            f"Extreme claims leave the {family} model with no standard fit, so there is no price",
+            [
+                "With every claim at full weight, the likelihood has no maximum. The robust fits "
+                "stand, and so does the standard fit of the other claims."
+            ],
+        )
+
+    def next_step(self, context: CheckContext) -> str:
+        return "If the extreme claims are real, find a model with a tail heavy enough for them."
+
+    def remedies(self, context: CheckContext) -> list[Remedy]:
+        return [misses.SEARCH]
+
+
 class NoLayer(Finding):
     question = FEW_CLAIMS
 
@@ -94,6 +112,9 @@ class ShapeRejected(Finding):
 
 
 def findings(context: CheckContext) -> Iterator[Finding]:
+    if not context.diagnosis.has_mle:
+        yield NoStandardFit(status="fails")
+        return
     if context.pricer.check.cuts.size == 0:
         yield NoLayer(status="fails")
         return

@@ -20,6 +20,9 @@ from swle_core.model.standard import refit
 from swle_core.options.settings import Settings
 from swle_core.pricing.pricer import Pricer
 
+SEARCH = Remedy(
+    "Find a model", "The search tries the other families, tails and missing terms.", {}, search=True
+)
 _SHOWN = 3  # misses that are spelt out
 _HEADLINE = "The model does not reproduce what the claims cost"
 
@@ -167,8 +170,7 @@ def last_resort(settings: Settings, found: Sequence[Finding]) -> Remedy:
             "report states it.",
             {"tolerance": needed},
         )
-    reason = "The search tries the other families, tails and missing terms."
-    return Remedy("Find a model", reason, {}, search=True)
+    return SEARCH
 
 
 def largest_move(pricer: Pricer, term: MissingTerm) -> PriceMove | None:

@@ -13,12 +13,13 @@ from swle_core.common.thresholds import THIN
 from swle_core.common.words import amount, count, exact, listing
 from swle_core.data.claims import Claims
 from swle_core.data.groups import COVER
-from swle_core.data.screening import flat_candidates
+from swle_core.data.screening import minimum_payment, standard_amounts
 from swle_core.diagnostics.diagnosis import Diagnosis
 from swle_core.diagnostics.ranking import gains_over
 from swle_core.diagnostics.tail_threshold import as_base_risks, can_go_by_risk, round_threshold
 from swle_core.model.build import Model
 from swle_core.model.parts import body_claims
+from swle_core.options.settings import Settings
 from swle_core.pricing.money_check import LAYER_Z, PERIOD, MoneyCheck
 
 _TINY = 0.002  # a claim is tiny if the model expects fewer than this many so small in the book
@@ -30,6 +31,8 @@ _EXACT_IN_A_TAIL = 15  # of them must be of known size
 
 def model_changes(diagnosis: Diagnosis, verdict: Verdict, check: MoneyCheck) -> list[Remedy]:
     """The most promising first. Another family is no remedy when this one fits the body."""
+    if not diagnosis.has_mle:
+        return []
     if not verdict.rejected and (check.passed or verdict.kind == "inconclusive"):
         return []
     model = diagnosis.model
@@ -40,7 +43,11 @@ def model_changes(diagnosis: Diagnosis, verdict: Verdict, check: MoneyCheck) -> 
     ]
     found += [_two_sided(diagnosis, verdict), *_by_segments(model.claims, check)]
     if model.settings.counts is None:
-        found += [_flat_amounts(model), _tail(model, verdict, check)]
+        found += [
+            _flat_amounts(model),
+            _minimum_payment(model.claims),
+            _tail(model, verdict, check),
+        ]
     if verdict.kind != "outliers":
         found.append(_family(diagnosis))
     return sorted(filter(None, found), key=lambda remedy: -remedy.evidence)
@@ -92,13 +99,30 @@ def group_thin_levels(model: Model) -> list[Remedy]:
 
 
 def _flat_amounts(model: Model) -> Remedy | None:
-    shares = flat_candidates(model.claims)
+    shares = standard_amounts(model.claims)
     if model.settings.flat_amounts or not (shares and model.family.positive_losses):
         return None
     return Remedy(
         "Set the flat amounts apart",
         f"{sum(shares.values()):.0%} of the claims sit on {listing(map(exact, shares))}.",
         {"flat_amounts": list(shares)},
+        np.inf,
+    )
+
+
+def _minimum_payment(claims: Claims) -> Remedy | None:
+    found = minimum_payment(claims)
+    return found and censor_below(claims.settings, found[0])
+
+
+def censor_below(settings: Settings, minimum: float) -> Remedy:
+    changes: dict[str, Any] = {"censored_below": minimum}
+    if minimum in settings.flat_amounts:
+        changes["flat_amounts"] = [flat for flat in settings.flat_amounts if flat != minimum]
+    return Remedy(
+        f"Take {exact(minimum)} as a minimum payment",
+        "The losses behind those claims are then only known to be that small or smaller.",
+        changes,
         np.inf,
     )
 
