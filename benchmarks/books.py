@@ -8,6 +8,7 @@ FOLDER holds the files and `books.json`, which gives each file's options for `an
 import json
 import sys
 import time
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +32,7 @@ def split_search(
 
 
 def main(folder: Path, seed: int) -> None:
+    warnings.simplefilter("ignore", swle.SwleWarning)
     passed = []
     for name, options in json.loads((folder / "books.json").read_text()).items():
         start = time.perf_counter()

@@ -7,6 +7,7 @@ FOLDER holds the files and `books.json`, which gives each file's options for `an
 
 import json
 import sys
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,7 @@ import swle_core as swle
 
 
 def main(folder: Path, seed: int) -> None:
+    warnings.simplefilter("ignore", swle.SwleWarning)
     outcomes = []
     for name, options in json.loads((folder / "books.json").read_text()).items():
         table, loss = swle.read_table(folder / name), options["loss"]

@@ -19,7 +19,7 @@ __all__ = ["layers", "residuals", "wald", "weights"]
 def weights(result: Analysis, densities: float | None = None) -> go.Figure:
     """Each fit's weight function, over the histogram of the losses.
 
-    `densities` is the δ of a fit whose fitted and weighted densities are drawn too.
+    `densities` is the δ of one fit, to draw alone with its fitted and weighted densities.
     """
     return paper.weights(result, densities).drawn()
 

@@ -89,6 +89,7 @@ def residual_panels(
         ) | {
             "domain": [left, min(left + pitch - gutter, 1)],
             "anchor": f"y{n}",
+            "range": [-0.3, len(fits) - 0.7],
             "tickfont": {"size": 11},
             **_QUICK_AXIS,
         }

@@ -1,7 +1,7 @@
 """What the drift of an estimate between two fits is worth, in the terms that a user prices with."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -89,19 +89,29 @@ class Drift:
     def _figures(self) -> dict[Fit, float]:
         return {fit: one.own_cover.value(-np.inf, self.cap) for fit, one in self._pricers.items()}
 
-    @cached_property
-    def _costs(self) -> tuple[str, dict[Fit, Array]]:
-        """Under each fit: the base risk's cost, then those of each contrast's two risks."""
-        model = self.fits.model
-        base = base_profile(model)
+    def _costs_under(self, severities: Iterable[Severity]) -> tuple[str, Array]:
+        """A line for each: the base risk's cost, then those of each contrast's two risks."""
+        base = base_profile(self.fits.model)
         pairs = (base | risk for one in self._contrasts.values() for risk in (one.risk, one.versus))
         frame = pd.DataFrame([base, *pairs], index=range(1 + 2 * len(self._contrasts)))
-        variables = model.design.read(frame)
-        risks = {fit: one.severity.of(variables, len(frame)) for fit, one in self._pricers.items()}
-        means = {fit: one.layer_cost(-np.inf, np.inf) for fit, one in risks.items()}
-        if np.isfinite([*means.values()]).all():
+        variables = self.fits.model.design.read(frame)
+        risks = [severity.of(variables, len(frame)) for severity in severities]
+        means = np.array([one.layer_cost(-np.inf, np.inf) for one in risks])
+        if np.isfinite(means).all():
             return "mean", means
-        return "typical loss", {fit: one.centre for fit, one in risks.items()}
+        return "typical loss", np.array([one.centre for one in risks])
+
+    @cached_property
+    def _relativities(self) -> dict[Fit, Array]:
+        costs = self._costs_under(one.severity for one in self._pricers.values())[1]
+        return dict(zip(self._pricers, costs[:, 1::2] / costs[:, 2::2], strict=True))
+
+    def _level(self, start: Fit, end: Fit) -> tuple[str, Array]:
+        """The base risk's cost with the spread held, since that moves some families' means too."""
+        size, severity = self.fits.model.parameters.n_mean, self._pricers[start].severity
+        moved = replace(start, theta=np.append(end.theta[:size], start.theta[size:]))
+        basis, costs = self._costs_under([severity, replace(severity, fit=moved)])
+        return f"By this alone, the base {basis}", costs[:, 0]
 
     def change(self, name: str, start: Fit, end: Fit) -> Change:
         """Of one figure of `FitSet.readable`."""
@@ -118,13 +128,11 @@ class Drift:
 
     def _values(self, name: str, pair: tuple[Fit, Fit]) -> tuple[str, Array, bool]:
         """What to call it, its value under each fit, and whether that is itself a cost."""
-        if name == "Intercept" or name in self._contrasts:
-            basis, costs = self._costs
-            both = np.array([costs[fit] for fit in pair])
-            if name == "Intercept":
-                return f"The base risk's {basis}", both[:, 0], True
-            place = 1 + 2 * list(self._contrasts).index(name)
-            relativities = both[:, place] / both[:, place + 1]
+        if name == "Intercept":
+            return *self._level(*pair), True
+        if name in self._contrasts:
+            place = list(self._contrasts).index(name)
+            relativities = np.array([self._relativities[fit][place] for fit in pair])
             if np.all(relativities > 0):
                 return self._contrasts[name].subject, relativities, True
         readable = self.fits.readable

@@ -142,6 +142,8 @@ def _matrix(n: int) -> Iterator[Cell]:
     for family, covered in product(LOSS_FAMILIES, (False, True)):
         name = f"{family}, {'covered' if covered else 'complete'}"
         yield Cell(name, n, robustness.true_family, (Portfolio(family, n, covered=covered),))
+    for family in robustness.HARD:
+        yield Cell(f"{family}, loose shapes", n, robustness.hard_family, (family, n))
 
 
 def _power(n: int) -> Iterator[Cell]:

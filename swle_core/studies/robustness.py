@@ -11,6 +11,7 @@ from swle_core.studies.portfolios import Portfolio
 from swle_core.studies.trials import Record
 
 FAMILIES = ("lognormal", "gamma")
+HARD = ("burr", "gb2", "lognormal_mixture")
 BOOKS = ("clean", "3% keyed in cents", "the same, above deductibles", "four years for ages")
 COVARIATES = ("normal", "lognormal", "Pareto")  # as which a clean covariate is spread
 AGES = np.arange(21.0)
@@ -39,6 +40,17 @@ def _starred(result: Analysis) -> Record:
 
 def true_family(rng: np.random.Generator, portfolio: Portfolio) -> Record:
     return _starred(analyze(portfolio.draw(rng), **portfolio.mapping))
+
+
+def hard_family(rng: np.random.Generator, family: str, size: int) -> Record:
+    """A true model of `HARD`, whose shapes the claims pin down only loosely."""
+    if family == "lognormal_mixture":
+        larger = rng.random(size) < 0.3
+        losses = rng.lognormal(7 + 1.5 * larger, 0.8 + 0.4 * larger)
+    else:
+        tau, alpha = (1, 3) if family == "burr" else (2, 2)
+        losses = 4_000 * (rng.gamma(tau, size=size) / rng.gamma(alpha, size=size)) ** 0.8
+    return _starred(analyze(pd.DataFrame({"loss": losses}), "loss", family))
 
 
 def wrong_burr(rng: np.random.Generator, size: int) -> Record:

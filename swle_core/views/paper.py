@@ -34,9 +34,9 @@ def _labels(fits: FitSet) -> pd.Index:
 
 @kept
 def weights(result: Analysis, densities: float | None = None, *, scan: bool = False) -> View:
-    """`densities` is the δ of a fit whose fitted and weighted densities are drawn too."""
+    """`densities` is the δ of one fit, whose weight is then drawn alone with its densities."""
     fits, histogram = _fits(result, scan), Histogram.of(result.model.claims)
-    weighted = [fit for fit in fits.fits if fit.weight]
+    weighted = [f for f in fits.fits if f.weight] if densities is None else [result.fit(densities)]
     curves = {
         f.label: weight_curve(result.model, f.weight, histogram.grid) for f in weighted if f.weight
     }
@@ -198,6 +198,8 @@ def wald(
     tested = fits.model.parameters.plain_name(parameter) if parameter else "all parameters"
     subject = f"{form.title()} form, on {tested}"
     sentences = [f"{subject}: {_who_disagrees(table.loc['p-value'])}"]
+    if failed := [fit.label for fit in fits.fits if not fit.converged]:
+        sentences.append(f"There is no estimate for {listing(failed)}.")
     return View(
         "Wald matrix",
         table,
@@ -233,8 +235,8 @@ def _who_disagrees(p_values: pd.DataFrame) -> str:
 
 def _wald_caution(fits: FitSet, parameter: str | None) -> list[str]:
     advice = "Trust the score form, which decides the verdict."
-    if not fits.model.family.closed_form:
-        return [f"Under a true {fits.model.family.label} this form stars too many cells.", advice]
+    if fits.model.family.shape_names:
+        return ["In a family with shapes, this form stars too many cells.", advice]
     if pairs := fits.forms_disagree(parameter):
         return [
             f"The score form says otherwise of {count(pairs, 'pair')} with the first fit.",

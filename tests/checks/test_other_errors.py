@@ -90,7 +90,8 @@ def test_corrected_claims_leave_both_prices_rightly_labelled():
 
 def test_a_minimum_payment_is_offered_as_censoring_and_not_as_a_flat_amount():
     result = swle.analyze(swle.read_table(CASES / "floor.csv"), "loss")
-    assert result.checks["complete"].remedies[0].changes == {"censored_below": 200}
+    assert result.checks["fit"].remedies[0].changes == {"censored_below": 200}
+    assert "minimum payment" in result.checks["complete"].detail
     assert not any("flat_amounts" in remedy.changes for remedy in result.remedies)
     assert result.refit(censored_below=200).limited_mean(np.inf) == approx(1_431, abs=1)
 

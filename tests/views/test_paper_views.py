@@ -86,8 +86,8 @@ def test_the_usual_form_is_the_papers_in_its_families_and_else_the_score_form():
 @pytest.mark.long
 def test_the_drawn_matrix_holds_its_level_under_a_burr_and_rejects_a_wrong_one():
     rng = np.random.default_rng(0)
-    true = pd.DataFrame(robustness.true_family(rng, Portfolio("burr", 1_200)) for _ in range(30))
-    assert true["starred, drawn"].mean() <= 0.1
+    true = pd.DataFrame(robustness.hard_family(rng, "burr", 1_200) for _ in range(30))
+    assert true["starred, drawn"].mean() <= 0.1 < 0.3 < true["starred, Wald form"].mean()
     assert true["pairs tested"].mean() > 0.5
     assert robustness.wrong_burr(rng, 4_000)["starred, drawn"] > 0.5
 
@@ -159,9 +159,9 @@ def test_a_page_of_panels_holds_only_those_and_counts_the_others():
 
 def test_the_weights_can_be_drawn_with_the_densities():
     result = fitted("lognormal")
-    for delta, densities in ((None, 0), (0.1, 3)):
+    for delta, curves in ((None, 5), (0.1, 4)):
         table, figure = paper.weights(result, delta).table, swle.plots.weights(result, delta)
-        assert table.shape[1] == len(result.fits) + densities
+        assert table.shape[1] == curves
         lines = {trace.name: trace for trace in figure.data}
         assert all(lines[name].y == approx(table[name].to_numpy()) for name in table)
     assert table["Weighted, δ = 0.1"].iloc[-1] < table["Fitted, δ = 0.1"].iloc[-1] / 10
@@ -175,8 +175,11 @@ def test_each_picture_has_a_name_of_its_own():
 
 
 def test_one_sentence_says_why_a_misspecified_model_is_ready():
-    claims = pd.DataFrame({"loss": np.random.default_rng(0).weibull(1.15, 20_000) * 1_000})
-    result = swle.analyze(claims, "loss", "gamma")
+    rng = np.random.default_rng(0)
+    x = rng.uniform(-1, 1, 20_000)
+    shape = 4 * np.exp(0.15 * x)  # the spread varies, and the mean does not
+    claims = pd.DataFrame({"x": x, "loss": rng.gamma(shape, 1_000 / shape)})
+    result = swle.analyze(claims, "loss", "gamma", ["x"])
     assert (result.verdict.kind, result.decision.kind) == ("misspecified", "ready")
     assert "the decision goes by the money" in result.decision.and_the_verdict
     assert "within the tolerance" in paper.figure_by_delta(result).sentence

@@ -60,7 +60,7 @@ def heatmap(result: swle.Analysis, height: int = 0, *, scan: bool = False) -> vi
             format_func=lambda name: labels.get(name, name),
             key=f"{key}_parameter",
             label_visibility="collapsed",
-            width=240,
+            width=205,
             persist_state="session",
         )
         st.caption("", help=HELP["form"], width="content")

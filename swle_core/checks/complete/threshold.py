@@ -50,7 +50,7 @@ class Cliff(Finding):
 
 @dataclass(frozen=True, kw_only=True)
 class MinimumPayment(Finding):
-    """Its effect is the share of the claims that lie at the minimum."""
+    """Its effect is the share of the money that is paid at the minimum."""
 
     question = Question("minimum", "take the smallest claims as exact losses")
     minimum: float
@@ -64,7 +64,7 @@ class MinimumPayment(Finding):
         )
         if self.unsettled:
             return FindingText(f"Is {minimum} a minimum payment? {claims} lie on it", [sentence])
-        return FindingText(f"The {claims} of {minimum} are taken as exact losses", [sentence])
+        return FindingText(f"{claims} lie on a minimum of {minimum}", [sentence])
 
     def remedies(self, context: CheckContext) -> list[Remedy]:
         return [censor_below(context.settings, self.minimum)]
@@ -72,7 +72,7 @@ class MinimumPayment(Finding):
 
 def findings(context: CheckContext) -> Iterator[Finding]:
     if found := minimum_payment(context.claims):
-        share = found[1] / len(context.claims)
+        share = found[0] * found[1] / float(context.claims.recorded.sum())
         status = context.status_of(share)
         yield MinimumPayment(status=status, effect=share, minimum=found[0], claims=found[1])
     if threshold := cliff(context.claims):
