@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import swle_core as swle
-from support import CASES
+from support import CASES, shared
 from swle_core import views
 
 
@@ -60,6 +60,11 @@ def test_a_group_that_is_a_thousand_times_too_small_is_named_with_its_correction
     assert views.claims.look_too_small(result, result.extremes.rows)
     mended = result.refit(**first_remedy(result).changes)
     assert mended.recommended_price()["recorded"] == approx(lognormal().mean(), rel=0.02)
+
+
+def test_a_shoulder_of_real_small_claims_is_no_slip():
+    result = swle.analyze(swle.read_table(shared("data/australian_autobi.csv")), "AggClaim")
+    assert result.checks["extremes"].status == "ok"
 
 
 def test_a_total_row_equals_the_sum_of_the_others():

@@ -33,11 +33,10 @@ _REFITS, _SHARE_STEPS = 2, 30
 _FIRST_SHARE = 0.005  # of each kind of error
 _MOST_TOO_LARGE = 1 - WINDOW_TOP  # of the claims
 _MOST_TOO_SMALL = 0.3  # these cost nothing to overlook, so whole batches of them go unnoticed
-_TINY, _FEWEST_TINY = (
-    1 / 50,
-    10,
-)  # a group is sought if this many claims are so far below the median
+# A group is sought if this many claims lie below this share of the median.
+_FEWEST_TINY, _TINY = 10, 1 / 50
 _ANOTHER_FACTOR = 4  # small claims of another kind would fit as well this far from a slip
+_TOLD_APART = 0.8  # the share of a slipped group that must be likelier in it than not
 
 
 @dataclass(frozen=True)
@@ -132,7 +131,8 @@ def too_small(relative: Claims) -> tuple[Indices, int] | None:
     """A group of claims that are 100 or 1,000 times too small, and which of the two.
 
     The group must have the others' own curve, at that very distance, and fit clearly better so than
-    any single family does.
+    any single family does. It must also stand apart: real small claims often form a shoulder that
+    runs into the others, and a slip fits that too.
     """
     if np.sum(relative.exact & (relative.loss < _TINY * np.median(relative.loss))) < _FEWEST_TINY:
         return None
@@ -154,4 +154,7 @@ def too_small(relative: Claims) -> tuple[Indices, int] | None:
         if _refitted(best, [1 / other]).criteria.bic < best.criteria.bic + AS_PLAUSIBLE:
             return None
     chances = WithErrors.at(best.fitted(relative), relative, [1 / slip]).ordinary
-    return np.flatnonzero(chances < 0.5), slip
+    named = chances < 0.5
+    if np.sum(1 - chances[named]) < _TOLD_APART * np.sum(1 - chances):
+        return None
+    return np.flatnonzero(named), slip
