@@ -20,7 +20,7 @@ from swle_core.common.words import figure
 from swle_core.data.examples import MOTOR_FACTORS
 from tests.browser import Visitor, chromium, server
 
-PAGES = ["Overview", "Model", "Diagnostics", "Claims", "Compare", "Pricing", "Report", "Learn"]
+PAGES = ["Overview", "Model", "Diagnostics", "Claims", "Explore", "Pricing", "Report", "Learn"]
 PAGES += ["Data"]
 BURR, COVER = "Heavy tails · Burr", {"deductible": "deductible", "limit": "limit"}
 ON_SCREEN = "document.querySelector('.layers') && document.body.textContent.includes('a claim')"

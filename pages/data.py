@@ -51,6 +51,8 @@ if result:
         label="The columns are right: see the result",
         icon=":material/arrow_forward:",
     )
+if audit is not None:
+    st.page_link("explore.py", label="Explore the claims", icon=":material/bar_chart:")
 
 if audit is not None:
     st.subheader("Rows read, used and excluded")
@@ -65,11 +67,3 @@ if audit is not None:
             lambda: spreadsheets.to_csv(excluded_rows()),
             "excluded-rows.csv",
         )
-if result:
-    left, right = st.columns(2, gap="large")
-    with left:
-        show.view(views.data.histogram(result), heading=True)
-    with right:
-        show.view(views.diagnostics.qq(result, result.converged[0].delta), heading=True)
-    if result.settings.date and result.has_price and len(result.layers()):
-        show.view(show.waiting(views.data.periods, result), heading=True)

@@ -11,17 +11,29 @@ from parts.session import ahead, refit, returning, state
 from swle_core import SwleError, SwleWarning
 
 ASSETS = Path(__file__).resolve().parents[1] / "assets"
-ICONS = {
-    "overview": "fact_check",
-    "data": "table_view",
-    "model": "tune",
-    "diagnostics": "troubleshoot",
-    "claims": "manage_search",
-    "compare": "compare_arrows",
-    "pricing": "payments",
-    "report": "description",
-    "learn": "school",
+PAGES = {  # in the order of the work, with their icons
+    "Your book": {"data": "table_view", "explore": "bar_chart"},
+    "The fit": {
+        "overview": "fact_check",
+        "claims": "manage_search",
+        "model": "tune",
+        "diagnostics": "troubleshoot",
+        "compare": "compare_arrows",
+    },
+    "The price": {"pricing": "payments", "report": "description"},
+    "Teaching": {"learn": "school"},
 }
+
+
+def page_for(name: str, icon: str) -> st.Page:
+    """Compare is a tab of Model, and a page only for the sake of its address."""
+    return st.Page(
+        f"{name}.py",
+        title=name.title(),
+        icon=f":material/{icon}:",
+        default=name == "overview",
+        visibility="hidden" if name == "compare" else "visible",
+    )
 
 
 def sign_in() -> None:
@@ -41,12 +53,7 @@ if st.secrets.load_if_toml_exists() and "auth" in st.secrets and not st.user.get
     st.navigation([st.Page(sign_in)]).run()
     st.stop()
 page = st.navigation(
-    [
-        st.Page(
-            f"{name}.py", title=name.title(), icon=f":material/{icon}:", default=name == "overview"
-        )
-        for name, icon in ICONS.items()
-    ],
+    {group: [page_for(*one) for one in pages.items()] for group, pages in PAGES.items()},
     expanded=True,
 )
 if st.session_state.pop("just_uploaded", False):

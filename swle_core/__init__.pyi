@@ -15,6 +15,8 @@ from .common.errors import WorkerError as WorkerError
 from .common.version import __version__ as __version__
 from .data.examples import load_example as load_example
 from .data.guess import guess_mapping as guess_mapping
+from .explore.description import Description as Description
+from .explore.description import describe as describe
 from .options.settings import Settings as Settings
 from .options.settings_file import load_settings as load_settings
 from .options.settings_file import save_settings as save_settings

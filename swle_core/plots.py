@@ -1,4 +1,4 @@
-"""The paper's three views, and the money check, as Plotly figures.
+"""The paper's three views, the money check and the charts of Explore, as Plotly figures.
 
 >>> import swle_core as swle
 >>> claims, settings = swle.load_example("outliers")
@@ -9,11 +9,12 @@
 import plotly.graph_objects as go
 
 from swle_core.charts import money
+from swle_core.explore.description import Description
 from swle_core.pricing.recommended import cost_above_ceiling
 from swle_core.result.analysis import Analysis
-from swle_core.views import paper
+from swle_core.views import explore, paper
 
-__all__ = ["layers", "residuals", "wald", "weights"]
+__all__ = ["by", "layers", "periods", "residuals", "sizes", "tail", "wald", "weights"]
 
 
 def weights(result: Analysis, densities: float | None = None) -> go.Figure:
@@ -43,3 +44,27 @@ def wald(result: Analysis, parameter: str | None = None, form: str | None = None
 def layers(result: Analysis, delta: float = 1.0) -> go.Figure:
     """What the claims cost in each layer against what the model expects, with the unchecked top."""
     return money.layers(result.layers(delta), cost_above_ceiling(result.pricer(delta)))
+
+
+def sizes(book: Description) -> go.Figure:
+    """The histogram on a log axis, with the cover and the often-repeated amounts marked."""
+    return explore.sizes(book).drawn()
+
+
+def tail(book: Description) -> go.Figure:
+    """The survival curve on log axes, and the mean excess."""
+    return explore.tail(book).drawn()
+
+
+def by(
+    book: Description, column: str, split: str | None = None, result: Analysis | None = None
+) -> go.Figure:
+    """The claims and their costs by a column: `split` by another, or beside a fit's."""
+    return explore.by(book, column, split, result).drawn()
+
+
+def periods(
+    book: Description, date: str | None = None, result: Analysis | None = None
+) -> go.Figure:
+    """Each period's claims and their sizes, beside what `result` expects."""
+    return explore.periods(book, date, result).drawn()

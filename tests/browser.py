@@ -135,6 +135,25 @@ class Visitor:
                 "button, label, [role=tab]", has_text=text
             ).first.click()
 
+    def click_bar(self, chart, place):
+        bar = self.page.locator(f".st-key-linked_{chart} .bars .point").nth(place)
+        bar.scroll_into_view_if_needed()
+        box = bar.bounding_box()
+        self.page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+        self.page.wait_for_timeout(150)  # Plotly clicks what it has last found under the pointer
+        with self.rerun():
+            self.page.mouse.down()
+            self.page.mouse.up()
+
+    def drag(self, chart, start, end):
+        """Between these shares of the chart's width."""
+        box = self.page.locator(f".st-key-linked_{chart} .nsewdrag").first.bounding_box()
+        self.page.mouse.move(box["x"] + start * box["width"], box["y"] + 50)
+        self.page.mouse.down()
+        self.page.mouse.move(box["x"] + end * box["width"], box["y"] + 55, steps=5)
+        with self.rerun():
+            self.page.mouse.up()
+
     def nudge_slider(self):
         self.page.get_by_role("slider").last.focus()
         with self.rerun():

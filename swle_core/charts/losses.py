@@ -8,7 +8,6 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from swle_core.charts import style
-from swle_core.data.claims import Claims
 from swle_core.diagnostics.curves import Histogram
 from swle_core.model.fits import Fit
 
@@ -59,10 +58,6 @@ def _over_histogram(histogram: Histogram, curves: list[style.Trace], **layout: A
         yaxis={"title": {"text": "Claims"}, "rangemode": "tozero"},
         **layout,
     )
-
-
-def loss_histogram(claims: Claims) -> go.Figure:
-    return _over_histogram(Histogram.of(claims), [])
 
 
 def weight_functions(histogram: Histogram, table: pd.DataFrame, fits: Sequence[Fit]) -> go.Figure:

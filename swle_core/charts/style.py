@@ -34,11 +34,16 @@ def faint(colour: str, opacity: float = 0.2) -> str:
     return f"rgba({', '.join(map(str, hex_to_rgb(colour)))}, {opacity})"
 
 
+def shortened(label: object, most: int) -> str:
+    text = str(label)
+    return text if len(text) <= most else text[: most // 2] + "…" + text[-most // 2 + 1 :]
+
+
 def literal(text: object, most: int = 60) -> str:
     """Users' text, made safe for a label: Plotly obeys HTML tags, and $…$ as maths."""
-    text = str(text)
-    text = text if len(text) <= most else text[: most // 2] + "…" + text[-most // 2 + 1 :]
-    return html.escape(text, quote=False).replace("$", "&#36;").replace("%", "&#37;")
+    return (
+        html.escape(shortened(text, most), quote=False).replace("$", "&#36;").replace("%", "&#37;")
+    )
 
 
 def short_amount(value: float) -> str:

@@ -274,18 +274,24 @@ def _used(settings: Settings) -> list[str]:
     return list(dict.fromkeys([*settings.covariates, *settings.dispersion, *offset]))
 
 
-def mapped_columns(settings: Settings) -> set[str]:
-    """The columns that have a part in the analysis."""
-    found: set[str] = set()
+def roles_of_columns(settings: Settings) -> dict[str, list[str]]:
+    """For each column that the settings name, the options that name it."""
+    roles: dict[str, list[str]] = {}
 
-    def note(name: str) -> str:
-        found.add(name)
-        return name
+    def note(option: str, column: str) -> str:
+        if option not in roles.setdefault(column, []):
+            roles[column].append(option)
+        return column
 
     for name, option in OPTIONS.items():
-        if name not in ("keep", "cluster"):
-            option.form.renamed(getattr(settings, name), note)
-    return found
+        option.form.renamed(getattr(settings, name), partial(note, name))
+    return roles
+
+
+def mapped_columns(settings: Settings) -> set[str]:
+    """The columns that have a part in the analysis."""
+    roles = roles_of_columns(settings)
+    return {name for name, options in roles.items() if set(options) - {"keep", "cluster"}}
 
 
 def with_table_names(table: pd.DataFrame, settings: Settings) -> Settings:

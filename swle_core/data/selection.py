@@ -26,13 +26,13 @@ def choose_rows(table: pd.DataFrame, settings: Settings, audit: Audit) -> None:
     for name, wanted in settings.keep.items():
         column = get_column(table, name)
         if isinstance(wanted, tuple):
-            kept, what = _within(column, wanted, settings), _span_text(wanted)
+            kept, what = _within(column, wanted, settings), span_text(wanted)
         else:
             kept, what = _among(column, wanted), quoted(wanted, last="or")
         audit.exclude(~kept, f"'{name}' is not {what}", cause="out_of_scope")
 
 
-def _span_text(span: Span) -> str:
+def span_text(span: Span) -> str:
     low, high = (
         end
         if end is None or isinstance(end, str)
@@ -65,15 +65,20 @@ def _within(column: pd.Series, span: Span, settings: Settings) -> Mask:
         if np.isnan(values).mean() <= _NO_NUMBERS:
             return _between(values, low, high)
     dates = read_dates(column, settings.day_first)
-    # On dates, a number is a whole year.
-    first = -np.inf if low is None else period(str(low), settings.day_first)[0]
-    last = np.inf if high is None else period(str(high), settings.day_first)[1]
+    first, last = date_bounds(span, settings.day_first)
     if np.isnan([first, last]).any() or np.isnan(dates).all():
         raise DataError(
-            f"'{column.name}' cannot be kept {_span_text(span)}: a range needs numbers, or "
+            f"'{column.name}' cannot be kept {span_text(span)}: a range needs numbers, or "
             "dates such as 2020-01-31. To keep levels, give a list of them."
         )
     return _between(dates, first, last)
+
+
+def date_bounds(span: Span, day_first: bool | None) -> tuple[float, float]:
+    """A range's first and last moments. On dates, a number is a whole year."""
+    low, high = span
+    first = -np.inf if low is None else period(str(low), day_first)[0]
+    return first, np.inf if high is None else period(str(high), day_first)[1]
 
 
 def _between(values: Array, low: float | None, high: float | None) -> Mask:

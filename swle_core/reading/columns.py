@@ -105,10 +105,10 @@ def is_numeric(column: pd.Series) -> bool:
 
 def _numeric_or_coded(column: pd.Series) -> pd.Series | Coded:
     if pd.api.types.is_bool_dtype(column) or isinstance(column.dtype, pd.CategoricalDtype):
-        return _factorize(column)
+        return factorize(column)
     if _holds_numbers(column):
         return column
-    coded = _factorize(column)
+    coded = factorize(column)
     if pd.api.types.infer_dtype(coded[1]) in _NUMBER_OBJECTS:
         return column
     if len(coded[1]) <= _FEW_NUMBERS:
@@ -145,7 +145,7 @@ def level_label(value: object) -> str:
     return " ".join(str(value).split()) or BLANK
 
 
-def _factorize(column: pd.Series) -> Coded:
+def factorize(column: pd.Series) -> Coded:
     try:
         return pd.factorize(column)
     except TypeError:  # cells that hold lists
@@ -154,7 +154,7 @@ def _factorize(column: pd.Series) -> Coded:
 
 def read_levels(column: pd.Series) -> Levels:
     """Levels that differ only by case, padding or a full stop are one, spelt the commonest way."""
-    return _levels(*_factorize(column))
+    return _levels(*factorize(column))
 
 
 def present_levels(column: pd.Series) -> list[str]:
@@ -163,7 +163,7 @@ def present_levels(column: pd.Series) -> list[str]:
 
 
 def read_covariate(column: pd.Series, as_category: bool, most_levels: int) -> Numbers | Levels:
-    found = _factorize(column) if as_category else _numeric_or_coded(column)
+    found = factorize(column) if as_category else _numeric_or_coded(column)
     if not isinstance(found, tuple):
         return read_numbers(column)
     if len(found[1]) > most_levels:

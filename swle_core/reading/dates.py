@@ -6,6 +6,7 @@ from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from swle_core.common.errors import DataError
 from swle_core.numerics.arrays import Array, Mask
@@ -76,9 +77,14 @@ def period(text: str, day_first: bool | None = None) -> tuple[float, float]:
 
 
 def show_date(year: float) -> str:
-    start = date(int(year), 1, 1)
-    length = (date(int(year) + 1, 1, 1) - start).days
-    return (start + timedelta(int(year % 1 * length))).isoformat()
+    return str(days_of(np.array([year]))[0])
+
+
+def days_of(years: Array) -> NDArray[np.datetime64]:
+    """The day in which each of these falls."""
+    start = (np.floor(years).astype(int) - 1970).astype("datetime64[Y]")
+    first, after = (year.astype("datetime64[D]") for year in (start, start + 1))
+    return np.asarray(first + (years % 1 * (after - first).astype(int)).astype(int))
 
 
 def _plain(cell: str) -> str:

@@ -4,6 +4,7 @@ from swle_core.views import claims as claims
 from swle_core.views import comparison as comparison
 from swle_core.views import data as data
 from swle_core.views import diagnostics as diagnostics
+from swle_core.views import explore as explore
 from swle_core.views import model as model
 from swle_core.views import overview as overview
 from swle_core.views import paper as paper

@@ -63,10 +63,11 @@ def _observed(result: Analysis) -> pd.Series:
 
 
 class ModelsCompared:
-    """`table` ranks the models by name, `own` names the current one, and `fitted` have a curve."""
+    """`table` ranks the models by name. `own` names the current one, and `fitted` have a curve."""
 
     def __init__(self, result: Analysis, pins: Sequence[Settings], search: Search | None) -> None:
-        own, others = current(result), [_pinned(result, pin) for pin in pins]
+        own, pinned = current(result), [_pinned(result, pin) for pin in pins]
+        others = list(pinned)
         if search and comparable(search.best, result):
             others += search.candidates
         ranked = candidates.merge_ranked([own, *others])
@@ -74,10 +75,25 @@ class ModelsCompared:
         self._result, self._named = result, dict(zip(self.table.index, ranked, strict=True))
         self.own = next(name for name, one in self._named.items() if one is own)
         self.fitted = [name for name, one in self._named.items() if one.curve is not None]
+        self._pins = [
+            name
+            for name, one in self._named.items()
+            if any(same_model(one.settings, pin.settings) for pin in pinned)
+        ]
+
+    @property
+    def yours(self) -> list[str]:
+        """The current model, and then those that are pinned."""
+        return list(dict.fromkeys([self.own, *self._pins]))
 
     @property
     def ranking(self) -> View:
-        listed = ranked_models(self.table.rename(index={self.own: f"{self.own} (current)"}))
+        marks = {
+            name: ["current"] * (name == self.own) + ["pinned"] * (name in self._pins)
+            for name in self.yours
+        }
+        names = {name: f"{name} ({', '.join(mark)})" for name, mark in marks.items()}
+        listed = ranked_models(self.table.rename(index=names))
         return replace(listed, sentence=lead_sentence(self.table, self.own))
 
     def curves(self, names: Sequence[str]) -> View:

@@ -1,4 +1,4 @@
-"""The claims as they were read: the reconciliation, the notices and the first charts."""
+"""The claims as they were read: the reconciliation, the notices and the cost by period."""
 
 from functools import partial
 from typing import NamedTuple
@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from swle_core.charts import losses, money
+from swle_core.charts import money
 from swle_core.common import words
 from swle_core.common.errors import DataError
 from swle_core.data import screening
@@ -58,12 +58,6 @@ def rulings(audit: Audit) -> View:
     )
     return formatted(
         "Your rulings on single claims", table, formats, "The file itself is unchanged."
-    )
-
-
-def histogram(result: Analysis) -> View:
-    return View(
-        "The losses", draw=partial(losses.loss_histogram, result.model.claims), name="histogram"
     )
 
 

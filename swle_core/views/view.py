@@ -12,6 +12,7 @@ import plotly.graph_objects as go
 
 from swle_core.common import words
 from swle_core.common.caching import cached_property
+from swle_core.common.errors import DataError
 from swle_core.result.analysis import Analysis
 
 Format = Callable[[float], str]
@@ -55,7 +56,10 @@ class View:
 
     def drawn(self) -> go.Figure:
         """A new figure, which the caller may restyle."""
-        assert self.draw is not None, f"{self.title} has no figure."
+        if self.draw is None:
+            raise DataError(
+                f"'{self.title}' has no figure for these claims. {self.sentence}".strip()
+            )
         return self.draw()
 
     @cached_property

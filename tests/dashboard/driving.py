@@ -11,6 +11,7 @@ from support import ROOT
 PAGES = [
     "overview",
     "data",
+    "explore",
     "model",
     "diagnostics",
     "claims",
@@ -72,7 +73,7 @@ def tour(app):
     assert "Cost by layer" in text(go(app, "overview"))
     for name in shown(app).checks:
         assert not app.pills(key="check").set_value(name).run().exception
-    for page in PAGES[1:-2]:
+    for page in PAGES[2:-2]:
         assert charts(go(app, page)) > 0 or "no robust fit" in text(app), page
     assert "Complete" in text(go(app, "report"))
     open_tab(app, "model", "Fitted effects")

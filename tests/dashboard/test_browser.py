@@ -209,7 +209,7 @@ def test_users_text_stays_text(visitor, tmp_path):
     visitor.upload(file)
     visitor.choose("covariates", HOSTILE[0])
     assert all(name in visitor.text for name in (*HOSTILE, file.name))
-    for title in ("Overview", "Model", "Diagnostics", "Claims", "Compare", "Pricing", "Report"):
+    for title in ("Overview", "Model", "Diagnostics", "Claims", "Explore", "Pricing", "Report"):
         visitor.go(title)
         live = visitor.page.locator(".katex, [data-testid=stMain] img, a[href*=':9/']")
         assert live.count() == 0
@@ -229,7 +229,7 @@ def test_a_real_file_through_every_page(visitor):
     visitor.choose("family", "Light tails · Gamma")
     assert "no finite estimate" in visitor.text
     visitor.choose("family", f"{FAMILIES[family].tail} · {FAMILIES[family].label}")
-    for title in ("Overview", "Diagnostics", "Claims", "Compare", "Pricing", "Report"):
+    for title in ("Overview", "Diagnostics", "Claims", "Explore", "Pricing", "Report"):
         visitor.go(title)
     result = swle.analyze(swle.read_table(file), family=family, **mapping)
     assert f"{result.recommended_price()['estimate']:.3g} a claim" in visitor.text

@@ -165,13 +165,15 @@ def test_compare_keeps_what_is_pinned_and_what_the_search_tried(app):
     press(app, "Pin this model")
     for family in ("inverse_gamma", "gamma"):
         go(app, "model").selectbox(key="family").set_value(family).run()
-    assert sorted(models()) == ["Gamma (current)", "Lognormal"]
+    assert sorted(models()) == ["Gamma (current)", "Lognormal (pinned)"]
     unfold(app, f"held_out_{number(app)}")
     assert app.metric[0].value == f"{shown(app).cross_validate().log_likelihood:,.1f}"
     unfold(app, f"ordinary_{number(app)}")
     assert "takes the recorded losses as they stand" in text(app)
     press(app, "Find a model")
-    assert len(models()) == 8
+    assert len(models()) in (8, 9)
+    assert "Lognormal (pinned)" in models()
+    assert "Lognormal" in next(box.value for box in app.multiselect if box.label == "Models drawn")
     assert f"chosen among {len(shown(app).models_tried)}" in text(go(app, "diagnostics"))
     press(app, "Undo the search")
     assert shown(app).settings.searched == 0

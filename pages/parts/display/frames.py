@@ -39,14 +39,22 @@ def panel(draw: Callable[P, None]) -> Callable[P, None]:
     return start
 
 
-@panel
-def tabs(key: str, views: Mapping[str, Callable[[], None]]) -> None:
-    """Only the open tab is computed."""
-    every = st.tabs(list(views), key=key, on_change="rerun")
+def page_tabs(key: str, views: Mapping[str, Callable[[], None]], first: str | None = None) -> None:
+    """Only the open tab is computed. Its controls redraw the whole page, and can stop a search."""
+    every = st.tabs(list(views), default=first, key=key, on_change="rerun")
     for tab, view in zip(every, views.values(), strict=True):
         if tab.open:
             with tab:
-                view()
+                try:
+                    view()
+                except SwleError as error:
+                    show.error(error)
+
+
+@panel
+def tabs(key: str, views: Mapping[str, Callable[[], None]]) -> None:
+    """Tabs that redraw on their own."""
+    page_tabs(key, views)
 
 
 @panel

@@ -3,12 +3,13 @@
 import html
 import re
 from collections.abc import Callable, Iterable, Sequence
-from typing import Literal, ParamSpec, TypeVar
+from typing import Any, Literal, ParamSpec, TypeVar
 
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from swle_core.reports.spreadsheets import to_csv
 from swle_core.views import View
 from swle_core.views.page_theme import CONFIG, themed
 from swle_core.views.view import file_name
@@ -20,6 +21,28 @@ T = TypeVar("T")
 _LIVE = re.compile(
     r":(?=[\w+/-]\S*:|//)|www(?=\.)|(?<=\w)@|<(?=[-=])|-(?=[->])|>(?==)|~(?==)", re.I
 )
+
+
+# While a drag selects, Streamlit ignores clicks. This hands it a click as a selection of one point.
+_CLICKS_SELECT = """<script>
+if (!window.clicksSelect) {
+  window.clicksSelect = new WeakSet();
+  document.addEventListener("pointerdown", event => {
+    const chart = event.target.closest?.("[class*=st-key-linked_] .js-plotly-plot");
+    if (chart && !window.clicksSelect.has(chart)) {
+      window.clicksSelect.add(chart);
+      chart.on("plotly_click", ({points}) => {
+        chart.emit("plotly_selected", {points: points.map(({x, data}) => ({x, data}))});
+      });
+    }
+  }, true);
+}
+</script>"""
+
+
+def let_clicks_select() -> None:
+    """Once on any page that has a `chart_of_bars`."""
+    st.container(key="clicks_script").html(_CLICKS_SELECT, unsafe_allow_javascript=True)
 
 
 def literal(text: object) -> str:
@@ -52,10 +75,58 @@ def error(text: object) -> None:
     st.error(literal(text), icon=":material/error:")
 
 
+def _config(name: str) -> dict[str, Any]:
+    return CONFIG | {"toImageButtonOptions": {"filename": name, "scale": 2}}
+
+
 def chart(figure: go.Figure, key: str, name: str = "") -> None:
     """`name` is that of its picture when it is downloaded, which by default follows the key."""
-    picture = {"toImageButtonOptions": {"filename": name or file_name(key), "scale": 2}}
-    st.plotly_chart(themed(figure), key=f"chart_{key}", theme=None, config=CONFIG | picture)
+    config = _config(name or file_name(key))
+    st.plotly_chart(themed(figure), key=f"chart_{key}", theme=None, config=config)
+
+
+def chart_of_bars(item: View, state: str, chosen: Callable[[list[int]], None]) -> None:
+    """`chosen` is told the places of the bars that the visitor clicks or drags across."""
+    key = f"chart_{item.name}_{state}"
+    bars = next(trace for trace in item.figure.data if trace.type == "bar").x
+
+    def selected() -> None:
+        selection = st.session_state[key].selection
+        if selection.box:
+            low, high = sorted(selection.box[0]["x"])
+            places = [k for k, x in enumerate(bars) if low <= x <= high]
+            places = places or [_nearest(bars, (low + high) / 2)]
+        else:
+            places = [_nearest(bars, point["x"]) for point in selection.points]
+        if places:
+            chosen(sorted(set(places)))
+
+    with st.container(key=f"linked_{item.name}"):
+        st.plotly_chart(
+            themed(item.figure),
+            key=key,
+            theme=None,
+            config=_config(item.file_name),
+            on_select=selected,
+            selection_mode=("points", "box"),
+        )
+
+
+def _nearest(bars: Sequence[float], x: float) -> int:
+    return min(range(len(bars)), key=lambda k: abs(bars[k] - x))
+
+
+def csv(item: View, key: str) -> None:
+    st.download_button(
+        "CSV",
+        lambda: to_csv(item.table.reset_index(allow_duplicates=True)),
+        f"{item.file_name}.csv",
+        key=f"download_{key}",
+        help="The figures behind this view. The camera on a chart saves it as a picture.",
+        type="tertiary",
+        icon=":material/download:",
+        on_click="ignore",
+    )
 
 
 def table(text: pd.DataFrame) -> None:
@@ -93,11 +164,11 @@ def view(item: View, *, heading: bool = False) -> None:
     caption(item.note)
 
 
-def preview(rows: pd.DataFrame) -> None:
+def preview(rows: pd.DataFrame, height: int | Literal["auto"] = "auto") -> None:
     """Rows of the user's own table, whatever their types."""
     cells = rows.astype("string")
     cells.attrs = {}
-    st.dataframe(cells, hide_index=True, placeholder="")
+    st.dataframe(cells, hide_index=True, placeholder="", height=height)
 
 
 def download(

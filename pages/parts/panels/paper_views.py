@@ -10,7 +10,7 @@ from parts.panels import fit_panels
 from parts.session.state import Shown
 from swle_core import FitError, views
 from swle_core.common import words
-from swle_core.reports import one_screen, spreadsheets
+from swle_core.reports import one_screen
 
 _PRICED, _ORDINARY = "The priced model", "The ordinary model"
 _HEIGHT = 400
@@ -42,16 +42,7 @@ def chosen_model(shown: Shown) -> Shown:
 def _heading(view: views.View, name: str) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader(view.title, anchor=False)
-        st.download_button(
-            "CSV",
-            lambda: spreadsheets.to_csv(view.table.reset_index()),
-            f"{view.file_name}.csv",
-            key=f"download_{name}",
-            help="The figures behind this view. The camera on the chart saves it as a picture.",
-            type="tertiary",
-            icon=":material/download:",
-            on_click="ignore",
-        )
+        show.csv(view, name)
     show.caption(view.note)
     if view.sentence:
         st.markdown(f"**Here:** {show.literal(view.sentence)}")

@@ -28,11 +28,15 @@ def sidebar(space: Workspace) -> None:
         st.badge(found.label, color=colour, icon=f":material/{icon}:", help=f"{found.headline}.")  # type: ignore[arg-type]
 
 
-def problems(space: Workspace) -> None:
-    """A choice that was refused, or inputs that have no fit, with the ways out."""
+def refusal(space: Workspace) -> None:
     if space.refusal:
         show.error(space.refusal)
         space.refusal = None
+
+
+def problems(space: Workspace) -> None:
+    """A choice that was refused, or inputs that have no fit, with the ways out."""
+    refusal(space)
     if space.failure is None:
         return
     error = space.failure[1]

@@ -33,6 +33,13 @@ class Dataset:
     terms: dict[str, Terms] = field(default_factory=dict)  # by loss column
     earlier_rulings: list[dict[str, Any]] = field(default_factory=list)  # for undo
     memo: Memo = field(default_factory=Memo)
+    filter: dict[str, Any] = field(default_factory=dict)  # on Explore, in the form of `keep`
+    described: tuple[swle.Settings, swle.Description] | None = None  # the last one
+
+    def description(self, settings: swle.Settings) -> swle.Description:
+        if self.described is None or self.described[0] != settings:
+            self.described = settings, swle.describe(self.table, settings=settings)
+        return self.described[1]
 
     def toggle_pin(self, settings: swle.Settings) -> None:
         others = [pin for pin in self.pins if not views.comparison.same_model(pin, settings)]
