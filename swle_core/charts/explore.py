@@ -156,21 +156,19 @@ def by_group(table: pd.DataFrame, lines: Lines, chosen: Mask | None) -> go.Figur
     x, traces = np.arange(len(table)), []
     if "expected" in table:
         lines = {**lines, "capped_mean": BY_COLUMN["capped_mean"]}
-        lines["expected"] = "The model expects, capped", style.GREY, "longdash", "x"
+        lines["expected"] = "The model", style.GREY, "longdash", "x"
     drawn = table[list(lines)].to_numpy(float)
     if "max" not in lines:
         floor = np.nanmin(drawn) / 1.3 if np.nanmin(drawn) > 0 else -np.inf
         lower = table["chance_lower"].clip(lower=floor)
-        traces.append(
-            style.band(x, lower, table["chance_upper"], style.BLUE, "Capped mean by chance")
-        )
+        traces.append(style.band(x, lower, table["chance_upper"], style.BLUE, "By chance"))
         if (driven := np.flatnonzero(table["driven_by_few"])).size:
             gaps = table.iloc[driven][["capped_mean", "mean"]].assign(gap=np.nan).to_numpy().ravel()
             traces.append(
                 style.line(
                     np.repeat(driven, 3),
                     gaps,
-                    "A few claims drive it",
+                    "Above the cap",
                     style.ALARM,
                     width=6,
                     hoverinfo="skip",
@@ -216,7 +214,10 @@ def _above_bars(
     periods = table.index.str.fullmatch(r"\d{4}\S*( Q\d)?|\(blank\)").all()
     step = -(-len(table) // _MOST_TICKS) if periods else 1
     axis |= {key: axis[key][::step] for key in ("tickvals", "ticktext")}
-    money = style.money_axis(title, drawn[np.isfinite(drawn)])
+    drawn = drawn[np.isfinite(drawn)]
+    money = style.money_axis(title, drawn)
+    if "type" not in money and drawn.min() >= 0:
+        money = style.amounts_axis(title, 1.15 * drawn.max())
     return style.figure(
         [*traces, bars | look | {"hovertext": hover, "hoverinfo": "text"}],
         460,

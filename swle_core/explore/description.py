@@ -21,6 +21,7 @@ from swle_core.data.factors import (
     normal_scores,
 )
 from swle_core.data.groups import Groups
+from swle_core.data.names import OF_THE_LOSS, suggests
 from swle_core.explore import sizes, summaries
 from swle_core.explore.column import MOST_GROUPS, Bands, Column, Wanted, column_facts, kind_of
 from swle_core.explore.summaries import Sorted
@@ -268,7 +269,9 @@ class Description:
             names = [
                 n for n in self._names if kind_of(get_column(some, n), self.settings) == "date"
             ]
-            return sorted(names, key=lambda name: name != self.settings.date)
+            return sorted(
+                names, key=lambda n: (n != self.settings.date, not suggests(n, OF_THE_LOSS))
+            )
 
         return list(self._book.memo.get("dates", find))
 
@@ -289,8 +292,8 @@ class Description:
     @_remembered
     def busy_days(self, date: str | None = None) -> pd.DataFrame:
         """The runs of days with far more claims than usual for their year, the costliest first."""
-        dates = self._book.column(self.date_column(date)).values
-        return summaries.busy_days(self._sorted, np.asarray(dates)[self._rows])
+        dates = np.asarray(self._book.column(self.date_column(date)).values)
+        return summaries.busy_days(self._sorted, dates[self._rows], dates)
 
     @_remembered
     def histogram(self) -> pd.DataFrame:

@@ -8,7 +8,7 @@ from scipy.special import gammaincinv, pdtrc
 
 from swle_core.common.thresholds import Z95
 from swle_core.data.groups import Groups
-from swle_core.numerics.arrays import Array, Indices
+from swle_core.numerics.arrays import Array, Indices, Mask
 from swle_core.reading.dates import days_of
 
 PERCENTILES = (1, 5, 25, 75, 95, 99)
@@ -84,34 +84,37 @@ def _by_chance(capped: Array, counts: Array, claims: Array) -> tuple[Array, Arra
     return mean * gammaincinv(shape, 0.025) / shape, mean * gammaincinv(shape, 0.975) / shape
 
 
-def busy_days(book: Sorted, dates: Array) -> pd.DataFrame:
-    """The runs of days on which many claims fell, the costliest first."""
-    known = np.isfinite(dates)
-    claims = pd.DataFrame({"claims": book.counts[known], "total": book.money[known]})
-    days = claims.groupby(dates[known]).sum()
+def busy_days(book: Sorted, dates: Array, every_date: Array) -> pd.DataFrame:
+    """The runs of days on which many claims fell, the costliest first.
+
+    `every_date` holds those of the unfiltered book, which show when a claim could have fallen.
+    """
+    claims = pd.DataFrame({"claims": book.counts, "total": book.money})
+    days = claims.groupby(dates).sum()
     days = days.groupby(days_of(days.index.to_numpy(float))).sum()
     when = pd.DatetimeIndex(days.index)
-    busy = np.zeros(len(days), dtype=bool)
-    if when.day_of_year.nunique() > _DAYS_IN_MONTHLY_DATA:
-        span = (when[-1] - when[0]).days + 1
-        year = pd.Series(when).groupby(when.year)
-        # The first and the last year may be seen only in part.
-        start = np.maximum(year.transform("min").dt.to_period("Y").dt.start_time, when[0])
-        end = np.minimum(year.transform("max").dt.to_period("Y").dt.end_time, when[-1])
-        length = np.maximum((end - start).dt.days.to_numpy() + 1, min(span, 90))
-        usual = days["claims"].groupby(when.year).transform("sum").to_numpy() / length
-        seen = days["claims"].to_numpy()
-        many = (seen >= _BUSY) & (seen >= _TIMES_USUAL * usual)
-        busy = many & (pdtrc(np.floor(seen) - 1, usual) < _BUSY_LEVEL / span)
-    found = days[busy].assign(day=when[busy])
-    runs = found.groupby((found["day"].diff().dt.days > _SAME_EVENT).cumsum().to_numpy())
-    table = runs.agg(first=("day", "min"), last=("day", "max"))
-    inside = [
-        days[first:last].sum() for first, last in zip(table["first"], table["last"], strict=True)
+    busy = when[_busy(days["claims"], pd.unique(every_date[np.isfinite(every_date)]))].to_series()
+    runs = busy.groupby((busy.diff().dt.days > _SAME_EVENT).cumsum().to_numpy())
+    rows = [
+        (f"{run.min():%Y-%m-%d}", f"{run.max():%Y-%m-%d}", *days[run.min() : run.max()].sum())
+        for _, run in runs
     ]
-    table = pd.DataFrame(inside, columns=days.columns, dtype=float).assign(
-        first=table["first"].dt.strftime("%Y-%m-%d").to_numpy(),
-        last=table["last"].dt.strftime("%Y-%m-%d").to_numpy(),
+    table = pd.DataFrame(rows, columns=["first", "last", "claims", "total"]).set_index("first")
+    table["share"] = table["total"] / (book.money.sum() or np.nan)
+    return table.sort_values("total", ascending=False)
+
+
+def _busy(claims: pd.Series, possible: Array) -> Mask:
+    """`claims` is by day."""
+    if pd.DatetimeIndex(days_of(possible)).day_of_year.nunique() <= _DAYS_IN_MONTHLY_DATA:
+        return np.zeros(len(claims), dtype=bool)
+    years, first, last = (
+        pd.DatetimeIndex(claims.index).year.to_numpy(),
+        possible.min(),
+        possible.max(),
     )
-    table = table.assign(share=table["total"] / (book.money.sum() or np.nan)).set_index("first")
-    return table[["last", "claims", "total", "share"]].sort_values("total", ascending=False)
+    # The first and the last year may be seen only in part.
+    length = 365 * (np.minimum(years + 1, last) - np.maximum(years, first)) + 1
+    usual, seen = claims.groupby(years).transform("sum").to_numpy() / length, claims.to_numpy()
+    rare = pdtrc(np.floor(seen) - 1, usual) < _BUSY_LEVEL / (365 * (last - first))
+    return np.asarray(rare & (seen >= _BUSY) & (seen >= _TIMES_USUAL * usual))

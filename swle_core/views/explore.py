@@ -167,6 +167,8 @@ def by(
     table, chosen = _groups(book, column, result)
     note = f"The capped mean counts each claim up to {amount(book.cap)}, the 99th percentile."
     if split is None:
+        note += " The band is where chance alone would put it"
+        note += ", and the model's line is its expected value." if result else "."
         draw, numbers = partial(charts.by_group, table, charts.BY_COLUMN, chosen), table
     else:
         numbers = book.without(column).by(column, split)
@@ -211,6 +213,7 @@ def periods(book: Description, date: str | None = None, result: Analysis | None 
     return View(
         "Over time",
         table,
+        note="The model's line is its expected value of the capped mean." if result else "",
         sentence=" ".join(filter(None, sentences)),
         draw=partial(charts.by_group, table, charts.BY_PERIOD, chosen),
         name="periods",
@@ -248,7 +251,7 @@ def busy_days(book: Description, date: str | None = None) -> View:
         "Busy days",
         table,
         formats,
-        note if len(table) else "No day stands out. That takes dates to the day.",
+        note if len(table) else "No day stands out, or the dates are not given to the day.",
     )
     return replace(view, sentence=sentence)
 
@@ -263,7 +266,10 @@ def whole_rows(book: Description, number: int, *, largest: bool) -> View:
     names = [str(name) for name in table.columns]
     ranks = [-1 if n not in own else mapped.index(n) if n in mapped else len(mapped) for n in names]
     table = table.iloc[:, np.argsort(ranks, kind="stable")]
-    return View(f"The {'largest' if largest else 'smallest'} claims", table)
+    text = table.copy()
+    if pd.api.types.is_float_dtype(table.iloc[:, 0]):
+        text.isetitem(0, table.iloc[:, 0].map(exact))
+    return View(f"The {'largest' if largest else 'smallest'} claims", table, text)
 
 
 def columns(book: Description) -> View:
@@ -272,7 +278,7 @@ def columns(book: Description) -> View:
 
     table = book.columns
     text = table.assign(min=table["min"].map(end), max=table["max"].map(end))
-    return View("The columns", table, text)
+    return View("The columns", table, text[["role", *text.columns.drop("role")]])
 
 
 def column_choices(book: Description) -> dict[str, str]:

@@ -152,9 +152,12 @@ def _worth(changes: Drift, name: str, first: Fit, part: pd.DataFrame) -> dict[st
 
 
 def _in_money(change: Change, *, harmless: bool) -> str:
-    where = "on the figure" if change.of_the_figure else "in cost"
-    size = f"{percent(change.money, sign='+')} {where}"
-    return f"significant, but only {size}" if harmless else size
+    size = percent(change.money, sign="+")
+    if change.of_the_figure:
+        return (
+            f"significant, but the figure moves {size}" if harmless else f"the figure moves {size}"
+        )
+    return f"significant, but only {size} in cost" if harmless else f"{size} in cost"
 
 
 def _what_drifts(table: pd.DataFrame, labels: dict[str, str], others: int) -> str:

@@ -28,7 +28,7 @@ def test_a_filter_becomes_keep_and_a_column_a_covariate(app):
     assert shown(app).settings.covariates == ("x",)
     assert shown(app).nobs == (claims["group"] == level).sum()
     assert not app.toggle(key="expected_by").set_value(True).run().exception
-    assert "The model expects" in app.get("plotly_chart")[1].proto.spec
+    assert "The model" in app.get("plotly_chart")[1].proto.spec
     press(app, "Analyse all the claims again")
     assert shown(app).nobs == len(claims)
 

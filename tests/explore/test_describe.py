@@ -178,6 +178,8 @@ def test_busy_days_are_found_and_an_even_book_has_none(claims):
     found = swle.describe(storm, "paid").busy_days()
     paid = storm["paid"][storm["when"] == "13/09/2020"]
     assert found.index.tolist() == ["2020-09-13"]
+    alone = swle.describe(storm, "paid").where({"when": ("2020-09-13", "2020-09-13")})
+    assert alone.busy_days()["share"].tolist() == approx([1])
     assert found[["claims", "total"]].iloc[0].tolist() == approx([paid.size, paid.sum()])
 
 
@@ -190,9 +192,7 @@ def test_the_expected_cost_is_the_fits_own_mean_under_the_cap(claims):
         assert table.loc["North", "expected"] == approx(
             result.limited_mean(book.cap, profile=profile)
         )
-    assert "The model expects, capped" in [
-        t.name for t in swle.plots.periods(book, result=result).data
-    ]
+    assert "The model" in [t.name for t in swle.plots.periods(book, result=result).data]
     with pytest.raises(swle.DataError, match="other claims"):
         swle.plots.by(swle.describe(claims[:100], "paid"), "region", result=result)
 

@@ -86,7 +86,8 @@ def _linked(
 def _below(view: views.View) -> None:
     with st.container(horizontal=True):
         with st.container():
-            show.sentence(view.sentence)
+            if view.sentence:
+                show.sentence(view.sentence)
             show.caption(view.note)
         show.csv(view, view.name or view.file_name)
 
@@ -126,9 +127,10 @@ def by_column(space: Workspace, book: swle.Description, whole: swle.Description)
         return
     first, second = st.columns([3, 2])
     column = first.selectbox(
-        "By, with the share of the spread that each explains",
+        "By",
         list(labels),
         format_func=labels.__getitem__,
+        help="With the share of the spread in the claims' sizes that each column explains.",
         key="explore_by",
         persist_state="session",
     )
@@ -181,8 +183,8 @@ def over_time(space: Workspace, book: swle.Description) -> None:
 
 def rows_and_columns(book: swle.Description) -> None:
     def grid(view: views.View) -> None:
-        shown = view.text if len(view.text.columns) else view.table
-        show.preview(shown.reset_index(allow_duplicates=True), height=460)
+        rows = view.text.reset_index(allow_duplicates=True)
+        show.preview(rows, height=460 if len(rows) > 12 else "auto")
         _below(view)
 
     frames.tabs(
