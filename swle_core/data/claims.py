@@ -16,7 +16,7 @@ from swle_core.common.words import listing, quoted
 from swle_core.data.amounts import read_amounts
 from swle_core.data.audit import Audit
 from swle_core.data.clusters import read_clusters
-from swle_core.data.cover import cover_amounts, read_cover
+from swle_core.data.cover import cover_amounts, on_their_cover, read_cover
 from swle_core.data.currency import mixed_currencies
 from swle_core.data.lags import Lags
 from swle_core.data.observation import observe
@@ -211,6 +211,7 @@ def read_claims(given: Any, settings: Settings) -> Claims:
     amounts.exclude_faults(audit)
     with np.errstate(invalid="ignore", over="ignore"):
         cover = read_cover(table, settings, losses, audit)
+        losses = on_their_cover(table, settings, losses, cover)
         seen = observe(table, settings, losses, cover, audit)
     variables = {name: _read_variable(table, name, settings, audit) for name in _used(settings)}
     priced_at = np.nan

@@ -12,7 +12,13 @@ from swle_core.families import FAMILIES
 from swle_core.numerics.arrays import Array, Mask, Values, compact, shared
 from swle_core.options.declarations import Amount
 from swle_core.options.settings import Settings
-from swle_core.reading.columns import NO_LIMIT, Numbers, get_column, read_numbers
+from swle_core.reading.columns import (
+    NO_LIMIT,
+    Numbers,
+    get_column,
+    is_single_precision,
+    read_numbers,
+)
 
 _FAR_ABOVE_1 = 200  # a median loss
 _NO_LIMIT_CODES = (0, -1, -9, -99, -999, -9999, -99999)
@@ -79,6 +85,21 @@ def read_cover(table: pd.DataFrame, settings: Settings, recorded: Array, audit: 
         audit.notices += _contradictions(settings, recorded, deductible, limit, audit.used)
     deductible, cap = compact(deductible), compact(cap)
     return Cover(deductible, cap, deductible if settings.amounts == "payment" else 0.0)
+
+
+def on_their_cover(table: pd.DataFrame, settings: Settings, recorded: Array, cover: Cover) -> Array:
+    """The amounts, with those that 32 bits cannot tell from their limit or deductible put on it."""
+    names = (
+        name
+        for name in (settings.loss, settings.limit, settings.deductible)
+        if isinstance(name, str)
+    )
+    if not any(is_single_precision(get_column(table, name)) for name in names):
+        return recorded
+    for edge in (cover.cap, cover.deductible):
+        near = np.isclose(recorded + cover.added, edge, rtol=np.finfo(np.float32).eps, atol=0)
+        recorded = np.where(near, edge - cover.added, recorded)
+    return recorded
 
 
 def refuse_percentages(

@@ -70,6 +70,10 @@ def _holds_numbers(column: pd.Series) -> bool:
     return pd.api.types.is_numeric_dtype(column) and not pd.api.types.is_complex_dtype(column)
 
 
+def is_single_precision(column: pd.Series) -> bool:
+    return bool(pd.api.types.is_float_dtype(column) and column.dtype.itemsize == 4)
+
+
 def _cells(column: pd.Series) -> pa.Array:
     text = column.astype("string").fillna("").str.strip()
     cells = pa.array(text, pa.string())
@@ -79,6 +83,9 @@ def _cells(column: pd.Series) -> pa.Array:
 def read_numbers(column: pd.Series, blank_words: tuple[str, ...] = ()) -> Numbers:
     if _holds_numbers(column):
         values = column.to_numpy(dtype=float, na_value=np.nan, copy=True)
+        if is_single_precision(column):  # 296.61 is stored as 296.609985, and is read as written
+            written = pa.array(values.astype(np.float32)).cast(pa.string())
+            values = written.cast(pa.float64()).to_numpy(zero_copy_only=False, writable=True)
         return Numbers(values, np.isnan(values), column.name in Source.of(column).percentages)
     cells = _cells(column)
     numbers = scan(cells)

@@ -27,6 +27,8 @@ _NUMERIC = re.compile(r"(\d{1,2})[-/. ]+(\d{1,2})[-/. ]+(\d{4}|\d\d)")
 
 def read_dates(column: pd.Series, day_first: bool | None) -> Array:
     """NaN where a cell is no date. A bare number counts days as the column's file does."""
+    if isinstance(column.dtype, pd.PeriodDtype):
+        column = middles(column)
     if pd.api.types.is_datetime64_any_dtype(column):
         days = (column.dt.day_of_year - 0.5) / (365 + column.dt.is_leap_year)
         years = (column.dt.year + days).to_numpy(float, na_value=np.nan)
@@ -39,6 +41,12 @@ def read_dates(column: pd.Series, day_first: bool | None) -> Array:
         day_first = _order(cells, str(column.name))
     years = np.append([_year(cell, day_first) for cell in cells], np.nan)
     return np.asarray(np.append(years[codes], np.nan)[rows])
+
+
+def middles(periods: pd.Series) -> pd.Series:
+    """The day in the middle of each of pandas' periods."""
+    start = periods.dt.start_time
+    return (start + (periods.dt.end_time - start) / 2).dt.normalize()
 
 
 def far_from_the_rest(dates: Array) -> Mask:

@@ -41,7 +41,7 @@ def read_markup(data: bytes, sheet: str | None, encoding: str | None) -> Grid:
     rows = [row + [""] * (chosen.width - len(row)) for row in chosen.rows]
     found = {"kind": "Excel XML" if is_xml else "HTML", "encoding": encoding}
     several = {"sheet": name, "sheets": tuple(sheets)} if len(sheets) > 1 else {}
-    return Grid(as_columns(rows, chosen.merges, notes), None, found | several, tuple(notes))
+    return Grid(as_columns(rows, chosen.merges, {}, notes), None, found | several, tuple(notes))
 
 
 @dataclass

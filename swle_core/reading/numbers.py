@@ -14,7 +14,8 @@ MISSING = ("", "na", "n/a", "n.a.", "nan", "null", "-", "--", "\u2013", "\u2014"
 AMBIGUOUS = r"^-?[1-9][0-9]{0,2}[.,][0-9]{3}$"  # 1,234 is either about 1 or about 1,000
 
 _CURRENCY = r"(?:(?:US|CA|AU|NZ|HK|A|C|R)?\$|[€£¥₹₩₽]|USD|EUR|GBP|CHF|[DSN][KEO]K|CAD|AUD|JPY|PLN"
-_CURRENCY += r"|kr\.?|Fr\.|zł|Kč)"
+_CURRENCY += r"|INR|ZAR|BRL|CNY|NZD|HKD|SGD|MXN|Rs\.?|kr\.?|Fr\.|zł|Kč)"
+_NOTHING = rf"^\(? *(?:{_CURRENCY} *-+|-+ *{_CURRENCY}) *\)?$"  # how accountants write 0: $ -
 # Signs that may stand for the same currency. A bare $ or kr may be any of its kind.
 _SIGNS = {
     "US$": "USD",
@@ -26,6 +27,7 @@ _SIGNS = {
     "£": "GBP",
 }
 _SIGNS |= {"¥": "JPY", "Fr.": "CHF", "zł": "PLN", "kr.": "kr"}
+_SIGNS |= dict.fromkeys(("Rs", "Rs.", "₹"), "INR")
 _KINDS = {"$": r"USD|CAD|AUD|.+\$", "kr": r"[DSN][KEO]K"}
 _SCALES = {1e3: "k|tsd|thousand", 1e6: "m|mm|mn|mio|mil|million", 1e9: "b|bn|mrd|billion"}
 _SCALE = rf"(?i)([0-9]) ?(?:{'|'.join(_SCALES.values())})\b\.?"
@@ -34,6 +36,9 @@ _TIDY = (
     (r"[\x{00a0}\x{202f}\x{2009}]", " "),
     (r"[\x{2212}\x{2013}]", "-"),
     (r'^="(.*)"$|^\x27(.*)$', r"\1\2"),  # the two ways to make Excel keep a number as text
+    (r"^(.*[.,][0-9]{2}|.*[0-9] ) *CR$", r"-\1"),  # a credit. 12CR may be a code, and Cr a crore.
+    (r"^(.*[.,][0-9]{2}|.*[0-9] ) *DR$|^(.*[0-9]) ?/-$", r"\1\2"),
+    (r" +$", ""),
     (rf"^([-+(]?) *{_CURRENCY} *", r"\1"),
     (rf" *(?:{_CURRENCY}|%)(\)?)$", r"\1"),
     (r"^\( *(.*?) *\)$|^(.*[0-9])-$", r"-\1\2"),
@@ -118,7 +123,8 @@ def empty_as_null(cells: pa.Array) -> pa.Array:
     return pc.if_else(pc.equal(cells, ""), pa.scalar(None, cells.type), cells)
 
 
-def _currencies(text: pa.Array) -> tuple[str, ...]:
+def currencies_in(text: pa.Array) -> tuple[str, ...]:
+    """A sign for each currency that these cells show."""
     signs = pc.extract_regex(text, f"(?P<sign>{_CURRENCY})").drop_null().field("sign").unique()
     found = {_SIGNS.get(sign, sign) for sign in signs.to_pylist()}
     found -= {
@@ -133,6 +139,7 @@ def _scan_distinct(cells: pa.Array) -> Scan:
     values, (mark, unit) = np.full(len(cells), np.nan), np.zeros((2, len(cells)), np.int8)
     values[among(cells, ("inf", "+inf", "infinity", "∞"))] = np.inf
     values[among(cells, ("-inf", "-infinity"))] = -np.inf
+    values[matches(cells, _NOTHING)] = 0.0
     rows = np.flatnonzero(matches(cells, r"^[^0-9]{0,7}[0-9][^a-df-zA-DF-Z]*[^0-9]{0,13}$"))
     text, size = cells.take(rows), np.ones(rows.size)
     if matches(text, _SCALE).any():
@@ -160,4 +167,4 @@ def _scan_distinct(cells: pa.Array) -> Scan:
     values[rows[percent]] /= 100
     code = np.where(use_comma, ord(","), ord("."))
     mark[rows] = np.where(ambiguous & ~percent, -code, code * (as_point != as_comma))
-    return Scan(values, among(cells, MISSING), mark, unit, _currencies(written.filter(numeric)))
+    return Scan(values, among(cells, MISSING), mark, unit, currencies_in(written.filter(numeric)))

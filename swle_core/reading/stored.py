@@ -14,6 +14,7 @@ import pyarrow.compute as pc
 from swle_core.common import limits
 from swle_core.common.errors import DataError
 from swle_core.common.words import quoted
+from swle_core.reading.dates import middles
 from swle_core.reading.header import distinct_names
 from swle_core.reading.source import Source
 from swle_core.reading.statistical import DAY_ZERO, SAS_MARK, Tables, read_r, read_sas, read_stata
@@ -55,6 +56,7 @@ def read_stored(data: bytes, kind: str, name: str | None, encoding: str | None) 
             f"The file has the tables {quoted(tables)}. The longest, '{chosen}', was read."
         )
     table = tables[chosen].reset_index(drop=True)
+    notes += table.attrs.pop("notes", [])
     limits.check_cells(*table.shape)
     table.columns = distinct_names([str(column) for column in table.columns], notes)
     source = Source(kind, notes=tuple(notes), day_zero=DAY_ZERO.get(kind, Source.day_zero))
@@ -83,10 +85,21 @@ def _from_arrow(stored: pa.Table) -> pd.DataFrame:
     limits.check_cells(*stored.shape)
     described = (stored.schema.pandas_metadata or {}).get("columns", [])
     categories = {c.get("field_name") for c in described if c.get("pandas_type") == "categorical"}
+    periods = {
+        c.get("field_name"): c["numpy_type"]
+        for c in described
+        if str(c.get("numpy_type")).startswith("period[")
+    }
     columns = []
     for name, column in zip(stored.column_names, stored.columns, strict=True):
         kind = column.type
-        if pa.types.is_dictionary(kind):  # pandas takes no unsigned codes, and polars gives them
+        if name in periods:
+            series = _from_periods(column, periods[name])
+        elif pa.types.is_integer(kind) and column.null_count and _too_long_for_a_float(column):
+            series = pd.Series(
+                column.to_pylist(), dtype="UInt64" if kind == pa.uint64() else "Int64"
+            )
+        elif pa.types.is_dictionary(kind):  # pandas takes no unsigned codes, and polars gives them
             codes = column.combine_chunks()
             values = pd.Categorical(codes.dictionary.to_pandas()).take(
                 codes.indices.cast(pa.int64()).fill_null(-1).to_numpy(), allow_fill=True
@@ -102,6 +115,18 @@ def _from_arrow(stored: pa.Table) -> pd.DataFrame:
             series = column.to_pandas(date_as_object=False)
         columns.append((series.astype("category") if name in categories else series).rename(name))
     return pd.concat(columns, axis=1) if columns else pd.DataFrame()
+
+
+def _too_long_for_a_float(integers: pa.ChunkedArray) -> bool:
+    return any(abs(end or 0) > 2**53 for end in pc.min_max(integers).as_py().values())
+
+
+def _from_periods(column: pa.ChunkedArray, dtype: str) -> pd.Series:
+    """pandas stores each period as its number, counted from 1970."""
+    stored = column.combine_chunks()
+    numbers = stored.storage if isinstance(stored, pa.ExtensionArray) else stored
+    ordinals = numbers.fill_null(pd.NaT.value).to_numpy()
+    return middles(pd.Series(pd.arrays.PeriodArray(ordinals, dtype=pd.PeriodDtype(dtype))))
 
 
 def _as_text(value: object) -> str | None:

@@ -173,7 +173,7 @@ def _tabulate(grid: Grid, header_row: int | None, decimal: str | None) -> pd.Dat
         for name, numbers in zip(names, scans, strict=True)
         if numbers.take(claims).percent.any()
     )
-    signs = {sign for numbers in scans for sign in numbers.signs}
+    signs = {sign for numbers in scans for sign in numbers.signs} | {source.currency} - {None}
     currency = signs.pop() if len(signs) == 1 else None
     source = replace(source, percentages=tuple(shares), currency=currency)
     return source.attach(table, rows + 1)

@@ -14,6 +14,7 @@ import pyarrow.csv
 
 from swle_core.common import limits
 from swle_core.common.errors import DataError
+from swle_core.common.words import count
 from swle_core.numerics.arrays import Indices
 from swle_core.reading.header import TOP_ROWS
 from swle_core.reading.numbers import scan
@@ -28,6 +29,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_ROWS_SAMPLED, _MOSTLY = 500, 0.7
 _MIXED = "utf-8 with stray bytes"
 _NO_SEPARATOR = "\x1f"  # a table of one column is split on a character that it does not hold
 
@@ -204,6 +206,7 @@ def _split_any(text: str, separator: str, notes: list[str]) -> tuple[list[pa.Arr
     if '"' in text:
         broken = [i for i, row in enumerate(rows, 1) if any("\n" in cell for cell in row)]
         if broken:
+            _refuse_swallowed_rows(rows, broken, separator)
             notes.append(
                 f"Quoted cells run over several lines, first in row {broken[0]}. "
                 "Each such record counts as one row, as in a spreadsheet."
@@ -215,6 +218,36 @@ def _split_any(text: str, separator: str, notes: list[str]) -> tuple[list[pa.Arr
             f"Row {widths.argmax() + 1} has {widths.max():,} cells. Check the separator."
         )
     return _transpose(rows, widths.max(initial=0)), widths
+
+
+def _refuse_swallowed_rows(rows: list[list[str]], broken: list[int], separator: str) -> None:
+    """Two stray quotation marks make one cell of all the rows between them.
+
+    Unlike a real note of several lines, each of its lines is then a whole row, with numbers where
+    the other rows have theirs.
+    """
+    plain = [row for row in rows[:_ROWS_SAMPLED] if not any("\n" in cell for cell in row)]
+    width = Counter(map(len, plain)).most_common(1)[0][0] if plain else 0
+    columns = zip(*(row for row in plain if len(row) == width), strict=True)
+    numeric = [
+        k for k, cells in enumerate(columns) if np.mean([*map(_has_a_number, cells)]) > _MOSTLY
+    ]
+    for number in broken if numeric else ():
+        lines = [line.split(separator) for line in separator.join(rows[number - 1]).split("\n")]
+        whole = [
+            len(cells) == width and all(_has_a_number(cells[k]) for k in numeric) for cells in lines
+        ]
+        if np.mean(whole) > _MOSTLY:
+            start = next(cell for cell in rows[number - 1] if "\n" in cell).partition("\n")[0]
+            raise DataError(
+                f"In row {number}, the quotation mark before '{start[:40]}' is not closed until "
+                f"{count(len(lines) - 1, 'row')} later, so those rows would be read as one cell. "
+                "Remove the stray quotation marks, or export the file again."
+            )
+
+
+def _has_a_number(cell: str) -> bool:
+    return re.fullmatch(r"\W*\d[\d.,' ]*\W*", cell) is not None
 
 
 def _one_line(line: str, separator: str, number: int) -> list[str]:

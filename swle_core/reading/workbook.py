@@ -3,11 +3,14 @@
 import io
 from typing import Any
 
+import pyarrow as pa
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from swle_core.common import limits
 from swle_core.common.errors import DataError
 from swle_core.common.words import count, listing, quoted
+from swle_core.reading.numbers import currencies_in
+from swle_core.reading.ods import survey_ods
 from swle_core.reading.sheet_cells import as_columns
 from swle_core.reading.source import Grid
 from swle_core.reading.xlsx import UNCALCULATED, Xlsx
@@ -23,7 +26,8 @@ def is_workbook(data: bytes) -> bool:
 def read_workbook(data: bytes, sheet: str | None) -> Grid:
     notes: list[str] = []
     try:
-        xlsx, book = Xlsx(data), CalamineWorkbook.from_filelike(io.BytesIO(data))
+        xlsx, ods = Xlsx(data), survey_ods(data)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         name = _choose(book, xlsx, sheet, notes)
         if xml := xlsx.parts and xlsx.sheet(name):
             xml.check_extent()
@@ -36,6 +40,7 @@ def read_workbook(data: bytes, sheet: str | None) -> Grid:
             )
         rows = chosen.to_python(skip_empty_area=False) if chosen.height else []
         unreadable, hidden = (xml.unreadable, xml.hidden_rows) if xml else ({}, [])
+        signs = xml.currencies(xlsx.currency_styles) if xml else ods.get(name, {})
     except (DataError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a panic in the Rust reader is not an Exception
@@ -50,8 +55,12 @@ def read_workbook(data: bytes, sheet: str | None) -> Grid:
             "read like the others; leave them out if a filter was meant to."
         )
     merged = chosen.merged_cell_ranges or ()
-    columns = as_columns(rows, [(column, top, end) for (top, column), (end, _) in merged], notes)
+    columns = as_columns(
+        rows, [(column, top, end) for (top, column), (end, _) in merged], signs, notes
+    )
     found = {"kind": "workbook", "sheet": name, "sheets": tuple(book.sheet_names)}
+    if len(shown := currencies_in(pa.array(set(signs.values()), pa.string()))) == 1:
+        found["currency"] = shown[0]
     if xlsx.counts_from_1904 or (not xlsx.parts and _XLS_FROM_1904 in data):
         found["day_zero"] = "1904-01-01"
     return Grid(columns, None, found, tuple(notes))

@@ -1,4 +1,5 @@
-"""What the workbook reader does not tell of an xlsx sheet: its extent, errors and hidden rows.
+"""What the workbook reader does not tell of an xlsx sheet: its extent, errors, hidden rows and
+the currencies of its formats.
 
 Parsing a sheet's XML a second time nearly doubles the wait for it (`benchmarks/reading.py`). So a
 quick search of its bytes comes first, and the sheet is parsed only if that finds a sign of trouble.
@@ -11,9 +12,12 @@ import zipfile
 from dataclasses import dataclass, field
 from xml.etree import ElementTree
 
+import pyarrow as pa
+
 from swle_core.common import limits
 from swle_core.common.caching import cached_property
 from swle_core.common.errors import DataError
+from swle_core.reading.numbers import currencies_in
 
 UNCALCULATED = "#uncalculated formula"
 _FORMULA_WITHOUT_RESULT = re.compile(rb"(</f>|<f\b[^>]*/>)(?!<v>[^<])")
@@ -114,6 +118,14 @@ class SheetXml:
             return survey.unreadable | dict.fromkeys(survey.zero_results, UNCALCULATED)
         return survey.unreadable
 
+    def currencies(self, signs: dict[int, str]) -> dict[Place, str]:
+        """The cells that have a value and one of these styles, with that style's currency sign."""
+        if not signs:
+            return {}
+        styles = b"|".join(b"%d" % style for style in signs)
+        cells = re.findall(rb'<c r="([A-Z]+)(\d+)"[^>]*? s="(%s)"[^>/]*>' % styles, self.xml)
+        return {(int(row) - 1, _column(name.decode()) - 1): signs[int(s)] for name, row, s in cells}
+
     @property
     def hidden_rows(self) -> list[int]:
         cells = self.xml.find(b"<sheetData")  # hidden columns are listed before the cells
@@ -142,6 +154,21 @@ class Xlsx:
         for sheet in ElementTree.fromstring(self._book).iterfind(".//{*}sheet"):
             key = next(value for name, value in sheet.attrib.items() if name.endswith("}id"))
             self.parts[sheet.attrib["name"]] = posixpath.normpath(targets[key]).lstrip("/")
+
+    @property
+    def currency_styles(self) -> dict[int, str]:
+        """The sign that each style shows, if its format names a currency."""
+        if "xl/styles.xml" not in self._archive.namelist():
+            return {}
+        styles = ElementTree.fromstring(self._archive.read("xl/styles.xml"))
+        signs = {}
+        for form in styles.iterfind("{*}numFmts/{*}numFmt"):
+            # [$€-2] is a euro sign and a locale, and [$-409] only a locale.
+            shown = re.sub(r"\[\$([^]-]*)[^]]*\]|\[[^]]*\]|_.", r"\1", form.get("formatCode", ""))
+            if found := currencies_in(pa.array([shown])):
+                signs[form.get("numFmtId")] = found[0]
+        used = (style.get("numFmtId") for style in styles.iterfind("{*}cellXfs/{*}xf"))
+        return {place: signs[form] for place, form in enumerate(used) if form in signs}
 
     def sheet(self, name: str) -> SheetXml:
         xml = self._archive.read(self.parts[name])

@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from numbers import Real
+from numbers import Integral, Real
 
 import pandas as pd
 
@@ -27,12 +27,17 @@ _SHEET_ROWS = 1_000_000
 _MOST_MOVES = 1_500_000  # claims × estimates. In a workbook, each takes some 200 bytes of memory.
 _CSV_CELLS = 400_000  # that are turned into text at once
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+# A spreadsheet that splits at semicolons or tabs starts a new cell there, inside quotes or not.
+_FORMULA_WITHIN = re.compile(r"""[;\t\r\n](?=[ "]*(?:[=@]|[-+](?![\d.,]+(?:$|[;\t\r\n]))))""")
+_EXCEL_DIGITS = 10**15  # a longer whole number would lose its last digits
 _NUMBER = re.compile(r"[-+]?[\d.,]+(?:[eE][-+]?\d+)?")
 
 
 def _defused(cell: object) -> object:
-    risky = isinstance(cell, str) and _FORMULA.match(cell) and not _NUMBER.fullmatch(cell)
-    return f"'{cell}" if risky else cell
+    if not isinstance(cell, str) or _NUMBER.fullmatch(cell):
+        return cell
+    cell = _FORMULA_WITHIN.sub(r"\g<0>'", cell)
+    return f"'{cell}" if _FORMULA.match(cell) else cell
 
 
 def to_csv(table: pd.DataFrame, *, continued: bool = False) -> bytes:
@@ -119,6 +124,8 @@ def workbook(contents: Contents) -> bytes:
                 for column, cell in enumerate(cells):
                     if isinstance(cell, bool):
                         sheet.write_boolean(row, column, cell)
+                    elif isinstance(cell, Integral) and abs(int(cell)) >= _EXCEL_DIGITS:
+                        sheet.write_string(row, column, str(cell))
                     elif isinstance(cell, Real) and math.isfinite(cell):
                         sheet.write_number(
                             row, column, cell, money if abs(float(cell)) >= 10_000 else None

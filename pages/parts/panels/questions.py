@@ -25,7 +25,8 @@ def about_the_amounts(shown: Shown) -> None:
 def likely_factors(space: Workspace, shown: Shown) -> None:
     """The list stays as it is while the visitor ticks, so it is kept for the mapping's loss."""
     settings = shown.result.settings
-    key = "factors", settings.loss, settings.add, settings.claim_id, settings.closed_date
+    claims = settings.loss, settings.add, settings.claim_id, settings.closed_date, settings.keep
+    key = "factors", repr(claims)
     table = show.waiting(space.dataset.memo.get, key, shown.result.likely_factors)
     late = table["after_the_claim"]
     if offered := table.loc[~late, "explains"].head(_SUGGESTED).to_dict():
