@@ -119,6 +119,8 @@ def test_editors_and_notebooks_are_told_every_option():
 
 def test_public_names():
     assert set(swle.__all__) == {
+        "Description",
+        "describe",
         *("analyze", "read_table", "compare_families", "load_example", "load_settings"),
         *("find_model", "save_settings", "Analysis", "Settings", "plots", "__version__"),
         *("SwleError", "DataError", "FitError", "NotEstimableError", "WorkerError", "SwleWarning"),

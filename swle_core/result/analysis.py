@@ -135,7 +135,11 @@ class Analysis:
         if (diagnosis := diagnose_without_mle(claims)) is None:
             return None
         found = (result := cls(diagnosis)).extremes
-        return result if found.rows and np.isfinite(found.without(found.places)) else None
+        # A wrong model, too, finds its largest claims extreme, so they must stand apart under any.
+        evident = found.found.apart or found.found.suspects
+        return (
+            result if evident and found.rows and np.isfinite(found.without(found.places)) else None
+        )
 
     def refit(
         self,

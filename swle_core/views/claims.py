@@ -64,7 +64,7 @@ def prices(result: Analysis) -> dict[str, float]:
             before = figure_of(read_claims(result.audit.source, untouched), found.cap)
         except DataError:  # a ruling may be what makes the file readable
             before = np.nan
-        figures = dict.fromkeys(figures, before) | {"With your rulings": found.price}
+        figures = {"A claim, with your rulings": found.price, "As the file stands": before}
     if found.unreviewed and (result.checks["extremes"].status == "open" or not result.has_price):
         figures["If the claims below are errors"] = found.if_errors
     return figures

@@ -87,9 +87,9 @@ def test_corrected_claims_leave_both_prices_rightly_labelled():
     before = swle.analyze(claims, "loss", "gamma", cap=np.inf)
     after = before.refit(corrections={row: lognormal()[row] for row in range(15)})
     prices = views.claims.prices(after)  # a Gamma's figure is the plain average
-    assert prices["A claim, as the file stands"] == approx(claims["loss"].mean())
+    assert prices["As the file stands"] == approx(claims["loss"].mean())
     half = (lognormal()[:15].sum() + claims["loss"][15:].sum()) / 2_000
-    assert prices["With your rulings"] == approx(half)
+    assert prices["A claim, with your rulings"] == approx(half)
     assert "smoothly" not in after.checks["extremes"].detail
 
 

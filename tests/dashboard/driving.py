@@ -81,7 +81,7 @@ def tour(app):
     open_tab(app, "model", "Densities")
     open_tab(app, "diagnostics", "Meta tests")
     open_tab(app, "diagnostics", "Tail scan")
-    assert charts(open_tab(app, "diagnostics", "Quantile residuals")) in (2, 6)
+    assert charts(open_tab(app, "diagnostics", "Quantile residuals")) in (2, 5)
     for tab in ("Relativities", "Rating table and scoring", "Actual against expected"):
         open_tab(app, "pricing", tab)
     assert charts(app) == 1

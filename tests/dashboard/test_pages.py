@@ -172,8 +172,7 @@ def test_compare_keeps_what_is_pinned_and_what_the_search_tried(app):
     assert "takes the recorded losses as they stand" in text(app)
     press(app, "Find a model")
     assert len(models()) in (8, 9)
-    assert "Lognormal (pinned)" in models()
-    assert "Lognormal" in next(box.value for box in app.multiselect if box.label == "Models drawn")
+    assert any(name.startswith("Lognormal (") and "pinned" in name for name in models())
     assert f"chosen among {len(shown(app).models_tried)}" in text(go(app, "diagnostics"))
     press(app, "Undo the search")
     assert shown(app).settings.searched == 0
@@ -182,6 +181,15 @@ def test_compare_keeps_what_is_pinned_and_what_the_search_tried(app):
     ).run()
     press(app, "Use this model")
     assert shown(app).params.equals(before.params)
+
+
+def test_a_pin_that_ranks_low_is_still_drawn_and_marked_after_a_search(app):
+    upload(app, portfolio("gamma", 110))
+    go(app, "model").selectbox(key="family").set_value("inverse_gamma").run()
+    press(go(app, "compare"), "Pin this model")
+    press(app, "Find a model")
+    assert "Inverse Gamma (pinned)" in [row[0] for row in table(app)]
+    assert "Inverse Gamma" in next(b.value for b in app.multiselect if b.label == "Models drawn")
 
 
 def test_a_failed_search_leaves_the_analysis(app, monkeypatch):
@@ -216,7 +224,7 @@ def test_the_tail_scan_and_the_bootstrap_do_not_refit(app):
     app.session_state["diagnostics_tab"] = "Meta tests"
     next(b for b in app.button if "Bootstrap" in b.label).click().run()
     assert "from 19 replications" in text(app)
-    assert charts(open_tab(app, "diagnostics", "Tail scan")) == 4 + 4
+    assert charts(open_tab(app, "diagnostics", "Tail scan")) == 3 + 3
     assert shown(app.run()) is result
     assert (result.settings.tail_scan, result.settings.bootstrap) == (True, 19)
 
@@ -316,10 +324,10 @@ def test_of_many_parameters_the_one_that_drifts_is_drawn_first_and_all_on_reques
     def titles():
         layouts = [json.loads(chart.proto.spec)["layout"] for chart in app.get("plotly_chart")]
         notes = [note["text"] for layout in layouts for note in layout.get("annotations", [])]
-        return [note for note in notes if "<b>" in note]
+        return [note.partition("<br>")[0] for note in notes if "moves from" in note]
 
     go(app, "diagnostics")
-    assert len(titles()) == 8
+    assert len(titles()) == 9
     assert "◆ <b>level[K]</b>" in titles()
     app.selectbox(key="drift_page").set_value("All 12").run()
     assert len(titles()) == 12

@@ -86,8 +86,14 @@ def test_an_outlier_cannot_hide_in_the_empirical_covariance():
 
 def test_a_failed_fit_names_the_wild_claim():
     claims = portfolio("gamma", covered=True).query("deductible > 0").reset_index(drop=True)
+    claims, mapping = (
+        with_loss(claims, [1e12]),
+        {"loss": "loss", "family": "gamma", "deductible": "deductible"},
+    )
+    result = swle.analyze(claims, **mapping)
+    assert (result.has_price, result.extremes.rows) == (False, (17,))
     with pytest.raises(swle.FitError, match=r"no usable estimate.*row 17\b.*rest can be fitted"):
-        swle.analyze(with_loss(claims, [1e12]), "loss", "gamma", deductible="deductible")
+        swle.analyze(claims, **mapping, deltas=[1])  # with no robust fit to stand in
 
 
 def test_a_likelihood_flattened_by_wild_claims_names_them():

@@ -76,7 +76,7 @@ def error(text: object) -> None:
 
 
 def _config(name: str) -> dict[str, Any]:
-    return CONFIG | {"toImageButtonOptions": {"filename": name, "scale": 2}}
+    return CONFIG | {"toImageButtonOptions": {"filename": name}}
 
 
 def chart(figure: go.Figure, key: str, name: str = "") -> None:
