@@ -71,7 +71,7 @@ def one(browser: Any, folder: Path) -> None:
             "Model": [("delta", "δ = 0.5")],
             "Diagnostics": [
                 ("benchmark", "δ = 0.1"),
-                ("Score form",),
+                ("Wald form",),
             ],
             "Claims": [("claim_order", "Largest loss")],
             "Pricing": [("delta", "δ = 0.03"), ("Relativities",), ("Actual against",)],

@@ -23,7 +23,9 @@ def prepare(space: Workspace) -> None:
             lambda: result.remedies,
             lambda: one_screen.charts(result),
             lambda: views.overview.the_figure(result),
-            lambda: views.paper.weights(result).figure,
+            lambda: views.paper.weights(result, None).figure,
+            lambda: views.paper.wald(result),
+            lambda: views.paper.residuals(result),
             lambda: views.claims.pull_charts(result, delta),
             lambda: views.prices.price_list(
                 result, delta, shown.terms, None, views.prices.bases(result)[0]
