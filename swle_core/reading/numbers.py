@@ -15,7 +15,8 @@ AMBIGUOUS = r"^-?[1-9][0-9]{0,2}[.,][0-9]{3}$"  # 1,234 is either about 1 or abo
 
 _CURRENCY = r"(?:(?:US|CA|AU|NZ|HK|A|C|R)?\$|[€£¥₹₩₽]|USD|EUR|GBP|CHF|[DSN][KEO]K|CAD|AUD|JPY|PLN"
 _CURRENCY += r"|INR|ZAR|BRL|CNY|NZD|HKD|SGD|MXN|Rs\.?|kr\.?|Fr\.|zł|Kč)"
-_NOTHING = rf"^\(? *(?:{_CURRENCY} *-+|-+ *{_CURRENCY}) *\)?$"  # how accountants write 0: $ -
+_DASH = "[-\u2013\u2014\u2212]+"
+_NOTHING = rf"^\(? *(?:{_CURRENCY} *{_DASH}|{_DASH} *{_CURRENCY}) *\)?$"  # 0, written as $ -
 # Signs that may stand for the same currency. A bare $ or kr may be any of its kind.
 _SIGNS = {
     "US$": "USD",

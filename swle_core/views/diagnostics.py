@@ -51,20 +51,9 @@ def residuals_against(result: Analysis, delta: float, covariate: str | None) -> 
 
 
 def tests_explained(result: Analysis) -> str:
-    """Why the statistical tests may seem to say otherwise than the decision."""
+    """The overall test, and why the meta test may seem to say otherwise."""
     overall, meta = result.overall_p_value, result.meta_test.p_value
-    usable = result.decision.kind != "not_ready"
     text = f"The overall test gives {p_equals(overall)}."
-    if overall < LEVEL and usable:
-        text += (
-            " It shows that a misfit exists, not that it matters: the decision rests on the money, "
-            "which the model reproduces."
-        )
-    elif overall >= LEVEL and not usable:
-        text += (
-            " It looks only at the shape of the curve, and passing it does not show that the "
-            "costs are right."
-        )
     if meta < LEVEL <= overall:
         text += (
             f" The meta test below gives {p_equals(meta)}. That is no contradiction: it rejects "

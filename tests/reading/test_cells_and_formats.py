@@ -59,7 +59,7 @@ def test_amounts_as_accountants_write_them(name, loss, options, mean):
 
 def test_each_way_of_writing_a_credit_or_nothing():
     cells = {"965.99 CR": -965.99, "$1,200.50CR": -1200.5, "965.99-": -965.99, "40 DR": 40}
-    cells |= {"$ -": 0, "$-": 0, "250 CR": -250, "500/-": 500}
+    cells |= {"$ -": 0, "$-": 0, "$ \u2013": 0, "250 CR": -250, "500/-": 500}
     table = swle.read_table("\n".join(["no;paid", *(f"1;{cell}" for cell in cells)]).encode())
     assert table["paid"].tolist() == list(cells.values())
     assert swle.read_table(b"code,loss\n12CR,5\n14CR,6\n")["code"].tolist() == ["12CR", "14CR"]

@@ -81,7 +81,7 @@ def test_a_rejected_model_that_is_usable_is_explained():
     result = fit(ideal_losses(5000), "loglogistic", tolerance=0.9)
     assert result.checks["fit"].detail.startswith("Up to ")
     assert "too small to show" in result.checks["fit"].detail
-    assert "not that it matters" in views.diagnostics.tests_explained(result)
+    assert "the decision goes by the money" in result.decision.and_the_verdict
     assert result.decision.next_step == "Price with this model."
 
 
