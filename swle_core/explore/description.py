@@ -8,11 +8,11 @@ from typing import Any, Concatenate, ParamSpec, TypeVar, Unpack
 import numpy as np
 import pandas as pd
 
-from swle_core.common.caching import Memo, cached_property
+from swle_core.common.caching import cached_property
 from swle_core.common.errors import DataError, warn_of
 from swle_core.common.notebook import paragraphs, shown, table_html
 from swle_core.common.words import amount, count, percent
-from swle_core.data.claims import Claims, read_claims, roles_of_columns, with_table_names
+from swle_core.data.claims import Claims, read_claims, roles_of_columns
 from swle_core.data.factors import (
     RANKED_COLUMNS,
     RANKED_ROWS,
@@ -23,13 +23,12 @@ from swle_core.data.factors import (
 from swle_core.data.groups import Groups
 from swle_core.data.names import OF_THE_LOSS, suggests
 from swle_core.explore import sizes, summaries
+from swle_core.explore.book import ANY_POSITIVE, Book, without_the_model
 from swle_core.explore.column import MOST_GROUPS, Bands, Column, Wanted, column_facts, kind_of
 from swle_core.explore.summaries import Sorted
 from swle_core.numerics.arrays import Array, Indices, Mask
 from swle_core.numerics.ranks import even_sample
-from swle_core.options.declarations import options_on
 from swle_core.options.keywords import Keywords
-from swle_core.options.option import Topic
 from swle_core.options.settings import Settings
 from swle_core.reading.columns import find_column, get_column, present_levels
 from swle_core.reading.dates import read_dates
@@ -38,11 +37,7 @@ from swle_core.reading.stored import as_frame
 Arguments = ParamSpec("Arguments")
 Table = TypeVar("Table", bound=pd.DataFrame | pd.Series)
 
-_CAP_PERCENTILE = 99
 _MOST_SPLITS = 5
-_ANY_POSITIVE = "gamma"  # a family that takes every mapping of positive amounts, averages too
-_RULINGS = {"real_rows", "ruled_claims", "ruled_by"}
-_FOR_THE_FIT = {"trend", "trend_to", "index_cover", "flat_amounts", "cluster"}
 
 
 def describe(
@@ -68,40 +63,10 @@ def describe(
     """
     given: dict[str, Any] = {**options, **({} if loss is None else {"loss": loss})}
     if settings is None and given.get("counts"):
-        given.setdefault("family", _ANY_POSITIVE)
+        given.setdefault("family", ANY_POSITIVE)
     book = Description(Book(as_frame(claims, "claims"), Settings.of(settings, **given)), {})
     warn_of(exclusion.notice for exclusion in book.audit.lost)
     return book
-
-
-def without_the_model(settings: Settings) -> Settings:
-    """Of the family, all that stays is whether an amount can be negative."""
-    names = {*options_on(Topic.CLAIMS), *_RULINGS} - _FOR_THE_FIT
-    family = _ANY_POSITIVE if settings.chosen_family().positive_losses else settings.family
-    return Settings.of(**{name: getattr(settings, name) for name in names}, family=family)
-
-
-class Book:
-    """What the filtered descriptions of one book share. Its claims are in ascending order."""
-
-    def __init__(self, table: pd.DataFrame, settings: Settings) -> None:
-        self.table, self.settings = table, with_table_names(table, settings)
-        claims = read_claims(table, without_the_model(self.settings))
-        self.claims = claims.take(np.argsort(claims.recorded, kind="stable"))
-        self.sorted = Sorted(self.claims.recorded, self.claims.counts * np.ones(len(claims)))
-        self.cap = float(np.percentile(self.sorted.amounts, _CAP_PERCENTILE))
-        self.memo = Memo()
-
-    def column(self, name: str) -> Column:
-        """The loss column stands for each claim's amount, whatever went into that."""
-        if name == self.settings.loss:
-            return Column(name, "number", self.sorted.amounts)
-        return self.memo.get(
-            ("column", name),
-            lambda: Column.read(get_column(self.table, name), self.settings).take(
-                self.claims.places
-            ),
-        )
 
 
 def _remembered(
@@ -169,9 +134,9 @@ class Description:
         column = self._book.column(name)
         if isinstance(wanted, tuple) and isinstance(earlier, tuple):
             new, old = (column.bounds(span, self.settings.day_first) for span in (wanted, earlier))
-            return (wanted if new[0] > old[0] else earlier)[0], (
-                wanted if new[1] < old[1] else earlier
-            )[1]
+            low = wanted[0] if new[0] > old[0] else earlier[0]
+            high = wanted[1] if new[1] < old[1] else earlier[1]
+            return low, high
         return present_levels(self._claims.column(name))
 
     def passing(self, column: str, wanted: Wanted) -> Mask:

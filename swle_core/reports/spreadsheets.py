@@ -163,7 +163,7 @@ def _sheets(contents: Contents) -> Iterable[View]:
             "The whole tariff as one table.",
         )
     yield views.paper.figure_by_delta(result)
-    yield from (views.paper.wald_matrices(result, part) for part in ("statistic", "p-value"))
+    yield from views.paper.wald_matrices(result)
     yield replace(views.paper.residuals(result), title="Parameter residuals")
     options = [(name, str(value)) for name, value in result.settings.changes().items()]
     yield formatted("Settings", pd.DataFrame(options, columns=["option", "value"]), {})

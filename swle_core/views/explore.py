@@ -27,6 +27,10 @@ from swle_core.views.view import View, formatted, kept, share, whole
 _NAMED = 4  # groups, days or amounts in a sentence
 _MOVED = 1.25  # the factor by which the smallest claims of the first and last periods must differ
 _ENOUGH = 30  # claims, for a period's smallest to mean something
+_NEAR_THE_MEDIAN = 0.2  # a smallest claim above this share of the median has been cut off
+# The costliest groups are named if they hold this share of the cost, and so many times their share
+# of the claims.
+_MUCH, _OUT_OF_PROPORTION = 0.4, 1.5
 
 
 class Chip(NamedTuple):
@@ -196,7 +200,7 @@ def _what_differs(table: pd.DataFrame) -> str:
     dear = table[table["share"] > table["claims"] / table["claims"].sum()]
     costly = dear.drop([BLANK, OTHER], errors="ignore").nlargest(_NAMED, "share")
     cost, claims = costly["share"].sum(), costly["claims"].sum() / table["claims"].sum()
-    if len(table) > 2 * _NAMED and cost > 0.4 and cost > 1.5 * claims:
+    if len(table) > 2 * _NAMED and cost > _MUCH and cost > _OUT_OF_PROPORTION * claims:
         sentences.append(
             f"{quoted(costly.index)} hold {percent(cost)} of the cost, in {percent(claims)} of the "
             "claims."
@@ -228,7 +232,7 @@ def _smallest_moves(table: pd.DataFrame) -> str:
         return ""
     first, last = (full.iloc[end] for end in (0, -1))
     low, high = sorted([first["min"], last["min"]])
-    cut_off = max(end["min"] / end["median"] for end in (first, last)) > 0.2
+    cut_off = max(end["min"] / end["median"] for end in (first, last)) > _NEAR_THE_MEDIAN
     if not (cut_off and low > 0 and high > _MOVED * low):
         return ""
     return (

@@ -248,15 +248,19 @@ def _wald_caution(fits: FitSet, parameter: str | None) -> list[str]:
     return []
 
 
-def wald_matrices(result: Analysis, part: str) -> View:
-    """The "statistic" or the "p-value" of `wald`: on all parameters, then on each."""
+def wald_matrices(result: Analysis) -> list[View]:
+    """The statistics of `wald`, and then its p-values: on all parameters, then on each."""
     form = usual_form(result)
     tables = {
-        name or "All parameters": _wald_table(result.grid, name, form).loc[part]
+        name or "All parameters": _wald_table(result.grid, name, form)
         for name in (None, *result.parameters)
     }
+    every = pd.concat(tables, names=["parameter"])
     note = f"In the {form} form. A blank is a pair that could not be tested."
-    return View(f"Wald {part}s", pd.concat(tables, names=["parameter"]), note=note)
+    return [
+        View(f"Wald {part}s", every.xs(part, level="figure"), note=note)
+        for part in ("statistic", "p-value")
+    ]
 
 
 # What they are worth
