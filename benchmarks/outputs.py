@@ -1,4 +1,4 @@
-"""The peak memory of each output beside that of the analysis alone, on a wide book.
+"""The peak memory of each output beside that of the analysis alone, on a wide book and a long one.
 
 python -m benchmarks.outputs
 """
@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-CLAIMS, LEVELS = 250_000, 200
+BOOKS = (250_000, 200), (1_000_000, 3)  # claims, and levels of their rating factor
 OUTPUTS = {
     "the analysis alone": [],
     "report": ["--report", "out.html", "--include-claims"],
@@ -25,15 +25,16 @@ OUTPUTS = {
 }
 
 
-def book() -> pd.DataFrame:
+def book(claims: int, levels: int) -> pd.DataFrame:
     rng = np.random.default_rng(0)
-    level, deductible = rng.integers(LEVELS, size=2 * CLAIMS), rng.choice([0, 500], 2 * CLAIMS)
-    loss = rng.lognormal(7.5 + rng.normal(0, 0.3, LEVELS)[level]).round(2)
+    level, deductible = rng.integers(levels, size=2 * claims), rng.choice([0, 500], 2 * claims)
+    loss = rng.lognormal(7.5 + rng.normal(0, 0.3, levels)[level]).round(2)
     table = pd.DataFrame({"area": level, "deductible": deductible, "loss": loss})
-    return table[loss > deductible].head(CLAIMS)
+    return table[loss > deductible].head(claims)
 
 
-def main() -> None:
+def measure(claims: int, levels: int) -> None:
+    print(f"{claims:,} claims, {levels} levels")
     mapping = ["--loss", "loss", "--deductible", "deductible", "--covariates", "area"]
     command = [
         sys.executable,
@@ -46,7 +47,7 @@ def main() -> None:
         "area",
     ]
     with tempfile.TemporaryDirectory() as folder:
-        book().to_csv(Path(folder) / "book.csv", index=False)
+        book(claims, levels).to_csv(Path(folder) / "book.csv", index=False)
         peaks = []
         for name, flags in OUTPUTS.items():
             start = time.perf_counter()
@@ -63,4 +64,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    for size in BOOKS:
+        measure(*size)

@@ -1,11 +1,8 @@
 """The workbook and CSV downloads. Numbers stay numbers, and users' text is never a formula."""
 
-import io
-import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from numbers import Integral, Real
 
 import pandas as pd
 
@@ -16,6 +13,7 @@ from swle_core.diagnostics.influence import move_table
 from swle_core.numerics.arrays import strips
 from swle_core.pricing.periods import priced_at
 from swle_core.reports.contents import Contents
+from swle_core.reports.xlsx import write_sheets
 from swle_core.result.analysis import Analysis
 from swle_core.views.view import View, formatted
 
@@ -23,13 +21,11 @@ MOVES_LEFT_OUT = (
     "With so many claims and estimates, the moves of each are left out. The command "
     "`swle fit --claims FILE` writes them all."
 )
-_SHEET_ROWS = 1_000_000
-_MOST_MOVES = 1_500_000  # claims × estimates. In a workbook, each takes some 200 bytes of memory.
+_MOST_MOVES = 1_500_000  # claims × estimates
 _CSV_CELLS = 400_000  # that are turned into text at once
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 # A spreadsheet that splits at semicolons or tabs starts a new cell there, inside quotes or not.
 _FORMULA_WITHIN = re.compile(r"""[;\t\r\n](?=[ "]*(?:[=@]|[-+](?![\d.,]+(?:$|[;\t\r\n]))))""")
-_EXCEL_DIGITS = 10**15  # a longer whole number would lose its last digits
 _NUMBER = re.compile(r"[-+]?[\d.,]+(?:[eE][-+]?\d+)?")
 
 
@@ -99,42 +95,17 @@ def review_csv(result: Analysis, columns: Sequence[str] | None = None) -> bytes:
 
 def workbook(contents: Contents) -> bytes:
     """Every table of the report, one to a sheet."""
-    import xlsxwriter
-
-    buffer = io.BytesIO()
-    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
-        title = book.add_format({"bold": True, "font_size": 13})
-        header = book.add_format({"bold": True, "bottom": 1})
-        money = book.add_format({"num_format": "#,##0"})
-        taken: set[str] = set()
-        for view in _sheets(contents):
-            sheet = book.add_worksheet(_sheet_name(view.title, taken))
-            table = view.table.head(_SHEET_ROWS)
-            table = table.reset_index(allow_duplicates=True) if table.index.names[0] else table
-            whole = len(view.table) == len(table)
-            cut = "" if whole else f" Only the first {_SHEET_ROWS:,} rows fit."
-            sheet.write_string(0, 0, view.title, title)
-            sheet.write_string(1, 0, f"{view.note}{cut} {contents.result.trend_note or ''}".strip())
-            sheet.set_column(0, 0, 36)
-            sheet.set_column(1, len(table.columns), 17)
-            sheet.freeze_panes(4, 1)
-            for column, name in enumerate(table.columns):
-                sheet.write_string(3, column, str(name), header)
-            for row, cells in enumerate(table.itertuples(index=False), 4):
-                for column, cell in enumerate(cells):
-                    if isinstance(cell, bool):
-                        sheet.write_boolean(row, column, cell)
-                    elif isinstance(cell, Integral) and abs(int(cell)) >= _EXCEL_DIGITS:
-                        sheet.write_string(row, column, str(cell))
-                    elif isinstance(cell, Real) and math.isfinite(cell):
-                        sheet.write_number(
-                            row, column, cell, money if abs(float(cell)) >= 10_000 else None
-                        )
-                    elif not pd.isna(cell):
-                        sheet.write_string(
-                            row, column, "infinite" if isinstance(cell, Real) else str(cell)
-                        )
-    return buffer.getvalue()
+    date = contents.result.trend_note or ""
+    return write_sheets(
+        (
+            view.title,
+            f"{view.note} {date}",
+            view.table.reset_index(allow_duplicates=True)
+            if view.table.index.names[0]
+            else view.table,
+        )
+        for view in _sheets(contents)
+    )
 
 
 def _sheets(contents: Contents) -> Iterable[View]:
@@ -180,13 +151,3 @@ def _sheets(contents: Contents) -> Iterable[View]:
             table = views.claims.both_pulls(result, contents.delta).drop(columns="place")
             yield View("Claims", views.claims.identified(result, table), note=MOVES_LEFT_OUT)
         yield formatted("Excluded rows", result.audit.excluded_rows(), {})
-
-
-def _sheet_name(title: str, taken: set[str]) -> str:
-    title = title.replace("Actual against expected by", "A to E by")
-    name = stem = re.sub(r"[\[\]:*?/\\'\x00-\x1f]", " ", title)[:28].strip()
-    while name.lower() in taken:
-        name = f"{stem} {len(taken)}"[-31:]
-        stem = stem[:-1]
-    taken.add(name.lower())
-    return name
