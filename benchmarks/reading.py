@@ -7,6 +7,7 @@ import resource
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,7 @@ import pyarrow as pa
 import pyarrow.parquet
 
 import swle_core as swle
+from swle_core.checks.complete import check as complete
 from swle_core.common import limits
 from swle_core.reading.xlsx import Survey, Xlsx
 
@@ -43,6 +45,33 @@ def growth() -> None:
         print(
             f"{kind:8}{rows:8,} rows {times[0]:.2f} s; ten times as many: "
             f"{times[1] / times[0]:.1f} times"
+        )
+
+
+def understanding(rows: int = 1_000_000) -> None:
+    """What the account of the table and its questions add, beside reading the file with pandas."""
+    rng = np.random.default_rng(0)
+    claim, age = np.divmod(np.arange(rows), 4)
+    arose = pd.Timestamp("2015-01-01") + pd.to_timedelta(rng.integers(0, 1800, rows)[claim], "D")
+    incurred = (rng.lognormal(8, 1.2, rows)[claim] * 1.1**age).round(2)
+    paid = (incurred * np.minimum(0.4 + 0.3 * age, 1)).round(2)
+    table = pd.DataFrame({"arose": arose, "paid": paid, "reserve": (incurred - paid).round(2)})
+    table = table.assign(incurred=incurred, region=rng.choice(list("NESW"), rows))
+    books = {
+        "one row a claim": table.assign(claim=[f"C{k}" for k in range(rows)]),
+        "four valuations": table.assign(claim=[f"C{k}" for k in claim], age=age),
+    }
+    for name, book in books.items():
+        content = book.to_csv(index=False).encode()
+        peer = seconds(partial(pd.read_csv, io.BytesIO(content)))
+        read = seconds(partial(swle.read_table, content))
+        guess = seconds(partial(swle.guess_mapping, table := swle.read_table(content)))
+        review = swle.analyze(table, "incurred", deltas=[1]).review
+        review.price()
+        asked = seconds(partial(list, complete.findings(review)))
+        print(
+            f"{name}: pandas {peer:.1f} s, read_table {read:.1f} s; the guess {guess:.1f} s; "
+            f"the account and its questions {asked:.1f} s"
         )
 
 
@@ -90,4 +119,5 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
         refusals(Path(name))
     growth()
+    understanding()
     second_parse()

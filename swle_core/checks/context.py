@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, Literal
+from dataclasses import replace
+from typing import Any, Literal, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from swle_core.checks.extremes.naming import ExtremeClaims, find_extreme_claims
@@ -11,18 +13,44 @@ from swle_core.checks.extremes.price import Extremes
 from swle_core.checks.fit.remedies import model_changes
 from swle_core.checks.mature.treatments import open_claim_means
 from swle_core.checks.remedy import Remedy
-from swle_core.checks.unmapped import Unmapped
 from swle_core.checks.verdict import Verdict, judge
 from swle_core.common.caching import cached_property
 from swle_core.common.errors import SwleError
-from swle_core.data.claims import read_claims
+from swle_core.data.account.table import Account
+from swle_core.data.claims import Claims, read_claims
 from swle_core.diagnostics.diagnosis import Diagnosis
+from swle_core.numerics.arrays import Indices
 from swle_core.options.settings import Settings
 from swle_core.pricing.pricer import Pricer
 from swle_core.pricing.recommended import figure_of, recommended_price
 from swle_core.pricing.settlement import Settlement
+from swle_core.reading.columns import get_column
 
 Status = Literal["ok", "open", "fails", "unknown"]
+
+
+_ROWS_SHOWN = 6
+
+
+class Tally(NamedTuple):
+    """The claims that a mapping gives, and their recorded total."""
+
+    claims: int
+    total: float
+
+    @classmethod
+    def of(cls, claims: Claims) -> "Tally":
+        counts = np.broadcast_to(claims.counts, len(claims))
+        return cls(round(counts.sum()), float(claims.recorded @ counts))
+
+    @property
+    def average(self) -> float:
+        return self.total / self.claims
+
+    def move_to(self, other: "Tally") -> float:
+        """The largest share by which the claims, their total or their average differ."""
+        pairs = zip((*other, other.average), (*self, self.average), strict=True)
+        return max(abs(new / old - 1) if old else math.inf for new, old in pairs)
 
 
 class CheckContext:
@@ -38,6 +66,7 @@ class CheckContext:
         self._analyse = analyse  # which gives the ordinary model an `Analysis` of its own
         self.diagnosis, self.pricer, self.claims = diagnosis, pricer, pricer.claims
         self._prices: dict[float | None, pd.Series] = {}
+        self._tallies: dict[str, Tally | None] = {}
 
     @property
     def settings(self) -> Settings:
@@ -87,16 +116,40 @@ class CheckContext:
         return Settlement(self.pricer, self.price()["cap"])
 
     @cached_property
-    def unmapped(self) -> Unmapped:
-        return Unmapped(self.claims)
+    def account(self) -> Account:
+        return Account(self.claims.audit.source)
 
-    def mean_with(self, **changes: Any) -> float:
-        """The recorded average under another mapping, or NaN if the file cannot be read so."""
-        try:
-            claims = read_claims(self.claims.audit.source, self.settings.revised(**changes))
-        except SwleError:
-            return math.nan
-        return float(claims.recorded.mean())
+    @cached_property
+    def tally(self) -> Tally:
+        return Tally.of(self.claims)
+
+    def tally_with(self, **changes: Any) -> Tally | None:
+        """The claims under another mapping, or None if the file cannot be read so."""
+        changes.pop("accepted", None)
+        if (key := repr(changes)) not in self._tallies:
+            try:
+                claims = read_claims(self.claims.audit.source, self.settings.revised(**changes))
+                self._tallies[key] = Tally.of(claims)
+            except SwleError:
+                self._tallies[key] = None
+        return self._tallies[key]
+
+    def with_outcome(self, remedy: Remedy) -> Remedy:
+        """The remedy, with the claims and the average that it leads to."""
+        same = remedy.changes.keys() <= {"accepted"}
+        if remedy.reading or not (
+            tally := self.tally if same else self.tally_with(**remedy.changes)
+        ):
+            return remedy
+        return replace(remedy, claims=tally.claims, average=tally.average)
+
+    def rows_of_the_file(self, places: Indices, *columns: str | None) -> pd.DataFrame:
+        """Some cells of the user's own table, by their rows in the file."""
+        audit, places = self.claims.audit, places[:_ROWS_SHOWN]
+        cells = {
+            name: get_column(audit.source, name).iloc[places].array for name in columns if name
+        }
+        return pd.DataFrame(cells, pd.Index(audit.rows[places], name="row"))
 
     def figure_with(self, **changes: Any) -> float:
         """The figure under other options and the same cap, or NaN if they have no fit."""

@@ -1,7 +1,9 @@
 """The five checks together. The decision is the worst of them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Literal
+
+import pandas as pd
 
 from swle_core.checks.complete import check as complete
 from swle_core.checks.context import CheckContext, Status
@@ -33,6 +35,8 @@ class Check:
     evidence: the sentences behind it, which `detail` joins
     effect: the share by which the figure could move, or NaN
     remedies: the ways to settle an open or failed check, the likeliest first
+    rows: a few rows of the file that show the question, or None
+    offers: changes that you may want although nothing is in doubt, such as adding expenses
     """
 
     name: str
@@ -41,6 +45,8 @@ class Check:
     evidence: tuple[str, ...]
     effect: float
     remedies: tuple[Remedy, ...]
+    rows: pd.DataFrame | None = field(default=None, compare=False, repr=False)
+    offers: tuple[Remedy, ...] = ()
 
     @property
     def detail(self) -> str:
@@ -159,13 +165,21 @@ class Review(CheckContext):
         remedies: list[Remedy] = []
         for finding in unsettled:
             remedies += [remedy for remedy in finding.remedies(self) if remedy not in remedies]
+        keep, lead = self._acceptance(unsettled), findings[0]
+        remedies = [*keep, *remedies] if lead.likely_as_it_is else [*remedies, *keep]
+        if remedies and lead.evident:
+            remedies[0] = replace(remedies[0], favoured=True)
+        if TOPICS[name].counts_claims:
+            remedies = [self.with_outcome(remedy) for remedy in remedies]
         return Check(
             name,
-            findings[0].status,
+            lead.status,
             texts[0].headline,
             tuple(sentence for text in texts for sentence in text.sentences),
-            findings[0].effect,
-            (*remedies, *self._acceptance(unsettled), *further),
+            lead.effect,
+            (*remedies, *further),
+            lead.example(self) if lead.unsettled else None,
+            tuple(self.with_outcome(offer) for one in findings for offer in one.offers(self)),
         )
 
     def _acceptance(self, unsettled: list[Finding]) -> list[Remedy]:
@@ -173,14 +187,15 @@ class Review(CheckContext):
         questions = [finding.question for finding in unsettled if finding.question]
         if not questions or len(questions) < len(unsettled):
             return []
-        answers = dict(questions)
-        return [
-            Remedy(
-                f"Record that you {listing(answers.values())}",
-                "This price stays the same. Your answer is stated beside it as an assumption.",
-                {"accepted": [*self.settings.accepted, *answers]},
-            )
-        ]
+        answers = {question.name: question.answer for question in questions}
+        label, changes = (
+            listing(answers.values()),
+            {"accepted": [*self.settings.accepted, *answers]},
+        )
+        if all(question.of_fact for question in questions):
+            return [Remedy(label[0].upper() + label[1:], "Nothing changes.", changes)]
+        reason = "This price stays the same. Your answer is stated beside it as an assumption."
+        return [Remedy(f"Record that you {label}", reason, changes)]
 
     @cached_property
     def decision(self) -> Decision:

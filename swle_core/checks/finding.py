@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import ClassVar, NamedTuple
 
+import pandas as pd
+
 from swle_core.checks.context import CheckContext, Status
 from swle_core.checks.remedy import Remedy
 from swle_core.common.words import roughly
@@ -21,10 +23,14 @@ class FindingText(NamedTuple):
 
 
 class Question(NamedTuple):
-    """A doubt that the user may accept: its name in the option `accepted`, and what that means."""
+    """What the user may accept as it stands: its name in `accepted`, and what that means.
+
+    An answer to a question of fact settles it. Any other question is a doubt, which remains.
+    """
 
     name: str
     answer: str  # follows "Record that you"
+    of_fact: bool = False
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -35,6 +41,8 @@ class Finding(ABC):
         the tolerance, and "unknown" if the file cannot show it
     effect: the share by which the figure could move
     accepted: the user has answered its `question` with "that is as it should be"
+    likely_as_it_is: that is the likeliest answer, and comes before the remedies
+    evident: the evidence favours the first answer
     """
 
     question: ClassVar[Question | None] = None
@@ -42,6 +50,8 @@ class Finding(ABC):
     status: Status = "ok"
     effect: float = math.nan
     accepted: bool = False
+    likely_as_it_is: bool = False
+    evident: bool = False
 
     @abstractmethod
     def text(self, context: CheckContext) -> FindingText: ...
@@ -49,6 +59,14 @@ class Finding(ABC):
     def remedies(self, context: CheckContext) -> list[Remedy]:
         """The ways to settle it, the likeliest first."""
         return []
+
+    def offers(self, context: CheckContext) -> list[Remedy]:
+        """Changes that the user may want, although nothing is in doubt."""
+        return []
+
+    def example(self, context: CheckContext) -> pd.DataFrame | None:
+        """A few of the user's own rows that show it."""
+        return None
 
     def next_step(self, context: CheckContext) -> str | None:
         """What to do first, if there is better advice than to answer its question."""
@@ -82,6 +100,7 @@ class CheckTopic:
 
     findings: yields at least one
     further_remedies: those that belong to no one finding, given them all, the weightiest first
+    counts_claims: each remedy states the claims and the average that it leads to
     """
 
     name: str
@@ -89,6 +108,7 @@ class CheckTopic:
     question: str
     findings: Callable[[CheckContext], Iterable[Finding]]
     further_remedies: Callable[[CheckContext, Sequence[Finding]], list[Remedy]] | None = None
+    counts_claims: bool = False
 
 
 def question_names(kind: type[Finding] = Finding) -> set[str]:

@@ -37,6 +37,8 @@ def run(options: argparse.Namespace) -> None:
     reading = (saved.reading if saved else {}) | {
         k: given[k] for k in READING_OPTIONS if k in given
     }
+    if len(options.sheet or ()) == 1:
+        reading["sheet"] = options.sheet[0]
     by_name = {name: mark for mark, name in SEPARATORS.items()} | {"\\t": "\t"}
     if reading.get("separator") in by_name:
         reading["separator"] = by_name[reading["separator"]]

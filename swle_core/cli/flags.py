@@ -38,7 +38,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     add = parser.add_argument_group("reading (detected unless given)").add_argument
     for name, kind in READING_OPTIONS.items():
-        add(f"--{name.replace('_', '-')}", type=kind)
+        if name == "sheet":
+            add("--sheet", action="append", help="repeat it to stack several")
+        else:
+            add(f"--{name.replace('_', '-')}", type=kind)
 
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print the result as JSON")

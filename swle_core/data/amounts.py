@@ -1,6 +1,6 @@
 """Each claim's amount, from one column or several, and from one row or several."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -8,8 +8,8 @@ import pandas as pd
 from swle_core.data.audit import Audit
 from swle_core.data.cover import refuse_percentages
 from swle_core.data.rulings import corrected
-from swle_core.data.same_claim import SameClaim
-from swle_core.data.selection import choose_rows
+from swle_core.data.same_claim import SameClaim, copied_rows
+from swle_core.data.selection import choose_claims, choose_rows
 from swle_core.numerics.arrays import Array, Mask, Values
 from swle_core.options.settings import Settings
 from swle_core.reading.columns import Numbers, get_column, read_numbers
@@ -22,10 +22,12 @@ class Amounts:
 
     losses: Array
     counts: Values
-    faults: dict[str, Mask]  # by reason, the rows whose amount cannot be used
+    blank: Mask
+    faults: dict[str, Mask]  # by reason, the other rows whose amount cannot be used
     from_nothing: Mask
 
     def exclude_faults(self, audit: Audit) -> None:
+        audit.exclude(self.blank, "loss is blank or marked as missing", cause="blank")
         for reason, rows in self.faults.items():
             audit.exclude(rows, reason)
         if (rows := self.from_nothing & audit.used).any():
@@ -37,11 +39,19 @@ def read_amounts(table: pd.DataFrame, settings: Settings) -> tuple[Amounts, Audi
     signs = dict.fromkeys(settings.add, 1) | dict.fromkeys(settings.subtract, -1)
     parts = {name: read_numbers(get_column(table, name)) for name in (settings.loss, *signs)}
     found, counts = _sum(parts, signs), _counts(table, settings)
+    if settings.blank_is_nil:
+        found = replace(found, values=np.where(found.blank, 0.0, found.values))
     as_read, losses, text = found.values, corrected(table, found.values, settings), found.text
     each = 1.0 if settings.totals else np.nan_to_num(counts, nan=1.0)
     audit = Audit(table, losses * each)
     audit.notices += [*Source.of(table).notes, *_signed_twice(parts, settings)]
     choose_rows(table, settings, audit)
+    if settings.drop_copies:
+        reason = "the row is a copy of an earlier one"
+        audit.exclude(copied_rows(table), reason, cause="same_claim")
+    if settings.counts is not None:
+        none = read_numbers(get_column(table, settings.counts)).values == 0
+        audit.exclude(none & ~(np.abs(losses) > 0), "the row has no claim", cause="out_of_scope")
     for name, part in parts.items():
         refuse_percentages(part, name, audit)
     dropped = np.isin(audit.rows, settings.drop_rows)
@@ -55,7 +65,6 @@ def read_amounts(table: pd.DataFrame, settings: Settings) -> tuple[Amounts, Audi
         upper = read_numbers(get_column(table, settings.loss_upper)).values
         losses = np.where(from_nothing := blank & np.isfinite(upper), 0.0, losses)
     faults = {
-        "loss is blank or marked as missing": blank & ~from_nothing,
         "loss is not a number": text,
         "loss is infinite": np.isinf(losses),
     }
@@ -68,7 +77,7 @@ def read_amounts(table: pd.DataFrame, settings: Settings) -> tuple[Amounts, Audi
     if settings.ruled_rows:
         audit.note_rulings(settings, as_read, each)
     audit.exclude(dropped, "row was left out by choice", cause="choice")
-    return Amounts(losses, counts, faults, from_nothing), audit
+    return Amounts(losses, counts, blank & ~from_nothing, faults, from_nothing), audit
 
 
 def _counts(table: pd.DataFrame, settings: Settings) -> Values:
@@ -110,7 +119,9 @@ def _of_claims(
     sums = rows.summed(parts, unreadable, audit)
     audit.restate(sums)
     audit.exclude(~rows.stands, "summed into its claim's latest row", cause="same_claim")
+    choose_claims(sums, settings, audit)
     described = (*settings.covariates, settings.deductible, settings.limit, settings.date)
+    described += (settings.loss,) * settings.repeated
     columns = [name for name in dict.fromkeys(described) if isinstance(name, str)]
     audit.notices += rows.disagreements(table, columns, audit)
     losses = np.where(rows.stands, corrected(table, sums, settings), sums)

@@ -19,6 +19,7 @@ Cause = Literal[
     "same_claim",
     "still_open",
     "nil",
+    "blank",
     "blank_covariate",
     "no_log",
     "below_deductible",
@@ -135,11 +136,6 @@ class Audit:
         return self._codes == 0
 
     @property
-    def in_scope(self) -> Mask:
-        out = [k for k, found in enumerate(self.exclusions, 1) if found.cause == "out_of_scope"]
-        return ~np.isin(self._codes, out)
-
-    @property
     def rows_read(self) -> int:
         return self._codes.size
 
@@ -180,10 +176,9 @@ class Audit:
     def rows_excluded_as(self, cause: Cause) -> int:
         return sum(found.rows for found in self.exclusions if found.cause == cause)
 
-    @property
-    def share_excluded(self) -> float:
-        used = float(np.abs(self._money[self.used]).sum())
-        return self.amount_excluded / (self.amount_excluded + used or 1.0)
+    def places_of(self, exclusion: Exclusion) -> Indices:
+        """In the table."""
+        return np.flatnonzero(self._codes == self.exclusions.index(exclusion) + 1)
 
     def table(self) -> pd.DataFrame:
         """Rows and recorded money: used, excluded by reason, corrected and read."""

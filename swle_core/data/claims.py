@@ -247,7 +247,7 @@ def read_claims(given: Any, settings: Settings) -> Claims:
 
 def _read_dates(table: pd.DataFrame, settings: Settings, audit: Audit) -> Array:
     assert settings.date is not None
-    dates = read_dates(get_column(table, settings.date), settings.day_first)
+    dates = read_dates(get_column(table, settings.date), settings.day_first, settings.day_zero)
     audit.exclude(dates > end_of_as_of(settings), "arose after as_of", cause="out_of_scope")
     if settings.trend is not None or settings.closed_date is not None:
         audit.exclude(np.isnan(dates), f"'{settings.date}' is blank or not a date")

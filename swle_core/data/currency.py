@@ -5,9 +5,9 @@ import re
 import pandas as pd
 
 from swle_core.common.words import listing
-from swle_core.data.names import suggests
 from swle_core.numerics.arrays import Indices, Mask
 from swle_core.reading.columns import BLANK, get_column, present_levels
+from swle_core.reading.names import suggests
 from swle_core.reading.source import Source
 
 _IN_A_HEADING = r"(?i)(?<![a-z])(usd|eur|gbp|chf|dkk|sek|nok|cad|aud|jpy|pln)(?![a-z])|([$€£¥])"

@@ -7,10 +7,11 @@ import pandas as pd
 from scipy.special import chdtrc, ndtri
 
 from swle_core.common.errors import DataError
-from swle_core.data import names
+from swle_core.data.account.table import Account
 from swle_core.data.claims import Claims, mapped_columns
 from swle_core.data.groups import Groups, of_levels, of_numbers
 from swle_core.numerics.arrays import Array
+from swle_core.reading import names
 from swle_core.reading.columns import Levels, read_covariate
 
 RANKED_ROWS, RANKED_COLUMNS = 20_000, 200
@@ -19,7 +20,7 @@ _LEVEL = 0.01  # for all the columns together
 _ANOTHER_AMOUNT = 0.7  # no fact about a risk explains this share of its claims' size
 
 
-def likely_factors(claims: Claims) -> pd.DataFrame:
+def likely_factors(claims: Claims, account: Account) -> pd.DataFrame:
     """The unmapped columns that go with the size of a claim beyond chance, each taken alone.
 
     `explains` is the share of the variance of the losses' normal scores that lies between the
@@ -30,14 +31,14 @@ def likely_factors(claims: Claims) -> pd.DataFrame:
     scores = normal_scores(sample.loss)
     taken = mapped_columns(claims.settings)
     free = [str(name) for name in claims.audit.source.columns if str(name) not in taken]
-    rows = {}
+    rows, outcomes = {}, account.money.outcomes()
     for name in free[:RANKED_COLUMNS]:
-        if names.looks_like_identifier(name) or names.suggests(name, r"\b(date|dt|dol)\b"):
+        if name in account.dates.columns or names.suggests(name, names.IDENTIFIER):
             continue
         with suppress(DataError):  # too many levels, as in names and descriptions
             share, p_value = explained(_groups(sample.column(name)), scores)
             if p_value < _LEVEL / len(free):
-                rows[name] = share, comes_after_the_claim(name, share)
+                rows[name] = share, name in outcomes or comes_after_the_claim(name, share)
     table = pd.DataFrame.from_dict(rows, "index", columns=["explains", "after_the_claim"])
     table = table.astype({"explains": float, "after_the_claim": bool}).rename_axis("column")
     return table.sort_values(["after_the_claim", "explains"], ascending=[True, False])

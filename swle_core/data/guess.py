@@ -1,4 +1,4 @@
-"""A first mapping of the columns, from their names and their values, for the user to confirm."""
+"""A first mapping of the columns, from the account of the table, for the user to confirm."""
 
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -9,19 +9,16 @@ import pandas as pd
 
 from swle_core.common.errors import DataError
 from swle_core.common.words import quoted
-from swle_core.data import names
-from swle_core.data.names import suggests
+from swle_core.data.account.table import Account
 from swle_core.data.settlement import FEWEST_CLOSED
-from swle_core.data.status import open_by_name
-from swle_core.numerics.arrays import Array
 from swle_core.options.settings import Settings
-from swle_core.reading.columns import NO_LIMIT, get_column, is_numeric, present_levels, read_numbers
+from swle_core.reading import names
+from swle_core.reading.column_facts import SAMPLE, ColumnFacts
+from swle_core.reading.columns import get_column, is_numeric
 from swle_core.reading.dates import far_from_the_rest, read_dates, show_date
+from swle_core.reading.names import suggests
 from swle_core.reading.source import Source
 from swle_core.reading.stored import as_frame
-
-_PATTERNS = {"deductible": names.DEDUCTIBLE, "limit": names.LIMIT, "loss": names.LOSS}
-_SAMPLE, _MOST_YEARS = 5_000, 60
 
 
 @dataclass
@@ -32,149 +29,91 @@ class Guess:
     notes: list[str] = field(default_factory=list)
 
 
-def _numbers(column: pd.Series) -> Array:
-    try:
-        return read_numbers(column, NO_LIMIT).values
-    except DataError:  # such as mixed currencies, which the user is told of if it is chosen
-        return np.full(len(column), np.nan)
-
-
-def _like_losses(values: Array) -> bool:
-    """Many different amounts, skewed to the right. Codes, years and serial numbers are not."""
-    positive = values[np.isfinite(values) & (values > 0)]
-    if positive.size < 20:
-        return True
-    low, middle, high = np.quantile(positive, [0.05, 0.5, 0.95])
-    skewed = high - middle > 1.25 * (middle - low) or np.any(positive % 1)
-    return bool(np.unique(positive).size > 12 and high > 1.2 * low and skewed)
-
-
-def _like_a_limit(values: Array, losses: Array) -> bool:
-    """Round amounts that hardly any loss exceeds, and that some reach exactly."""
-    known = (values > 0) & np.isfinite(losses)
-    limits, losses = values[known], losses[known]
-    reached = np.count_nonzero(losses == limits)
-    sound = limits.size > 0 and np.mean(limits % 100 == 0) > 0.9 and np.mean(losses > limits) < 0.01
-    return bool(sound and 2 <= reached < 0.5 * limits.size)
-
-
-def amount_columns(sample: pd.DataFrame) -> dict[str, Array]:
-    """The columns that could hold money, as numbers."""
-    columns = (str(name) for name in sample.columns if not suggests(name, names.NOT_MONEY))
-    return {name: _numbers(get_column(sample, name)) for name in columns}
-
-
-def loss_like_columns(sample: pd.DataFrame, values: dict[str, Array]) -> list[str]:
-    return [n for n in values if is_numeric(get_column(sample, n)) and _like_losses(values[n])]
-
-
 def guess_mapping(table: pd.DataFrame) -> Guess:
     """What a table's columns seem to mean: `.options` for `analyze`, and `.notes` that say why.
 
-    It is a guess, so check it before you rely on it.
+    It is a guess, so check it before you rely on it. Whatever would change which rows count, or
+    which columns are added up, is left to the questions of the check `complete`.
 
-    >>> guess_mapping(pd.DataFrame({"ClaimNum": [1], "Claim": [9.5], "Deduct": [5]})).options
+    >>> guess_mapping(pd.DataFrame({"ClaimNum": [1], "Claim": [9.5], "Deduct": [50]})).options
     {'deductible': 'Deduct', 'loss': 'Claim'}
     """
-    table = as_frame(table, "claims")
-    sample, guess = table.head(_SAMPLE), Guess()
-    found, values = guess.options, amount_columns(sample)
-    amounts = loss_like_columns(sample, values)
-    for role, patterns in _PATTERNS.items():
-        usable = amounts if role == "loss" else [n for n in values if np.isfinite(values[n]).any()]
-        pool = [name for name in usable if name not in found.values()]
-        pool.sort(key=lambda name: suggests(name, names.RESERVE, names.OTHER_COSTS, r"\bdemand"))
-        hits = (name for pattern in patterns for name in pool if suggests(name, pattern))
-        if hit := next(hits, None):
-            found[role] = hit
-    rest = [n for n in amounts if n not in found.values() and not names.looks_like_identifier(n)]
-    if "loss" not in found and rest:
-        found["loss"] = max(rest, key=lambda name: np.unique(values[name]).size)
-        if len(rest) > 1:
-            guess.notes.append(
-                f"No column is clearly the loss. It could be {quoted(rest, last='or')}."
-            )
-    if loss := found.get("loss"):
-        _guess_cover(guess, loss, values)
-    _guess_dates(guess, table)
-    _guess_status(guess, sample)
+    account, guess = Account(as_frame(table, "claims")), Guess()
+    loss = account.money.loss
+    _guess_cover(guess, account, loss)
+    if loss is not None:
+        _guess_amount(guess, account, loss)
+    elif account.bands:
+        guess.options["loss"], guess.options["loss_upper"] = account.bands
+        guess.notes.append(f"{quoted(account.bands)} are taken as the ends of size bands.")
+    _guess_dates(guess, account)
+    if loss is not None and account.status and "closed_date" not in guess.options:
+        _guess_status(guess, account, loss, account.status)
     return guess
 
 
-def _guess_cover(guess: Guess, loss: str, values: dict[str, Array]) -> None:
-    found = guess.options
-    for name in [] if "limit" in found else [n for n in values if n not in found.values()]:
-        if _like_a_limit(values[name], values[loss]):
-            found["limit"] = name
-            guess.notes.append(
-                f"'{name}' is taken as the limit, since claims reach it and stop there."
-            )
-            break
-    if "deductible" in found and suggests(loss, r"\bnet\b"):
-        found["amounts"] = "payment"
+def _guess_amount(guess: Guess, account: Account, loss: str) -> None:
+    guess.options["loss"] = loss
+    if parts := account.money.parts_of(loss):
+        guess.notes.append(f"'{loss}' is taken as the loss, since {quoted(parts, 3)} add up to it.")
+    elif not names.names_a_loss(loss):
+        guess.notes.append(f"'{loss}' is taken as the loss, since its values are most like money.")
+    if account.blanks_are_nil(loss):
+        guess.options["blank_is_nil"] = True
+        guess.notes.append("A blank amount is taken as nil, since those claims were not paid.")
+    if "deductible" in guess.options and suggests(loss, r"\bnet\b"):
+        guess.options["amounts"] = "payment"
         guess.notes.append(f"'{loss}' is taken as net of the deductible, from its name.")
 
 
-def date_column(table: pd.DataFrame, *patterns: str) -> str | None:
-    """The first column with such a name whose filled cells are mostly dates."""
-    for name in (str(name) for name in table.columns if suggests(name, *patterns)):
-        cells = get_column(table, name).dropna()
-        if len(cells) and _holds_dates(cells.head(_SAMPLE), name):
-            return name
-    return None
+def _guess_cover(guess: Guess, account: Account, loss: str | None) -> None:
+    shown_by = {
+        "deductible": "claims start just above it",
+        "limit": "claims reach it and stop there",
+    }
+    for role, reason in shown_by.items():
+        if (name := account.cover(role, loss)) and name not in guess.options.values():
+            guess.options[role] = name
+            if not suggests(name, *names.DEDUCTIBLE, *names.LIMIT):
+                guess.notes.append(f"'{name}' is taken as the {role}, since {reason}.")
 
 
-def _holds_dates(cells: pd.Series, name: str) -> bool:
-    if is_numeric(cells) and not suggests(name, names.DATE) and cells.nunique() > _MOST_YEARS:
-        return False  # amounts that happen to lie among the years, or among Excel's days
-    readable = [float(np.isfinite(read_dates(cells, first)).mean()) for first in (True, False)]
-    return sum(readable) > 1.2
-
-
-def _guess_dates(guess: Guess, table: pd.DataFrame) -> None:
-    found = guess.options
-    free = [name for name in table.columns if str(name) not in found.values()]
-    dated = (name for name in free if suggests(name, names.DATE))
-    own = [
-        n for n in dated if not suggests(n, names.NOT_OF_A_CLAIM, names.CLOSING, names.VALUATION)
-    ]
-    own.sort(key=lambda name: not suggests(name, names.OF_THE_LOSS))
-    if not (date := date_column(table[own], names.DATE)):
+def _guess_dates(guess: Guess, account: Account) -> None:
+    found, dates = guess.options, account.dates
+    if not (date := dates.loss(account.valued)):
         return
     found["date"] = date
-    if not (closed := date_column(table[free], names.CLOSING)):
-        return
-    if get_column(table, closed).count() < FEWEST_CLOSED:
+    if (origin := dates.origin(date)) and origin.agrees_with:
+        found["day_zero"] = origin.days[0]
+        guess.notes.append(
+            f"'{date}' is taken as days from {origin.days[0]}, which agrees with "
+            f"'{origin.agrees_with}'."
+        )
+    # Where the rows may not be claims, that must be settled before any is set aside as open.
+    # And an open claim with an estimate has an amount of its own, so `mature` asks about it.
+    estimated = "loss" in found and account.money.is_estimate([found["loss"]])
+    closed = None if account.layout or estimated else dates.closing
+    if not closed or get_column(account.table, closed).count() < FEWEST_CLOSED:
         return
     found["closed_date"] = closed
     guess.notes.append(f"'{closed}' is taken as the date of settlement, and a blank as still open.")
-    if valued := date_column(table[free], names.VALUATION):
+    if valued := dates.valuation:
         with suppress(DataError):
-            dates = read_dates(get_column(table, valued), None)
-            found["as_of"] = show_date(np.nanmax(dates[~far_from_the_rest(dates)]))
-            guess.notes.append(f"The file is taken to be as of {found['as_of']}, from '{valued}'.")
+            days = read_dates(get_column(account.table, valued), None, found.get("day_zero"))
+            if np.isfinite(days).any():
+                found["as_of"] = show_date(np.nanmax(days[~far_from_the_rest(days)]))
+                guess.notes.append(
+                    f"The file is taken to be as of {found['as_of']}, from '{valued}'."
+                )
 
 
-def status_column(table: pd.DataFrame, pattern: str = names.STATUS) -> str | None:
-    """A column with such a name, all of whose values clearly mean open or closed."""
-    for name in (str(name) for name in table.columns if suggests(name, pattern)):
-        labels = present_levels(get_column(table, name))
-        coded = suggests(name, "status") and all(
-            len(label) <= 5 and not label.isalpha() for label in labels
-        )
-        if not coded and all(open_by_name(label) is not None for label in labels):
-            return name
-    return None
-
-
-def _guess_status(guess: Guess, sample: pd.DataFrame) -> None:
+def _guess_status(guess: Guess, account: Account, loss: str, status: str) -> None:
     """Only what has been paid is a lower bound. As one, an estimate would be raised further."""
-    found, status = guess.options, status_column(sample)
-    if status is None or "closed_date" in found or "loss" not in found:
-        return
-    reserved = any(suggests(name, names.RESERVE) for name in sample.columns)
-    if suggests(status, names.CAPPED) or (suggests(found["loss"], names.PAID) and not reserved):
-        found["censored"] = status
+    reserved = account.money.is_estimate([loss]) or any(
+        map(account.money.is_reserve, account.columns)
+    )
+    if suggests(status, names.CAPPED) or (suggests(loss, names.PAID) and not reserved):
+        guess.options["censored"] = status
         guess.notes.append(f"'{status}' is taken to say which amounts may still grow.")
     else:
         guess.notes.append(
@@ -210,7 +149,7 @@ def identifier_columns(table: pd.DataFrame, most: int = 3) -> list[str]:
     found = []
     for position, name in enumerate(map(str, table.columns)):
         column = sample.iloc[:, position].astype("string")
-        named = names.looks_like_identifier(name) or suggests(name, r"\bref(erence)?$|^policy$")
+        named = suggests(name, names.IDENTIFIER, "^policy$")
         varied = column.nunique() > 0.2 * len(column)
         if (named and varied) or (column.is_unique and not is_numeric(sample.iloc[:, position])):
             found.append(name)
@@ -219,5 +158,5 @@ def identifier_columns(table: pd.DataFrame, most: int = 3) -> list[str]:
 
 def holds_shares(column: pd.Series) -> bool:
     """Might a column of deductibles give some as shares?"""
-    values = _numbers(column.head(_SAMPLE))
+    values = ColumnFacts(column.head(SAMPLE)).numbers
     return bool(np.any((values > 0) & (values < 1)) or column.name in Source.of(column).percentages)

@@ -111,12 +111,13 @@ def _recorded_range(
     if settings.loss_upper is not None:
         column = get_column(table, settings.loss_upper)
         given, open_ended = read_numbers(column), read_numbers(column, NO_LIMIT).blank
-        most = np.where(given.blank, recorded, np.where(open_ended, np.inf, given.values))
+        exact = given.blank & (not settings.open_top)
+        most = np.where(exact, recorded, np.where(open_ended, np.inf, given.values))
         audit.exclude(~(most >= recorded), "upper end of the loss is text or below the loss")
-        if (exact := given.blank & audit.used).any():
+        if (exact := exact & audit.used).any():
             audit.notices.append(
                 f"The upper end is blank in {audit.describe(exact)}, so the loss is taken as "
-                "exact. Write 'unlimited' for a band with no upper end."
+                "exact. If such a band has no upper end, say so (open_top)."
             )
     if not settings.bands:
         return recorded, most

@@ -9,8 +9,8 @@ from swle_core.common.thresholds import THIN
 from swle_core.common.words import count, exact, listing, quoted
 from swle_core.data.claims import Claims
 from swle_core.data.design import Design
-from swle_core.data.names import known_only_afterwards, looks_like_identifier
 from swle_core.data.terms import OTHER, Numeric
+from swle_core.reading.names import IDENTIFIER, known_only_afterwards, suggests
 
 _FEWEST_CLAIMS = 8
 _LARGEST = 1e100
@@ -108,7 +108,7 @@ def design_warnings(claims: Claims, design: Design) -> list[str]:
                 "much, but no risk can be priced by it."
             )
         if isinstance(effect, Numeric):
-            if looks_like_identifier(name):
+            if suggests(name, IDENTIFIER):
                 warnings.append(f"'{name}' is named like an identifier, but is used as a quantity.")
             continue
         sizes = effect.sizes(claims.variables)

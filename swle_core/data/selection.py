@@ -24,12 +24,22 @@ _NO_NUMBERS = 0.9  # a column with more cells than this that are no number may h
 
 def choose_rows(table: pd.DataFrame, settings: Settings, audit: Audit) -> None:
     for name, wanted in settings.keep.items():
-        column = get_column(table, name)
-        if isinstance(wanted, tuple):
-            kept, what = _within(column, wanted, settings), span_text(wanted)
-        else:
-            kept, what = _among(column, wanted), quoted(wanted, last="or")
-        audit.exclude(~kept, f"'{name}' is not {what}", cause="out_of_scope")
+        if name != settings.loss or settings.claim_id is None:
+            _keep(get_column(table, name), wanted, settings, audit)
+
+
+def choose_claims(sums: Array, settings: Settings, audit: Audit) -> None:
+    """Where a claim has several rows, a choice by the amount is by the whole claim's."""
+    if wanted := settings.keep.get(settings.loss):
+        _keep(pd.Series(sums, name=settings.loss), wanted, settings, audit)
+
+
+def _keep(column: pd.Series, wanted: Span | list[str], settings: Settings, audit: Audit) -> None:
+    if isinstance(wanted, tuple):
+        kept, what = _within(column, wanted, settings), span_text(wanted)
+    else:
+        kept, what = _among(column, wanted), quoted(wanted, last="or")
+    audit.exclude(~kept, f"'{column.name}' is not {what}", cause="out_of_scope")
 
 
 def span_text(span: Span) -> str:
@@ -64,7 +74,7 @@ def _within(column: pd.Series, span: Span, settings: Settings) -> Mask:
         values = read_numbers(column).values
         if np.isnan(values).mean() <= _NO_NUMBERS:
             return _between(values, low, high)
-    dates = read_dates(column, settings.day_first)
+    dates = read_dates(column, settings.day_first, settings.day_zero)
     first, last = date_bounds(span, settings.day_first)
     if np.isnan([first, last]).any() or np.isnan(dates).all():
         raise DataError(

@@ -36,7 +36,9 @@ class Closings:
         """Open claims are set aside here, so that a blank amount does not count against them."""
         name = settings.closed_date
         assert name is not None
-        closed = read_dates(column := get_column(table, name), settings.day_first)
+        closed = read_dates(
+            column := get_column(table, name), settings.day_first, settings.day_zero
+        )
         if np.isnan(closed).all():
             raise DataError(f"'{name}' holds no dates, so it cannot say when the claims closed.")
         placeholders = far_from_the_rest(closed)

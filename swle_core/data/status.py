@@ -8,17 +8,27 @@ import pandas as pd
 from swle_core.common.errors import DataError
 from swle_core.common.words import quoted
 from swle_core.numerics.arrays import Array, Mask
+from swle_core.reading import names
 from swle_core.reading.columns import BLANK, fold_level, present_levels, read_levels
+from swle_core.reading.names import suggests
 
 _MOST_CAPPED, _NEARLY_ALL = 0.7, 0.9
-_OPEN = r"1|true|t|yes|y|(?:re-? ?)?open(?:ed)?|censored|pending|outstanding|active"
+_YES, _NO = r"1|true|t|yes|y", rf"0|false|f|no|n|{re.escape(BLANK)}"
+_OPEN = r"(?:re-? ?)?open(?:ed)?|censored|pending|outstanding|active"
 _OPEN += r"|(?:non|not|un)[-_ ]?(?:settled|closed|finali[sz]ed)"
-_CLOSED = rf"0|false|f|no|n|(?:re-?)?closed|settled|uncensored|final(?:i[sz]ed)?|{re.escape(BLANK)}"
+_CLOSED = r"(?:re-?)?closed|settled|uncensored|final(?:i[sz]ed)?"
 
 
-def open_by_name(label: str) -> bool | None:
+def open_by_name(label: str, column: str = "") -> bool | None:
+    """A yes means open, unless the column is named for being closed."""
     word = fold_level(label)
+    if re.fullmatch(_YES, word) or re.fullmatch(_NO, word):
+        return bool(re.fullmatch(_YES, word)) != suggests(column, names.CLOSED)
     return True if re.fullmatch(_OPEN, word) else False if re.fullmatch(_CLOSED, word) else None
+
+
+def says_open_in_words(label: str) -> bool:
+    return bool(re.fullmatch(_OPEN, fold_level(label)))
 
 
 def reached_limit(column: pd.Series, recorded: Array) -> Mask | None:
@@ -44,7 +54,7 @@ def read_open(column: pd.Series, open_levels: tuple[str, ...], used: Mask) -> Ma
                 f"{quoted(present_levels(column), 12)}."
             )
         return np.isin(keys, [fold_level(level) for level in open_levels])[levels.codes]
-    meanings = [open_by_name(label) for label in levels.labels]
+    meanings = [open_by_name(label, str(column.name)) for label in levels.labels]
     present = np.unique(levels.codes[used])
     if unclear := [levels.labels[code] for code in present if meanings[code] is None]:
         raise DataError(

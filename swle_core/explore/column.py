@@ -9,13 +9,14 @@ import pandas as pd
 
 from swle_core.common.errors import DataError
 from swle_core.common.words import amount, quantity
-from swle_core.data import names
 from swle_core.data.groups import Groups, quantile_groups
 from swle_core.data.selection import date_bounds
 from swle_core.data.terms import OTHER
 from swle_core.numerics.arrays import Array, Indices, Mask
 from swle_core.options.forms import Span
 from swle_core.options.settings import Settings
+from swle_core.reading import names
+from swle_core.reading.column_facts import ColumnFacts
 from swle_core.reading.columns import (
     BLANK,
     Levels,
@@ -66,7 +67,7 @@ class Column:
         name, kind = str(cells.name), kind_of(cells, settings)
         with suppress(DataError):  # as when day and month cannot be told apart
             if kind == "date":
-                return cls(name, kind, read_dates(cells, settings.day_first))
+                return cls(name, kind, read_dates(cells, settings.day_first, settings.day_zero))
             if kind == "number":
                 return cls(name, kind, read_numbers(cells).values)
         return cls(name, "category", read_levels(cells))
@@ -125,16 +126,11 @@ def kind_of(cells: pd.Series, settings: Settings) -> Kind:
     if name in settings.categorical:
         return "category"
     some = cells.dropna()
-    some = some.iloc[:: max(1, len(some) // _CELLS_TRIED)]
-    if is_numeric(some):
-        years = pd.to_numeric(some, errors="coerce")
-        whole_years = len(some) and (years.between(1900, 2100) & (years % 1 == 0)).all()
-        return "date" if whole_years and names.suggests(name, names.DATE) else "number"
-    text = some.astype("string")
-    if text.empty or text.str.contains(r"\d\d\D|\D\d\d").mean() < _MOSTLY:
-        return "category"
-    dated = max(np.isfinite(read_dates(text, day_first)).mean() for day_first in (True, False))
-    return "date" if dated >= _MOSTLY else "category"
+    facts = ColumnFacts(some.iloc[:: max(1, len(some) // _CELLS_TRIED)])
+    if not is_numeric(facts.cells):
+        return "date" if facts.spells_dates else "category"
+    days = settings.day_zero is not None and facts.holds_day_numbers
+    return "date" if (facts.holds_years or days) and names.suggests(name, names.DATE) else "number"
 
 
 def column_facts(cells: pd.Series, settings: Settings) -> dict[str, object]:

@@ -21,7 +21,6 @@ from swle_core.data.factors import (
     normal_scores,
 )
 from swle_core.data.groups import Groups
-from swle_core.data.names import OF_THE_LOSS, suggests
 from swle_core.explore import sizes, summaries
 from swle_core.explore.book import ANY_POSITIVE, Book, without_the_model
 from swle_core.explore.column import MOST_GROUPS, Bands, Column, Wanted, column_facts, kind_of
@@ -32,6 +31,7 @@ from swle_core.options.keywords import Keywords
 from swle_core.options.settings import Settings
 from swle_core.reading.columns import find_column, get_column, present_levels
 from swle_core.reading.dates import read_dates
+from swle_core.reading.names import OF_THE_LOSS, suggests
 from swle_core.reading.stored import as_frame
 
 Arguments = ParamSpec("Arguments")
@@ -246,7 +246,9 @@ class Description:
             raise DataError("No column holds dates. Map one as the date of the loss.")
         name = self.dates[0] if date is None else find_column(self._book.table, date)
         if self._book.column(name).kind != "date":
-            read_dates(get_column(self._book.table, name), self.settings.day_first)  # may say why
+            read_dates(
+                get_column(self._book.table, name), self.settings.day_first, self.settings.day_zero
+            )  # may say why
             raise DataError(f"'{name}' holds no dates. Map it as the date of the loss if it does.")
         return name
 

@@ -1,6 +1,7 @@
 """Rows in order of their values, and the samples that stand for many rows."""
 
 import numpy as np
+import pandas as pd
 
 from swle_core.numerics.arrays import Array, Indices, Mask, Values
 
@@ -44,3 +45,10 @@ def spaced_ranks(size: int, most: int) -> tuple[Indices, Array]:
     half = np.array(edges[:-1])
     ends = np.unique(np.concatenate([half, [size // 2], size - half]))
     return (ends[:-1] + ends[1:] - 1) // 2, np.diff(ends).astype(float)
+
+
+def rank_correlation(first: Array, second: Array) -> float:
+    """Spearman's, or 0 if either does not vary."""
+    if first.size < 3 or np.ptp(first) == 0 or np.ptp(second) == 0:
+        return 0.0
+    return float(np.corrcoef(pd.Series(first).rank(), pd.Series(second).rank())[0, 1])

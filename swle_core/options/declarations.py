@@ -422,7 +422,8 @@ class Declared:
         None,
         forms.OPTIONAL_COLUMN,
         CLAIMS,
-        "The date of each row's valuation. Only a claim's latest valuation counts.",
+        "The date of each row's valuation, or its development age. Only a claim's latest "
+        "valuation counts.",
         needs="claim_id",
     )
     transactions: bool = declare(
@@ -474,6 +475,38 @@ class Declared:
         TESTS,
         "The robust fits also give no weight to a claim whose covariate lies far from all the "
         "others, such as a year keyed for an age. The standard fit still uses it.",
+    )
+
+    # More on what the rows and cells mean
+    repeated: bool = declare(
+        False,
+        forms.SWITCH,
+        CLAIMS,
+        "Each of a claim's rows shows its whole amount, so that counts only once.",
+        needs="claim_id",
+    )
+    drop_copies: bool = declare(
+        False, forms.SWITCH, CLAIMS, "A row that equals an earlier one in every cell is set aside."
+    )
+    blank_is_nil: bool = declare(
+        False,
+        forms.SWITCH,
+        CLAIMS,
+        "A blank amount means that nothing was paid, as for a claim that was denied.",
+    )
+    open_top: bool = declare(
+        False,
+        forms.SWITCH,
+        CLAIMS,
+        "A blank upper end means that the range has none. Otherwise such a loss is exact.",
+        needs="loss_upper",
+    )
+    day_zero: str | None = declare(
+        None,
+        forms.ORIGIN,
+        CLAIMS,
+        "For dates that are numbers of days: the day that they count from. That is 1970-01-01 in "
+        "R, 1960-01-01 in SAS and Stata, and 1899-12-30 in Excel.",
     )
 
 

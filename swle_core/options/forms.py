@@ -397,3 +397,10 @@ CAP = Form(
 )
 CURRENCY = Form(_optional(_currency), "a code or sign such as EUR or £", _one("CODE"))
 DAY = Form(_optional(_day), "a date such as 2027-07-01", _one("DATE"))
+
+
+ORIGIN = Form(
+    _optional(lambda value: date.fromisoformat(_day(value)).isoformat()),
+    "a date such as 1970-01-01",
+    _one("DATE"),
+)

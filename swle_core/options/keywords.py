@@ -82,6 +82,11 @@ class Keywords(TypedDict, total=False):
     cap: float | None
     currency: str | None
     guard_covariates: bool
+    repeated: bool
+    drop_copies: bool
+    blank_is_nil: bool
+    open_top: bool
+    day_zero: str | date | None
 
 
 class Options(Keywords, total=False):

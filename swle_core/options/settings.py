@@ -24,6 +24,7 @@ _SEARCHED = (
     *("loss", "add", "subtract", "claim_id", "valued", "transactions", "counts", "totals"),
     *("deductible", "deductible_of", "limit", "amounts", "limit_caps", "censored", "closed_date"),
     *("truncated_above", "censored_below", "loss_upper", "bands"),
+    *("repeated", "drop_copies", "open_top"),
 )
 _NEEDS = {name: option.needs for name, option in OPTIONS.items() if option.needs}
 
@@ -114,6 +115,11 @@ class Settings(Declared):
             name for name in self.subtract if name == self.loss
         ]:
             raise DataError(f"{quoted(repeated)} would enter the amount twice. Name it only once.")
+        if self.repeated and self.transactions:
+            raise DataError(
+                "A claim's rows cannot both repeat its amount and be its payments. Leave out "
+                "repeated or transactions."
+            )
         if self.cluster is not None and self.covariance == "model":
             raise DataError(
                 "The model covariance takes all claims as independent, so it cannot go with "

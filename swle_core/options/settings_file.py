@@ -104,7 +104,7 @@ def load_settings(source: str | os.PathLike[str] | bytes) -> SavedSettings:
     reading = content.get("reading", {})
     known = version in range(1, FORMAT_VERSION + 1)
     sound = known and isinstance(options, dict) and isinstance(reading, dict)
-    if not sound or any(type(v) is not READING_OPTIONS.get(name) for name, v in reading.items()):
+    if not sound or not all(_is_reading_option(*pair) for pair in reading.items()):
         raise DataError(f"The settings file is damaged: a section is missing or wrong. {again}")
     try:
         terms = None if content.get("pricing") is None else Terms(**content["pricing"])
@@ -115,3 +115,8 @@ def load_settings(source: str | os.PathLike[str] | bytes) -> SavedSettings:
         raise DataError(
             f"The settings file is damaged: its pricing terms are wrong. {again}"
         ) from None
+
+
+def _is_reading_option(name: str, value: object) -> bool:
+    values = value if name == "sheet" and isinstance(value, list) else [value]
+    return all(type(one) is READING_OPTIONS.get(name) for one in values)

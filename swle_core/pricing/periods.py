@@ -21,7 +21,7 @@ def claim_dates(claims: Claims) -> Array:
         raise DataError("No column is mapped as the date.")
     if claims.years is not None:
         return claims.years + claims.priced_at
-    dates = read_dates(claims.column(settings.date), settings.day_first)
+    dates = read_dates(claims.column(settings.date), settings.day_first, settings.day_zero)
     if not np.isfinite(dates).any():
         raise DataError(f"'{settings.date}' holds no dates.")
     return np.where(far_from_the_rest(dates), np.nan, dates)

@@ -25,8 +25,11 @@ _ENDS_OF_MONTHS = {1, 15, 28, 29, 30, 31}  # the days by which monthly data are 
 _NUMERIC = re.compile(r"(\d{1,2})[-/. ]+(\d{1,2})[-/. ]+(\d{4}|\d\d)")
 
 
-def read_dates(column: pd.Series, day_first: bool | None) -> Array:
-    """NaN where a cell is no date. A bare number counts days as the column's file does."""
+def read_dates(column: pd.Series, day_first: bool | None, day_zero: str | None = None) -> Array:
+    """NaN where a cell is no date.
+
+    A bare number counts days from `day_zero`, or by default as the column's file does.
+    """
     if isinstance(column.dtype, pd.PeriodDtype):
         column = middles(column)
     if pd.api.types.is_datetime64_any_dtype(column):
@@ -36,7 +39,7 @@ def read_dates(column: pd.Series, day_first: bool | None) -> Array:
     rows, spellings = pd.factorize(column)
     text = pd.Series(spellings).astype("string").str.strip().str.replace(_TIME, "", regex=True)
     codes, distinct = pd.factorize(text.str.replace(r"^(\d{5})\.\d+$", r"\1", regex=True))
-    cells = _spelt_out([_plain(cell) for cell in distinct], Source.of(column))
+    cells = _spelt_out([_plain(cell) for cell in distinct], day_zero or Source.of(column).day_zero)
     if day_first is None:
         day_first = _order(cells, str(column.name))
     years = np.append([_year(cell, day_first) for cell in cells], np.nan)
@@ -104,19 +107,19 @@ def _plain(cell: str) -> str:
     )
 
 
-def _spelt_out(cells: list[str], source: Source) -> list[str]:
+def _spelt_out(cells: list[str], day_zero: str) -> list[str]:
     """The cells, free of whatever only the whole column or the file can settle."""
     short = [re.fullmatch(r"(?:[afpu]y ?)?(\d\d?)", cell) for cell in cells]
     years = [found[1] for found in short if found]
     if years and len(years) == len(cells) and max(map(len, years)) == 2:
         return [str(_with_century(int(year))) for year in years]
-    zero = date.fromisoformat(source.day_zero)
-    cells = [
-        (zero + timedelta(int(cell))).isoformat()
-        if re.fullmatch(r"[0-9]{5}", cell) and _SERIALS[0] <= int(cell) <= _SERIALS[1]
-        else cell
-        for cell in cells
-    ]
+    zero = date.fromisoformat(day_zero)
+    numbers = {cell: int(cell) for cell in cells if re.fullmatch(r"[0-9]{1,5}", cell)}
+    years_only = all(_YEARS[0] <= number <= _YEARS[1] for number in numbers.values())
+    # From a late origin, a claim's day may have only four digits.
+    first = _SERIALS[0] if years_only or zero.year < 1950 else 1
+    days = {cell: number for cell, number in numbers.items() if first <= number <= _SERIALS[1]}
+    cells = [(zero + timedelta(days[c])).isoformat() if c in days else c for c in cells]
     return _years_first(_fiscal_years(cells))
 
 

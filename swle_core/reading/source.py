@@ -31,6 +31,9 @@ class Source:
     header_row: int | None = None
     sheet: str | None = None
     sheets: tuple[str, ...] = ()
+    hidden_sheets: tuple[str, ...] = ()
+    sheet_column: str | None = None  # if several are stacked
+    unread: str = "[]"  # other sheets of claims, as the JSON of `sheets.Unread`
     notes: tuple[str, ...] = ()
     percentages: tuple[str, ...] = ()  # the columns that hold any
     day_zero: str = "1899-12-30"  # from which the file's format counts a date that is a number

@@ -51,10 +51,6 @@ def read_stored(data: bytes, kind: str, name: str | None, encoding: str | None) 
         raise DataError(f"The file has no table '{name}'. It has {quoted(tables, 20)}.")
     chosen = name if name in tables else max(tables, key=lambda key: len(tables[key]))
     assert chosen is not None
-    if len(tables) > 1 and name is None:
-        notes.append(
-            f"The file has the tables {quoted(tables)}. The longest, '{chosen}', was read."
-        )
     table = tables[chosen].reset_index(drop=True)
     notes += table.attrs.pop("notes", [])
     limits.check_cells(*table.shape)

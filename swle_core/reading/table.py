@@ -1,6 +1,8 @@
 """`read_table`: any file of claims, as a DataFrame."""
 
 import os
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,8 +14,9 @@ import pyarrow.compute as pc
 
 from swle_core.common import limits
 from swle_core.common.errors import DataError
-from swle_core.common.words import count, listing, quoted
+from swle_core.common.words import count, listing
 from swle_core.numerics.arrays import Array, Indices, Mask
+from swle_core.reading import sheets
 from swle_core.reading.archives import unpack
 from swle_core.reading.column_types import decimal_marks, typed
 from swle_core.reading.header import distinct_names, find_footnotes, find_header, joined_header
@@ -35,7 +38,7 @@ def read_table(
     separator: str | None = None,
     decimal: str | None = None,
     header_row: int | None = None,
-    sheet: str | None = None,
+    sheet: str | Sequence[str] | None = None,
 ) -> pd.DataFrame:
     """Read a file of claims into a DataFrame, setting aside titles, totals and closing remarks.
 
@@ -51,7 +54,8 @@ def read_table(
     header_row
         Counted from 1. With 0, there is no header.
     sheet
-        A workbook's sheet, a file of a zip archive or a table of an R file; by default the longest.
+        A workbook's sheet, a file of a zip archive or a table of an R file. A list of them is
+        stacked, with the column `sheet`. By default, the longest that holds claims is read.
 
     A file that is damaged, too large or ambiguous raises `DataError`, which says what to try.
 
@@ -60,27 +64,47 @@ def read_table(
     """
     if decimal not in (None, ".", ","):
         raise DataError(f"The decimal mark must be '.' or ',', not {decimal!r}.")
+    data = _load(source)
+
+    def read(name: str | None) -> pd.DataFrame:
+        return _read_sheet(data, name, encoding, separator, decimal, header_row)
+
     try:
-        found = unpack(_load(source), sheet)
-        data, inner = found.data, None if found.chosen else sheet
-        if kind := stored_kind(data):
-            table = read_stored(data, kind, inner, encoding)
-        else:
-            table = _tabulate(_grid(data, inner, encoding, separator), header_row, decimal)
+        if isinstance(sheet, str):
+            return read(sheet)
+        if sheet:
+            return sheets.stack({name: read(name) for name in map(str, sheet)})
+        found = Source.of(longest := read(None))
+        tables = {found.sheet or "": longest}
+        for name in found.sheets:
+            if name not in (*tables, *found.hidden_sheets):
+                with suppress(DataError):  # a cover page, or an empty sheet
+                    tables[name] = read(name)
+        return sheets.choose(tables) if len(found.sheets) > 1 else longest
     except MemoryError:
         raise DataError(
             "Unpacked, the file does not fit in this machine's memory. Remove the columns that the "
             "model does not use, or split the portfolio."
         ) from None
+
+
+def _read_sheet(
+    packed: bytes,
+    sheet: str | None,
+    encoding: str | None,
+    separator: str | None,
+    decimal: str | None,
+    header_row: int | None,
+) -> pd.DataFrame:
+    """That sheet, or the longest."""
+    found = unpack(packed, sheet)
+    data, inner = found.data, None if found.chosen else sheet
+    if kind := stored_kind(data):
+        table = read_stored(data, kind, inner, encoding)
+    else:
+        table = _tabulate(_grid(data, inner, encoding, separator), header_row, decimal)
     if found.chosen:
-        note = (
-            f"The archive has the files {quoted(found.members)}. The largest, '{found.chosen}', "
-            "was read."
-        )
-        notes = Source.of(table).notes
-        if sheet is None:
-            notes = (note, *notes)
-        table.attrs["swle"] |= {"sheet": found.chosen, "sheets": found.members, "notes": notes}
+        table.attrs["swle"] |= {"sheet": found.chosen, "sheets": found.members}
     return table
 
 

@@ -13,6 +13,7 @@ from swle_core.reading.numbers import currencies_in
 from swle_core.reading.ods import survey_ods
 from swle_core.reading.sheet_cells import as_columns
 from swle_core.reading.source import Grid
+from swle_core.reading.xlsb import check_xlsb
 from swle_core.reading.xlsx import UNCALCULATED, Xlsx
 
 # In an xls file: the record of the date system, set to 1904, and the start of the next record
@@ -27,8 +28,9 @@ def read_workbook(data: bytes, sheet: str | None) -> Grid:
     notes: list[str] = []
     try:
         xlsx, ods = Xlsx(data), survey_ods(data)
+        check_xlsb(data)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        name = _choose(book, xlsx, sheet, notes)
+        name = _choose(book, xlsx, sheet)
         if xml := xlsx.parts and xlsx.sheet(name):
             xml.check_extent()
         chosen = book.get_sheet_by_name(name)
@@ -59,6 +61,8 @@ def read_workbook(data: bytes, sheet: str | None) -> Grid:
         rows, [(column, top, end) for (top, column), (end, _) in merged], signs, notes
     )
     found = {"kind": "workbook", "sheet": name, "sheets": tuple(book.sheet_names)}
+    unseen = (one.name for one in book.sheets_metadata if one.visible != SheetVisibleEnum.Visible)
+    found["hidden_sheets"] = tuple(unseen)
     if len(shown := currencies_in(pa.array(set(signs.values()), pa.string()))) == 1:
         found["currency"] = shown[0]
     if xlsx.counts_from_1904 or (not xlsx.parts and _XLS_FROM_1904 in data):
@@ -66,7 +70,7 @@ def read_workbook(data: bytes, sheet: str | None) -> Grid:
     return Grid(columns, None, found, tuple(notes))
 
 
-def _choose(book: CalamineWorkbook, xlsx: Xlsx, sheet: str | None, notes: list[str]) -> str:
+def _choose(book: CalamineWorkbook, xlsx: Xlsx, sheet: str | None) -> str:
     names = book.sheet_names
     if sheet is not None and sheet not in names:
         raise DataError(f"The workbook has no sheet '{sheet}'. It has {quoted(names, 20)}.")
@@ -80,12 +84,7 @@ def _choose(book: CalamineWorkbook, xlsx: Xlsx, sheet: str | None, notes: list[s
     lengths = {s.name: length(s.name) for s in sheets if s.visible == SheetVisibleEnum.Visible}
     if max(lengths.values(), default=0) < 2:
         lengths = {s.name: length(s.name) for s in sheets}
-    longest = max(lengths, key=lengths.__getitem__)
-    visible = " visible one" if len(lengths) < len(names) else ""
-    notes.append(
-        f"The workbook has the sheets {quoted(names)}. The longest{visible}, '{longest}', was read."
-    )
-    return longest
+    return max(lengths, key=lengths.__getitem__)
 
 
 def _mark_unreadable(

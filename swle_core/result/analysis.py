@@ -160,6 +160,7 @@ class Analysis:
         """
         wanted = (settings or self.settings).revised(**changes) if changes else settings
         result = Analysis.of(self.audit.source, wanted or self.settings, jobs, progress)
+        result.review.account = self.review.account
         fitted = options_on(Topic.CLAIMS, Topic.MODEL, Topic.CHECKS)
         old, new = vars(self.settings), vars(result.settings)
         if self.models_tried is not None and all(old[name] == new[name] for name in fitted):
@@ -252,7 +253,7 @@ class Analysis:
 
     def likely_factors(self) -> pd.DataFrame:
         """Unmapped columns by how much each `explains`, and if it is known `after_the_claim`."""
-        return likely_factors(self.review.claims)
+        return likely_factors(self.review.claims, self.review.account)
 
     def cross_validate(
         self, folds: int = 5, *, jobs: int | None = None, progress: Progress | None = None

@@ -112,7 +112,8 @@ def to_dict(result: "Analysis") -> dict[str, Any]:
 
 
 def _remedies(remedies: Sequence[Remedy]) -> list[dict[str, Any]]:
-    return [{"label": r.label, "reason": r.reason, "changes": r.changes} for r in remedies]
+    names = "label", "reason", "changes", "favoured", "claims", "average", "reading"
+    return [{name: getattr(remedy, name) for name in names} for remedy in remedies]
 
 
 def _extremes(found: Extremes) -> dict[str, Any]:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from swle_core.charts import money
+from swle_core.checks.remedy import Remedy
 from swle_core.common import words
 from swle_core.common.errors import DataError
 from swle_core.data import screening
@@ -71,3 +72,32 @@ def periods(result: Analysis) -> View:
         draw=partial(money.periods, table),
         name="periods",
     )
+
+
+def reconciled(name: str, rows: int, audit: Audit | None, notices: int) -> str:
+    """The reconciliation in a line."""
+    text = f"{name} has {words.count(rows, 'row')}"
+    if audit is not None:
+        used = "and all are" if audit.rows_used == rows else f"of which {audit.rows_used:,} are"
+        text += f", {used} used, with {words.rounded(audit.amount_used)} recorded"
+    return f"{text} · {words.count(notices, 'notice')}" if notices else text
+
+
+def outcome(remedy: Remedy) -> str:
+    """What an answer about the file leads to."""
+    if remedy.claims is None or remedy.average is None:
+        return ""
+    return f"{words.count(remedy.claims, 'claim')}, averaging {words.amount(remedy.average)}"
+
+
+def own_rows(rows: pd.DataFrame) -> View:
+    """Cells of the user's file, as they were read."""
+
+    def cell(value: object) -> str:
+        if pd.isna(value) is True:
+            return ""
+        if isinstance(value, float):
+            return words.exact(value) if value % 1 else f"{value:.0f}"
+        return str(value).removesuffix(" 00:00:00")
+
+    return View("Rows of the file", rows, rows.astype(object).map(cell))

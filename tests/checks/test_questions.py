@@ -21,7 +21,8 @@ def asked(table, loss="loss", **options):
     assert check.status == "open"
     for remedy in check.remedies[::-1]:
         after = swle.analyze(table, settings=result.settings, **remedy.changes)
-        assert after.checks["complete"].status == "ok"
+        assert after.checks["complete"].headline != check.headline
+    assert after.checks["complete"].status == "ok"
     return check, after
 
 
@@ -82,7 +83,8 @@ def test_two_columns_that_could_be_the_loss(columns):
     guessed = guess_mapping(table).options["loss"]
     check, after = asked(table, guessed)
     assert all(name in check.headline for name in columns)
-    assert {guessed, after.settings.loss} == set(columns)
+    assert after.settings.loss == guessed != check.remedies[1].changes["loss"]
+    assert not any(remedy.favoured for remedy in check.remedies)
 
 
 def test_a_question_that_moves_no_money_is_not_asked():

@@ -112,3 +112,12 @@ def test_a_suggested_factor_is_ticked(app):
     assert shown(app).settings.covariates == ("x",)
     app.pills(key="suggested").set_value([]).run()
     assert shown(app).settings.covariates == ()
+
+
+def test_sheets_are_stacked_in_one_click_and_undone(app):
+    upload(app, (CASES / "sheet_per_year.xlsx").read_bytes(), "years.xlsx")
+    assert "1,160 claims, averaging 5,886" in text(app)
+    press(app, "Stack the 5 sheets")
+    assert shown(app).nobs == 1160
+    press(app, "Undo the remedy")
+    assert shown(app).nobs == 260

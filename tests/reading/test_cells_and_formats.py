@@ -171,3 +171,31 @@ def test_no_separator_finds_a_formula_in_a_download(separator):
     cells = [cell for row in csv.reader(io.StringIO(text), delimiter=separator) for cell in row]
     assert {cell for cell in cells if cell.startswith(tuple("=+-@"))} <= {"-2"}
     assert "1;-2" in text
+
+
+def test_a_far_cell_in_an_xlsb_file_is_refused():
+    def record(kind, first, rest):
+        return bytes([kind, 4 + len(rest)]) + first.to_bytes(4, "little") + rest
+
+    sheet = b"".join(
+        record(0, row, bytes(13)) + record(5, column, bytes(12))
+        for row, column in ((0, 0), (1_048_575, 16_383))
+    )
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
+        archive.writestr("[Content_Types].xml", "<Types/>")
+        archive.writestr("xl/worksheets/sheet1.bin", sheet)
+    with pytest.raises(swle.DataError, match="row 1,048,576 and column 16,384"):
+        swle.read_table(content.getvalue())
+
+
+def test_an_ods_file_that_mixes_currencies_is_refused():
+    pd.DataFrame({"loss": [10.5, 20.25]}).to_excel(plain := io.BytesIO(), index=False, engine="odf")
+    with zipfile.ZipFile(plain) as source, zipfile.ZipFile(copy := io.BytesIO(), "w") as archive:
+        for name in source.namelist():
+            part = source.read(name)
+            for code in (b"EUR", b"USD") if name == "content.xml" else ():
+                marked = b'office:value-type="currency" office:currency="%s"' % code
+                part = part.replace(b'office:value-type="float"', marked, 1)
+            archive.writestr(name, part)
+    with pytest.raises(swle.DataError, match="mixes the currencies EUR and USD"):
+        swle.describe(swle.read_table(copy.getvalue()), "loss")

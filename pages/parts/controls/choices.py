@@ -17,7 +17,6 @@ _LEVELS_LISTED = 300
 
 def dates(space: Workspace) -> None:
     frames.folded("Dates, trend and settlement", "dates_group", partial(_dates, space))
-    widgets.in_use({"date": "a date of loss", "trend": "a trend", "closed_date": "closing dates"})
 
 
 def _dates(space: Workspace) -> None:
@@ -38,6 +37,7 @@ def _dates(space: Workspace) -> None:
                 options=list(orders),
                 format_func=orders.get,
             )
+            widgets.text("Day numbers count from", "day_zero", "As the file's format does")
         with second:
             _trend(settings.trend)
         with third:
@@ -76,8 +76,6 @@ def _trend(trend: float | str | None) -> None:
 
 def claims_kept(space: Workspace) -> None:
     frames.folded("Keep only some claims", "keep_group", partial(_filters, space))
-    widgets.in_use({"keep": "a choice of claims"})
-    rulings(space)
 
 
 def _filters(space: Workspace) -> None:

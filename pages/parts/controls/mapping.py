@@ -8,7 +8,7 @@ import streamlit as st
 from parts.controls import widgets
 from parts.display import frames, show
 from parts.display.help import HELP
-from parts.session.state import Workspace
+from parts.session.state import Shown, Workspace
 from swle_core import views
 from swle_core.common import words
 from swle_core.common.errors import DataError
@@ -16,6 +16,26 @@ from swle_core.data.cover import worked_example
 from swle_core.data.guess import holds_shares
 from swle_core.families import FAMILIES
 from swle_core.reading.columns import get_column, is_numeric, present_levels
+
+FOLDED = {
+    "date": "a date of loss",
+    "trend": "a trend",
+    "closed_date": "closing dates",
+    "keep": "a choice of claims",
+    "claim_id": "a claim number",
+    "valued": "valuations",
+    "drop_copies": "no copies",
+    "add": "added columns",
+    "subtract": "subtracted columns",
+    "blank_is_nil": "blanks as nil",
+    "censored": "an open-claim flag",
+    "counts": "grouped rows",
+    "cluster": "clusters",
+    "loss_upper": "loss ranges",
+    "censored_below": "left censoring",
+    "bands": "size bands",
+    "truncated_above": "upper truncation",
+}
 
 
 def numeric_columns(space: Workspace, names: tuple[str, ...]) -> list[str]:
@@ -25,7 +45,7 @@ def numeric_columns(space: Workspace, names: tuple[str, ...]) -> list[str]:
 
 def amounts(space: Workspace) -> None:
     settings = space.settings
-    first, second, third = st.columns(3)
+    first, second, third, fourth = st.columns([3, 3, 3, 4])
     with first:
         widgets.option(st.selectbox, "Loss", "loss", settings.loss, options=widgets.table_columns())
     with second:
@@ -34,29 +54,29 @@ def amounts(space: Workspace) -> None:
             widgets.column("The deductible's percentages are of", "deductible_of")
     with third:
         widgets.column_or_amount("Limit", "limit")
-    _likely_limit(space)
+    with fourth:
+        widgets.covariates()
+    show.caption(" ".join(space.dataset.guesses))
     if settings.deductible is not None or settings.amounts == "payment":
-        first, second, _ = st.columns(3)
+        first, second, third = st.columns([3, 3, 7], vertical_alignment="center")
         with first:
-            meanings = {
-                "ground_up": "The whole loss, before the deductible",
-                "payment": "The payment, after the deductible",
-            }
-            widgets.choice("What does the loss column hold?", "amounts", meanings, st.radio)
+            meanings = {"ground_up": "The whole loss", "payment": "The loss less the deductible"}
+            widgets.choice("The loss column holds", "amounts", meanings)
         if settings.limit is not None:
             with second:
                 caps = {"loss": "The whole loss", "payment": "The payment"}
-                widgets.choice(
-                    "What does the limit cap?", "limit_caps", caps, st.radio, settings.caps
-                )
-    if settings.deductible is not None or settings.limit is not None:
-        try:
-            st.info(
-                show.literal(worked_example(space.dataset.table, settings)),
-                icon=":material/calculate:",
-            )
-        except DataError as error:
-            show.caption(str(error))
+                widgets.choice("The limit caps", "limit_caps", caps, value=settings.caps)
+        with third:
+            _worked_example(space)
+    elif settings.limit is not None:
+        _worked_example(space)
+
+
+def _worked_example(space: Workspace) -> None:
+    try:
+        show.caption(worked_example(space.dataset.table, space.settings))
+    except DataError as error:
+        show.caption(str(error))
 
 
 def _may_be_a_share(space: Workspace) -> bool:
@@ -70,21 +90,14 @@ def _may_be_a_share(space: Workspace) -> bool:
     )
 
 
-def _likely_limit(space: Workspace) -> None:
-    if not space.shown or space.failure or space.settings.limit is not None:
-        return
-    if found := views.data.likely_limit(space.shown.result):
+def likely_limit(space: Workspace, shown: Shown) -> None:
+    if space.settings.limit is None and (found := views.data.likely_limit(shown.result)):
         with st.container(horizontal=True, vertical_alignment="center"):
             amount = words.exact(found[0])
             show.caption(f"{found[1]:,} claims stop at exactly {amount}.")
             st.button(
                 f"Use {amount} as the limit", on_click=space.change, kwargs={"limit": found[0]}
             )
-
-
-def covariates(space: Workspace) -> None:
-    widgets.covariates()
-    show.caption(" ".join(space.dataset.guesses))
 
 
 def terms(space: Workspace) -> None:
@@ -162,14 +175,6 @@ def _levels(space: Workspace, name: str, levels: tuple[str, ...]) -> None:
 def rows_into_claims(space: Workspace) -> None:
     title = "Several rows or columns for one claim, and the currency"
     frames.folded(title, "rows_group", partial(_rows, space))
-    widgets.in_use(
-        {
-            "claim_id": "a claim number",
-            "valued": "valuation dates",
-            "add": "added columns",
-            "subtract": "subtracted columns",
-        }
-    )
 
 
 def _rows(space: Workspace) -> None:
@@ -178,15 +183,16 @@ def _rows(space: Workspace) -> None:
     with first:
         widgets.column("Claim number", "claim_id")
         if settings.claim_id:
-            widgets.column("Valuation date", "valued")
-            widgets.option(
-                st.toggle, "Rows are transactions", "transactions", settings.transactions
-            )
+            widgets.column("Valuation date or age", "valued")
+            widgets.switch("Rows are transactions", "transactions")
+            widgets.switch("Each row repeats the claim's amount", "repeated")
+        widgets.switch("Count equal rows once", "drop_copies")
     with second:
         widgets.columns("Add to the amount", "add", widgets.covariate_candidates())
         widgets.columns("Subtract from the amount", "subtract", widgets.covariate_candidates())
     with third:
         widgets.text("Currency", "currency", "As the file shows it")
+        widgets.switch("A blank amount is nil", "blank_is_nil")
 
 
 def observation_scheme(space: Workspace) -> None:
@@ -194,17 +200,6 @@ def observation_scheme(space: Workspace) -> None:
         "Open claims, clusters, grouped rows, size bands and other censoring",
         "scheme_group",
         partial(_scheme, space),
-    )
-    widgets.in_use(
-        {
-            "censored": "an open-claim flag",
-            "counts": "grouped rows",
-            "cluster": "clusters",
-            "loss_upper": "loss ranges",
-            "censored_below": "left censoring",
-            "bands": "size bands",
-            "truncated_above": "upper truncation",
-        }
     )
 
 
@@ -219,6 +214,8 @@ def _scheme(space: Workspace) -> None:
                 "Levels that are open", "open_levels", levels[:50], empty="By their names"
             )
         widgets.column("Upper end of each loss", "loss_upper")
+        if space.settings.loss_upper:
+            widgets.switch("A blank upper end means none", "open_top")
         widgets.column("Event or policy that claims share", "cluster")
     with second:
         widgets.column_or_amount("Censored below", "censored_below")
@@ -254,4 +251,4 @@ def _counts(space: Workspace) -> None:
         help=HELP["counts"],
     )
     if space.settings.counts:
-        widgets.option(st.toggle, "The loss is their total", "totals", space.settings.totals)
+        widgets.switch("The loss is their total", "totals")

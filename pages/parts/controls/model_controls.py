@@ -7,7 +7,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from parts.controls import mapping, widgets
-from parts.display import frames
+from parts.display import frames, show
 from parts.display.help import HELP
 from parts.session.state import Workspace
 from swle_core.families import FAMILIES, TAILS, Family
@@ -66,7 +66,7 @@ def further_options(space: Workspace) -> None:
     title = "Dispersion, curves, interactions, link and offset"
     frames.folded(title, "structure_group", partial(_structure, space))
     frames.folded("Weights, covariance and tolerance", "weights_group", partial(_weights, space))
-    widgets.in_use(
+    used = widgets.in_use(
         {
             "pareto_tail": "a Pareto tail",
             "flat_amounts": "flat amounts",
@@ -84,6 +84,7 @@ def further_options(space: Workspace) -> None:
             "tolerance": "a chosen tolerance",
         }
     )
+    show.caption(used and f"In use: {used}.")
 
 
 def _structure(space: Workspace) -> None:

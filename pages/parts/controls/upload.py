@@ -67,8 +67,8 @@ def choose_claims(space: Workspace) -> None:
             format_func=lambda name: EXAMPLES[name].title,
             placeholder="Choose an example",
         )
-        if space.dataset.example:
-            st.caption(f"Simulated. {EXAMPLES[space.dataset.example].story}")
+    if space.dataset.example:
+        st.caption(f"Simulated. {EXAMPLES[space.dataset.example].story}")
 
 
 def file_format(space: Workspace) -> None:
@@ -94,9 +94,6 @@ def file_format(space: Workspace) -> None:
         space.use_file(file.name, file.content, reading)
 
     choices: dict[str, tuple[str, dict[str, str]]] = {}
-    if source.sheets:
-        label = "Sheet" if source.kind == "workbook" else "Table"
-        choices["sheet"] = (label, {name: name for name in source.sheets})
     if not typed:
         choices["decimal"] = ("Decimal mark", _MARKS)
     if source.kind in ("text", "table"):
@@ -104,6 +101,17 @@ def file_format(space: Workspace) -> None:
     if not typed and source.kind != "workbook":
         choices["encoding"] = ("Encoding", {name: name for name in _ENCODINGS})
     with st.expander(show.literal(_detected(source)), expanded=space.unread is not None):
+        if source.sheets:
+            chosen = file.reading.get("sheet", [])
+            widgets.bound(
+                st.multiselect,
+                "Sheets or tables. Several are stacked.",
+                "read_sheet",
+                [chosen] if isinstance(chosen, str) else chosen,
+                lambda names: store("sheet", names[0] if len(names) == 1 else names or None),
+                options=source.sheets,
+                placeholder=_DETECT,
+            )
         *places, last = st.columns(len(choices) + 1)
         for place, (name, (label, labels)) in zip(places, choices.items(), strict=True):
             value = file.reading.get(name, _DETECT)
@@ -133,6 +141,8 @@ def file_format(space: Workspace) -> None:
 
 
 def _detected(source: Source) -> str:
+    if source.sheet_column:
+        return "Read as a stack of sheets"
     if source.decimal is None:
         return f"Read the table '{source.sheet}'" if source.sheet else "Set the file's format"
     parts = [f"sheet '{source.sheet}'" if source.sheet else source.kind]

@@ -79,6 +79,10 @@ def column(label: str, name: str) -> None:
     )
 
 
+def switch(label: str, name: str) -> None:
+    option(st.toggle, label, name, _current(name))
+
+
 def text(label: str, name: str, placeholder: str) -> None:
     value = _current(name) or ""
     option(st.text_input, label, name, value, lambda v: v.strip() or None, placeholder=placeholder)
@@ -132,11 +136,10 @@ def columns(
     )
 
 
-def in_use(labels: Mapping[str, str]) -> None:
-    """Say which of a folded group's options are set, so that none acts unseen."""
+def in_use(labels: Mapping[str, str]) -> str:
+    """Those of a folded group's options that are set, so that none acts unseen."""
     changed = state.workspace().settings.changes()
-    if names := [label for name, label in labels.items() if name in changed]:
-        st.caption(f"In use: {listing(names)}.")
+    return listing((label for name, label in labels.items() if name in changed), len(labels))
 
 
 def covariate_candidates() -> list[str]:

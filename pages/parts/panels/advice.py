@@ -39,7 +39,7 @@ def main_button(shown: Shown) -> bool:
     elif search_comes_first(shown):
         return find_button(primary=True)
     elif step.remedies and not state.workspace().failure:
-        at_one_click(step.remedies[0], "main_remedy", primary=True)
+        at_one_click(step.remedies[0], "main_remedy")
     return False
 
 
@@ -89,6 +89,9 @@ def remedies(shown: Shown, offered: Sequence[swle.Remedy], key: str = "remedy") 
         return
     for number, remedy in enumerate([one for one in offered if not one.search][:_REMEDIES]):
         name = f"{key}_{number}_{shown.number}"
+        if remedy.reading:
+            at_one_click(remedy, name)
+            continue
         preview = partial(_preview, shown, remedy, name)
         frames.folded(show.literal(remedy.label), name, preview, ":material/build:")
 
@@ -118,13 +121,23 @@ def _preview(shown: Shown, remedy: swle.Remedy, key: str) -> None:
     )
 
 
-def at_one_click(remedy: swle.Remedy, key: str, *, primary: bool = False) -> None:
+def at_one_click(remedy: swle.Remedy, key: str) -> None:
+    """It is highlighted only if the evidence favours it."""
     st.button(
         show.literal(remedy.label),
         key=key,
         help=show.literal(remedy.reason),
-        type="primary" if primary else "secondary",
+        type="primary" if remedy.favoured else "secondary",
         wrap=True,
         on_click=state.workspace().apply,
-        args=(remedy.changes,),
+        args=(remedy,),
     )
+
+
+def answers(remedies: Sequence[swle.Remedy], key: str) -> None:
+    """Each with the claims and the average that it leads to."""
+    for number, remedy in enumerate(remedies):
+        with st.container(horizontal=True, vertical_alignment="center", width="content"):
+            at_one_click(remedy, f"{key}_{number}")
+            if outcome := views.data.outcome(remedy):
+                st.caption(outcome, width="content")

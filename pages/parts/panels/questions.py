@@ -6,27 +6,40 @@ from parts.controls import widgets
 from parts.display import show
 from parts.panels import advice
 from parts.session.state import Shown, Workspace
+from swle_core import views
 from swle_core.common import words
+from swle_core.options.declarations import options_on
+from swle_core.options.option import Topic
 
 _SUGGESTED = 6
 
 
-def about_the_amounts(shown: Shown) -> None:
-    for number, asked in enumerate(shown.result.questions("complete")):
-        with st.container(border=True, key=f"question_{number}"):
+def next_question(shown: Shown) -> None:
+    """One at a time, since each answer changes the evidence for the next."""
+    for asked in shown.result.questions("complete")[:1]:
+        with st.container(border=True, key="question", gap="xsmall"):
             st.markdown(f":orange[:material/help:] **{show.literal(asked.headline)}.**")
-            show.caption(asked.detail)
-            with st.container(horizontal=True):
-                for k, remedy in enumerate(asked.remedies):
-                    advice.at_one_click(remedy, f"answer_{number}_{k}", primary=k == 0)
+            show.caption(asked.evidence[0])
+            with st.container(horizontal=True, gap="large"):
+                with st.container(width="content"):
+                    advice.answers(asked.remedies, "answer")
+                if asked.rows is not None:
+                    with st.container(width="content"):
+                        show.view(views.data.own_rows(asked.rows))
     advice.undo()
 
 
+def offers(shown: Shown) -> None:
+    for number, offer in enumerate(shown.result.checks["complete"].offers):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            show.caption(f"The figure leaves some money out. With it: {views.data.outcome(offer)}.")
+            advice.at_one_click(offer, f"offer_{number}")
+
+
 def likely_factors(space: Workspace, shown: Shown) -> None:
-    """The list stays as it is while the visitor ticks, so it is kept for the mapping's loss."""
+    """The list stays as it is while the visitor ticks, so it is kept for these claims."""
     settings = shown.result.settings
-    claims = settings.loss, settings.add, settings.claim_id, settings.closed_date, settings.keep
-    key = "factors", repr(claims)
+    key = "factors", repr([getattr(settings, name) for name in options_on(Topic.CLAIMS)])
     table = show.waiting(space.dataset.memo.get, key, shown.result.likely_factors)
     late = table["after_the_claim"]
     if offered := table.loc[~late, "explains"].head(_SUGGESTED).to_dict():

@@ -15,6 +15,7 @@ from swle_core.data.claims import with_table_names
 from swle_core.data.examples import EXAMPLES
 from swle_core.data.guess import guess_terms
 from swle_core.options.terms import Terms
+from swle_core.reading.source import Source
 
 FIRST_EXAMPLE = "outliers"
 _RULINGS = ("real_rows", "drop_rows", "corrections", "ruled_claims", "ruled_by")
@@ -125,9 +126,13 @@ class Workspace:
         except swle.DataError as error:
             self.refusal = str(error)
 
-    def apply(self, changes: dict[str, Any]) -> None:
+    def apply(self, remedy: swle.Remedy) -> None:
         """Take a remedy at one click, in a way that can be undone."""
-        self.change(**changes)
+        if remedy.reading:
+            file = self.dataset
+            self.use_file(file.name, file.content, file.reading | remedy.reading)
+        else:
+            self.change(**remedy.changes)
         self.remedied = self.inputs
 
     def rule(self, changes: dict[str, Any]) -> None:
@@ -166,9 +171,10 @@ class Workspace:
         except swle.DataError as error:
             self.unread = Unread(name, content, reading, str(error))
             return
-        # The same file read another way keeps its mapping, if its columns are still there.
+        # The same file read another way keeps its mapping, if its sheet and columns are the same.
         settings, guesses = self.settings, self.dataset.guesses
-        if content is not self.dataset.content or list(table) != list(self.dataset.table):
+        same = content is self.dataset.content and list(table) == list(self.dataset.table)
+        if not same or Source.of(table).sheet != Source.of(self.dataset.table).sheet:
             guess = swle.guess_mapping(table)
             settings = swle.Settings.of(**{"loss": str(table.columns[0])} | guess.options)
             guesses = guess.notes

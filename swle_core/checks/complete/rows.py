@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+import pandas as pd
+
 from swle_core.checks.context import CheckContext
 from swle_core.checks.finding import Finding, FindingText, Question
 from swle_core.checks.remedy import Remedy
@@ -66,27 +68,56 @@ class MoneyExcluded(Finding):
             list(_ways_back(dearest, context.settings)) if context.status_of(rest) == "ok" else []
         )
 
+    def example(self, context: CheckContext) -> pd.DataFrame:
+        settings, dearest = context.settings, self.exclusions[0]
+        cover = (name for name in (settings.deductible, settings.limit) if isinstance(name, str))
+        places = context.claims.audit.places_of(dearest)[:4]
+        return context.rows_of_the_file(places, settings.loss, *cover, dearest.column)
+
 
 @dataclass(frozen=True, kw_only=True)
 class NoAmount(Finding):
+    """`levels` are those of a column in which, and only in which, the amount is blank."""
+
     question = EXCLUDED
     rows: int
+    levels: tuple[str, list[str]] | None
 
     def text(self, context: CheckContext) -> FindingText:
         audit, verb = context.claims.audit, agree(self.rows, "has", "have")
         rows = f"{self.rows:,} of the {audit.rows_read:,} rows {verb} no usable amount"
+        where = []
+        if self.levels:
+            where = [
+                f"It is blank exactly where '{self.levels[0]}' is "
+                f"{quoted(self.levels[1], last='or')}."
+            ]
+        if self.evident:
+            return FindingText(f"{rows}, and seem to be nil claims", [f"{rows}.", *where])
         worth = roughly(self.rows * audit.amount_used / audit.rows_used)
         return FindingText(
             f"{rows}, and may be worth {worth}",
-            [f"{rows}. At the average of the others, that is about {worth}."],
+            [f"{rows}. At the average of the others, that is about {worth}.", *where],
         )
+
+    def remedies(self, context: CheckContext) -> list[Remedy]:
+        if not any(found.cause == "blank" for found in context.claims.audit.lost):
+            return []
+        reason = "That is right for claims that were denied, or closed without payment."
+        return [Remedy("A blank amount is nil", reason, {"blank_is_nil": True})]
+
+    def example(self, context: CheckContext) -> pd.DataFrame:
+        audit = context.claims.audit
+        most = max(audit.lost, key=lambda found: found.rows_without_amount)
+        column = self.levels[0] if self.levels else None
+        return context.rows_of_the_file(audit.places_of(most)[:4], column, context.settings.loss)
 
 
 @dataclass(frozen=True, kw_only=True)
 class NilClaims(Finding):
     """Its effect is their share of the closed claims."""
 
-    question = Question("nil_claims", "price for a paid claim")
+    question = Question("nil_claims", "price for a paid claim", of_fact=True)
     claims: int
 
     def text(self, context: CheckContext) -> FindingText:
@@ -107,7 +138,6 @@ class NilClaims(Finding):
 
 def findings(context: CheckContext) -> Iterator[Finding]:
     claims, audit = context.claims, context.claims.audit
-    yield RowsUsed()
     lost = sorted(audit.lost, key=lambda found: -found.amount)
     if amount := sum(found.amount for found in lost):
         share = amount / (amount + float(abs(claims.recorded * claims.counts).sum()))
@@ -116,14 +146,22 @@ def findings(context: CheckContext) -> Iterator[Finding]:
             effect=share,
             amount=amount,
             exclusions=[found for found in lost if found.amount],
+            likely_as_it_is=lost[0].cause == "no_log",  # the other answer undoes the user's choice
         )
     if rows := sum(found.rows_without_amount for found in lost):
         share = rows / (audit.rows_used + sum(found.rows for found in lost))
-        yield NoAmount(status=context.status_of(share), effect=share, rows=rows)
+        loss = context.settings.loss
+        yield NoAmount(
+            status=context.status_of(share),
+            effect=share,
+            rows=rows,
+            levels=context.account.explains_blanks(loss),
+            evident=context.account.blanks_are_nil(loss),
+        )
     if nil := audit.rows_excluded_as("nil"):
         share = nil / (nil + audit.rows_used)
         status = context.status_of(share) if share > _MANY_NIL else "ok"
-        yield NilClaims(status=status, effect=share, claims=nil)
+        yield NilClaims(status=status, effect=share, claims=nil, evident=True)
 
 
 def _ways_back(lost: Exclusion, settings: Settings) -> Iterator[Remedy]:
@@ -167,7 +205,7 @@ def _mapping(settings: Settings) -> str:
         "the date": settings.date,
         "the closing date": settings.closed_date,
         "the claim's number": settings.claim_id,
-        "the valuation date": settings.valued,
+        "the valuation": settings.valued,
         "the number of claims": settings.counts,
     }
     mapped = listing(

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from swle_core.checks.context import CheckContext
 from swle_core.checks.finding import Finding, FindingText, Question
@@ -21,7 +22,7 @@ _CLIFF = 1.5
 
 @dataclass(frozen=True, kw_only=True)
 class Cliff(Finding):
-    question = Question("threshold", "take the file to hold all losses")
+    question = Question("threshold", "take the file to hold all losses", of_fact=True)
     threshold: float
 
     def text(self, context: CheckContext) -> FindingText:
@@ -47,12 +48,15 @@ class Cliff(Finding):
             )
         ]
 
+    def example(self, context: CheckContext) -> pd.DataFrame:
+        return _smallest(context)
+
 
 @dataclass(frozen=True, kw_only=True)
 class MinimumPayment(Finding):
     """Its effect is the share of the money that is paid at the minimum."""
 
-    question = Question("minimum", "take the smallest claims as exact losses")
+    question = Question("minimum", "take the smallest claims as exact losses", of_fact=True)
     minimum: float
     claims: int
 
@@ -69,15 +73,27 @@ class MinimumPayment(Finding):
     def remedies(self, context: CheckContext) -> list[Remedy]:
         return [censor_below(context.settings, self.minimum)]
 
+    def example(self, context: CheckContext) -> pd.DataFrame:
+        return _smallest(context)
+
 
 def findings(context: CheckContext) -> Iterator[Finding]:
     if found := minimum_payment(context.claims):
         share = found[0] * found[1] / float(context.claims.recorded.sum())
         status = context.status_of(share)
-        yield MinimumPayment(status=status, effect=share, minimum=found[0], claims=found[1])
+        yield MinimumPayment(
+            status=status, effect=share, minimum=found[0], claims=found[1], evident=True
+        )
     if threshold := cliff(context.claims):
         effect = threshold / context.figure
-        yield Cliff(status=context.status_of(effect), effect=effect, threshold=threshold)
+        yield Cliff(
+            status=context.status_of(effect), effect=effect, threshold=threshold, evident=True
+        )
+
+
+def _smallest(context: CheckContext) -> pd.DataFrame:
+    claims = context.claims
+    return context.rows_of_the_file(claims.places[claims.order[:4]], context.settings.loss)
 
 
 def cliff(claims: Claims) -> float | None:

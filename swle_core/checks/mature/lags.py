@@ -8,8 +8,6 @@ from swle_core.checks.context import CheckContext
 from swle_core.checks.finding import Finding, FindingText, Question
 from swle_core.checks.remedy import Remedy
 from swle_core.common.words import count, figure, percent
-from swle_core.data import names
-from swle_core.data.guess import date_column
 
 LATE_CLAIMS = Question("late_claims", "accept the risk of late claims")
 _UNSEEN_ERROR = 0.5  # by which the part of the figure that rests on lags never seen may be out
@@ -76,11 +74,13 @@ def findings(context: CheckContext) -> Iterator[Finding]:
         unseen, missing = context.settlement.unseen_share, max(context.settlement.missing, 0.0)
         status = context.status_of(_UNSEEN_ERROR * unseen + missing)
         yield LagAllowedFor(status=status, effect=unseen + missing)
-    elif context.settings.date and (column := date_column(context.unmapped.sample, names.CLOSING)):
+    elif context.settings.date and (column := context.account.dates.closing):
         settled = context.figure_with(**_allowing_for(column).changes)
         if math.isfinite(effect := context.move_to(settled)):
             status = context.status_of(effect)
-            yield LagIgnored(status=status, effect=effect, column=column, settled=settled)
+            yield LagIgnored(
+                status=status, effect=effect, column=column, settled=settled, evident=True
+            )
 
 
 def _allowing_for(column: str) -> Remedy:

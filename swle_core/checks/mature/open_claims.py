@@ -3,15 +3,17 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
 from swle_core.checks.context import CheckContext
 from swle_core.checks.finding import Finding, FindingText, Question
 from swle_core.checks.remedy import Remedy
+from swle_core.common.errors import DataError
 from swle_core.common.words import agree, amount, count, listing, percent, up_to
-from swle_core.data import names
-from swle_core.data.guess import status_column
-from swle_core.data.names import suggests
-from swle_core.data.status import closed_levels, reached_limit
+from swle_core.data.status import closed_levels, reached_limit, read_open
+from swle_core.reading import names
 from swle_core.reading.columns import get_column
+from swle_core.reading.names import suggests
 
 OPEN_CLAIMS = Question("open_claims", "keep the open claims as they are")
 _ESTIMATE_ERROR = 0.25  # by which case estimates may be out
@@ -109,14 +111,23 @@ def _as_bounds(context: CheckContext, flag: str, better: list[Remedy]) -> Iterat
 
 
 def _as_final(context: CheckContext, better: list[Remedy]) -> Iterator[Finding]:
-    column = status_column(context.unmapped.sample)
-    if column is None or suggests(column, names.CAPPED):
+    account, settings, recorded = context.account, context.settings, context.claims.recorded
+    column = account.status
+    # An old snapshot of a claim that has since closed is no open claim.
+    if (
+        column is None
+        or suggests(column, names.CAPPED)
+        or (account.valued and not settings.valued and "repeated" not in settings.accepted)
+    ):
         return
-    if (is_open := context.unmapped.flags(column)) is None or not is_open.any():
+    try:
+        is_open = read_open(context.claims.column(column), (), np.ones(recorded.size, dtype=bool))
+    except DataError:  # a rare word, which the account's sample did not hold
         return
-    settings, recorded = context.settings, context.claims.recorded
+    if not is_open.any():
+        return
     share = float(recorded[is_open].sum() / recorded.sum())
-    estimated = bool(settings.add) or suggests(settings.loss, names.ESTIMATE)
+    estimated = account.money.is_estimate([settings.loss, *settings.add])
     effect = _ESTIMATE_ERROR * share if estimated else max(share, float(is_open.mean()))
     yield OpenAsFinal(
         status=context.status_of(effect),
