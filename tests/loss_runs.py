@@ -52,7 +52,7 @@ def snapshots(rng):
     still_open = (table["step"] < closes) & (left > 0)
     reached = np.exp(rng.normal(-0.25, 0.25, len(table)) * (closes - table["step"]).clip(0, 2))
     table["amount"] = (table["amount"] * np.where(still_open, reached, 1)).round(2)
-    ways = [table["step"], 12 * table["step"] + 12, (2021 - left).astype(str) + "-12-31"]
+    ways = [table["step"], 12 * table["step"] + 12, "12/31/" + (2021 - left).astype(str)]
     return truth(table.drop(columns=["claim", "step"]).assign(valued=ways[rng.integers(3)]), claims)
 
 

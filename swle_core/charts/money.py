@@ -80,19 +80,6 @@ def lift(table: pd.DataFrame) -> go.Figure:
     )
 
 
-def periods(table: pd.DataFrame) -> go.Figure:
-    """The average cost in each period, over the fit and the range that chance explains."""
-    x, top = np.arange(len(table)), 1.15 * table[["actual", "expected"]].max(axis=None)
-    claims = [f"{number:,} claims" for number in table["claims"]]
-    traces = [
-        style.band(x, table["lower"].clip(lower=0), table["upper"], style.GREY, "95% range"),
-        style.line(x, table["expected"], "The model expects", style.GREY, "dash"),
-        style.dots(x, table["actual"], "The claims cost", style.BLUE, text=claims),
-    ]
-    axis = style.category_axis(table.index, "Period of the loss")
-    return style.figure(traces, 300, xaxis=axis, yaxis=style.amounts_axis("Cost per claim", top))
-
-
 def size_against_lag(table: pd.DataFrame, before: float, after: float) -> go.Figure:
     """`table` is that of `Settlement.by_lag`."""
     x, seen = table.index.to_numpy(), table.dropna()

@@ -1,7 +1,7 @@
 """What the checks look at: one model's fits and its prices, each worked out once."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, Literal, NamedTuple
 
@@ -18,9 +18,12 @@ from swle_core.common.caching import cached_property
 from swle_core.common.errors import SwleError
 from swle_core.data.account.table import Account
 from swle_core.data.claims import Claims, read_claims
+from swle_core.data.groups import periods_of
 from swle_core.diagnostics.diagnosis import Diagnosis
-from swle_core.numerics.arrays import Indices
+from swle_core.numerics.arrays import Array, Indices, Mask
 from swle_core.options.settings import Settings
+from swle_core.pricing.course import Course
+from swle_core.pricing.periods import claim_dates
 from swle_core.pricing.pricer import Pricer
 from swle_core.pricing.recommended import figure_of, recommended_price
 from swle_core.pricing.settlement import Settlement
@@ -114,6 +117,17 @@ class CheckContext:
     @cached_property
     def settlement(self) -> Settlement:
         return Settlement(self.pricer, self.price()["cap"])
+
+    @cached_property
+    def course(self) -> Course:
+        return Course.of(self.pricer.severity)
+
+    def by_period(self, unit: str, how: str, lines: Mapping[str, Array | Mask]) -> pd.DataFrame:
+        """A statistic of these lines, which have one value for each claim, in each period."""
+        known = np.isfinite(dates := claim_dates(self.claims))
+        periods = periods_of(dates[known])
+        table = pd.DataFrame(lines)[known].groupby(periods.codes).agg(how)
+        return table.set_axis(periods.labels).rename_axis(columns=unit)
 
     @cached_property
     def account(self) -> Account:

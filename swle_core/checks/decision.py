@@ -8,6 +8,7 @@ import pandas as pd
 from swle_core.checks.complete import check as complete
 from swle_core.checks.context import CheckContext, Status
 from swle_core.checks.current import check as current
+from swle_core.checks.current.trend import Untrended
 from swle_core.checks.extremes import check as extremes
 from swle_core.checks.finding import Finding, question_names
 from swle_core.checks.fit import check as fit
@@ -17,6 +18,7 @@ from swle_core.checks.remedy import Remedy
 from swle_core.common.caching import cached_property
 from swle_core.common.errors import DataError
 from swle_core.common.words import listing, percent, quoted
+from swle_core.data.claims import Credible
 from swle_core.options.settings import Settings
 
 Kind = Literal["ready", "qualified", "not_ready"]
@@ -132,6 +134,12 @@ class Review(CheckContext):
         return self.findings[name][0]
 
     @property
+    def credible(self) -> Credible | None:
+        """The weighing of the rates, if the check `current` has made one."""
+        weighings = (one.credible for one in self.findings["current"] if isinstance(one, Untrended))
+        return next(weighings, None)
+
+    @property
     def worst(self) -> str:
         """The check that fails, or else the one with the largest open question."""
         return min(TOPICS, key=lambda name: self.lead(name).rank)
@@ -139,7 +147,9 @@ class Review(CheckContext):
     @property
     def first_check(self) -> str:
         """No model should be sought for claims that may be wrong, so those doubts come first."""
-        doubts = [name for name in ("complete", "extremes") if self.lead(name).status == "open"]
+        doubts = [
+            name for name in ("complete", "extremes", "current") if self.lead(name).status == "open"
+        ]
         return doubts[0] if doubts and self.worst == "fit" else self.worst
 
     @property

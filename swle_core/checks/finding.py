@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import ClassVar, NamedTuple
 
@@ -43,6 +43,7 @@ class Finding(ABC):
     accepted: the user has answered its `question` with "that is as it should be"
     likely_as_it_is: that is the likeliest answer, and comes before the remedies
     evident: the evidence favours the first answer
+    reserved: it is a doubt that no answer could settle, and stands beside the price unasked
     """
 
     question: ClassVar[Question | None] = None
@@ -52,6 +53,7 @@ class Finding(ABC):
     accepted: bool = False
     likely_as_it_is: bool = False
     evident: bool = False
+    reserved: bool = False
 
     @abstractmethod
     def text(self, context: CheckContext) -> FindingText: ...
@@ -66,6 +68,10 @@ class Finding(ABC):
 
     def example(self, context: CheckContext) -> pd.DataFrame | None:
         """A few of the user's own rows that show it."""
+        return None
+
+    def over_time(self, context: CheckContext) -> tuple[str, pd.DataFrame] | None:
+        """A title, and a table that shows it by period. The name of its columns is their unit."""
         return None
 
     def next_step(self, context: CheckContext) -> str | None:
@@ -115,3 +121,14 @@ def question_names(kind: type[Finding] = Finding) -> set[str]:
     """What the option `accepted` may hold: the questions of every kind of finding."""
     own = {kind.question.name} if kind.question else set()
     return own.union(*map(question_names, kind.__subclasses__()))
+
+
+def in_turn(
+    context: CheckContext, steps: Iterable[Callable[[CheckContext], Iterable[Finding]]]
+) -> Iterator[Finding]:
+    """Each answer changes the evidence for the next, so an open question holds the later back."""
+    for step in steps:
+        found = [finding.answered(context.settings.accepted) for finding in step(context)]
+        yield from found
+        if any(finding.unsettled for finding in found):
+            return

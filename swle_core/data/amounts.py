@@ -36,9 +36,8 @@ class Amounts:
 
 def read_amounts(table: pd.DataFrame, settings: Settings) -> tuple[Amounts, Audit]:
     """The amounts, and an audit in which one row stands for each claim of the book."""
-    signs = dict.fromkeys(settings.add, 1) | dict.fromkeys(settings.subtract, -1)
-    parts = {name: read_numbers(get_column(table, name)) for name in (settings.loss, *signs)}
-    found, counts = _sum(parts, signs), _counts(table, settings)
+    parts = _parts(table, settings)
+    found, counts = _sum(parts, settings), _counts(table, settings)
     if settings.blank_is_nil:
         found = replace(found, values=np.where(found.blank, 0.0, found.values))
     as_read, losses, text = found.values, corrected(table, found.values, settings), found.text
@@ -87,8 +86,19 @@ def _counts(table: pd.DataFrame, settings: Settings) -> Values:
     return np.where((given > 0) & np.isfinite(given), given, np.nan)
 
 
-def _sum(parts: dict[str, Numbers], signs: dict[str, int]) -> Numbers:
+def row_amounts(table: pd.DataFrame, settings: Settings) -> Array:
+    """Each row's own amount, before a claim's rows are put together."""
+    return _sum(_parts(table, settings), settings).values
+
+
+def _parts(table: pd.DataFrame, settings: Settings) -> dict[str, Numbers]:
+    names = (settings.loss, *settings.add, *settings.subtract)
+    return {name: read_numbers(get_column(table, name)) for name in names}
+
+
+def _sum(parts: dict[str, Numbers], settings: Settings) -> Numbers:
     """It is blank only if all its parts are, and unreadable if any is."""
+    signs = dict.fromkeys(settings.add, 1) | dict.fromkeys(settings.subtract, -1)
     if not signs:
         return next(iter(parts.values()))
     terms = [signs.get(name, 1) * np.where(p.blank, 0.0, p.values) for name, p in parts.items()]
@@ -118,7 +128,7 @@ def _of_claims(
     audit.exclude(dropped & ~rows.stands, "part of a claim was left out by choice", cause="choice")
     sums = rows.summed(parts, unreadable, audit)
     audit.restate(sums)
-    audit.exclude(~rows.stands, "summed into its claim's latest row", cause="same_claim")
+    audit.exclude(~rows.stands, "summed into its claim's latest row", cause="summed")
     choose_claims(sums, settings, audit)
     described = (*settings.covariates, settings.deductible, settings.limit, settings.date)
     described += (settings.loss,) * settings.repeated

@@ -17,16 +17,18 @@ Cause = Literal[
     "out_of_scope",
     "choice",
     "same_claim",
+    "summed",
     "still_open",
     "nil",
     "blank",
+    "stray_date",
     "blank_covariate",
     "no_log",
     "below_deductible",
     "limit_too_low",
     "other",
 ]
-_COUNTED_OTHERWISE = ("same_claim", "still_open")
+_COUNTED_OTHERWISE = ("same_claim", "summed", "still_open")
 
 
 @dataclass(frozen=True)
@@ -175,6 +177,9 @@ class Audit:
 
     def rows_excluded_as(self, cause: Cause) -> int:
         return sum(found.rows for found in self.exclusions if found.cause == cause)
+
+    def excluded_as(self, cause: Cause) -> Mask:
+        return np.array([False, *(found.cause == cause for found in self.exclusions)])[self._codes]
 
     def places_of(self, exclusion: Exclusion) -> Indices:
         """In the table."""

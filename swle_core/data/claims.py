@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,9 +16,11 @@ from swle_core.common.words import listing, quoted
 from swle_core.data.amounts import read_amounts
 from swle_core.data.audit import Audit
 from swle_core.data.clusters import read_clusters
-from swle_core.data.cover import cover_amounts, on_their_cover, read_cover
+from swle_core.data.cover import cover_amounts, on_their_cover, read_cover, threshold_on
 from swle_core.data.currency import mixed_currencies
+from swle_core.data.development import Development
 from swle_core.data.lags import Lags
+from swle_core.data.mix import in_latest_year
 from swle_core.data.observation import observe
 from swle_core.data.rulings import bound_to_claims
 from swle_core.data.same_claim import end_of_as_of
@@ -40,6 +42,17 @@ YEARS = "\0years"  # among the variables: each claim's date, in years from that 
 LAG = "\0lag"  # and its lag to settlement, as `Lags` holds it
 
 
+class Credible(NamedTuple):
+    """Yearly changes in log loss, with their standard errors. `weight` is that of the book's
+    own."""
+
+    rate: float
+    error: float
+    own: float
+    own_error: float
+    weight: float
+
+
 @dataclass(frozen=True)
 class Claims:
     """Every array has one entry per claim used. `settings` has the table's own column names."""
@@ -59,7 +72,10 @@ class Claims:
     clusters: Indices | None = None
     tail_scale: Values = 1.0  # what multiplies the threshold of a Pareto tail, for each risk
     lags: Lags | None = None  # of the whole book, if the prices allow for late settlement
-    stands_for: Values = 1.0  # its weight in the mix of risks that will finally be paid
+    stands_for: Values = 1.0  # its weight in the mix of risks that is priced
+    in_mix: Values = 1.0  # the same, before any allowance for the risks that settle slowly
+    development: Development | None = None
+    credible: Credible | None = None  # how a credible trend came to its rate
 
     def __len__(self) -> int:
         return self.recorded.size
@@ -76,7 +92,7 @@ class Claims:
     def take(self, rows: Indices) -> "Claims":
         """Some of the claims. The audit stays that of the whole file."""
         names = ("recorded", "deductible", "cap", "places", "counts", "factor", "tail_scale")
-        lines = {name: pick(getattr(self, name), rows) for name in (*names, "stands_for")}
+        lines = {name: pick(getattr(self, name), rows) for name in (*names, "stands_for", "in_mix")}
         lines["clusters"] = None if self.clusters is None else self.clusters[rows]
         variables = {name: values[rows] for name, values in self.variables.items()}
         return replace(self, seen=self.seen.take(rows), variables=variables, **lines)
@@ -85,9 +101,11 @@ class Claims:
         """With these lags, whose paid claims these must be; or taken as they stand."""
         variables = {name: values for name, values in self.variables.items() if name != LAG}
         if lags is None:
-            return replace(self, variables=variables, lags=None, stands_for=1.0)
+            return replace(self, variables=variables, lags=None, stands_for=self.in_mix)
         variables[LAG] = lags.of_paid_claims
-        return replace(self, variables=variables, lags=lags, stands_for=lags.stands_for)
+        return replace(
+            self, variables=variables, lags=lags, stands_for=lags.stands_for(self.in_mix)
+        )
 
     def under(self, settings: Settings) -> "Claims":
         """The same claims for another model, which may also rate by their cover."""
@@ -97,6 +115,12 @@ class Claims:
                 amounts = self.written_cover(role)
                 kept[name] = np.where((amounts > 0) & (amounts < np.inf), amounts, np.nan)
         return replace(self, settings=settings, variables=kept)
+
+    def at_their_rate(self) -> "Claims":
+        """With an estimated trend as a given one, so that another fit is at the same rate."""
+        if not isinstance(self.settings.trend, str) or self.rate is None:
+            return self
+        return replace(self, settings=replace(self.settings, trend=float(np.expm1(self.rate))))
 
     def of_the_day(self, amounts: Array) -> Array:
         """Amounts of cover as they were before any trend, without the noise of dividing."""
@@ -204,19 +228,23 @@ def read_claims(given: Any, settings: Settings) -> Claims:
     amounts, audit = read_amounts(table, settings)
     audit.notices += lapsed
     losses, closings = amounts.losses, None
-    dated = settings.trend is not None or settings.closed_date or settings.as_of
-    dates = _read_dates(table, settings, audit) if settings.date and dated else np.empty(0)
+    dates, stray = _read_dates(table, settings, audit)
     if settings.closed_date is not None and audit.used.any():
         closings = Closings.read(table, settings, dates, audit)
     amounts.exclude_faults(audit)
     with np.errstate(invalid="ignore", over="ignore"):
         cover = read_cover(table, settings, losses, audit)
+        if settings.thresholds:
+            cover = replace(cover, deductible=threshold_on(dates, settings))
         losses = on_their_cover(table, settings, losses, cover)
-        seen = observe(table, settings, losses, cover, audit)
+        development = Development.of(table, settings, dates, audit) if settings.develop else None
+        final = losses * development.growth if development else losses
+        seen = observe(table, settings, final, cover, audit)
     variables = {name: _read_variable(table, name, settings, audit) for name in _used(settings)}
     priced_at = np.nan
     if settings.trend is not None:
-        priced_at = _date_of_prices(settings, dates[closings.book if closings else audit.used])
+        sound = np.where(stray, -np.inf, dates)
+        priced_at = _date_of_prices(settings, sound[closings.book if closings else audit.used])
         variables[YEARS] = dates - priced_at
     audit.notices += mixed_currencies(table, settings.loss, audit.used)
     if not audit.used.any():
@@ -227,7 +255,8 @@ def read_claims(given: Any, settings: Settings) -> Claims:
         )
     clusters = None
     if settings.cluster is not None:
-        clusters = read_clusters(get_column(table, settings.cluster), audit.used)
+        by_date = dates if settings.cluster == settings.date else None
+        clusters = read_clusters(get_column(table, settings.cluster), audit.used, by_date)
     every = Claims(
         settings,
         audit,
@@ -240,23 +269,33 @@ def read_claims(given: Any, settings: Settings) -> Claims:
         amounts.counts,
         priced_at,
         clusters=clusters,
+        development=development,
     )
     used = every if audit.used.all() else every.take(np.flatnonzero(audit.used))
-    return used.settling(closings.lags(audit.used, variables, settings)) if closings else used
+    if settings.mix == "latest":
+        used = replace(used, in_mix=in_latest_year(np.where(stray, np.nan, dates)[audit.used]))
+    return used.settling(closings.lags(audit.used, variables, settings) if closings else None)
 
 
-def _read_dates(table: pd.DataFrame, settings: Settings, audit: Audit) -> Array:
-    assert settings.date is not None
+def _read_dates(table: pd.DataFrame, settings: Settings, audit: Audit) -> tuple[Array, Mask]:
+    """Each row's date, if anything depends on it, and those that are far from the others."""
+    needed = settings.trend is not None or settings.closed_date or settings.thresholds
+    wanted = settings.as_of or settings.mix == "latest" or settings.develop
+    if settings.date is None or not (needed or wanted or settings.cluster == settings.date):
+        return np.full(len(table), np.nan), np.zeros(len(table), dtype=bool)
     dates = read_dates(get_column(table, settings.date), settings.day_first, settings.day_zero)
     audit.exclude(dates > end_of_as_of(settings), "arose after as_of", cause="out_of_scope")
-    if settings.trend is not None or settings.closed_date is not None:
+    stray = far_from_the_rest(np.where(audit.used, dates, np.nan))
+    if needed:
         audit.exclude(np.isnan(dates), f"'{settings.date}' is blank or not a date")
         audit.exclude(
-            far_from_the_rest(np.where(audit.used, dates, np.nan)),
+            stray & ~np.isin(audit.rows, settings.real_rows),
             f"'{settings.date}' is far from all the other dates",
             "It may be a placeholder or a slip, and would steer the trend.",
+            cause="stray_date",
+            column=settings.date,
         )
-    return dates
+    return dates, stray
 
 
 def _date_of_prices(settings: Settings, dates: Array) -> float:

@@ -19,6 +19,7 @@ from swle_core.reading.columns import (
     is_single_precision,
     read_numbers,
 )
+from swle_core.reading.dates import period
 
 _FAR_ABOVE_1 = 200  # a median loss
 _NO_LIMIT_CODES = (0, -1, -9, -99, -999, -9999, -99999)
@@ -189,3 +190,11 @@ def worked_example(table: pd.DataFrame, settings: Settings) -> str:
     if not deductible:
         return text + f"Payment stops at the limit of {amount(cap)}."
     return text + f"Payment stops at {amount(cap - deductible)}, on a loss of {amount(cap)}."
+
+
+def threshold_on(dates: Array, settings: Settings) -> Array:
+    """The reporting threshold on each date. There is none before the first."""
+    starts = [period(day)[0] for day in settings.thresholds]
+    return np.append(0.0, list(settings.thresholds.values()))[
+        np.searchsorted(starts, dates, "right")
+    ]

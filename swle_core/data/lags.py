@@ -1,7 +1,8 @@
 """The lags to settlement that the claims will finally have.
 
-A lag is held as log(years + a week), less the part that the claim's covariates explain. So one
-distribution serves every risk, and a risk that settles slowly keeps that in its own relativity.
+A lag is held as log(years + a week), less the part that the claim's covariates and date explain.
+So one distribution serves every risk, a risk that settles slowly keeps that in its own relativity,
+and each lag is measured against those of its time.
 """
 
 from dataclasses import dataclass, replace
@@ -9,12 +10,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from swle_core.common.caching import cached_property
-from swle_core.numerics.arrays import Array, Indices, Mask, columns, sums_by
+from swle_core.numerics.arrays import Array, Indices, Mask, Values, columns, sums_by
 from swle_core.numerics.durations import FEWEST_AT_RISK, lynden_bell, normal_slopes
 from swle_core.numerics.product_limit import ProductLimit
 from swle_core.numerics.ranks import ascending, even_sample
 
 _WEEK = 7 / 365.25  # a claim settled on the day is not infinitely far from one that took a week
+_FOR_A_PACE = 1.5  # years of claims, within which a change of pace cannot be told from the seasons
 _ROWS = 20_000  # which are enough for the regression
 _LISTED = 0.25  # of the claims younger than the median lag are open, if the open ones are listed
 _RECENT = 0.2, 30  # the share of the lags' range, and the closings, that give the recent rate
@@ -91,7 +93,8 @@ class Lags:
     """For each claim: the lags between which the file could show its closing, and its own.
 
     until: its lag if it is closed, and otherwise its age
-    shift: what its covariates add to its lag, which has been taken off the other three
+    shift: what its covariates and its date add to its lag, which has been taken off the other three
+    pace: the yearly change in the log of the lags
     """
 
     history: History
@@ -100,6 +103,7 @@ class Lags:
     until: Array
     end: Array
     shift: Array
+    pace: float
 
     @classmethod
     def of(cls, history: History) -> "Lags":
@@ -110,13 +114,28 @@ class Lags:
         start = np.where(wait > 0, _logged(wait), -np.inf)
         end = _logged(history.ages)
         until = np.where(history.is_open, end, _logged(history.closed - history.arose))
-        shift = np.zeros(until.size)
-        if len(history.covariates):
-            rows = even_sample(ascending(until, end, *history.covariates), _ROWS)
+        shift, pace, lines = np.zeros(until.size), 0.0, history.covariates
+        varied = until[~history.is_open].std() > 0.05  # as they are not if all close on the day
+        if dated := varied and np.ptp(history.arose) >= _FOR_A_PACE:
+            lines = np.vstack([lines, history.arose - history.arose.mean()])
+        if len(lines):
+            rows = even_sample(ascending(until, end, *lines), _ROWS)
             last = np.full(end.size, np.inf) if listed else end + 1e-3
             seen = start[rows], until[rows], ~history.is_open[rows], last[rows]
-            shift = normal_slopes(history.covariates[:, rows], *seen) @ history.covariates
-        return cls(history, listed, start - shift, until - shift, end - shift, shift)
+            slopes = normal_slopes(lines[:, rows], *seen)
+            shift, pace = slopes @ lines, float(slopes[-1]) if dated else 0.0
+        return cls(history, listed, start - shift, until - shift, end - shift, shift, pace)
+
+    @property
+    def pace_error(self) -> float:
+        """Roughly. Closed claims alone show less of it, since the latest are all quick."""
+        closed = ~self.history.is_open
+        lever = self.history.arose[closed].std() * np.sqrt(closed.sum())
+        return (
+            float((1.0 if self.listed else 1.7) * self.until[closed].std() / lever)
+            if lever
+            else np.inf
+        )
 
     def take(self, rows: Indices) -> "Lags":
         lines = {name: getattr(self, name)[rows] for name in ("start", "until", "end", "shift")}
@@ -195,16 +214,19 @@ class Lags:
         last = later * fall / (1 + fall)
         return Mix(_logged(window * (1 + (steps - 0.5) / 5)), last * fall**steps)
 
-    @cached_property
-    def stands_for(self) -> Array:
-        """Slow risks are scarce among closed claims, so each paid claim counts for so many."""
-        paid, shares = self.history.paid, self._shares[0]
+    def stands_for(self, in_mix: Values) -> Array:
+        """Slow risks are scarce among closed claims, so each paid claim counts for so many.
+
+        `in_mix` is each paid claim's weight in the mix that is priced.
+        """
+        paid, shares, arose = self.history.paid, self._shares[0], self.history.arose
         order = np.argsort(self.until)
         closed = np.append(0.0, np.cumsum((shares * paid)[order]))
-        ages = np.quantile(self.end + self.shift, np.linspace(0.025, 0.975, 20))
-        shifts = np.linspace(self.shift.min(), self.shift.max(), 30)
+        of_the_risk = self.shift - self.pace * (arose - arose.mean())
+        since = arose[paid][np.broadcast_to(in_mix, paid.sum()) > 0.5].min()
+        ages = np.quantile((self.end + of_the_risk)[arose >= since], np.linspace(0.025, 0.975, 20))
+        shifts = np.linspace(of_the_risk.min(), of_the_risk.max(), 30)
         chance = closed[np.searchsorted(self.until[order], ages - shifts[:, None])].mean(axis=1)
-        weights = 1 / np.interp(
-            self.shift[paid], shifts, np.maximum(chance, 0.1 * chance.max() + 1e-9)
-        )
+        least = 0.1 * chance.max() + 1e-9
+        weights = in_mix / np.interp(of_the_risk[paid], shifts, np.maximum(chance, least))
         return np.asarray(weights / weights.mean())

@@ -32,8 +32,8 @@ def restated(claims: Claims, rate: float | None = None) -> Claims:
 def _first_rate(claims: Claims) -> float:
     trend, years = claims.settings.trend, claims.years
     assert years is not None
-    if not isinstance(trend, str):
-        return float(np.log1p(trend or 0.0))
+    if trend != "fit":
+        return float(np.log1p(claims.settings.inflation if isinstance(trend, str) else trend or 0))
     if np.ptp(years) == 0:
         raise DataError(
             "All the claims have the same date, so no trend can be fitted. Give a rate instead."

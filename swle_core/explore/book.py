@@ -15,7 +15,7 @@ from swle_core.reading.columns import get_column
 _CAP_PERCENTILE = 99
 ANY_POSITIVE = "gamma"  # a family that takes every mapping of positive amounts, averages too
 _RULINGS = {"real_rows", "ruled_claims", "ruled_by"}
-_FOR_THE_FIT = {"trend", "trend_to", "index_cover", "flat_amounts", "cluster"}
+_FOR_THE_FIT = {"trend", "trend_to", "index_cover", "flat_amounts", "cluster", "mix", "develop"}
 
 
 def without_the_model(settings: Settings) -> Settings:

@@ -4,20 +4,18 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.special import gammaincinv, pdtrc
+from scipy.special import gammaincinv
 
 from swle_core.common.thresholds import Z95
+from swle_core.data.events import busy_runs
 from swle_core.data.groups import Groups
-from swle_core.numerics.arrays import Array, Indices, Mask
+from swle_core.numerics.arrays import Array, Indices
 from swle_core.reading.dates import days_of
 
 PERCENTILES = (1, 5, 25, 75, 95, 99)
 _PARTED = 0.2  # the share of a group's cost above the cap, from which a few claims drive its mean
 # A busy day has at least so many claims, so many times its year's daily average, and more than
 # chance would put on any day of the book, at this level.
-_BUSY, _TIMES_USUAL, _BUSY_LEVEL = 4, 3, 0.01
-_SAME_EVENT = 3  # days
-_DAYS_IN_MONTHLY_DATA = 24  # a day of each month, in leap years and in others
 
 
 @dataclass(frozen=True)
@@ -89,32 +87,11 @@ def busy_days(book: Sorted, dates: Array, every_date: Array) -> pd.DataFrame:
 
     `every_date` holds those of the unfiltered book, which show when a claim could have fallen.
     """
-    claims = pd.DataFrame({"claims": book.counts, "total": book.money})
-    days = claims.groupby(dates).sum()
-    days = days.groupby(days_of(days.index.to_numpy(float))).sum()
-    when = pd.DatetimeIndex(days.index)
-    busy = when[_busy(days["claims"], pd.unique(every_date[np.isfinite(every_date)]))].to_series()
-    runs = busy.groupby((busy.diff().dt.days > _SAME_EVENT).cumsum().to_numpy())
-    rows = [
-        (f"{run.min():%Y-%m-%d}", f"{run.max():%Y-%m-%d}", *days[run.min() : run.max()].sum())
-        for _, run in runs
-    ]
-    table = pd.DataFrame(rows, columns=["first", "last", "claims", "total"]).set_index("first")
+    runs = busy_runs(dates, book.counts, every_date)
+    claims = pd.DataFrame({"claims": book.counts, "total": book.money})[runs >= 0]
+    events = claims.assign(day=days_of(dates[runs >= 0]).astype(str)).groupby(runs[runs >= 0])
+    table = events.agg(
+        first=("day", "min"), last=("day", "max"), claims=("claims", "sum"), total=("total", "sum")
+    ).set_index("first")
     table["share"] = table["total"] / (book.money.sum() or np.nan)
     return table.sort_values("total", ascending=False)
-
-
-def _busy(claims: pd.Series, possible: Array) -> Mask:
-    """`claims` is by day."""
-    if pd.DatetimeIndex(days_of(possible)).day_of_year.nunique() <= _DAYS_IN_MONTHLY_DATA:
-        return np.zeros(len(claims), dtype=bool)
-    years, first, last = (
-        pd.DatetimeIndex(claims.index).year.to_numpy(),
-        possible.min(),
-        possible.max(),
-    )
-    # The first and the last year may be seen only in part.
-    length = 365 * (np.minimum(years + 1, last) - np.maximum(years, first)) + 1
-    usual, seen = claims.groupby(years).transform("sum").to_numpy() / length, claims.to_numpy()
-    rare = pdtrc(np.floor(seen) - 1, usual) < _BUSY_LEVEL / (365 * (last - first))
-    return np.asarray(rare & (seen >= _BUSY) & (seen >= _TIMES_USUAL * usual))

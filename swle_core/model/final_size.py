@@ -89,5 +89,10 @@ class FinalSize:
         own = self.shifts(self.lags.of_paid_claims)
         variances = np.full(self.model.predictors.n_mean, own.var() / own.size)
         variances[0] = (_GROUPS - 1) * np.var(levels)
+        claims, lags = self.model.claims, self.lags.of_paid_claims
+        if isinstance(claims.settings.trend, str) and claims.years is not None and self.lags.pace:
+            # An error in the pace of settlement goes into an estimated trend.
+            slope = own.std() / lags.std()
+            variances[0] += (slope * self.lags.pace_error * claims.years.mean()) ** 2
         variances[-np.count_nonzero(self._curve[1].any(axis=1)) or variances.size :] = 0.0
         return np.diag(variances)

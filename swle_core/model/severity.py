@@ -126,8 +126,13 @@ class Severity:
 
     @cached_property
     def price_covariance(self) -> Array:
-        """The same, allowing for thin levels and for the lags that are still to come."""
-        extra = thin_level_covariance(self.model, self.fit)
+        """The same, allowing for thin levels, a credible trend and what is still to settle."""
+        extra, claims = thin_level_covariance(self.model, self.fit), self.model.claims
+        level = claims.development.variance if claims.development else 0.0
+        if claims.credible and claims.years is not None:
+            level += (claims.credible.error * claims.years.mean()) ** 2
+        if claims.settings.can_fit_trend:
+            extra[0, 0] += level / self.model.scale.predictor(self.model.predictors.link)[1] ** 2
         if self.final:
             extra = extra + self.final.covariance
         return self.covariance + np.pad(extra, (0, self.size - len(extra)))

@@ -326,8 +326,9 @@ class Declared:
         None,
         forms.TREND,
         CLAIMS,
-        "The yearly growth of the ground-up loss: a rate such as 0.04, or fitted. Each claim "
-        "is fitted under the deductible and limit that it had.",
+        "The yearly growth of the ground-up loss: a rate such as 0.04, fitted, or credible, which "
+        "weighs the book's own rate against inflation. Each claim is fitted under the deductible "
+        "and limit that it had.",
         needs="date",
     )
     trend_to: str | None = declare(
@@ -388,7 +389,8 @@ class Declared:
         forms.OPTIONAL_COLUMN,
         CLAIMS,
         "A column that names the event or the policy. Claims that share one tend to be alike, "
-        "so errors, intervals and tests count them as less evidence.",
+        "so errors, intervals and tests count them as less evidence. With the date of the loss, "
+        "each day is an event, and so is each run of busy days.",
     )
     rivals: tuple[Mapping[str, Any], ...] = declare(
         (),
@@ -507,6 +509,49 @@ class Declared:
         CLAIMS,
         "For dates that are numbers of days: the day that they count from. That is 1970-01-01 in "
         "R, 1960-01-01 in SAS and Stata, and 1899-12-30 in Excel.",
+    )
+
+    # More on time
+    inflation: float = declare(
+        0.03,
+        forms.RATE,
+        CLAIMS,
+        "The yearly growth of losses that you would assume without this book, such as 0.03. A "
+        "credible trend weighs the book's own rate against it.",
+    )
+    thresholds: Mapping[str, float] = declare(
+        {},
+        forms.AMOUNT_FROM_EACH_DATE,
+        CLAIMS,
+        "A reporting threshold that has moved: its amount from each date on, such as "
+        "2022-01-01=1000. It acts as a deductible, and the figure is for the excess over the "
+        "latest.",
+        needs="date",
+        each_claim=True,
+    )
+    mix: str = declare(
+        "file",
+        forms.choice(("file", "latest")),
+        CLAIMS,
+        "The risks that the figure is an average over: those of the whole file, or of its last "
+        "year.",
+    )
+    develop: bool = declare(
+        False,
+        forms.SWITCH,
+        CLAIMS,
+        "Bring each period's amounts to the oldest age that the file's valuations show.",
+        needs="valued",
+    )
+
+    # The whole price
+    large_loss_load: float | None = declare(
+        None,
+        forms.AMOUNT,
+        ANSWERS,
+        "The cost above the cap that you select, for each claim. By default it is the figure, "
+        "times "
+        "the recorded cost above the cap over that below it.",
     )
 
 

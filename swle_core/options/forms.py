@@ -137,6 +137,12 @@ def _finite(value: object) -> float:
     return number
 
 
+def _from_0(value: object) -> float:
+    if (number := _finite(value)) < 0:
+        raise ValueError
+    return number
+
+
 def _level(value: object) -> str:
     if isinstance(value, Mapping | list):
         raise TypeError
@@ -165,10 +171,19 @@ def _kept(value: Any) -> Span | list[str]:
     return levels
 
 
-def _trend(value: object) -> float | str:
-    if value != "fit" and not -1 < _number(value) <= 1:
+def _rate(value: object) -> float:
+    if not -1 < (rate := _number(value)) <= 1:
         raise ValueError
-    return "fit" if value == "fit" else _number(value)
+    return rate
+
+
+def _trend(value: object) -> float | str:
+    return str(value) if value in ("fit", "credible") else _rate(value)
+
+
+def _from_each_date(value: Any) -> dict[str, float]:
+    given = dict(value or {}).items()
+    return dict(sorted((date.fromisoformat(_day(day)).isoformat(), _from_0(x)) for day, x in given))
 
 
 def _day(value: object) -> str:
@@ -388,7 +403,16 @@ HYPERPARAMETERS = Form(
     {"action": "append", "metavar": "THETA,PHI"},
     lambda texts, _: [text.split(",") for text in texts],
 )
-TREND = Form(_optional(_trend), "a yearly rate such as 0.04, or 'fit'", _one("RATE|fit"))
+TREND = Form(
+    _optional(_trend), "a yearly rate such as 0.04, 'credible' or 'fit'", _one("RATE|credible|fit")
+)
+RATE = Form(_rate, "a yearly rate such as 0.03", _one("RATE"))
+AMOUNT_FROM_EACH_DATE = Form(
+    _from_each_date,
+    "an amount from 0 for each date, such as 2022-01-01=1000",
+    _several("DATE=AMOUNT", "*"),
+    lambda texts, _: dict(text.partition("=")[::2] for text in texts),
+)
 CAP = Form(
     _optional(lambda value: math.inf if _number(value) == math.inf else _positive(value)),
     "an amount above 0, or inf",
@@ -404,3 +428,6 @@ ORIGIN = Form(
     "a date such as 1970-01-01",
     _one("DATE"),
 )
+
+
+AMOUNT = Form(_optional(_from_0), "an amount from 0", _one("AMOUNT"))

@@ -87,6 +87,11 @@ class Keywords(TypedDict, total=False):
     blank_is_nil: bool
     open_top: bool
     day_zero: str | date | None
+    inflation: float
+    thresholds: Mapping[Any, float]
+    mix: Literal["file", "latest"]
+    develop: bool
+    large_loss_load: float | None
 
 
 class Options(Keywords, total=False):

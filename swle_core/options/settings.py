@@ -24,7 +24,7 @@ _SEARCHED = (
     *("loss", "add", "subtract", "claim_id", "valued", "transactions", "counts", "totals"),
     *("deductible", "deductible_of", "limit", "amounts", "limit_caps", "censored", "closed_date"),
     *("truncated_above", "censored_below", "loss_upper", "bands"),
-    *("repeated", "drop_copies", "open_top"),
+    *("repeated", "drop_copies", "open_top", "thresholds", "develop"),
 )
 _NEEDS = {name: option.needs for name, option in OPTIONS.items() if option.needs}
 
@@ -91,16 +91,21 @@ class Settings(Declared):
             )
 
     def _is_set(self, name: str) -> bool:
-        return (value := getattr(self, name)) is not None and value is not False and value != ()
+        return (
+            (value := getattr(self, name)) is not None
+            and value is not False
+            and value not in ((), {})
+        )
 
     def _check_claims(self) -> None:
         family = FAMILIES[self.family]
         for name, needed in _NEEDS.items():
             if self._is_set(name) and not self._is_set(needed):
                 raise DataError(f"{name} needs {needed}. Give that too, or leave {name} out.")
-        if self.trend == "fit" and not self.can_fit_trend:
+        if isinstance(self.trend, str) and not self.can_fit_trend:
             raise DataError(
-                "A fitted trend multiplies the loss, so it needs a loss family with its default "
+                "An estimated trend multiplies the loss, so it needs a loss family with its "
+                "default "
                 "link. Change that, or give the trend as a rate."
             )
         if self.closed_date is not None and not self.can_fit_trend:
@@ -115,6 +120,18 @@ class Settings(Declared):
             name for name in self.subtract if name == self.loss
         ]:
             raise DataError(f"{quoted(repeated)} would enter the amount twice. Name it only once.")
+        if self.develop and (self.closed_date or self.censored or self.transactions):
+            raise DataError(
+                "develop allows for open claims by the growth between valuations, so it cannot go "
+                "with closed_date, censored or transactions. Leave one of them out."
+            )
+        if self.thresholds and (self.deductible is not None or self.amounts == "payment"):
+            raise DataError(
+                "thresholds are the deductibles of whole losses, so they cannot go with deductible "
+                "or with amounts that are payments. Leave one of them out."
+            )
+        if self.mix == "latest" and self.date is None:
+            raise DataError("The latest mix needs date. Give that too, or leave mix out.")
         if self.repeated and self.transactions:
             raise DataError(
                 "A claim's rows cannot both repeat its amount and be its payments. Leave out "
@@ -164,10 +181,12 @@ class Settings(Declared):
         """A changed copy, without the options that the change leaves with nothing to act on."""
         if options.get("family", self.family) != self.family:
             options = self.unsuited_to(options["family"]) | options
-        for name, needed in _NEEDS.items():
+        for name, needed in _NEEDS.items():  # in their order, so that one loss leads to the next
             moved = needed == "censored" and options.get(needed, self.censored) != self.censored
             if moved or options.get(needed, True) is None:
-                options = {name: getattr(Settings, name)} | options
+                options = {name: getattr(Settings(""), name)} | options
+        if options.get("date", self.date) is None:
+            options = {"mix": "file"} | options
         if all(options.get(name, getattr(self, name)) is None for name in ("date", "valued")):
             options = {"as_of": None} | options
         new = Settings.of(self, **options)

@@ -12,7 +12,16 @@ import numpy as np
 from swle_core.common.caching import cached_property
 from swle_core.data.claims import Claims
 from swle_core.distributions.base import Distribution
-from swle_core.numerics.arrays import Pair, Values, cluster_sums, pick, pick_pair, shared
+from swle_core.numerics.arrays import (
+    Array,
+    Indices,
+    Pair,
+    Values,
+    cluster_sums,
+    pick,
+    pick_pair,
+    shared,
+)
 from swle_core.numerics.ranks import ascending, even_sample
 from swle_core.pricing.estimate import Estimate
 from swle_core.pricing.observed import Observed
@@ -99,11 +108,24 @@ class PerPayment:
             (losses or self.risks.losses).layer_cost(*self._layer(start, end)) @ self.risks.share
         )
 
+    def each(self, rows: Indices, cap: float) -> Array:
+        """The expected payments of some of the claims."""
+        lower, upper, top = (pick(ends, rows) for ends in (*self.seen, np.minimum(self.cap, cap)))
+        return self.every.losses.take(rows).layer_cost(np.minimum(lower, top), top, (lower, upper))
+
+    def inflated(self, factor: float, cap: float) -> float:
+        """The figure, if every loss were so many times as large and its cover stayed."""
+        bottom, top, (lower, upper) = self._layer(-np.inf, cap)
+        costs = self.risks.losses.layer_cost(
+            bottom / factor, top / factor, (lower / factor, upper / factor)
+        )
+        return factor * float(costs @ self.risks.share)
+
     def observed(self, start: float, end: float) -> Estimate | None:
         """The plain average, if every claim's cost in the layer is known."""
         seen, top = self.claims.seen, np.minimum(end, self.cap)
-        if self.claims.lags is not None:
-            return None  # the closed claims are not those that the figure describes
+        if self.claims.lags is not None or self.claims.development is not None:
+            return None  # the claims as they stand are not those that the figure describes
         if not (
             np.array_equal(seen.lower, self.seen[0]) and np.array_equal(seen.upper, self.seen[1])
         ):

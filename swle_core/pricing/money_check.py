@@ -138,6 +138,8 @@ class MoneyCheck:
             tail = SEGMENTS_LEVEL / 2 / max(len(keys), 1)
             low, high = (expected * (gammaincinv(shape, p) / shape - 1) for p in (tail, 1 - tail))
         columns = {"claims": sizes.astype(int)} | self._judged(actual, expected, (low, high))
+        if PERIOD not in self._design.effects:  # no curve mends a period: `current` judges those
+            columns["miss"] &= np.array([name != PERIOD for name, _ in keys], dtype=bool)
         return pd.DataFrame(columns, pd.MultiIndex.from_tuples(keys, names=["factor", "level"]))
 
     @cached_property

@@ -63,9 +63,12 @@ def priced_at(claims: Claims) -> str | None:
     return None if claims.settings.trend is None else show_date(claims.priced_at)
 
 
-def fitted_trend(severity: Severity) -> tuple[float, float, float]:
-    """The yearly growth under `trend="fit"`, and the ends of its 95% interval."""
+def estimated_trend(severity: Severity) -> tuple[float, float, float]:
+    """The yearly growth under a fitted or a credible trend, and the ends of its 95% interval."""
     parameters, fit = severity.model.parameters, severity.fit
-    value = parameters.report(fit.theta)[1]
-    half = Z95 * parameters.standard_errors(fit.theta, fit.covariance)[1]
+    if credible := severity.model.claims.credible:
+        value, half = credible.rate, Z95 * credible.error
+    else:
+        value = parameters.report(fit.theta)[1]
+        half = Z95 * parameters.standard_errors(fit.theta, fit.covariance)[1]
     return np.expm1(value), np.expm1(value - half), np.expm1(value + half)

@@ -101,10 +101,10 @@ class Pricer:
 
     @cached_property
     def _per_payment(self) -> PerPayment:
-        seen = (
-            self._priced_cover(self.claims.seen.lower),
-            self._priced_cover(self.claims.seen.upper),
-        )
+        lower = self._priced_cover(self.claims.seen.lower)
+        if thresholds := self.claims.settings.thresholds:
+            lower = np.full(lower.size, [*thresholds.values()][-1])
+        seen = lower, self._priced_cover(self.claims.seen.upper)
         return PerPayment(self._every_claim, self.claims, self.check.ceiling, seen)
 
     def _priced_cover(self, amounts: Array) -> Array:

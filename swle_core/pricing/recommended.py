@@ -1,15 +1,18 @@
 """The one figure: the MLE's expected payment per claim, under the book's own cover."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from swle_core.common.errors import SwleError
+from swle_core.common.thresholds import Z95
 from swle_core.data.claims import Claims
+from swle_core.data.clusters import design_effect
 from swle_core.model.standard import refit
-from swle_core.numerics.arrays import Array
+from swle_core.numerics.arrays import Array, Values
 from swle_core.pricing import tables
 from swle_core.pricing.pricer import Pricer
 
@@ -37,6 +40,7 @@ def recommended_price(pricer: Pricer, cap: float | None) -> pd.Series:
     if chosen and not found["upper"] < _NO_BOUND * abs(found["estimate"]):
         return recommended_price(pricer, round_amount(ceiling, up=False))
     more = {"cap": top, "checked": checked, "recorded": recorded} | _above(pricer, top)
+    more |= _load(pricer.claims, found, top)
     return pd.concat([found, pd.Series(more)]).rename("per claim")
 
 
@@ -50,11 +54,21 @@ def figure_by_delta(pricers: Iterable[Pricer], price: pd.Series) -> pd.DataFrame
 
 
 def figure_of(claims: Claims, cap: float, **changes: Any) -> float:
-    """The figure of another fit, or NaN if there is none."""
+    """The figure of another fit at the same trend, or NaN if there is none."""
     try:
-        return Pricer(refit(claims, **changes)).own_cover.value(-np.inf, cap)
+        return Pricer(refit(claims.at_their_rate(), **changes)).own_cover.value(-np.inf, cap)
     except SwleError:
         return np.nan
+
+
+def figure_for_mix(pricer: Pricer, cap: float, in_mix: Values) -> float:
+    """The same fit's figure, as an average over the risks with these weights."""
+    claims = replace(pricer.claims, in_mix=in_mix).settling(pricer.claims.lags)
+    every = replace(
+        pricer.own_cover.every, share=claims.counts * claims.stands_for * np.ones(len(claims))
+    )
+    every = replace(every, share=every.share / every.share.sum())
+    return replace(pricer.own_cover, every=every).value(-np.inf, cap)
 
 
 def _layer(pricer: Pricer, start: float, end: float) -> dict[str, Array]:
@@ -77,9 +91,43 @@ def _above(pricer: Pricer, cap: float) -> dict[str, float]:
     return dict(zip(names, [*ends, whole - part], strict=True))
 
 
+def _load(claims: Claims, figure: pd.Series, cap: float) -> dict[str, float]:
+    """The load for losses above the cap, and the full price with its interval.
+
+    By default it is the figure, times the recorded cost above the cap over that below it.
+    """
+    limit = claims.cap if claims.settings.index_cover else claims.of_the_day(claims.cap)
+    below, whole = (
+        claims.counts
+        * np.maximum(np.minimum(claims.loss, np.minimum(limit, top)) - claims.deductible, 0)
+        for top in (cap, np.inf)
+    )
+    estimate, ends = figure["estimate"], figure[["lower", "upper"]].to_numpy(float)
+    usual = estimate * (whole.sum() / below.sum() - 1) if cap < np.inf and below.any() else 0.0
+    load = usual if claims.settings.large_loss_load is None else claims.settings.large_loss_load
+    if load != usual or not usual:
+        ends = ends + load
+    else:  # the claims' own excess is an estimate too, and it moves with the figure
+        own, both = (
+            line / line.sum() - claims.counts / np.sum(claims.counts * np.ones(line.size))
+            for line in (below, whole)
+        )
+        added = max(design_effect(claims.clusters, both) * (both @ both - own @ own), 0.0)
+        halves = np.sqrt(np.log(ends / estimate) ** 2 + Z95**2 * added)
+        ends = (estimate + load) * np.exp(halves * [-1, 1])
+    full = {"full": estimate + load, "full_lower": ends[0], "full_upper": ends[1]}
+    return {"usual_load": usual, "load": load} | full
+
+
 def recorded_payments(claims: Claims, cap: float) -> Array:
     """What each claim has cost so far, in the money of its day. `cap` is in that of the prices."""
-    loss = np.minimum(np.minimum(claims.loss, claims.cap), np.maximum(cap, claims.deductible))
+    loss = claims.loss
+    if claims.development is not None:
+        loss = claims.recorded * claims.factor + claims.deductible * (
+            claims.settings.amounts == "payment"
+        )
+    loss = np.clip(loss, claims.deductible if claims.development else -np.inf, claims.cap)
+    loss = np.minimum(loss, np.maximum(cap, claims.deductible))
     return np.asarray((loss - claims.deductible) / claims.factor)
 
 

@@ -20,6 +20,7 @@ from swle_core.reading.dates import period, show_date
 
 METHODS = ("closed as they stand", "by lag, closed alone", "by lag, with open claims")
 _BANDS = 10
+_SLIGHT_PACE = 0.02  # a year
 _CUTS = (0.35, 0.5, 0.65)  # of the way from the first closing to the last
 
 
@@ -30,6 +31,7 @@ class Settlement:
     after: the figure for claims as they will finally settle
     unseen_share: the part of `after` that rests on longer lags than any seen, as extrapolation
     missing: with closed claims alone, a guess at the share that slower claims would add to it
+    pace: the yearly change in the lags, such as −0.12 if they shorten by 12% a year
     """
 
     def __init__(self, pricer: Pricer, cap: float) -> None:
@@ -40,6 +42,10 @@ class Settlement:
         self.lists_open_claims, self.as_of = final.lags.listed, show_date(final.lags.history.as_of)
         self.open_claims = pricer.claims.audit.rows_excluded_as("still_open")
         self.longest_lag = float(to_years(final.lags.longest))
+        self.pace = float(np.expm1(final.lags.pace))
+        self.pace_changed = bool(
+            abs(final.lags.pace) > max(_SLIGHT_PACE, Z95 * final.lags.pace_error)
+        )
 
     @cached_property
     def before(self) -> float:
@@ -100,12 +106,7 @@ class Settlement:
         the `cap`. `followed` is the average of those that have closed by now, so it is itself too
         low by whatever the `still open` ones add.
         """
-        settings = self._pricer.claims.settings
-        untrended = settings.revised(trend=None, searched=0, rivals=())
-        claims = read_claims(self._pricer.claims.audit.source, untrended)
-        assert claims.lags is not None
-        history, ceiling = claims.lags.history, self._pricer.check.ceiling
-        cap = min(self.cap, round_amount(ceiling, up=False)) if ceiling > 0 else self.cap
+        settings, history = self._pricer.claims.settings, self._lags.history
         first = float(np.nanmin(history.closed))
         dates = [first + share * (history.as_of - first) for share in _CUTS]
         if cuts is not None:
@@ -113,10 +114,27 @@ class Settlement:
         if not all(first < date <= history.as_of for date in dates):
             raise DataError(f"A cut must be a date from {show_date(first)} to {self.as_of}.")
         index = pd.Index([show_date(date - 1e-6) for date in dates], name="cut")
-        return pd.DataFrame([_cut_back(claims, date, cap) for date in dates], index)
+        return pd.DataFrame([_cut_back(*self._untrended, date, METHODS) for date in dates], index)
+
+    @cached_property
+    def shortfall(self) -> float:
+        """How far the closed claims' figure fell short, with the file cut to half its length."""
+        history = self._lags.history
+        half = (float(np.nanmin(history.closed)) + history.as_of) / 2
+        found = _cut_back(*self._untrended, half, METHODS[1:2])
+        return float(np.nan_to_num(1 - found[METHODS[1]] / found["followed"]))
+
+    @cached_property
+    def _untrended(self) -> tuple[Claims, float]:
+        """The claims in the money of their day, and the cap of the back-test."""
+        claims, ceiling = self._pricer.claims, self._pricer.check.ceiling
+        if claims.settings.trend is not None or claims.settings.mix == "latest":
+            plain = claims.settings.revised(trend=None, mix="file", searched=0, rivals=())
+            claims = read_claims(claims.audit.source, plain)
+        return claims, min(self.cap, round_amount(ceiling, up=False)) if ceiling > 0 else self.cap
 
 
-def _cut_back(claims: Claims, date: float, cap: float) -> dict[str, float]:
+def _cut_back(claims: Claims, cap: float, date: float, methods: Sequence[str]) -> dict[str, float]:
     assert claims.lags is not None
     history = claims.lags.history
     # Older claims than the file's first closing are there only if they were slow.
@@ -127,12 +145,10 @@ def _cut_back(claims: Claims, date: float, cap: float) -> dict[str, float]:
         claims.take(np.flatnonzero(arisen[history.paid])),
     )
     known = own.take(np.flatnonzero(history.closed[history.paid] <= date))
-    figures = dict.fromkeys(METHODS, np.nan)
-    if len(known) >= FEWEST_CLOSED:
-        lags = (None, Lags.of(history.at(date, False)), Lags.of(history.at(date, True)))
-        figures = {
-            m: figure_of(known.settling(one), cap) for m, one in zip(METHODS, lags, strict=True)
-        }
+    figures = dict.fromkeys(methods, np.nan)
+    for method in methods if len(known) >= FEWEST_CLOSED else ():
+        lags = None if method == METHODS[0] else Lags.of(history.at(date, method == METHODS[2]))
+        figures[method] = figure_of(known.settling(lags), cap)
     followed = recorded_average(own, cap) if len(own) else np.nan
     counts: dict[str, float] = {
         "closed then": len(known),

@@ -21,6 +21,7 @@ _SERIALS = 10_000, 80_000  # Excel's days from 1927 to 2119
 _SPAN = re.compile(r"(?:[afpu]y ?)?(\d{4})[-/–](\d\d|\d{4})")
 _FEW = 0.05  # of the dates
 _GAP_BEFORE, _GAP_AFTER, _GAP_TO_A_PLACEHOLDER = 10, 3, 20  # years
+_GAP_TO_A_STRAY, _DUE = 0.5, 50  # years; the claims due in the gap, for each one beyond it
 _ENDS_OF_MONTHS = {1, 15, 28, 29, 30, 31}  # the days by which monthly data are dated
 _NUMERIC = re.compile(r"(\d{1,2})[-/. ]+(\d{1,2})[-/. ]+(\d{4}|\d\d)")
 
@@ -46,6 +47,14 @@ def read_dates(column: pd.Series, day_first: bool | None, day_zero: str | None =
     return np.asarray(np.append(years[codes], np.nan)[rows])
 
 
+def rough_dates(column: pd.Series) -> Array:
+    """For a first look, which does not stop to ask if day and month cannot be told apart."""
+    try:
+        return read_dates(column, None)
+    except DataError:
+        return read_dates(column, True)
+
+
 def middles(periods: pd.Series) -> pd.Series:
     """The day in the middle of each of pandas' periods."""
     start = periods.dt.start_time
@@ -63,7 +72,7 @@ def far_from_the_rest(dates: Array) -> Mask:
         return np.zeros(dates.size, dtype=bool)
     first, last, gaps = known[0], known[-1], np.diff(known)
     few, span = max(_FEW * known.size, 1), np.subtract(*np.quantile(known, [0.75, 0.25])) * 2
-    for k in np.flatnonzero(gaps > _GAP_AFTER):
+    for k in np.flatnonzero(gaps > _GAP_TO_A_STRAY):
         before, after = known[: k + 1], known[k + 1 :]
         odd = before if before.size < after.size else after
         placeholder = odd[0] == odd[-1] and gaps[k] > _GAP_TO_A_PLACEHOLDER
@@ -71,9 +80,17 @@ def far_from_the_rest(dates: Array) -> Mask:
             placeholder or (odd.size <= few and gaps[k] > max(_GAP_BEFORE, span))
         ):
             first = after[0]
-        elif odd is after and (placeholder or (odd.size <= few and gaps[k] > span / 4)):
+        elif odd is after and (placeholder or (odd.size <= few and _stray(before, after, span))):
             last = min(last, before[-1])
     return np.asarray((dates < first) | (dates > last))
+
+
+def _stray(before: Array, after: Array, span: float) -> bool:
+    """Is the gap long beside the book, or one in which it would have had far more claims?"""
+    gap = after[0] - before[-1]
+    due = np.count_nonzero(before > before[-1] - gap)
+    step = np.diff(np.unique(before)[-2:]).max(initial=0.0)  # a year, if that is all that is given
+    return bool(gap > max(_GAP_AFTER, span / 4) or (gap > 1.5 * step and due > _DUE * after.size))
 
 
 def read_date(text: str, day_first: bool | None = None) -> float:

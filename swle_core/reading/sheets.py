@@ -14,7 +14,7 @@ from swle_core.numerics.arrays import Array
 from swle_core.reading import names
 from swle_core.reading.column_facts import ColumnFacts, facts_of
 from swle_core.reading.columns import fold, get_column
-from swle_core.reading.dates import read_date, read_dates
+from swle_core.reading.dates import read_date, rough_dates
 from swle_core.reading.header import distinct_names
 from swle_core.reading.names import suggests
 from swle_core.reading.source import Source, file_rows
@@ -99,7 +99,7 @@ def _money(table: pd.DataFrame, columns: dict[str, ColumnFacts]) -> dict[str, tu
 
 
 def _dates(columns: dict[str, ColumnFacts]) -> dict[str, Array]:
-    found = {n: read_dates(one.cells, True) for n, one in columns.items() if one.spells_dates}
+    found = {n: rough_dates(one.cells) for n, one in columns.items() if one.spells_dates}
     return {
         fold(n): dates[np.isfinite(dates)] for n, dates in found.items() if np.isfinite(dates).any()
     }

@@ -91,6 +91,8 @@ class Contents:
             pricing.append(still_open)
         if settings.closed_date:
             pricing.insert(0, views.prices.settlement(result))
+        if factors_of_growth := views.time.development(result):
+            pricing.insert(0, factors_of_growth)
         balance = [views.prices.actual_vs_expected(result, delta)]
         balance += [item for item in splits if len(item.text) > 1]
         return [item for item in checks if len(item.text)], pricing, balance

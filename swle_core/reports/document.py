@@ -30,9 +30,9 @@ def html_report(contents: Contents) -> str:
         "residuals": views.paper.residuals(result),
         "wald": views.paper.wald(result),
     }
-    dated = result.has_price and result.trend_note and len(result.layers())
+    dated = result.has_price and views.time.is_dated(result)
     charts = {
-        "periods": [views.data.periods(result).drawn()] if dated else [],
+        "periods": [views.time.periods(result).drawn()] if dated else [],
         "lags": [views.prices.by_lag(result).drawn()]
         if result.has_price and result.settlement
         else [],

@@ -35,9 +35,11 @@ from swle_core.options.settings import Settings
 from swle_core.options.terms import Terms
 from swle_core.pricing import relativities, tables
 from swle_core.pricing.balance import Balance, grouping
+from swle_core.pricing.course import with_credible_rate
 from swle_core.pricing.cross_validation import CrossValidation, cross_validate
 from swle_core.pricing.curve import curve_table
 from swle_core.pricing.loss_distribution import LossDistribution
+from swle_core.pricing.outlook import outlook
 from swle_core.pricing.periods import by_period
 from swle_core.pricing.pricer import Pricer, Profile
 from swle_core.pricing.recommended import figure_by_delta
@@ -118,7 +120,7 @@ class Analysis:
     ) -> "Analysis":
         """`analyze`, without its warnings."""
         check_accepted(settings)
-        claims = read_claims(table, settings)
+        claims = with_credible_rate(read_claims(table, settings))
         try:
             standard = refit(claims)
         except FitError as error:
@@ -232,6 +234,22 @@ class Analysis:
     def figure_by_delta(self) -> pd.DataFrame:
         """The figure and its interval at each δ, as extreme claims are given less weight."""
         return figure_by_delta((self.pricer(f.delta) for f in self.converged), self.review.price())
+
+    def outlook(self, claims: float | None = None) -> pd.Series:
+        """The average of so many claims next year: `estimate`, and a 95% range `lower` to `upper`.
+
+        It allows for the trend's doubt, for how whole periods `swing`, and for the claims' own
+        chance, so it is wider than the figure's interval. It is under the figure's `cap`; `full`,
+        `full_lower` and `full_upper` include the large losses. By default `claims` is the yearly
+        number of the last three years. The `date` is the middle of the next, or a later `trend_to`.
+        """
+        return outlook(self.pricer(), self.review.price(), claims)
+
+    @property
+    def development(self) -> pd.DataFrame | None:
+        """With `develop`: each step's `claims`, `factor`, `error` and growth `to_oldest`."""
+        found = self.model.claims.development
+        return None if found is None else found.factors.drop(columns="from")
 
     def layers(self, delta: float = 1.0) -> pd.DataFrame:
         """Actual against expected cost in each layer up to the ceiling, with its 99% interval."""

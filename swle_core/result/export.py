@@ -123,7 +123,7 @@ def _extremes(found: Extremes) -> dict[str, Any]:
 
 
 def _settlement(found: Settlement) -> dict[str, Any]:
-    names = ("as_of", "lists_open_claims", "open_claims", "longest_lag", "cap")
+    names = ("as_of", "lists_open_claims", "open_claims", "longest_lag", "pace", "cap")
     return {n: getattr(found, n) for n in (*names, "before", "after", "unseen_share", "missing")}
 
 

@@ -15,6 +15,7 @@ from swle_core.data.screening import check_losses
 from swle_core.families import FAMILIES, LOSS_FAMILIES
 from swle_core.options.keywords import Keywords, lists_options
 from swle_core.options.settings import Settings
+from swle_core.pricing.course import with_credible_rate
 from swle_core.result import notebook
 from swle_core.result.analysis import Analysis
 from swle_core.result.fitting import chosen_settings
@@ -120,7 +121,7 @@ def find_model(
     )
     audited = read_claims(claims, plain)
     check_losses(audited)
-    trial = Trial(audited, jobs, progress, watch)
+    trial = Trial(with_credible_rate(audited), jobs, progress, watch)
     trial.explore(given.pareto_tail)
     best = trial.analyse_winner()
     best.diagnosis.add_tests(jobs, None, {})

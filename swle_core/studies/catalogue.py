@@ -13,7 +13,16 @@ from swle_core.common.errors import DataError
 from swle_core.common.parallel import Progress
 from swle_core.common.words import quoted
 from swle_core.families import FAMILIES, LOSS_FAMILIES
-from swle_core.studies import coverage, keying, published, robustness, settling, stories, trials
+from swle_core.studies import (
+    changes,
+    coverage,
+    keying,
+    published,
+    robustness,
+    settling,
+    stories,
+    trials,
+)
 from swle_core.studies.portfolios import Portfolio
 from swle_core.studies.runner import Cell, run_cells
 
@@ -138,6 +147,14 @@ def _settlement(n: int) -> Iterator[Cell]:
         yield Cell(name, n, settling.late_settlement, (level, listed, n))
 
 
+def _time(n: int) -> Iterator[Cell]:
+    for change in changes.CHANGES:
+        yield Cell(change, n, changes.over_time, (change, n))
+    for (name, pace), listed in product(changes.PACES.items(), (True, False)):
+        name += ", listed" if listed else ", closed claims alone"
+        yield Cell(name, n, changes.changing_pace, (pace, listed, n))
+
+
 def _matrix(n: int) -> Iterator[Cell]:
     for family, covered in product(LOSS_FAMILIES, (False, True)):
         name = f"{family}, {'covered' if covered else 'complete'}"
@@ -177,6 +194,7 @@ STUDIES = {
     "choice": Study("Coverage of layers after a search", (2_000,), _choice),
     "clusters": Study("Coverage and levels with 40 events", (2_000,), _clusters),
     "settlement": Study("Large claims that settle last", (6_000,), _settlement),
+    "time": Study("Changes that pass for a trend", (4_000,), _time),
     "crowded": Study("Level with other numbers of claims per parameter", (150, 400), _crowded),
     "options": Study("Level and coverage with each advanced option", (250, 1_000), _options),
     "bootstrap": Study("Level of the bootstrap meta test", (250,), _bootstrap),

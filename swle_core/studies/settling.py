@@ -5,7 +5,7 @@ import pandas as pd
 from scipy.special import ndtr
 
 from swle_core.numerics.arrays import Array
-from swle_core.pricing.periods import fitted_trend
+from swle_core.pricing.periods import estimated_trend
 from swle_core.result.fitting import analyze
 from swle_core.studies.trials import Record
 
@@ -16,14 +16,21 @@ _DEAR_SHARE, _DEAR_EFFECT = 0.4, 0.5
 OPEN_SHARES = {"12% open": -0.75, "35% open": 0.4}
 
 
-def settling_book(rng: np.random.Generator, size: int, level: float = -0.75) -> pd.DataFrame:
-    """Lognormal claims over six years. An open one has no `loss` and no `closed` date yet."""
+def settling_book(
+    rng: np.random.Generator, size: int, level: float = -0.75, pace: float = 0.0
+) -> pd.DataFrame:
+    """Lognormal claims over six years. An open one has no `loss` and no `closed` date yet.
+
+    `pace` is the yearly change in the log of the lags.
+    """
     arose, dear = rng.uniform(0, YEARS, size), rng.random(size) < _DEAR_SHARE
     own, noise = rng.standard_normal((2, size))
     loss = np.exp(_LOG_MEDIAN + _DEAR_EFFECT * dear + _SPREAD * own) * (1 + TREND) ** (
         arose - YEARS
     )
-    closed = arose + np.exp(level + 0.3 * dear + 0.55 * own + 0.6 * noise)
+    closed = arose + np.exp(
+        level + pace * (arose - YEARS / 2) + 0.3 * dear + 0.55 * own + 0.6 * noise
+    )
 
     def day(years: Array) -> pd.DatetimeIndex:
         return pd.Timestamp("2019-01-01") + pd.to_timedelta(np.floor(years * 365.25), "D")
@@ -55,7 +62,7 @@ def late_settlement(rng: np.random.Generator, level: float, listed: bool, size: 
         cap=LIMIT,
     )
     mean = result.limited_means([LIMIT]).iloc[0]
-    error, trend = mean["estimate"] / true - 1, fitted_trend(result.pricer().severity)[0]
+    error, trend = mean["estimate"] / true - 1, estimated_trend(result.pricer().severity)[0]
     return {
         "error of the limited mean": error,
         "error as the closed claims stand": result.review.settlement.before / true - 1,

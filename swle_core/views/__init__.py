@@ -11,4 +11,5 @@ from swle_core.views import paper as paper
 from swle_core.views import prices as prices
 from swle_core.views import tariff as tariff
 from swle_core.views import teaching as teaching
+from swle_core.views import time as time
 from swle_core.views.view import View as View

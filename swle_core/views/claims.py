@@ -13,6 +13,7 @@ from swle_core.common import words
 from swle_core.common.errors import DataError
 from swle_core.data.claims import read_claims
 from swle_core.data.guess import identifier_columns
+from swle_core.data.trend import restated
 from swle_core.diagnostics.influence import move_table, moves_of, pull_table
 from swle_core.numerics.arrays import Array
 from swle_core.numerics.ranks import ascending
@@ -61,7 +62,8 @@ def prices(result: Analysis) -> dict[str, float]:
     if settings.drop_rows or settings.corrections:
         untouched = settings.revised(**settings.ruling(settings.ruled_rows, None))
         try:
-            before = figure_of(read_claims(result.audit.source, untouched), found.cap)
+            claims = restated(read_claims(result.audit.source, untouched), result.model.claims.rate)
+            before = figure_of(claims, found.cap)
         except DataError:  # a ruling may be what makes the file readable
             before = np.nan
         figures = {"A claim, with your rulings": found.price, "As the file stands": before}

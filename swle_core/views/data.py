@@ -1,12 +1,10 @@
-"""The claims as they were read: the reconciliation, the notices and the cost by period."""
+"""The claims as they were read: the reconciliation, the notices and the questions."""
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from swle_core.charts import money
 from swle_core.checks.remedy import Remedy
 from swle_core.common import words
 from swle_core.common.errors import DataError
@@ -15,7 +13,7 @@ from swle_core.data.audit import Audit, Ruling
 from swle_core.data.claims import read_claims
 from swle_core.options.settings import Settings
 from swle_core.result.analysis import Analysis
-from swle_core.views.view import View, formatted, kept, whole
+from swle_core.views.view import View, formatted, whole
 
 
 class Notices(NamedTuple):
@@ -59,18 +57,6 @@ def rulings(audit: Audit) -> View:
     )
     return formatted(
         "Your rulings on single claims", table, formats, "The file itself is unchanged."
-    )
-
-
-@kept
-def periods(result: Analysis) -> View:
-    table = result.by_period()
-    return View(
-        "The cost by period",
-        table,
-        note=result.trend_note or "",
-        draw=partial(money.periods, table),
-        name="periods",
     )
 
 

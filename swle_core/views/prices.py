@@ -14,6 +14,7 @@ from swle_core.checks.remedy import Remedy
 from swle_core.common import words
 from swle_core.data.groups import COVER
 from swle_core.options.terms import Terms
+from swle_core.pricing.money_check import PERIOD
 from swle_core.pricing.pricer import Profile
 from swle_core.result import sentences
 from swle_core.result.analysis import Analysis
@@ -69,7 +70,14 @@ def layers(result: Analysis) -> View:
 def segments(result: Analysis) -> View:
     top = words.amount(result.pricer().check.segment_top)
     note = f"The cost up to {top} a loss. The precision allows for the number of groups."
-    return _checked("Cost by segment", result.segments(), note)
+    found = _checked("Cost by segment", result.segments(), note)
+    if (
+        result.trend_note
+        and PERIOD in found.text.index
+        and PERIOD not in result.settings.covariates
+    ):
+        found.text.loc[PERIOD, "result"] = "see Current"
+    return found
 
 
 def open_claims(result: Analysis) -> View | None:

@@ -113,12 +113,13 @@ def test_the_headline_names_the_largest_open_question_in_money(years, largest):
     current, mature = result.checks["current"], result.checks["mature"]
     means = result.open_claims["mean"]
     assert (current.status, mature.status) == ("open", "open")
-    assert current.effect == approx((1.03 ** (2024 - claims["year"])).mean() - 1)
+    figures = [one.recommended_price()["estimate"] for one in (result, result.refit(trend=0.03))]
+    assert current.effect == approx(figures[1] / figures[0] - 1)
     assert mature.effect == approx(1 - means.min() / means["censored"])
     check = result.checks[largest]
     assert result.decision.headline.lower() == f"qualified: {check.headline.lower()}"
     money = check.effect * result.recommended_price()["estimate"]
-    assert numbers_in(check.headline)[-1] == float(f"{money:.2g}")
+    assert approx(money, rel=0.05) in numbers_in(check.detail + check.headline)
 
 
 def test_the_tolerance_says_which_questions_matter():

@@ -56,16 +56,14 @@ def test_a_flat_amount_is_seen_under_the_deductible_that_it_had(trend):
     assert stats.kstest(result.quantile_residuals(), "norm").pvalue > 0.01
 
 
-def test_the_current_check_shows_the_fitted_trend_and_its_effect():
+def test_the_current_check_shows_the_credible_trend_and_its_effect():
     claims = rising_book(4000)
     result = analyse(claims, date="date")
-    check, trended = result.checks["current"], analyse(claims, date="date", trend="fit")
+    check, trended = result.checks["current"], analyse(claims, date="date", trend="credible")
     figures = [one.recommended_price()["estimate"] for one in (result, trended)]
     assert (check.status, check.effect) == ("open", approx(figures[1] / figures[0] - 1))
-    assert numbers_in(check.headline)[-2:] == approx(
-        [100 * np.expm1(trended.params["trend"].iloc[0]), figures[1]], rel=0.01
-    )
-    assert [remedy.changes["trend"] for remedy in check.remedies] == ["fit", 0.03, 0]
+    assert numbers_in(check.headline)[-2:] == approx(figures[::-1], rel=0.01)
+    assert [remedy.changes["trend"] for remedy in check.remedies] == ["credible", 0.03, 0, "fit"]
 
 
 def test_twenty_years_of_fires_are_questioned():
@@ -74,10 +72,10 @@ def test_twenty_years_of_fires_are_questioned():
     assert result.checks["current"].status == "open"
 
 
-def test_a_wrong_trend_misses_by_period_and_is_offered_a_fitted_one():
-    check = analyse(rising_book(10_000), date="date", trend=0).checks["fit"]
-    assert (check.status, "Where period is" in check.detail) == ("fails", True)
-    assert check.remedies[0].changes == {"trend": "fit"}
+def test_a_wrong_trend_is_a_question_of_time_and_no_misfit():
+    checks = analyse(rising_book(10_000), date="date", trend=0).checks
+    assert (checks["current"].status, checks["fit"].status) == ("open", "ok")
+    assert checks["current"].remedies[0].changes == {"trend": "credible"}
 
 
 def test_a_loss_that_rises_with_the_limit_fails_and_is_rated_by_it():

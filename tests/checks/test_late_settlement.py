@@ -13,7 +13,7 @@ from support import mentions, shared
 from swle_core.data.guess import guess_mapping
 from swle_core.numerics.durations import lynden_bell
 from swle_core.numerics.product_limit import ProductLimit
-from swle_core.pricing.periods import fitted_trend
+from swle_core.pricing.periods import estimated_trend
 from swle_core.reports.contents import Contents
 from swle_core.reports.document import html_report
 from swle_core.reports.spreadsheets import workbook
@@ -54,9 +54,18 @@ def test_the_mean_the_trend_and_the_relativity_are_the_final_ones(book, listed, 
     result = listed if with_open else swle.analyze(book.dropna(), settings=listed.settings)
     assert result.settlement.lists_open_claims == with_open
     assert result.limited_mean(LIMIT) == approx(true_limited_mean(), rel=0.07)
-    assert fitted_trend(result.pricer().severity)[0] == approx(0.05, abs=0.02)
+    assert estimated_trend(result.pricer().severity)[0] == approx(0.05, abs=0.02)
     assert result.relativities()["estimate"].iloc[1] == approx(np.exp(0.5), rel=0.07)
-    assert result.settlement.before < 0.8 * result.settlement.after
+    trend = estimated_trend(result.pricer().severity)[0]
+    as_they_stand = swle.analyze(
+        book.dropna(),
+        settings=result.settings,
+        closed_date=None,
+        trend=trend,
+        trend_to=result.to_dict()["trend_to"],
+    )
+    assert result.settlement.before == approx(as_they_stand.limited_mean(LIMIT), rel=0.03)
+    assert as_they_stand.limited_mean(LIMIT) < 0.95 * true_limited_mean()
     assert result.limited_mean(LIMIT, 0.1) == approx(true_limited_mean(), rel=0.07)
     assert (result.checks["mature"].status, result.checks["complete"].status) == ("ok", "ok")
 

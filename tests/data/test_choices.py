@@ -78,7 +78,7 @@ def test_an_origin_moves_only_the_intercept(book):
     assert estimates(result)[:2] == pytest.approx([level, slope])
 
 
-def test_a_fitted_trend():
+def test_a_estimated_trend():
     result = analyze(swle.read_table(CASES / "accident_date.csv"), date="date", trend="fit")
     assert result.params["trend"].iloc[0] == pytest.approx(0.1500, abs=6e-5)
     assert "16.2% a year" in result.trend_note

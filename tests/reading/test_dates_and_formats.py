@@ -18,7 +18,7 @@ from pytest import approx
 import swle_core as swle
 from support import CASES, mentions
 from swle_core.common import limits
-from swle_core.pricing.periods import fitted_trend
+from swle_core.pricing.periods import estimated_trend
 from swle_core.reading.dates import far_from_the_rest, read_dates, show_date
 from swle_core.reading.source import Source
 
@@ -48,7 +48,7 @@ def shown(cells, day_first=None):
 )
 def test_the_trend_of_each_case(name, percent):
     result = trended(name)
-    assert 100 * fitted_trend(result.pricer().severity)[0] == approx(percent, abs=0.05)
+    assert 100 * estimated_trend(result.pricer().severity)[0] == approx(percent, abs=0.05)
     lost = 600 - result.audit.rows_used
     assert lost == {"placeholder_dates.csv": 5, "placeholder_9999.dta": 1}.get(name, 0)
     assert mentions(result.warnings, "loss_date") == bool(lost)

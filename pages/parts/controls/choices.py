@@ -39,9 +39,14 @@ def _dates(space: Workspace) -> None:
             )
             widgets.text("Day numbers count from", "day_zero", "As the file's format does")
         with second:
-            _trend(settings.trend)
+            trend(space)
         with third:
             widgets.column("Date of settlement", "closed_date")
+            mix()
+            _thresholds(space)
+    if settings.valued:
+        with third:
+            widgets.switch("Develop the amounts", "develop")
     if settings.closed_date or settings.valued or settings.as_of:
         with third:
             widgets.text("The file is as of", "as_of", "Its latest date")
@@ -57,21 +62,49 @@ def _dates(space: Workspace) -> None:
             )
 
 
-def _trend(trend: float | str | None) -> None:
-    kinds: dict[str, Any] = {"None": None, "Fitted": "fit", "A given rate": 0.0}
-    kind = "None" if trend is None else "Fitted" if trend == "fit" else "A given rate"
-    widgets.option(st.selectbox, "Trend", "trend", kind, kinds.get, options=list(kinds))
-    if isinstance(trend, float):
-        widgets.option(
-            st.number_input,
-            "Yearly rate, %",
-            "trend",
-            round(100 * trend, 8),
-            lambda percent: percent / 100,
-            key="trend_rate",
-            step=0.5,
-            format="%.6g",
+def trend(space: Workspace, key: str = "trend") -> None:
+    chosen = space.settings.trend
+    kinds = {"None": None, "Credible": "credible", "Fitted": "fit", "A given rate": 0.0}
+    kind = next((label for label, value in kinds.items() if value == chosen), "A given rate")
+    widgets.option(st.selectbox, "Trend", "trend", kind, kinds.get, key, options=list(kinds))
+    if isinstance(chosen, float):
+        _rate("Yearly rate, %", "trend", chosen, f"{key}_rate")
+    elif chosen == "credible":
+        _rate(
+            "Outside inflation, % a year", "inflation", space.settings.inflation, f"{key}_outside"
         )
+
+
+def _rate(label: str, name: str, rate: float, key: str) -> None:
+    shown = round(100 * rate, 8)
+    widgets.option(
+        st.number_input,
+        label,
+        name,
+        shown,
+        lambda percent: percent / 100,
+        key,
+        step=0.5,
+        format="%.6g",
+    )
+
+
+def mix(key: str = "mix") -> None:
+    labels = {"file": "The whole file's", "latest": "The last year's"}
+    widgets.choice("Mix of risks to price", "mix", labels, key=key)
+
+
+def _thresholds(space: Workspace) -> None:
+    def steps(text: str) -> dict[str, float]:
+        pairs = (part.partition("=") for part in text.split())
+        return {
+            day: (widgets.parse_numbers(amount, amounts=True) or [-1])[0]
+            for day, _, amount in pairs
+        }
+
+    text = " ".join(f"{day}={amount:.12g}" for day, amount in space.settings.thresholds.items())
+    label = "Reporting threshold from each date"
+    widgets.option(st.text_input, label, "thresholds", text, steps, placeholder="2022-01-01=1000")
 
 
 def claims_kept(space: Workspace) -> None:

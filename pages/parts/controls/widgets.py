@@ -60,11 +60,19 @@ def table_columns() -> list[str]:
 
 
 def choice(
-    label: str, name: str, labels: Mapping[Any, str], widget: Any = st.selectbox, value: Any = None
+    label: str,
+    name: str,
+    labels: Mapping[Any, str],
+    widget: Any = st.selectbox,
+    value: Any = None,
+    key: str | None = None,
 ) -> None:
-    option(
-        widget, label, name, value or _current(name), options=list(labels), format_func=labels.get
-    )
+    shown = value or _current(name)
+    option(widget, label, name, shown, key=key, options=list(labels), format_func=labels.get)
+
+
+def switch(label: str, name: str, key: str | None = None) -> None:
+    option(st.toggle, label, name, _current(name), key=key)
 
 
 def column(label: str, name: str) -> None:
@@ -77,10 +85,6 @@ def column(label: str, name: str) -> None:
         lambda v: None if v == NONE else v,
         options=options,
     )
-
-
-def switch(label: str, name: str) -> None:
-    option(st.toggle, label, name, _current(name))
 
 
 def text(label: str, name: str, placeholder: str) -> None:

@@ -39,6 +39,11 @@ def _evidence(shown: Shown, check: swle.Check) -> None:
     advice.remedies(shown, check.remedies, check.name)
     if check.name == "complete":
         show.warnings(views.data.notices(result).data)
+    elif check.name == "current" and views.time.is_dated(result):
+        for found in filter(None, [views.time.change(result), views.time.periods(result)]):
+            show.view(found, heading=True)
+    elif check.name == "mature" and (factors := views.time.development(result)):
+        show.view(factors)
     elif check.name == "extremes":
         st.page_link("claims.py", label="Review the claims", icon=":material/manage_search:")
     elif check.name == "fit":

@@ -9,7 +9,7 @@ import pandas as pd
 
 from swle_core.checks.complete.choice import Choice, settling
 from swle_core.checks.context import CheckContext
-from swle_core.checks.finding import Finding, FindingText, Question
+from swle_core.checks.finding import Finding, FindingText, Question, in_turn
 from swle_core.checks.remedy import Remedy
 from swle_core.common.words import agree, figure, quoted
 from swle_core.data.claims import mapped_columns
@@ -123,15 +123,11 @@ def _using(context: CheckContext, name: str) -> Remedy:
     return Remedy(f"Use '{name}' as the loss", "The rest of the mapping stays.", changes)
 
 
-def findings(context: CheckContext) -> Sequence[Finding]:
-    """The first doubt that matters, after any that do not or that the user has settled."""
-    found: list[Finding] = []
+def findings(context: CheckContext) -> Iterator[Finding]:
     if context.settings.loss_upper is None:
-        for doubt in (_counted_twice, _another_column, _parts_apart, _another_version):
-            found += [one.answered(context.settings.accepted) for one in doubt(context)]
-            if any(one.unsettled for one in found):
-                break
-    return found
+        yield from in_turn(
+            context, (_counted_twice, _another_column, _parts_apart, _another_version)
+        )
 
 
 def _shown(context: CheckContext, *columns: str) -> pd.DataFrame:

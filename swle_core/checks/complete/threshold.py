@@ -100,17 +100,27 @@ def cliff(claims: Claims) -> float | None:
     """A round amount at which the claims stop short, as at a reporting threshold."""
     settings = claims.settings
     cut_off = settings.deductible is not None or settings.censored_below is not None
+    cut_off |= bool(settings.thresholds)
     if cut_off or settings.counts or settings.amounts == "payment" or not claims.seen.stated:
         return None
-    smallest, k = claims.recorded.min(), int(max(_LOWEST[0] * len(claims), _LOWEST[1]))
-    others = claims.recorded[claims.recorded > smallest]
+    amounts = claims.recorded
+    smallest, k = amounts.min(), int(max(_LOWEST[0] * amounts.size, _LOWEST[1]))
+    others = amounts[amounts > smallest]
     # A smallest amount that many claims share is a flat one, and no threshold.
-    enough = others.size >= max(4 * k, (1 - CLEAR_SPIKE) * len(claims))
-    if settings.bands or smallest <= 0 or not enough:
+    if (
+        settings.bands
+        or smallest <= 0
+        or others.size < max(4 * k, (1 - CLEAR_SPIKE) * amounts.size)
+    ):
         return None
     low, next_up = np.sort(np.partition(others, 2 * k)[: 2 * k + 1])[[k, 2 * k]]
     if np.log(low / smallest) > _CLIFF * np.log(next_up / low):
         return None
+    return round_below(smallest, (low - smallest) / 4)
+
+
+def round_below(smallest: float, within: float) -> float:
+    """The roundest amount that lies at most so far below."""
     units = 10.0 ** (np.floor(np.log10(smallest)) - np.arange(8))
     rounded = np.floor(np.round(smallest / units, 9)) * units
-    return float(rounded[smallest - rounded <= (low - smallest) / 4][0].round(9))
+    return float(rounded[smallest - rounded <= max(within, 1e-6 * smallest)][0].round(9))

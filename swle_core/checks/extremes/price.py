@@ -11,13 +11,13 @@ from swle_core.checks.extremes.naming import ExtremeClaims
 from swle_core.checks.extremes.ordinary import Ordinary, ordinary_fits
 from swle_core.checks.extremes.review_list import review_list
 from swle_core.common.caching import cached_property
-from swle_core.common.errors import FitError
+from swle_core.common.errors import FitError, SwleError
 from swle_core.diagnostics.diagnosis import Diagnosis
 from swle_core.model.severity import Severity
+from swle_core.model.standard import refit
 from swle_core.numerics.arrays import Array, Indices, Mask, pick
 from swle_core.pricing.money_check import MoneyCheck
 from swle_core.pricing.pricer import Pricer
-from swle_core.pricing.recommended import figure_of
 
 _FAMILIES_TRIED = 3
 _LARGEST_SHARE = 0.01  # of the claims, whose share of the cost is always stated
@@ -191,8 +191,15 @@ class Extremes:
         return self.ordinary_price + float(self._excess(self.places[self.reviewed], self.cap).sum())
 
     def without(self, places: Indices) -> float:
-        """The priced model's own figure without these claims, or NaN if it then has no fit."""
-        return figure_of(self.claims.take(self._all_but(places)), self.cap)
+        """The priced model's own figure without these claims, or NaN if it then has no fit.
+
+        Errors can steer a fitted trend, so that is fitted again too.
+        """
+        try:
+            others = Pricer(refit(self.claims.take(self._all_but(places))))
+        except SwleError:
+            return np.nan
+        return others.own_cover.value(-np.inf, self.cap)
 
     @cached_property
     def largest_share(self) -> float:

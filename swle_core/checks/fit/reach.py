@@ -84,6 +84,8 @@ def _below_recorded(context: CheckContext) -> BelowRecorded:
         explanation = "A gap of that size is within the tolerance."
     elif np.mean(claims.factor) < 1 and restated <= (1 + tolerance) * context.figure:
         explanation = "The falling trend explains the gap."
+    elif claims.settings.thresholds or claims.settings.mix == "latest":
+        explanation = "The figure is for the latest threshold or mix of risks, and they are not."
     elif price["recorded"] - Z95 * error <= context.figure:
         explanation = "A few large claims swing an average that far, so the gap is within chance."
     else:

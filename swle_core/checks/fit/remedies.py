@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr
 
-from swle_core.checks.current.trend import fit_a_trend
 from swle_core.checks.remedy import Remedy
 from swle_core.checks.verdict import Verdict
 from swle_core.common.thresholds import THIN
@@ -20,7 +19,7 @@ from swle_core.diagnostics.tail_threshold import as_base_risks, can_go_by_risk, 
 from swle_core.model.build import Model
 from swle_core.model.parts import body_claims
 from swle_core.options.settings import Settings
-from swle_core.pricing.money_check import LAYER_Z, PERIOD, MoneyCheck
+from swle_core.pricing.money_check import LAYER_Z, MoneyCheck
 
 _TINY = 0.002  # a claim is tiny if the model expects fewer than this many so small in the book
 _FEW = 0.02  # with a larger share of tiny claims, the family is wrong
@@ -54,7 +53,7 @@ def model_changes(diagnosis: Diagnosis, verdict: Verdict, check: MoneyCheck) -> 
 
 
 def _by_segments(claims: Claims, check: MoneyCheck) -> Iterator[Remedy]:
-    """For misses by cover or by period, which no other family can mend."""
+    """For misses by cover, which no other family can mend."""
     settings, missed = claims.settings, check.segments[check.segments["miss"]]
     z = LAYER_Z * (missed["ratio"] - 1) / (missed["upper"] - missed["lower"]) * 2
     for factor, evidence in (z**2).groupby("factor").sum().items():
@@ -66,16 +65,6 @@ def _by_segments(claims: Claims, check: MoneyCheck) -> Iterator[Remedy]:
                 changes,
                 evidence,
             )
-        elif factor == PERIOD and claims.years is not None and settings.date:
-            if settings.trend != "fit" and settings.can_fit_trend:
-                yield fit_a_trend(evidence)
-            elif np.ptp(claims.years) > 2:
-                year = float(np.ceil(np.median(claims.years) + claims.priced_at - 0.5))
-                yield Remedy(
-                    f"Keep only the claims from {year:.0f} on",
-                    "No steady trend follows all the periods, and the latest matter most.",
-                    {"keep": {**settings.keep, settings.date: (year, None)}},
-                )
 
 
 def group_thin_levels(model: Model) -> list[Remedy]:

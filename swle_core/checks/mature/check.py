@@ -2,7 +2,7 @@
 
 from swle_core.checks.context import CheckContext
 from swle_core.checks.finding import CheckTopic, Finding, FindingText
-from swle_core.checks.mature import cheap_periods, lags, open_claims
+from swle_core.checks.mature import cheap_periods, growth, lags, open_claims
 
 
 class TakenAsFinal(Finding):
@@ -16,7 +16,11 @@ class TakenAsFinal(Finding):
 
 
 def findings(context: CheckContext) -> list[Finding]:
-    found = list(lags.findings(context))
+    grown = list(growth.findings(context))
+    # What the valuations show comes before any guess from lags or from a status.
+    if grown and context.claims.lags is None:
+        return grown
+    found = [*lags.findings(context), *grown]
     if context.claims.lags is not None:
         return found
     # Closing dates are the better answer to every other doubt about maturity.

@@ -32,7 +32,10 @@ class LagAllowedFor(Finding):
                 f"The {count(facts.open_claims, 'open claim')} count by their ages. {part} of it "
                 f"rests on lags beyond the longest seen, {longest}, where it is extrapolation."
             )
-            doubt = f"Of the figure, {size} is for claims that take longer than any has so far"
+            doubt = (
+                f"Of the figure, {size} rests on claims that take longer to settle than any yet "
+                "seen"
+            )
         else:
             sentences.append(
                 f"The file does not list its open claims, so any that take over {longest} are "
@@ -42,7 +45,18 @@ class LagAllowedFor(Finding):
                 sentences[-1] += (
                     f" Size is still rising there, and they might add {percent(facts.missing)}."
                 )
+            if facts.shortfall > context.settings.tolerance:
+                sentences.append(
+                    "Cut back to half its length, this file gave a figure that was "
+                    f"{percent(facts.shortfall)} short of what followed."
+                )
             doubt = f"The slowest claims cannot be seen yet, and leave {size} in doubt"
+        if facts.pace_changed:
+            way = "lengthened" if facts.pace > 0 else "shortened"
+            sentences.append(
+                f"The lags have {way} by {percent(abs(facts.pace))} a year, so each is measured "
+                "against those of its time."
+            )
         sentences.append("Claims not yet reported, and reserving triangles, are out of scope.")
         if self.accepted or self.unsettled:
             return FindingText(doubt, sentences)
@@ -72,6 +86,8 @@ class LagIgnored(Finding):
 def findings(context: CheckContext) -> Iterator[Finding]:
     if context.claims.lags is not None:
         unseen, missing = context.settlement.unseen_share, max(context.settlement.missing, 0.0)
+        if not context.settlement.lists_open_claims:  # twice the length leaves about half the gap
+            missing = max(missing, context.settlement.shortfall / 2)
         status = context.status_of(_UNSEEN_ERROR * unseen + missing)
         yield LagAllowedFor(status=status, effect=unseen + missing)
     elif context.settings.date and (column := context.account.dates.closing):
@@ -87,5 +103,5 @@ def _allowing_for(column: str) -> Remedy:
     return Remedy(
         f"Allow for late settlement, by '{column}'",
         "The figure is then for claims as they will finally settle.",
-        {"closed_date": column, "censored": None, "open_levels": ()},
+        {"closed_date": column, "censored": None, "develop": False},
     )

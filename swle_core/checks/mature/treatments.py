@@ -20,7 +20,7 @@ TREATMENTS = ("censored", "final", "left out")
 
 def open_claim_means(pricer: Pricer) -> pd.DataFrame:
     """The MLE's mean up to `limit`: the ceiling if one would be infinite. NaN has no fit."""
-    claims, seen = pricer.claims, pricer.claims.seen
+    claims, seen = pricer.claims.at_their_rate(), pricer.claims.seen
     final = replace(
         seen,
         most=np.where(seen.still_open, seen.closed_most, seen.most),

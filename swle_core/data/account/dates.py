@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from swle_core.common.caching import cached_property
-from swle_core.numerics.arrays import Array
 from swle_core.reading import names
 from swle_core.reading.column_facts import ColumnFacts
-from swle_core.reading.dates import read_dates
+from swle_core.reading.dates import read_dates, rough_dates
 from swle_core.reading.names import suggests
 from swle_core.reading.source import Source
 from swle_core.reading.statistical import DAY_ZERO
@@ -55,13 +54,10 @@ class Dates:
         """Does a column of numbers rise with another column's dates, day for day?"""
         years = self._columns[name].numbers / 365.25
         for other in self._written:
-            gaps = self._read(other) - years
+            gaps = rough_dates(self._columns[other].cells) - years
             if np.isfinite(gaps).sum() > 2 and np.nanstd(gaps) < 0.7 * np.nanstd(years):
                 return True
         return False
-
-    def _read(self, name: str, day_zero: str | None = None) -> Array:
-        return read_dates(self._columns[name].cells, True, day_zero)
 
     def _middle(self, name: str, day_zero: str | None = None) -> float:
         """A sample of the cells shows it, whether the day or the month comes first."""

@@ -12,7 +12,7 @@ from swle_core.numerics.ranks import even_sample, rank_correlation
 from swle_core.reading import names
 from swle_core.reading.column_facts import ColumnFacts
 from swle_core.reading.columns import factorize, get_column
-from swle_core.reading.dates import read_dates
+from swle_core.reading.dates import rough_dates
 from swle_core.reading.names import suggests
 from swle_core.reading.source import Source
 
@@ -138,9 +138,7 @@ class _SharedNumber:
     def _moments(self, name: str) -> Array:
         """Numbers in the order of time."""
         cells = self.rows[name]
-        return (
-            ColumnFacts(cells).numbers if self.columns[name].is_numeric else read_dates(cells, True)
-        )
+        return ColumnFacts(cells).numbers if self.columns[name].is_numeric else rough_dates(cells)
 
     def _valued(self) -> str | None:
         """A date or an age that tells a claim's rows apart, and along which its amount develops."""
