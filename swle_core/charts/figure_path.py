@@ -1,9 +1,11 @@
-"""The figure as extreme claims are given less weight, in plain HTML like the bars beside it."""
+"""Lines in plain HTML, like the bars beside them: the figure by δ, and the cost by period."""
+
+from html import escape
 
 import numpy as np
 import pandas as pd
 
-from swle_core.charts.style import ALARM, BLUE, GREY, delta_colour, faint, short_amount
+from swle_core.charts.style import ALARM, BLUE, GREY, ORANGE, delta_colour, faint, short_amount
 from swle_core.common import words
 from swle_core.numerics.arrays import Array
 
@@ -33,29 +35,71 @@ def figure_path(table: pd.DataFrame, if_errors: float | None = None) -> str:
     ends = np.clip(
         [*lower, *upper], value.min() - abs(value.min()), value.max() + abs(value.max()) / 2
     )
-    low, high, ticks = _scale(np.append(ends, [*value, if_errors or value[0]]))
-
-    def y(amounts: Array | float) -> Array:
-        return np.asarray(np.clip(np.nan_to_num(100 * (high - amounts) / (high - low)), 0, 100))
-
-    x = np.linspace(7, 93, value.size) if value.size > 1 else np.array([50.0])
-    parts = [
-        f'<div class="grid" style="top: {y(tick):.1f}%"><span>{short_amount(tick)}</span></div>'
-        for tick in ticks
-    ]
-    parts.append(_area("band", x, y(upper), y(lower)))
-    parts.append(_area("line", x, y(value) - _HALF_LINE, y(value) + _HALF_LINE))
+    plot = _Plot(value.size, np.append(ends, [*value, if_errors or value[0]]))
+    parts = [plot.band(lower, upper), plot.line(value)]
     if if_errors:
         label = f"<span>If errors: {words.figure(if_errors)}</span>"
-        parts.append(f'<div class="errors" style="top: {y(if_errors):.1f}%">{label}</div>')
-    for k, delta in enumerate(table.index):
-        place = f"left: {x[k]:.1f}%; top: {y(value[k]):.1f}%"
-        parts.append(f'<i class="dot" style="{place}; background: {delta_colour(delta)}"></i>')
-        parts.append(f'<div class="tick" style="left: {x[k]:.1f}%">{delta:.2g}</div>')
-        if k in (0, value.size - 1):
-            parts.append(f'<div class="value" style="{place}">{words.figure(value[k])}</div>')
-    parts.append('<div class="axis">Weight of extreme claims (δ)</div>')
-    return f'<div>{_STYLE}<div class="path">{"".join(parts)}</div></div>'
+        parts.append(f'<div class="errors" style="top: {plot.y(if_errors):.1f}%">{label}</div>')
+    parts += plot.dots(value, [delta_colour(delta) for delta in table.index])
+    return plot.around(
+        parts, [f"{delta:.2g}" for delta in table.index], "Weight of extreme claims (δ)"
+    )
+
+
+def period_path(values: pd.Series, expected: pd.Series | None, axis: str) -> str:
+    """A dot for each period, on a line through them or through what is `expected`."""
+    line = values if expected is None else expected
+    plot = _Plot(len(values), np.append(values, line))
+    parts = [plot.line(line.to_numpy()), *plot.dots(values.to_numpy(), [ORANGE] * len(values))]
+    every = 1 + len(values) // 8
+    labels = [label if k % every == 0 else "" for k, label in enumerate(map(str, values.index))]
+    return plot.around(parts, labels, axis)
+
+
+class _Plot:
+    """So many points, evenly spaced, on an axis that holds these values."""
+
+    def __init__(self, points: int, values: Array) -> None:
+        self.x = np.linspace(7, 93, points) if points > 1 else np.array([50.0])
+        self.low, self.high, self.ticks = _scale(values)
+
+    def y(self, amounts: Array | float) -> Array:
+        share = (self.high - amounts) / (self.high - self.low)
+        return np.asarray(np.clip(np.nan_to_num(100 * share), 0, 100))
+
+    def band(self, lower: Array, upper: Array) -> str:
+        return _area("band", self.x, self.y(upper), self.y(lower))
+
+    def line(self, values: Array) -> str:
+        return _area("line", self.x, self.y(values) - _HALF_LINE, self.y(values) + _HALF_LINE)
+
+    def dots(self, values: Array, colours: list[str]) -> list[str]:
+        """The first and the last carry their values."""
+        places = [
+            f"left: {x:.1f}%; top: {y:.1f}%" for x, y in zip(self.x, self.y(values), strict=True)
+        ]
+        dots = [
+            f'<i class="dot" style="{at}; background: {c}"></i>'
+            for at, c in zip(places, colours, strict=True)
+        ]
+        ends = {0, values.size - 1}
+        return dots + [
+            f'<div class="value" style="{places[k]}">{words.figure(values[k])}</div>'
+            for k in sorted(ends)
+        ]
+
+    def around(self, parts: list[str], labels: list[str], axis: str) -> str:
+        heights = {short_amount(tick): self.y(tick) for tick in self.ticks}
+        grid = (
+            f'<div class="grid" style="top: {y:.1f}%"><span>{tick}</span></div>'
+            for tick, y in heights.items()
+        )
+        ticks = (
+            f'<div class="tick" style="left: {x:.1f}%">{escape(label)}</div>'
+            for x, label in zip(self.x, labels, strict=True)
+        )
+        inner = "".join([*grid, *parts, *ticks, f'<div class="axis">{escape(axis)}</div>'])
+        return f'<div>{_STYLE}<div class="path">{inner}</div></div>'
 
 
 def _scale(values: Array) -> tuple[float, float, Array]:

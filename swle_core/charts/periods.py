@@ -26,7 +26,7 @@ def course(table: pd.DataFrame, lines: Sequence[str]) -> go.Figure:
     traces.append(
         style.dots(x, table["actual"], "The claims", style.BLUE, text=claims, error_y=bars)
     )
-    top = 1.15 * table[["actual", *lines]].max(axis=None)
+    top = 1.25 * table[["actual", *lines]].max(axis=None)
     return style.figure(
         traces, 320, xaxis=_periods(table.index), yaxis=style.amounts_axis("Cost per claim", top)
     )

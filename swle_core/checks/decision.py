@@ -1,7 +1,8 @@
 """The five checks together. The decision is the worst of them."""
 
+import math
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import pandas as pd
 
@@ -17,14 +18,14 @@ from swle_core.checks.mature import check as mature
 from swle_core.checks.remedy import Remedy
 from swle_core.common.caching import cached_property
 from swle_core.common.errors import DataError
-from swle_core.common.words import listing, percent, quoted
+from swle_core.common.words import listing, percent, quoted, roughly
 from swle_core.data.claims import Credible
 from swle_core.options.settings import Settings
 
 Kind = Literal["ready", "qualified", "not_ready"]
 
 TOPICS = {one.CHECK.name: one.CHECK for one in (complete, current, mature, fit, extremes)}
-_SIGNS = {"ok": "✓", "open": "!", "fails": "✕", "unknown": "?"}
+_SIGNS = {"ok": "✓", "reserved": "◐", "open": "!", "fails": "✕", "unknown": "?"}
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,7 @@ class Check:
     remedies: the ways to settle an open or failed check, the likeliest first
     rows: a few rows of the file that show the question, or None
     offers: changes that you may want although nothing is in doubt, such as adding expenses
+    reserved: it leaves a reservation
     """
 
     name: str
@@ -49,6 +51,7 @@ class Check:
     remedies: tuple[Remedy, ...]
     rows: pd.DataFrame | None = field(default=None, compare=False, repr=False)
     offers: tuple[Remedy, ...] = ()
+    reserved: bool = False
 
     @property
     def detail(self) -> str:
@@ -63,15 +66,20 @@ class Check:
         return TOPICS[self.name].question
 
     @property
+    def look(self) -> str:
+        """Its status, or "reserved" if it is settled but for a reservation."""
+        return "reserved" if self.reserved and self.status in ("ok", "unknown") else self.status
+
+    @property
     def label(self) -> str:
         """The status, for a reader."""
-        return "OK" if self.status == "ok" else self.status.title()
+        return {"ok": "OK", "reserved": "Reservation"}.get(self.look, self.status.title())
 
     @property
     def mark(self) -> str:
         """The title behind a sign of the status, as in '✓ Fit' and '! Current: open'."""
-        status = "" if self.status == "ok" else f": {self.status}"
-        return f"{_SIGNS[self.status]} {self.title}{status}"
+        status = "" if self.look == "ok" else f": {self.label.lower()}"
+        return f"{_SIGNS[self.look]} {self.title}{status}"
 
 
 @dataclass(frozen=True)
@@ -85,6 +93,7 @@ class Decision:
     first_check: the name of the check to settle first
     next_step: what to do now, in a sentence or two
     and_the_verdict: how the verdict, which may seem to say otherwise, goes with it
+    reservations: the doubts that remain although nothing is asked, each with its size in money
     """
 
     kind: Kind
@@ -95,14 +104,36 @@ class Decision:
     first_check: str = ""
     next_step: str = ""
     and_the_verdict: str = ""
+    reservations: tuple[str, ...] = ()
+
+    @property
+    def look(self) -> str:
+        """Its kind, or "reserved" if it is ready with reservations."""
+        return "reserved" if self.kind == "ready" and self.reservations else self.kind
 
     @property
     def label(self) -> str:
-        return _label(self.kind)
+        return _label(self.kind, bool(self.reservations))
 
 
-def _label(kind: Kind) -> str:
-    return kind.replace("_", " ").capitalize()
+def _label(kind: Kind, reserved: bool = False) -> str:
+    label = kind.replace("_", " ").capitalize()
+    return f"{label}, with reservations" if reserved and kind == "ready" else label
+
+
+class Reservation(NamedTuple):
+    """`name` is its key in the option `reasons`, and `size` is money for each claim, or NaN."""
+
+    name: str
+    check: str
+    headline: str
+    size: float
+    reason: str
+
+    @property
+    def sentence(self) -> str:
+        size = f"about {roughly(self.size)} a claim" if math.isfinite(self.size) else "not known"
+        return f"{self.headline}. Its size is {size}." + (self.reason and f" Reason: {self.reason}")
 
 
 def check_accepted(settings: Settings) -> None:
@@ -146,11 +177,13 @@ class Review(CheckContext):
 
     @property
     def first_check(self) -> str:
-        """No model should be sought for claims that may be wrong, so those doubts come first."""
-        doubts = [
-            name for name in ("complete", "extremes", "current") if self.lead(name).status == "open"
-        ]
-        return doubts[0] if doubts and self.worst == "fit" else self.worst
+        """No trend or model should be sought for claims that may be wrong, or may still grow."""
+        order = (
+            ("complete", "extremes", "mature", "current")
+            if self.worst in ("fit", "current")
+            else ("complete",)
+        )
+        return next((name for name in order if self.lead(name).status == "open"), self.worst)
 
     @property
     def kind(self) -> Kind:
@@ -169,13 +202,25 @@ class Review(CheckContext):
         """Each of a check's open questions on its own, with the answers to it."""
         return [self._check(name, [one], []) for one in self.findings[name] if one.status == "open"]
 
+    @cached_property
+    def reservations(self) -> list[Reservation]:
+        """The largest first. One of unknown size counts as the largest."""
+        reasons = self.settings.reasons
+        found = [
+            Reservation(name, check, one.text(self).headline, one.size(self), reasons.get(name, ""))
+            for check, findings in self.findings.items()
+            for one in findings
+            if one.is_reservation and one.question and (name := one.question.name)
+        ]
+        return sorted(found, key=lambda one: -one.size if math.isfinite(one.size) else -math.inf)
+
     def _check(self, name: str, findings: list[Finding], further: list[Remedy]) -> Check:
         texts = [finding.text(self) for finding in findings]
         unsettled = [finding for finding in findings if finding.unsettled]
         remedies: list[Remedy] = []
         for finding in unsettled:
             remedies += [remedy for remedy in finding.remedies(self) if remedy not in remedies]
-        keep, lead = self._acceptance(unsettled), findings[0]
+        keep, lead = self._acceptance(unsettled, remedies), findings[0]
         remedies = [*keep, *remedies] if lead.likely_as_it_is else [*remedies, *keep]
         if remedies and lead.evident:
             remedies[0] = replace(remedies[0], favoured=True)
@@ -190,11 +235,12 @@ class Review(CheckContext):
             (*remedies, *further),
             lead.example(self) if lead.unsettled else None,
             tuple(self.with_outcome(offer) for one in findings for offer in one.offers(self)),
+            any(one.is_reservation for one in findings),
         )
 
-    def _acceptance(self, unsettled: list[Finding]) -> list[Remedy]:
-        """The remedy that accepts these findings as they stand, if every one can be."""
-        questions = [finding.question for finding in unsettled if finding.question]
+    def _acceptance(self, unsettled: list[Finding], own: list[Remedy]) -> list[Remedy]:
+        """The remedy that accepts these findings as they stand, unless one of their own does."""
+        questions = [one.question for one in unsettled if one.question and one.acceptable]
         if not questions or len(questions) < len(unsettled):
             return []
         answers = {question.name: question.answer for question in questions}
@@ -202,9 +248,15 @@ class Review(CheckContext):
             listing(answers.values()),
             {"accepted": [*self.settings.accepted, *answers]},
         )
+        if any(
+            remedy.changes.keys() <= {"accepted", "cap"}
+            and remedy.changes.get("accepted") == changes["accepted"]
+            for remedy in own
+        ):
+            return []
         if all(question.of_fact for question in questions):
             return [Remedy(label[0].upper() + label[1:], "Nothing changes.", changes)]
-        reason = "This price stays the same. Your answer is stated beside it as an assumption."
+        reason = "This price stays the same. The doubt stays beside it, as a reservation."
         return [Remedy(f"Record that you {label}", reason, changes)]
 
     @cached_property
@@ -216,6 +268,8 @@ class Review(CheckContext):
         headline, doubt = texts[0].headline, self.lead("extremes")
         if doubt.unsettled and doubt is not unsettled[0]:  # both prices are always in the headline
             headline += f". {doubt.text(self).headline}"
+        if self.kind == "ready" and self.reservations:
+            headline = self.reservations[0].headline
         assumptions = (
             f"{one.text(self).headline}." + (" You have accepted that." if one.accepted else "")
             for one in findings
@@ -223,13 +277,14 @@ class Review(CheckContext):
         )
         return Decision(
             self.kind,
-            f"{_label(self.kind)}: {headline[0].lower()}{headline[1:]}",
+            f"{_label(self.kind, bool(self.reservations))}: {headline[0].lower()}{headline[1:]}",
             tuple(sentence for text in texts for sentence in text.sentences),
             self.pricer.check.ceiling,
             tuple(assumptions),
             self.first_check,
             self._next_step(),
             self._and_the_verdict(),
+            tuple(one.sentence for one in self.reservations),
         )
 
     def _and_the_verdict(self) -> str:
@@ -237,7 +292,7 @@ class Review(CheckContext):
         verdict, fit = self.verdict, self.lead("fit")
         both = f"The verdict is '{verdict.kind}' and the decision is '{_label(self.kind)}'"
         tolerance = percent(self.settings.tolerance)
-        if isinstance(fit, Misfit) and fit.unsettled:
+        if isinstance(fit, Misfit) and (fit.unsettled or fit.accepted):
             if verdict.rejected:
                 return f"{both}: the tests find a misfit, and it is large enough to move the price."
             return (
@@ -264,6 +319,8 @@ class Review(CheckContext):
 
     def _next_step(self) -> str:
         if self.kind == "ready":
-            return "Price with this model."
+            return "Price with this model" + (
+                ", and pass its reservations on." if self.reservations else "."
+            )
         settle = f"Settle the open question under '{TOPICS[self.first_check].title}' first."
         return self.lead(self.first_check).next_step(self) or settle

@@ -41,6 +41,7 @@ class Finding(ABC):
         the tolerance, and "unknown" if the file cannot show it
     effect: the share by which the figure could move
     accepted: the user has answered its `question` with "that is as it should be"
+    acceptable: that answer is open to the user
     likely_as_it_is: that is the likeliest answer, and comes before the remedies
     evident: the evidence favours the first answer
     reserved: it is a doubt that no answer could settle, and stands beside the price unasked
@@ -51,6 +52,7 @@ class Finding(ABC):
     status: Status = "ok"
     effect: float = math.nan
     accepted: bool = False
+    acceptable: bool = True
     likely_as_it_is: bool = False
     evident: bool = False
     reserved: bool = False
@@ -83,20 +85,33 @@ class Finding(ABC):
         return self.status in ("open", "fails")
 
     @property
-    def rank(self) -> tuple[int, float]:
+    def is_reservation(self) -> bool:
+        doubt = self.accepted and self.question is not None and not self.question.of_fact
+        return doubt or (self.reserved and not self.unsettled)
+
+    def size(self, context: CheckContext) -> float:
+        """In money, for each claim."""
+        return abs(self.effect * context.figure)
+
+    @property
+    def rank(self) -> tuple[float, float]:
         """The worst status first, then the most money. An unknown sum counts as the most."""
         size = math.inf if math.isnan(self.effect) else self.effect
+        if self.is_reservation:  # which leads a check in which nothing is open
+            return _WORST_FIRST.index("unknown") - 0.5, -size
         return _WORST_FIRST.index(self.status), -size if self.unsettled else 0.0
 
     def answered(self, accepted: Sequence[str]) -> "Finding":
         """An accepted question is settled. What could not be checked at all stays unknown."""
-        if not (self.unsettled and self.question and self.question.name in accepted):
+        if not (
+            self.unsettled and self.acceptable and self.question and self.question.name in accepted
+        ):
             return self
         return replace(self, status="ok" if self.status == "open" else "unknown", accepted=True)
 
     def in_money(self, context: CheckContext) -> str:
         """Its effect on the figure, as in '1,200 a claim'."""
-        size = abs(self.effect * context.figure)
+        size = self.size(context)
         return f"{roughly(size)} a claim" if math.isfinite(size) else "an amount that is not known"
 
 

@@ -11,6 +11,7 @@ from swle_core.cli.shared import check_outputs, workers, write_file
 from swle_core.common import words
 from swle_core.common.errors import DataError
 from swle_core.common.plain import plain
+from swle_core.options.choices import Choices
 from swle_core.options.settings_file import READING_OPTIONS, load_settings, save_settings
 from swle_core.options.terms import Terms
 from swle_core.reading.table import read_table
@@ -54,10 +55,15 @@ def run(options: argparse.Namespace) -> None:
         search = find_model(table, **chosen) if options.search else None
         result = search.best if search else analyze(table, **chosen)
     terms = replace(saved.terms, cap=None) if saved and saved.terms else None
+    flagged = {"delta": options.price_delta, "with_claims": options.include_claims}
+    choices = saved.choices if saved else Choices()
+    if choices.delta not in result.robust_deltas:  # the saved fit may have no estimate now
+        choices = replace(choices, delta=None)
+    choices = replace(choices, **{name: flag for name, flag in flagged.items() if flag is not None})
     if options.save_settings:
-        write_file(options.save_settings, save_settings(result.settings, reading, terms))
+        write_file(options.save_settings, save_settings(result.settings, reading, terms, choices))
     if outputs:
-        _write_outputs(result, options, reading, terms)
+        _write_outputs(result, options, reading, terms, choices)
     if options.json:
         print(json.dumps(result.to_dict() | _search_data(search), allow_nan=False))
     else:
@@ -84,7 +90,11 @@ def _ranking(search: Search | None) -> str:
 
 
 def _write_outputs(
-    result: Analysis, options: argparse.Namespace, reading: dict[str, Any], terms: Terms | None
+    result: Analysis,
+    options: argparse.Namespace,
+    reading: dict[str, Any],
+    terms: Terms | None,
+    choices: Choices,
 ) -> None:
     # Plotly and Jinja take a while to import, and a plain fit needs neither.
     from swle_core.pricing.rating import rating_table
@@ -92,12 +102,16 @@ def _write_outputs(
     from swle_core.reports.contents import Contents
     from swle_core.reports.document import html_report
 
-    delta = result.fit(options.price_delta or result.robust_delta).delta
+    delta = result.fit(choices.delta or result.robust_delta).delta
     contents = Contents(
-        result, delta, Path(options.file).name, options.include_claims, reading, terms
+        result, delta, Path(options.file).name, choices.with_claims, reading, terms, choices
     )
     if options.report:
         write_file(options.report, html_report(contents))
+    if options.slides:
+        from swle_core.reports.slides import slides
+
+        write_file(options.slides, slides(contents))
     if options.workbook:
         write_file(options.workbook, spreadsheets.workbook(contents))
     if options.rating_table:
@@ -106,8 +120,10 @@ def _write_outputs(
             spreadsheets.to_csv(rating_table(result.pricer(), contents.quoted)),
         )
     if options.claims:
-        write_file(options.claims, spreadsheets.claims_csv_parts(result, delta))
+        write_file(
+            options.claims, spreadsheets.claims_csv_parts(result, delta, choices.identifiers)
+        )
     if options.review:
-        write_file(options.review, spreadsheets.review_csv(result))
+        write_file(options.review, spreadsheets.review_csv(result, choices.identifiers))
     if options.excluded:
         write_file(options.excluded, spreadsheets.to_csv(result.audit.excluded_rows()))

@@ -13,6 +13,7 @@ from swle_core.reading.columns import fold
 
 OUTPUTS = {
     "report": "the HTML report",
+    "slides": "a PowerPoint deck",
     "workbook": "an Excel workbook of all tables",
     "save_settings": "a settings file",
     "rating_table": "the rating table, as CSV",
@@ -48,7 +49,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     for name, content in OUTPUTS.items():
         add(f"--{name.replace('_', '-')}", metavar="FILE", help=f"write {content}")
     add("--price-delta", type=float, metavar="D", help="the robust fit shown beside the MLE")
-    add("--include-claims", action="store_true", help="put claim rows in the report and workbook")
+    add(
+        "--include-claims",
+        action="store_true",
+        default=None,
+        help="list single claims in the report, workbook and slides",
+    )
     add_worker_arguments(parser)
 
 

@@ -47,6 +47,13 @@ def figure(value: float) -> str:
     return amount(float(f"{value:.3g}"))
 
 
+def signed(value: float) -> str:
+    """A change in money: '+1,250' or '−30.5'."""
+    return ("−" if value < 0 else "+") + amount(
+        round(abs(value)) if abs(value) >= 100 else float(f"{abs(value):.3g}")
+    )
+
+
 def interval(value: float, lower: float, upper: float) -> str:
     """'4,400 to 5,600': rounded outwards, to the first digit of its own half-width."""
     if not (lower < upper < math.inf and lower > -math.inf and value):

@@ -129,8 +129,9 @@ def kind_of(cells: pd.Series, settings: Settings) -> Kind:
     facts = ColumnFacts(some.iloc[:: max(1, len(some) // _CELLS_TRIED)])
     if not is_numeric(facts.cells):
         return "date" if facts.spells_dates else "category"
+    years = facts.holds_years and facts.amounts.max() > 99
     days = settings.day_zero is not None and facts.holds_day_numbers
-    return "date" if (facts.holds_years or days) and names.suggests(name, names.DATE) else "number"
+    return "date" if (years or days) and names.suggests(name, names.DATE) else "number"
 
 
 def column_facts(cells: pd.Series, settings: Settings) -> dict[str, object]:

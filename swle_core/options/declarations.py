@@ -12,7 +12,7 @@ from swle_core.options.option import Option, Topic, declare
 Amount = str | float | None  # a column, one number for all rows, or nothing
 Columns = tuple[str, ...]
 
-CLAIMS, MODEL, TESTS, CHECKS, ANSWERS = Topic
+CLAIMS, MODEL, TESTS, CHECKS, ANSWERS, REPORT = Topic
 DEFAULT_DELTAS = (1.0, 0.5, 0.1, 0.01, 0.001)  # stands for the family's own default grid
 
 
@@ -344,8 +344,8 @@ class Declared:
         (),
         forms.SET_OF_NAMES,
         ANSWERS,
-        "Questions of the checks that you have answered with 'that is as it should be'. Each "
-        "is then stated beside the figure as an assumption.",
+        "Questions of the checks that you have answered with 'that is as it should be'. A "
+        "doubt then stays beside the price as a reservation.",
     )
     real_rows: tuple[int, ...] = declare(
         (), forms.ROWS, ANSWERS, "Rows of the file whose extreme claims you know to be real."
@@ -552,6 +552,33 @@ class Declared:
         "The cost above the cap that you select, for each claim. By default it is the figure, "
         "times "
         "the recorded cost above the cap over that below it.",
+    )
+
+    expected_claims: float | None = declare(
+        None,
+        forms.POSITIVE,
+        REPORT,
+        "The paid claims that you expect in a year. They give the year's cost, and its range.",
+    )
+    current_price: float | None = declare(
+        None,
+        forms.POSITIVE,
+        REPORT,
+        "The cost of a claim that you price with now, to show the change.",
+    )
+    reasons: Mapping[str, str] = declare(
+        {},
+        forms.TEXT_FOR_EACH,
+        REPORT,
+        "Why you accept each reservation, in your own words, by the name of its question.",
+    )
+    title: str | None = declare(None, forms.TEXT, REPORT, "Of the report and the slides.")
+    author: str | None = declare(None, forms.TEXT, REPORT, "Of the report and the slides.")
+    commentary: str | None = declare(
+        None,
+        forms.TEXT,
+        REPORT,
+        "Your own remarks, for the report and the slides. They stay plain text.",
     )
 
 

@@ -21,6 +21,7 @@ from swle_core.common.limits import MAX_FLAT_AMOUNTS
 from swle_core.common.words import quoted
 
 SPLINE_DF = 3
+_LONGEST_TEXT = 10_000  # characters
 
 Span = tuple[float | str | None, float | str | None]  # numbers or dates; None leaves an end open
 IsColumn = Callable[[str], bool]
@@ -199,6 +200,14 @@ def _currency(value: object) -> str:
     if not (plain and 0 < len(text) <= 8):
         raise ValueError
     return text
+
+
+def _text(value: object) -> str | None:
+    """Without the control characters that no document can hold."""
+    text = re.sub(r"[^\t\n\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]", "", _name(value)).strip()
+    if len(text) > _LONGEST_TEXT:
+        raise ValueError
+    return text or None
 
 
 def _optional(tidy: Callable[[Any], Any]) -> Callable[[Any], Any]:
@@ -431,3 +440,13 @@ ORIGIN = Form(
 
 
 AMOUNT = Form(_optional(_from_0), "an amount from 0", _one("AMOUNT"))
+
+
+POSITIVE = Form(_optional(_positive), "a number above 0", _one("NUMBER"))
+TEXT = Form(_optional(_text), f"text of at most {_LONGEST_TEXT:,} characters", _one("TEXT"))
+TEXT_FOR_EACH = Form(
+    lambda value: {name: text for name, text in _by_column(value, _text).items() if text},
+    "a text for each question",
+    _several("QUESTION=TEXT", "*"),
+    lambda texts, _: dict(text.partition("=")[::2] for text in texts),
+)

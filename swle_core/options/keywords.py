@@ -92,6 +92,12 @@ class Keywords(TypedDict, total=False):
     mix: Literal["file", "latest"]
     develop: bool
     large_loss_load: float | None
+    expected_claims: float | None
+    current_price: float | None
+    reasons: Mapping[str, str]
+    title: str | None
+    author: str | None
+    commentary: str | None
 
 
 class Options(Keywords, total=False):

@@ -15,6 +15,7 @@ class Topic(Enum):
     TESTS = "weights and tests"
     CHECKS = "checks"
     ANSWERS = "answers to the checks"
+    REPORT = "the report"
 
 
 @dataclass(frozen=True)

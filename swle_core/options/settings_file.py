@@ -10,6 +10,7 @@ from typing import Any
 from swle_core.common.errors import DataError
 from swle_core.common.plain import plain
 from swle_core.common.version import __version__
+from swle_core.options.choices import Choices
 from swle_core.options.declarations import OPTIONS
 from swle_core.options.settings import Settings
 from swle_core.options.terms import Terms
@@ -33,6 +34,7 @@ class SavedSettings:
     settings: Settings
     reading: dict[str, Any] = field(default_factory=dict)
     terms: Terms | None = None  # the amounts at which prices are quoted
+    choices: Choices = field(default_factory=Choices)
 
     @property
     def with_cap(self) -> Settings:
@@ -42,7 +44,10 @@ class SavedSettings:
 
 
 def save_settings(
-    settings: Settings, reading: dict[str, Any] | None = None, terms: Terms | None = None
+    settings: Settings,
+    reading: dict[str, Any] | None = None,
+    terms: Terms | None = None,
+    choices: Choices | None = None,
 ) -> str:
     """The text of a settings file, from which `load_settings` repeats the analysis.
 
@@ -55,8 +60,9 @@ def save_settings(
         Usually `result.settings`.
     reading
         The keyword arguments that were given to `read_table`, if any.
-    terms
-        The amounts at which prices are quoted, as `load_settings` gave them.
+    terms, choices
+        The amounts at which prices are quoted, and what else shapes the downloads, as
+        `load_settings` gave them.
 
     >>> text = save_settings(Settings("paid", limit=50_000), {"decimal": ","})
     >>> json.loads(text)["analysis"]["limit"]
@@ -70,6 +76,7 @@ def save_settings(
         "reading": {name: value for name, value in (reading or {}).items() if value is not None},
         "analysis": plain(options),  # an infinite limit becomes null, which means the same
         "pricing": terms and {k: "inf" if v == math.inf else v for k, v in asdict(terms).items()},
+        "downloads": asdict(choices or Choices()),
     }
     return json.dumps(content, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
 
@@ -77,8 +84,8 @@ def save_settings(
 def load_settings(source: str | os.PathLike[str] | bytes) -> SavedSettings:
     """Read a settings file of this or any earlier release, from its path or its bytes.
 
-    The answer has `.settings` for `analyze`, `.reading` for `read_table`, and `.terms`, the amounts
-    at which prices are quoted. A file that is damaged or too new raises `DataError`.
+    The answer has `.settings` for `analyze`, `.reading` for `read_table`, and the `.terms` and
+    `.choices` that shape the downloads. A file that is damaged or too new raises `DataError`.
 
     >>> saved = load_settings(save_settings(Settings("paid", "gamma")).encode())
     >>> saved.settings.family, saved.reading
@@ -108,12 +115,13 @@ def load_settings(source: str | os.PathLike[str] | bytes) -> SavedSettings:
         raise DataError(f"The settings file is damaged: a section is missing or wrong. {again}")
     try:
         terms = None if content.get("pricing") is None else Terms(**content["pricing"])
-        return SavedSettings(Settings.of(**dict(options or {})), reading, terms)
+        choices = Choices(**content.get("downloads", {}))
+        return SavedSettings(Settings.of(**dict(options or {})), reading, terms, choices)
     except DataError as error:
         raise DataError(f"The settings file is damaged: {error}") from None
     except TypeError:
         raise DataError(
-            f"The settings file is damaged: its pricing terms are wrong. {again}"
+            f"The settings file is damaged: its pricing terms or downloads are wrong. {again}"
         ) from None
 
 

@@ -25,8 +25,8 @@ def outlook(pricer: Pricer, price: pd.Series, claims: float | None) -> pd.Series
     if claims is None:
         recent = np.sum((book.counts * np.ones(len(book)))[dates > last - 3 + 1e-6])
         claims = max(round(recent / np.clip(last - first + step, 0.25, 3)), 1)
-    elif not claims >= 1:
-        raise DataError(f"claims must be 1 or more, but it is {claims}.")
+    elif not claims > 0:
+        raise DataError(f"claims must be above 0, but it is {claims}.")
 
     growth = np.exp(course.rate * np.nan_to_num(date - book.priced_at))
     basis, cap = pricer.own_cover, price["cap"]

@@ -8,8 +8,10 @@ import pandas as pd
 from swle_core.common.errors import DataError
 from swle_core.common.words import amount
 from swle_core.data.audit import Audit
-from swle_core.data.cover import read_cover
+from swle_core.data.cover import read_amount, read_cover
 from swle_core.numerics.arrays import Array
+from swle_core.options.declarations import Amount
+from swle_core.options.settings import Settings
 from swle_core.options.terms import Terms
 from swle_core.pricing.curve import curve_formula, curve_table
 from swle_core.pricing.estimate import Range
@@ -17,8 +19,12 @@ from swle_core.pricing.periods import priced_at
 from swle_core.pricing.pricer import Pricer
 from swle_core.pricing.tariff import Tariff
 from swle_core.pricing.tariff_fit import build_tariff
-from swle_core.reading.columns import find_column
+from swle_core.reading.columns import NO_LIMIT, find_column
 
+BASIS = (
+    "The standard fit (MLE), under each risk's own deductible and limit. No other cap and no load "
+    "for large losses is applied."
+)
 _FIGURES = ["estimate", "lower", "upper", "extrapolated"]
 
 
@@ -32,6 +38,7 @@ def rating_table(pricer: Pricer, terms: Terms) -> pd.DataFrame:
     parts = {
         ("base", f"mean loss up to {amount(terms.base)}"): pd.DataFrame([tariff.base_rate], [""])
     }
+    parts["base", "basis"] = pd.DataFrame(index=[BASIS])
     if when := priced_at(pricer.claims):
         parts["base", "prices at"] = pd.DataFrame(index=[when])
     for name, label in pricer.severity.model.design.labels(tariff.base_risk).items():
@@ -62,29 +69,34 @@ def rating_table(pricer: Pricer, terms: Terms) -> pd.DataFrame:
     return table.rename_axis(["part", "item", "level"]).reset_index()
 
 
-def score_risks(pricer: Pricer, risks: pd.DataFrame, cap: float) -> pd.DataFrame:
-    """The file with each risk's prices, under the deductible and limit that it holds, if any.
-
-    Those have the names that they had among the claims. Every loss is also capped at `cap`.
-    """
-    found, settings = pricer.new_risks(risks), pricer.claims.settings
-    absent = {
-        role: None for role in ("deductible", "limit") if not _has(risks, getattr(settings, role))
-    }
-    if settings.deductible_of is not None and not _has(risks, settings.deductible_of):
-        absent["deductible_of"] = None
-    audit = Audit(risks, np.ones(len(risks)))
-    cover = read_cover(risks, settings.revised(**absent), np.full(len(risks), np.nan), audit)
+def score_risks(
+    pricer: Pricer, risks: pd.DataFrame, deductible: Amount, limit: Amount
+) -> pd.DataFrame:
+    """As `Analysis.score` describes it."""
+    settings, rated = pricer.claims.settings, risks
+    roles = {"deductible": deductible, "limit": limit, "deductible_of": None}
+    for role, given in roles.items():
+        own = getattr(settings, role)
+        roles[role] = own if given is None and _has(risks, own) else given
+        if given is not None and own in settings.covariates and not _has(risks, own):
+            rated = rated.assign(**{own: read_amount(risks, given, NO_LIMIT).values})
+    if roles["deductible"] is None:
+        roles["deductible_of"] = None
+    terms = Settings.of(
+        loss=settings.loss, family=settings.family, limit_caps=settings.caps, **roles
+    )
+    found, audit = pricer.new_risks(rated), Audit(risks, np.ones(len(risks)))
+    cover = read_cover(risks, terms, np.full(len(risks), np.nan), audit)
     if audit.excluded:
         raise DataError(
             f"The cover of {audit.describe(~audit.used)} cannot be read: the "
             f"{next(iter(audit.excluded))}."
         )
     start = np.where(cover.deductible == 0, -np.inf, cover.deductible)
-    end = np.maximum(np.minimum(cover.cap, cap), start)
+    end = np.maximum(cover.cap, start)
 
     def per_claim(one: Pricer) -> dict[str, Array]:
-        own = found if one is pricer else one.new_risks(risks)
+        own = found if one is pricer else one.new_risks(rated)
         within: Range = "positive" if own.losses.positive else "any"
         return own.layer(start, end, (start, np.inf)).interval(own.covariance, within)
 
@@ -103,6 +115,11 @@ def score_risks(pricer: Pricer, risks: pd.DataFrame, cap: float) -> pd.DataFrame
     }
     if when := priced_at(pricer.claims):
         columns["prices at"] = when
+    used = (f"The {role} is {_stated(roles[role])}." for role in ("deductible", "limit"))
+    on_top = " The limit is on top of the deductible." * (
+        settings.caps == "payment" and bool(roles["limit"])
+    )
+    columns["basis"] = f"{BASIS} {' '.join(used)}{on_top}"
     return risks.rename(columns={name: f"{name} (original)" for name in columns}).assign(**columns)
 
 
@@ -111,3 +128,7 @@ def _has(risks: pd.DataFrame, role: str | float | None) -> bool:
         return not isinstance(role, str) or bool(find_column(risks, role))
     except DataError:
         return False
+
+
+def _stated(role: Amount) -> str:
+    return f"'{role}'" if isinstance(role, str) else amount(role) if role else "none"

@@ -25,6 +25,9 @@ COLUMNS = [
 ]
 
 
+_LOOSE = 0.8  # a lower bound under this share of its estimate
+
+
 def survival(risks: Risks, amounts: Sequence[float] | float) -> Array:
     checked = np.array(checked_amounts("amount", amounts, risks.losses.positive))
     if checked.shape not in ((1,), (risks.losses.size,)):
@@ -90,18 +93,33 @@ def _amounts(basis: Basis, name: str, values: Sequence[float] | float) -> list[f
 
 
 def limited_means(basis: Basis, limits: Sequence[float]) -> pd.DataFrame:
+    ends = _amounts(basis, "limit", limits)
     rows = [
-        _row(basis, basis.fitted(-np.inf, end), basis.observed(-np.inf, end), end)
-        for end in _amounts(basis, "limit", limits)
+        _row(basis, basis.fitted(-np.inf, end), basis.observed(-np.inf, end), end) for end in ends
     ]
-    return pd.DataFrame(rows, pd.Index(limits, name="limit"), COLUMNS)
+    table = pd.DataFrame(rows, pd.Index(limits, name="limit"), COLUMNS)
+    # A loosely known tail cannot bring a mean below what is known of the losses under the ceiling.
+    loose = (np.array(ends) > basis.ceiling) & ~(table["lower"] > _LOOSE * table["estimate"])
+    if loose.any():
+        least = _row(basis, basis.fitted(-np.inf, basis.ceiling), None, basis.ceiling)[1]
+        table["lower"] = table["lower"].mask(loose, np.fmax(table["lower"], least))
+    return _in_order(table, ends)
+
+
+def _in_order(table: pd.DataFrame, ends: list[float]) -> pd.DataFrame:
+    """A figure that rises with its limit has bounds that rise too."""
+    order = np.argsort(ends)
+    for name in ("lower", "upper"):
+        bounds = table[name].to_numpy(float, copy=True)
+        bounds[order] = np.fmax.accumulate(bounds[order])
+        table[name] = bounds
+    return table
 
 
 def increased_limit_factors(basis: Basis, limits: Sequence[float], base: float) -> pd.DataFrame:
     ends, (base,) = _amounts(basis, "limit", limits), _amounts(basis, "base limit", base)
-    return pd.DataFrame(
-        _ratios(basis, ends, base, "positive"), pd.Index(limits, name="limit"), COLUMNS
-    )
+    rows = _ratios(basis, ends, base, "positive")
+    return _in_order(pd.DataFrame(rows, pd.Index(limits, name="limit"), COLUMNS), ends)
 
 
 def loss_elimination_ratios(
@@ -146,4 +164,6 @@ def _tail_measures(basis: PerLoss, tail: float) -> tuple[list[float], list[float
         first[3:6] = seen
         observed = mean_beyond(seen[0], basis.observed(seen[0], np.inf))
     assert fitted is not None
-    return first, _row(basis, fitted, observed, np.inf)
+    second = _row(basis, fitted, observed, np.inf)
+    second[1] = float(np.fmax(first[1], second[1]))
+    return first, second

@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from swle_core.common.errors import DataError
 from swle_core.numerics.arrays import Array, Indices, Mask
 
 MISSING = ("", "na", "n/a", "n.a.", "nan", "null", "-", "--", "\u2013", "\u2014", ".", "?")
@@ -169,3 +170,30 @@ def _scan_distinct(cells: pa.Array) -> Scan:
     code = np.where(use_comma, ord(","), ord("."))
     mark[rows] = np.where(ambiguous & ~percent, -code, code * (as_point != as_comma))
     return Scan(values, among(cells, MISSING), mark, unit, currencies_in(written.filter(numeric)))
+
+
+def read_list(text: str) -> list[float]:
+    """Typed amounts, each as a file may have it, between semicolons or commas and spaces.
+
+    >>> read_list("100 000, 250 000; 1.5m"), read_list("500 1000 2,500"), read_list("100 250")
+    ([100000.0, 250000.0, 1500000.0], [500.0, 1000.0, 2500.0], [100.0, 250.0])
+    """
+    parts = [part.strip() for part in re.split(r";|,\s", text) if part.strip()]
+    if len(parts) == 1 and not re.search(r"\s0\d\d\b", text):  # the spaces part the amounts
+        parts = parts[0].split()
+    found: list[float] = []
+    for part in parts:
+        listed = re.fullmatch(r"\d+(,\d+)+", part) and re.search(r"\d{4}|,.*,", part)
+        if np.isnan(numbers := _typed([part])).all() and listed:
+            numbers = _typed(part.split(","))
+        if np.isnan(numbers).any():
+            raise DataError(
+                f"'{part}' is not an amount. Separate amounts with semicolons, as in "
+                "100 000; 250 000."
+            )
+        found += numbers.tolist()
+    return found
+
+
+def _typed(parts: list[str]) -> Array:
+    return scan(pa.array(parts, pa.string())).settled(".")

@@ -1,12 +1,14 @@
 """What goes into a report, whether it is written as HTML or as a workbook."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from swle_core import views
 from swle_core.common.caching import cached_property
 from swle_core.common.version import __version__
 from swle_core.data.groups import COVER
+from swle_core.options.choices import Choices
+from swle_core.options.settings_file import save_settings
 from swle_core.options.terms import Terms
 from swle_core.result.analysis import Analysis
 from swle_core.result.sentences import limitations, price_sentences
@@ -23,6 +25,22 @@ class Contents:
     with_claims: bool = False
     reading: dict[str, Any] = field(default_factory=dict)
     terms: Terms | None = None
+    choices: Choices = field(default_factory=Choices)  # the others, for the settings file
+
+    @property
+    def title(self) -> str:
+        return self.result.settings.title or f"Loss model review: {self.source}"
+
+    @property
+    def settings_file(self) -> str:
+        choices = replace(self.choices, delta=self.delta, with_claims=self.with_claims)
+        return save_settings(self.result.settings, self.reading, self.terms, choices)
+
+    @property
+    def assumptions(self) -> list[str]:
+        """Those that are no reservations, which have a table of their own."""
+        reserved = tuple(one.headline for one in self.result.review.reservations)
+        return [one for one in self.result.decision.assumptions if not one.startswith(reserved)]
 
     @cached_property
     def quoted(self) -> Terms:
@@ -30,7 +48,7 @@ class Contents:
 
     @property
     def price(self) -> list[str]:
-        return price_sentences(self.result.review)
+        return price_sentences(self.result)
 
     @property
     def price_notes(self) -> list[str]:
@@ -59,7 +77,12 @@ class Contents:
             diagnostics.append(views.model.estimates(result, scan=True))
             diagnostics.append(views.diagnostics.meta_tests(result, scan=True))
         checks, pricing, balance = self._money() if priced else ([], [], [])
+        price = [
+            views.overview.bridge(result),
+            *([views.overview.alternatives(result)] if priced else []),
+        ]
         return {
+            "price": price,
             "data": [
                 views.data.reconciliation(result.audit),
                 *([views.data.rulings(result.audit)] if result.audit.rulings else []),

@@ -9,7 +9,6 @@ from plotly.offline import get_plotlyjs
 
 from swle_core import views
 from swle_core.common import words
-from swle_core.options.settings_file import save_settings
 from swle_core.reports.contents import Contents
 from swle_core.reports.one_screen import template, whole_screen
 from swle_core.result.analysis import Analysis
@@ -30,7 +29,7 @@ def html_report(contents: Contents) -> str:
         "residuals": views.paper.residuals(result),
         "wald": views.paper.wald(result),
     }
-    dated = result.has_price and views.time.is_dated(result)
+    dated = result.has_outlook
     charts = {
         "periods": [views.time.periods(result).drawn()] if dated else [],
         "lags": [views.prices.by_lag(result).drawn()]
@@ -45,7 +44,7 @@ def html_report(contents: Contents) -> str:
     claims = None
     if contents.with_claims and result.has_price:
         table = views.claims.pulls(result, 1.0).head(_CLAIMS)[["loss", "known as", "pull"]]
-        table = views.claims.identified(result, table)
+        table = views.claims.identified(result, table, contents.choices.identifiers)
         claims = formatted(
             "The claims that move the MLE most", table, {"loss": words.amount, "pull": ratio}
         )
@@ -64,7 +63,7 @@ def html_report(contents: Contents) -> str:
         paper=paper,
         currency=currency(result.review),
         claims=claims,
-        settings=save_settings(result.settings, contents.reading, contents.terms),
+        settings=contents.settings_file,
         plotly=Markup(get_plotlyjs()),
     )
 

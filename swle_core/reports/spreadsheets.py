@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 
@@ -110,10 +111,15 @@ def workbook(contents: Contents) -> bytes:
 
 def _sheets(contents: Contents) -> Iterable[View]:
     result = contents.result
-    lines = [("Decision", result.decision.headline)]
+    settings, price = result.settings, result.recommended_price()
+    own = {"Title": settings.title, "Author": settings.author, "Commentary": settings.commentary}
+    lines: list[tuple[str, str | float]] = [("Decision", result.decision.headline)]
+    lines += [(item, text) for item, text in own.items() if text]
+    lines += [("Full price", price["full"]), ("Of which large losses", price["load"])]
+    lines += [("Reservation", sentence) for sentence in result.decision.reservations]
     lines += [("Reason", sentence) for sentence in result.decision.reasons]
     lines += [("Price", sentence) for sentence in contents.price]
-    lines += [("Assumption", sentence) for sentence in result.decision.assumptions]
+    lines += [("Assumption", sentence) for sentence in contents.assumptions]
     lines += [("Date of the prices", result.trend_note)] if result.trend_note else []
     lines += [("Verdict", result.verdict.headline), ("Explanation", result.verdict.text)]
     lines += [("Verdict and decision", result.decision.and_the_verdict)]
@@ -123,6 +129,8 @@ def _sheets(contents: Contents) -> Iterable[View]:
     rows = [*lines, ("Overall p-value", result.overall_p_value), *contents.provenance.items()]
     yield formatted("Summary", pd.DataFrame(rows, columns=["item", "finding"]), {})
     yield views.overview.checks(result)
+    if result.decision.reservations:
+        yield views.overview.reservations(result)
     for section in contents.sections.values():
         yield from section
     if result.has_price and result.model.family.positive_losses:
@@ -139,15 +147,14 @@ def _sheets(contents: Contents) -> Iterable[View]:
     options = [(name, str(value)) for name, value in result.settings.changes().items()]
     yield formatted("Settings", pd.DataFrame(options, columns=["option", "value"]), {})
     if contents.with_claims:
+        identified = partial(views.claims.identified, result, columns=contents.choices.identifiers)
         if result.extremes.rows:
-            yield formatted(
-                "Extreme claims", views.claims.identified(result, result.extremes.table()), {}
-            )
+            yield formatted("Extreme claims", identified(result.extremes.table()), {})
         if holds_moves(result) or not result.has_price:
             for delta in dict.fromkeys((result.converged[0].delta, contents.delta)):
-                table = views.claims.identified(result, result.influence(delta))
+                table = identified(result.influence(delta))
                 yield View(f"Claims, {words.fit_label(delta)}", table)
         else:
             table = views.claims.both_pulls(result, contents.delta).drop(columns="place")
-            yield View("Claims", views.claims.identified(result, table), note=MOVES_LEFT_OUT)
+            yield View("Claims", identified(table), note=MOVES_LEFT_OUT)
         yield formatted("Excluded rows", result.audit.excluded_rows(), {})

@@ -1,6 +1,7 @@
 """The result of an analysis: one front for a fit (`Diagnosis`) and the `Review` of it."""
 
 from collections.abc import Sequence
+from copy import copy
 from typing import Any, Unpack
 
 import numpy as np
@@ -28,7 +29,7 @@ from swle_core.diagnostics.tail_scan import TailScan
 from swle_core.diagnostics.wald import Residuals, Wald
 from swle_core.model.fits import Fit
 from swle_core.model.standard import refit
-from swle_core.options.declarations import options_on
+from swle_core.options.declarations import Amount, options_on
 from swle_core.options.keywords import Options
 from swle_core.options.option import Topic
 from swle_core.options.settings import Settings
@@ -42,12 +43,15 @@ from swle_core.pricing.loss_distribution import LossDistribution
 from swle_core.pricing.outlook import outlook
 from swle_core.pricing.periods import by_period
 from swle_core.pricing.pricer import Pricer, Profile
+from swle_core.pricing.rating import score_risks
 from swle_core.pricing.recommended import figure_by_delta
 from swle_core.pricing.settlement import Settlement
 from swle_core.pricing.tariff import Tariff, outside_notice
 from swle_core.pricing.tariff_fit import build_tariff
 from swle_core.reading.stored import as_frame
-from swle_core.result import export, notebook
+from swle_core.result import bridge, export, notebook
+from swle_core.result.alternatives import alternatives
+from swle_core.result.bridge import Step
 from swle_core.result.summary import summary
 
 # The options in which a model's rivals differ from it
@@ -161,7 +165,20 @@ class Analysis:
         'weibull'
         """
         wanted = (settings or self.settings).revised(**changes) if changes else settings
-        result = Analysis.of(self.audit.source, wanted or self.settings, jobs, progress)
+        wanted = wanted or self.settings
+        differs = {
+            name for name, value in vars(wanted).items() if value != vars(self.settings)[name]
+        }
+        if differs and differs <= {
+            "accepted",
+            *options_on(Topic.REPORT),
+        }:  # no fit depends on these
+            check_accepted(wanted)
+            diagnosis = copy(self.diagnosis)
+            diagnosis.settings = wanted
+            result = Analysis(diagnosis)
+        else:
+            result = Analysis.of(self.audit.source, wanted, jobs, progress)
         result.review.account = self.review.account
         fitted = options_on(Topic.CLAIMS, Topic.MODEL, Topic.CHECKS)
         old, new = vars(self.settings), vars(result.settings)
@@ -227,9 +244,47 @@ class Analysis:
         unless much would be extrapolation. The answer also holds the `cap`, the part of the figure
         that the claims have `checked`, and the `recorded` average, before any trend. What larger
         losses add to a claim is `above_cap`, with `above_cap_lower`, `above_cap_upper` and
-        `above_cap_recorded`. If the MLE has no estimate, all that depends on it is NaN.
+        `above_cap_recorded`. The `full` price, from `full_lower` to `full_upper`, adds the `load`
+        for them: the `usual_load`, or the one that you select. If the MLE has no estimate, all
+        that depends on it is NaN.
         """
         return self.review.price(cap).copy()
+
+    def bridge(self) -> pd.DataFrame:
+        """From the recorded average to the full price: a row for each step that changes something.
+
+        `amount` is the cost of a claim after the step, and `change` is from the row before.
+
+        >>> import swle_core as swle
+        >>> claims, settings = swle.load_example("outliers")
+        >>> steps = swle.analyze(claims, settings=settings).bridge()
+        >>> round(steps["amount"].iloc[0]) == round(claims["loss"].mean())
+        True
+        """
+        return bridge.table(self.steps)
+
+    @cached_property
+    def steps(self) -> list[Step]:
+        """The rows of `bridge`."""
+        return bridge.steps(self.review)
+
+    def alternatives(self) -> pd.DataFrame:
+        """The `full` price under other choices, at the same cap, with the `change` that each makes.
+
+        `expected_claims` adds the year's cost, and `current_price` the change against that.
+        """
+        self.fit(1.0)  # which says why there is no price
+        return alternatives(self.review)
+
+    def score(
+        self, risks: pd.DataFrame, deductible: Amount = None, limit: Amount = None
+    ) -> pd.DataFrame:
+        """The risks with their prices, each under its own cover and on the tariff's basis.
+
+        `deductible` and `limit` are a column of `risks` or one amount, and 0 is none. By default
+        they are as for the claims, if the risks have those columns.
+        """
+        return score_risks(self.pricer(), as_frame(risks, "risks"), deductible, limit)
 
     def figure_by_delta(self) -> pd.DataFrame:
         """The figure and its interval at each δ, as extreme claims are given less weight."""
@@ -240,10 +295,12 @@ class Analysis:
 
         It allows for the trend's doubt, for how whole periods `swing`, and for the claims' own
         chance, so it is wider than the figure's interval. It is under the figure's `cap`; `full`,
-        `full_lower` and `full_upper` include the large losses. By default `claims` is the yearly
-        number of the last three years. The `date` is the middle of the next, or a later `trend_to`.
+        `full_lower` and `full_upper` include the large losses. By default `claims` is
+        `expected_claims`, or the yearly number of the last three years. The `date` is the middle of
+        the next year, or a later `trend_to`.
         """
-        return outlook(self.pricer(), self.review.price(), claims)
+        expected = self.settings.expected_claims if claims is None else claims
+        return outlook(self.pricer(), self.review.price(), expected)
 
     @property
     def development(self) -> pd.DataFrame | None:
@@ -283,6 +340,12 @@ class Analysis:
     def has_price(self) -> bool:
         """False if extreme claims leave the standard fit, which prices, with no estimate."""
         return self.diagnosis.has_mle
+
+    @property
+    def has_outlook(self) -> bool:
+        """`outlook` needs a price, and claims that have dates."""
+        dated = self.review.lead("current").status != "unknown"
+        return self.has_price and dated and self.model.family.positive_losses
 
     @property
     def robust_deltas(self) -> list[float]:

@@ -81,10 +81,15 @@ def to_dict(result: "Analysis") -> dict[str, Any]:
         },
         "decision": {
             key: getattr(result.decision, key)
-            for key in ("kind", "headline", "reasons", "ceiling", "and_the_verdict")
+            for key in ("kind", "headline", "reasons", "ceiling", "and_the_verdict", "reservations")
         },
         "checks": {name: _check(one) for name, one in result.checks.items()},
         "price": result.review.price().to_dict(),
+        "bridge": _records(result.bridge().reset_index()),
+        "outlook": result.outlook().to_dict() if result.has_outlook else None,
+        "development": None
+        if result.development is None
+        else _records(result.development.reset_index()),
         "extremes": _extremes(result.extremes),
         "settlement": _settlement(result.review.settlement)
         if result.settings.closed_date

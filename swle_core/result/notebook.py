@@ -20,7 +20,7 @@ def result_html(result: "Analysis") -> str:
     grid, first = result.grid, result.diagnosis.reference.fit
     return shown(
         f"<h4>{escape(result.decision.headline)}</h4>"
-        + paragraphs(*price_sentences(result.review))
+        + paragraphs(*price_sentences(result))
         + table_html(pd.DataFrame.from_dict(checks, "index"))
         + paragraphs(f"The estimates ({first.label}):")
         + table_html(coefficient_table(result, first.delta))

@@ -1,42 +1,87 @@
 """The figure, what it rests on and what limits it, in sentences for a manager."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 import pandas as pd
 
 from swle_core.checks.decision import Review
-from swle_core.checks.fit.reach import BelowRecorded
-from swle_core.common.words import amount, count, figure, up_to
+from swle_core.checks.fit.reach import BelowRecorded, the_load
+from swle_core.common.words import amount, count, figure, interval, up_to
 from swle_core.data.currency import shown_currency
 from swle_core.pricing.pricer import Pricer
 from swle_core.pricing.recommended import recommended_price
+from swle_core.result.bridge import lifts_limits
+
+if TYPE_CHECKING:
+    from swle_core.result.analysis import Analysis
 
 _FEW_CARRY = 0.05  # the share of the claims that carry half the weight, below which it is said
 _VISIBLE = 0.0005  # a smaller share of the figure is lost in its rounding
 _LEADS = {
     "ready": "Adopt",
-    "qualified": "While a question is open, the model expects",
-    "not_ready": "Not ready to price: the model expects",
+    "qualified": "While a question is open, the price is",
+    "not_ready": "Not ready to price: this model gives",
 }
 
 
-def price_sentences(review: Review) -> list[str]:
-    """The figure with its range, then what it leaves out or cannot check."""
-    price = review.price()
+def price_sentences(result: "Analysis") -> list[str]:
+    """The full price with its range, then its load or what cannot be checked."""
+    review, price = result.review, result.review.price()
+    average = f"The recorded average is {amount(result.steps[0].amount)}."
     if not review.diagnosis.has_mle:
         return [
             "There is no price, as the standard fit has no estimate. The ordinary claims cost "
             f"{in_currency(review, amount(review.figure))} {per_what(review)}, for losses"
-            f"{up_to(price['cap']) or ' of any size'}. {_recorded(review, price)}"
+            f"{up_to(price['cap']) or ' of any size'}. {average}"
         ]
-    capped = "" if price["cap"] == np.inf else f", with each loss capped at {amount(price['cap'])}"
-    figure = (
-        f"{_LEADS[review.kind]} {in_currency(review, amount(price['estimate']))} "
-        f"{per_what(review)} (95% interval "
-        f"{amount(price['lower'])} to {amount(price['upper'])}), on this book's own deductibles "
-        f"and limits{capped}. {_recorded(review, price)}"
+    ends = interval(price["full"], price["full_lower"], price["full_upper"])
+    full = (
+        f"{_LEADS[review.kind]} {in_currency(review, amount(price['full']))} {per_what(review)} "
+        f"in full (95% interval {ends}). {basis(review)} {average}"
     )
-    rest = above_the_cap(price) or _unchecked_part(review, price)
-    return [figure, rest] if rest else [figure]
+    for found in review.findings["fit"]:
+        if isinstance(found, BelowRecorded) and found.effect > review.settings.tolerance:
+            full += f" {found.explanation}"
+    rest = _unchecked_part(review, price)
+    if price["above_cap"] or price["load"]:
+        rest = (
+            f"Of that, {amount(price['estimate'])} is the figure for "
+            f"losses{up_to(price['cap']) or ' of any size'}. {the_load(review)}"
+        )
+    return [full, rest] if rest else [full]
+
+
+def basis(review: Review) -> str:
+    """The money, the maturity and the cover that the price is for."""
+    settings, parts = review.settings, []
+    if settings.trend is not None:
+        parts.append(f"in {int(review.claims.priced_at)} money")
+    elif review.lead("current").status != "unknown":
+        parts.append("with no trend")
+    if review.claims.lags or review.claims.development:
+        parts.append("as finally settled" if review.claims.lags else "developed")
+    if settings.mix == "latest":
+        parts.append("for the last year's mix of risks")
+    if settings.thresholds and (latest := [*settings.thresholds.values()][-1]):
+        parts.append(f"for the excess over {amount(latest)}")
+    if (
+        isinstance(settings.deductible, float)
+        and settings.deductible
+        and not settings.deductible_of
+    ):
+        parts.append(f"for the excess over {amount(settings.deductible)}")
+    cover = ["deductibles"] * bool(isinstance(settings.deductible, str) or settings.deductible_of)
+    cover += ["limits"] * (settings.limit is not None)
+    if cover:
+        whose = "indexed" if settings.index_cover else "the book's own"
+        parts.append(f"on {whose} {' and '.join(cover)}")
+    if lifts_limits(review):
+        parts.append("with the policy limits lifted")
+    elif settings.limit is None:
+        parts.append("for losses of any size")
+    text = ", ".join(parts)
+    return f"{text[0].upper()}{text[1:]}."
 
 
 def currency(review: Review) -> str | None:
@@ -52,45 +97,6 @@ def in_currency(review: Review, number: str) -> str:
 
 def per_what(review: Review) -> str:
     return "a paid claim" if review.claims.audit.rows_excluded_as("nil") else "a claim"
-
-
-def figure_label(price: pd.Series) -> str:
-    return "Expected payment per claim" + (
-        f", for losses{up_to(price['cap'])}" if price["cap"] < np.inf else ""
-    )
-
-
-def _recorded(review: Review, price: pd.Series) -> str:
-    text = f"The claims themselves average {amount(price['recorded'])}"
-    if review.claims.lags is not None:
-        text = f"The closed claims average {amount(price['recorded'])}"
-    if review.claims.seen.still_open.any():
-        text += " so far"
-    text += ", before the trend." if review.settings.trend else "."
-    for found in review.findings["fit"]:
-        if isinstance(found, BelowRecorded) and found.effect > review.settings.tolerance:
-            text += f" {found.explanation}"
-    return text
-
-
-def above_the_cap(price: pd.Series) -> str | None:
-    if price["above_cap"] == 0:
-        return None
-    text = (
-        "Losses above that cap need reinsurance or a load of their own. They add "
-        f"{amount(price['above_cap_recorded'])} a claim in this book, and "
-    )
-    if price["above_cap"] == np.inf:
-        return text + "the model sets no bound on them."
-    upper = (
-        "with no upper bound"
-        if price["above_cap_upper"] == np.inf
-        else f"to {figure(price['above_cap_upper'])}"
-    )
-    return text + (
-        f"the model puts them at {figure(price['above_cap'])} in full (95% interval from "
-        f"{figure(price['above_cap_lower'])} {upper}). That is extrapolation."
-    )
 
 
 def _unchecked_part(review: Review, price: pd.Series) -> str | None:

@@ -38,7 +38,9 @@ def summary(result: "Analysis") -> str:
         tests.append(f"Tail scan: {result.tail_scan.text} {cautions.tail_scan or ''}")
     told = [remedy for check in result.checks.values() for remedy in check.remedies]
     sections = [
-        _wrap(f"{result.decision.headline}.", *price_sentences(result.review)),
+        _wrap(f"{result.decision.headline}.", *price_sentences(result)),
+        _bridge(result.bridge()),
+        _wrap(*(f"Reservation: {sentence}" for sentence in result.decision.reservations)),
         "\n".join(map(_check, result.checks.values())),
         _layers(result.review.pricer.check) if result.has_price else "",
         _wrap(
@@ -94,6 +96,12 @@ def _coefficients(result: "Analysis") -> str:
     text = table.map("{:.5g}".format).rename_axis(None)
     text["p-value"] = table["p-value"].map(words.p_value, na_action="ignore").fillna("")
     return f"The standard fit (MLE)\n{text.to_string()}"
+
+
+def _bridge(table: pd.DataFrame) -> str:
+    changes = table["change"].map(words.signed, na_action="ignore").fillna("")
+    text = pd.DataFrame({"change": changes, "amount": table["amount"].map(words.amount)})
+    return f"From the claims to the price\n{text.rename_axis(None).to_string()}"
 
 
 def _check(check: Check) -> str:

@@ -1,12 +1,14 @@
 """One model's standard fit and money check: all that a ranking needs of it."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from swle_core.checks.finding import Finding
+from swle_core.checks.fit.misses import TermMissing
 from swle_core.common.words import amount, count, listing, percent
 from swle_core.data.claims import Claims
 from swle_core.diagnostics.patterns import MissingTerm, missing_terms
@@ -207,3 +209,10 @@ def ranking(candidates: Sequence[Candidate], beside: Settings | None = None) -> 
         for c in candidates
     ]
     return pd.DataFrame(rows, pd.Index(names, name="model"), COLUMNS)
+
+
+def judged(candidate: Candidate, findings: Iterable[Finding]) -> Candidate:
+    """With the findings of its full analysis, which also weighs any missing term."""
+    terms = (one for one in findings if isinstance(one, TermMissing))
+    lacking = next((one.sentence for one in terms if one.unsettled or one.accepted), None)
+    return replace(candidate, problem=candidate.problem or lacking)

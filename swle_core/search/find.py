@@ -7,6 +7,7 @@ from typing import Unpack
 import pandas as pd
 
 from swle_core.checks.decision import check_accepted
+from swle_core.checks.fit.misses import weigh_terms
 from swle_core.common.errors import warn_of
 from swle_core.common.parallel import Progress
 from swle_core.common.words import agree, amount, count
@@ -19,7 +20,7 @@ from swle_core.pricing.course import with_credible_rate
 from swle_core.result import notebook
 from swle_core.result.analysis import Analysis
 from swle_core.result.fitting import chosen_settings
-from swle_core.search.candidates import Candidate, ranking
+from swle_core.search.candidates import Candidate, judged, ranking
 from swle_core.search.trial import Trial, Watch
 
 
@@ -126,6 +127,7 @@ def find_model(
     best = trial.analyse_winner()
     best.diagnosis.add_tests(jobs, None, {})
     ranked = trial.ranked
+    ranked[0] = judged(ranked[0], weigh_terms(best.pricer(), best.diagnosis.missing_terms))
     best.follow_search(ranking(ranked), trial.rivals())
     warn_of(best.diagnosis.urgent_warnings)
     return Search(best, tuple(replace(candidate, start=None) for candidate in ranked))

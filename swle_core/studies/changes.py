@@ -63,7 +63,8 @@ def changing_book(rng: np.random.Generator, change: str, size: int) -> tuple[pd.
 
 
 def _judged(result: Analysis, true: float, when: str = "") -> Record:
-    price, ready = result.recommended_price(), result.decision.kind == "ready"
+    """Ready means without a reservation."""
+    price, ready = result.recommended_price(), result.decision.look == "ready"
     error = price["estimate"] / true - 1
     wrong = abs(error) > _WRONG and not price["lower"] <= true <= price["upper"]
     found = {"ready": ready, "ready and wrong": ready and wrong, "error": error}

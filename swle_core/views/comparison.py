@@ -49,7 +49,7 @@ def ranked_models(table: pd.DataFrame, title: str = "Models tried") -> View:
 
 @kept
 def current(result: Analysis) -> Candidate:
-    return candidates.assess(result.pricer())
+    return candidates.judged(candidates.assess(result.pricer()), result.review.findings["fit"])
 
 
 @kept

@@ -1,22 +1,21 @@
 """The one screen for management, in words: the figure, its basis and the largest open question."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from swle_core.checks.decision import Review
-from swle_core.checks.fit.misses import Miss
+from swle_core.checks.decision import TOPICS, Reservation, Review
+from swle_core.checks.fit.misses import Misfit
 from swle_core.common import words
 from swle_core.common.errors import DataError
-from swle_core.common.words import agree, count, figure, interval, roughly, up_to
+from swle_core.common.words import agree, count, figure, interval, roughly
 from swle_core.pricing.periods import claim_dates, priced_at
 from swle_core.result import sentences
 from swle_core.result.analysis import Analysis
 from swle_core.result.sentences import in_currency, per_what
-from swle_core.views.view import View, formatted, kept, share
+from swle_core.views.view import View, formatted, kept, share, signed_share
 
 # What is taken for granted while a check is unknown
 _ASSUMED = {"current": "in today's money", "mature": "final"}
@@ -26,37 +25,43 @@ _NUMBERS = ("No", "One", "Two", "Three", "Four", "Five")
 @dataclass(frozen=True)
 class FirstPage:
     book: str  # the claims and their period
-    figure: str
+    figure: str  # the full price
     per: str
-    interval: str
-    recorded: str
+    beside: dict[str, str]  # the few numbers that go with it
     basis: str
     lead: str
     question: str
 
 
+@kept
 def first_page(result: Analysis) -> FirstPage:
     review = result.review
     price, per = review.price(), per_what(review)
     kind = "closed" if review.claims.lags else "paid" if "paid" in per else ""
-    claims = count(
-        int(np.sum(review.claims.counts * np.ones(len(review.claims)))), f"{kind} claim".strip()
-    )
+    claims = count(review.tally.claims, f"{kind} claim".strip())
     book = " · ".join(filter(None, [claims, _period(review)]))
     if not result.has_price:
-        basis = " ".join(sentences.price_sentences(review))
-        return FirstPage(
-            book, "No price", "yet", "", figure(price["recorded"]), basis, *_question(review)
+        basis = " ".join(sentences.price_sentences(result))
+        return FirstPage(book, "No price", "yet", {}, basis, *_question(review))
+    basis = " ".join(filter(None, [sentences.basis(review), _the_cap(price), _assumed(review)]))
+    full = in_currency(review, figure(price["full"]))
+    return FirstPage(book, full, f"{per}, in full", _beside(result), basis, *_question(review))
+
+
+def _beside(result: Analysis) -> dict[str, str]:
+    """One range: next year's if the claims are dated, and otherwise the price's own."""
+    price, settings = result.recommended_price(), result.settings
+    found = {"Of which large losses": figure(price["load"])} if price["load"] else {}
+    ends = result.outlook() if result.has_outlook else price
+    label = "Next year's average" if result.has_outlook else "95% interval"
+    found[label] = interval(*ends[["full", "full_lower", "full_upper"]])
+    if claims := settings.expected_claims:
+        found[f"A year of {words.amount(claims)} claims"] = words.rounded(
+            float(f"{claims * price['full']:.3g}")
         )
-    return FirstPage(
-        book,
-        in_currency(review, figure(price["estimate"])),
-        per,
-        interval(price["estimate"], price["lower"], price["upper"]),
-        figure(price["recorded"]),
-        " ".join(filter(None, [_basis(review), _above_the_cap(review), _assumed(review)])),
-        *_question(review),
-    )
+    if now := settings.current_price:
+        found[f"Against {words.amount(now)} now"] = words.percent(price["full"] / now - 1, sign="+")
+    return found
 
 
 def _period(review: Review) -> str:
@@ -67,72 +72,39 @@ def _period(review: Review) -> str:
     return " to ".join(dict.fromkeys(str(int(end(dates))) for end in (np.nanmin, np.nanmax)))
 
 
-def _basis(review: Review) -> str:
-    settings, parts = review.settings, []
-    if settings.trend is not None:
-        parts.append(f"in {int(review.claims.priced_at)} money")
-    elif review.lead("current").status != "unknown":
-        parts.append("with no trend")
-    if review.claims.lags:
-        parts.append("as finally settled")
-    cover = [f"{role}s" for role in ("deductible", "limit") if getattr(settings, role) is not None]
-    if cover:
-        whose = "indexed" if settings.index_cover else "the book's own"
-        parts.append(f"on {whose} {' and '.join(cover)}")
-    if cap := up_to(review.price()["cap"]):
-        parts.append(f"for losses{cap}")
-    elif settings.limit is None:
-        parts.append("for losses of any size")
-    text = ", ".join(parts)
-    return f"{text[0].upper()}{text[1:]}."
-
-
-def _above_the_cap(review: Review) -> str:
-    price = review.price()
-    if price["above_cap"] == 0:
+def _the_cap(price: pd.Series) -> str:
+    if not (price["load"] and price["cap"] < np.inf):
         return ""
-    recorded = roughly(price["above_cap_recorded"]) if price["above_cap_recorded"] else "nothing"
-    if price["above_cap"] == np.inf:
-        return f"Above that, these claims add {recorded}, and the model sets no bound."
-    return f"Above that, these claims add {recorded} and the model {roughly(price['above_cap'])}."
+    return (
+        f"With each loss capped at {words.amount(price['cap'])}, the figure is "
+        f"{figure(price['estimate'])}."
+    )
 
 
 def _assumed(review: Review) -> str:
-    unknown = [text for name, text in _ASSUMED.items() if review.lead(name).status == "unknown"]
-    findings = (one for found in review.findings.values() for one in found)
-    accepted = [f"{one.text(review).headline} (accepted)." for one in findings if one.accepted]
-    taken = [f"The amounts are taken as {' and '.join(unknown[::-1])}."] if unknown else []
-    return " ".join([*taken, *accepted])
+    unknown = [text for name, text in _ASSUMED.items() if review.checks[name].look == "unknown"]
+    return f"The amounts are taken as {' and '.join(unknown[::-1])}." if unknown else ""
 
 
 def _question(review: Review) -> tuple[str, str]:
     """A lead in a few words, and the finding that matters most."""
+    if review.kind == "ready" and (number := len(review.reservations)):
+        several = "one reservation" if number == 1 else f"{number} reservations"
+        return f"Ready, with {several}.", ""
     if review.kind == "ready":
         return "Ready to price.", f"{review.lead('fit').text(review).headline}."
     lead = review.lead(review.worst)
     opened = [name for name in review.findings if review.lead(name).status == "open"]
-    headlines = [lead.text(review).headline + (f": {lead.worst}" if isinstance(lead, Miss) else "")]
+    headlines = [
+        lead.text(review).headline + (f": {lead.where}" if isinstance(lead, Misfit) else "")
+    ]
     for name in dict.fromkeys((review.first_check, "extremes")):
         if name != review.worst and name in opened:
-            headlines.append(review.lead(name).text(review).headline)
+            first = "Settle this first. " * (name == review.first_check)
+            headlines.append(first + review.lead(name).text(review).headline)
     several = f"{_NUMBERS[len(opened)]} {agree(len(opened), 'question is', 'questions are')}"
     text = " ".join(f"{headline}." for headline in headlines)
     return "Not ready to price." if review.kind == "not_ready" else f"{several} open.", text
-
-
-class Figure(NamedTuple):
-    """The figure as the Pricing page states it."""
-
-    label: str
-    amount: str
-    sentences: list[str]
-
-
-@kept
-def the_figure(result: Analysis) -> Figure:
-    price, review = result.recommended_price(), result.review
-    amount = in_currency(review, figure(price["estimate"]))
-    return Figure(sentences.figure_label(price), amount, sentences.price_sentences(review))
 
 
 def date_of_prices(result: Analysis) -> str | None:
@@ -141,16 +113,13 @@ def date_of_prices(result: Analysis) -> str | None:
 
 def changes(before: Analysis, after: Analysis) -> list[str]:
     """What moving from one analysis to another would change."""
-    cap = min(result.recommended_price()["cap"] for result in (before, after))
     figures: dict[str, Callable[[Analysis], str]] = {
         "Decision": lambda result: result.decision.label,
         "Verdict": lambda result: result.verdict.label,
         "Layers that miss": lambda result: (
             str(result.layers()["miss"].sum()) if result.has_price else "n/a"
         ),
-        f"Payment per claim, for losses{up_to(cap) or ' of any size'}": lambda result: words.amount(
-            result.recommended_price(cap)["estimate"]
-        ),
+        "Full price": lambda result: words.amount(result.recommended_price()["full"]),
     }
     pairs = {name: (shown(before), shown(after)) for name, shown in figures.items()}
     return [
@@ -162,7 +131,7 @@ def changes(before: Analysis, after: Analysis) -> list[str]:
 def checks(result: Analysis) -> View:
     rows = {
         check.title: {
-            "status": check.status,
+            "status": check.look,
             "headline": check.headline,
             "effect": check.effect,
             "detail": check.detail,
@@ -173,3 +142,48 @@ def checks(result: Analysis) -> View:
     table = pd.DataFrame.from_dict(rows, "index").rename_axis("check")
     note = "The effect is the share by which the figure could move."
     return formatted("Checks", table, {"effect": share}, note)
+
+
+def price_sentences(result: Analysis) -> list[str]:
+    return sentences.price_sentences(result)
+
+
+@kept
+def bridge(result: Analysis) -> View:
+    table = result.bridge()
+    changes = table["change"].map(words.signed, na_action="ignore").fillna("")
+    text = pd.DataFrame({"change": changes, "a claim": table["amount"].map(words.amount)})
+    return View("From the claims to the price", table, text, "Each step changes one thing.")
+
+
+@kept
+def reservations(result: Analysis) -> View:
+    """Its table is by the names of the questions, under which the user's reasons are kept."""
+    found = result.review.reservations
+    table = pd.DataFrame(found, columns=Reservation._fields).set_index("name")
+    table["check"] = [TOPICS[one.check].title for one in found]
+    sizes = [roughly(one.size) if np.isfinite(one.size) else "not known" for one in found]
+    text = pd.DataFrame({"size, a claim": sizes}, pd.Index(table["headline"], name="Reservation"))
+    if table["reason"].any():
+        text["your reason"] = table["reason"].to_numpy()
+    return View("Reservations", table, text)
+
+
+@kept
+def alternatives(result: Analysis) -> View:
+    table = result.alternatives()
+    formats = dict.fromkeys(table.columns, signed_share)
+    formats |= {name: _or_no_bound for name in ("full", "year's cost") if name in table}
+    found = formatted(
+        "The price under other choices",
+        table,
+        formats,
+        "Each row changes one choice, and keeps the cap.",
+    )
+    found.text.loc[np.isinf(table["full"]), found.text.columns[1:]] = ""
+    found.text.iloc[0, 1] = ""
+    return replace(found, text=found.text.rename(columns={"full": "full price"}))
+
+
+def _or_no_bound(value: float) -> str:
+    return words.rounded(value) if value < np.inf else "no bound"

@@ -199,7 +199,13 @@ def _priced(
     if text.index.name in ("limit", "deductible"):
         labels = [words.amount(value) if value < np.inf else "none" for value in text.index]
         text.index = pd.Index(labels, name=text.index.name)
-    return View(title, numbers, text, f"{note} 95% intervals are in brackets.")
+    return View(
+        title,
+        numbers,
+        text,
+        f"{note} 95% intervals are in brackets.",
+        folded=tuple(text.filter(like="ordinary claims")),
+    )
 
 
 def _unchecked_range(result: Analysis, per: str) -> str:

@@ -7,11 +7,12 @@ import pandas as pd
 
 from swle_core.common import words
 from swle_core.common.words import listing, quantity
+from swle_core.data.account.table import Account
 from swle_core.options.terms import Terms
 from swle_core.pricing import rating
 from swle_core.pricing.profiles import profile_frame
 from swle_core.pricing.tariff import Tariff
-from swle_core.reading.table import read_table
+from swle_core.reading.columns import fold
 from swle_core.result.analysis import Analysis
 from swle_core.views.model import describe_risk
 from swle_core.views.prices import MARK, class_of_risk
@@ -23,12 +24,18 @@ def rating_table(result: Analysis, terms: Terms) -> pd.DataFrame:
     return rating.rating_table(result.pricer(), terms)
 
 
-def scored(result: Analysis, upload: str, content: bytes) -> pd.DataFrame:
-    """A file of risks with their prices, under the figure's cap. It is kept for that `upload`."""
-    cap = result.recommended_price()["cap"]
-    return result.memo.get(
-        (scored, upload), lambda: rating.score_risks(result.pricer(), read_table(content), cap)
-    )
+def scored(result: Analysis, risks: pd.DataFrame, deductible: str, limit: str) -> pd.DataFrame:
+    """A file of risks with their prices. An empty name says that they have no such cover."""
+    return result.score(risks, deductible or 0.0, limit or 0.0)
+
+
+def cover_of(result: Analysis, risks: pd.DataFrame) -> dict[str, str]:
+    """The likeliest columns of the risks' cover: as the claims name it, or else by their names."""
+    own, account = {fold(name): str(name) for name in risks.columns}, Account(risks)
+    return {
+        role: own.get(fold(getattr(result.settings, role))) or account.cover(role, None) or ""
+        for role in ("deductible", "limit")
+    }
 
 
 def accuracy(tariff: Tariff) -> str:
@@ -97,7 +104,7 @@ def _worked_example(result: Analysis, tariff: Tariff, terms: Terms) -> View:
     steps.loc["The model's own price", "price so far"] = own
     which = describe_risk(result, risk)
     formats = {"factor": lambda v: "" if pd.isna(v) else ratio(v), "price so far": words.amount}
-    note = f"{accuracy(tariff)} This risk has {which}." if which else accuracy(tariff)
+    note = f"{rating.BASIS} {accuracy(tariff)}" + (which and f" This risk has {which}.")
     view = formatted("One risk, step by step", steps, formats, note)
     view.text.loc[steps.index[0], "factor"] = ""  # the base rate is an amount
     return view

@@ -55,10 +55,6 @@ def change(result: Analysis, check: str = "current") -> View | None:
     return None
 
 
-def is_dated(result: Analysis) -> bool:
-    return result.checks["current"].status != "unknown" and result.model.family.positive_losses
-
-
 def development(result: Analysis) -> View | None:
     """The factors that are applied, or that `mature` offers."""
     found = result.model.claims.development

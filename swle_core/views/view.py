@@ -37,6 +37,7 @@ class View:
     sentence: what it shows for this book
     draw: makes its figure, if it has one
     name: that of its figure on a page
+    folded: the columns of `text` that a reader may do without
     detail: what sets it apart from other views with this title
     """
 
@@ -48,6 +49,7 @@ class View:
     draw: Callable[[], go.Figure] | None = None
     name: str = ""
     detail: str = ""
+    folded: tuple[str, ...] = ()
 
     @property
     def file_name(self) -> str:

@@ -128,7 +128,7 @@ def test_the_recorded_average_stands_beside_a_figure_below_it():
     price = result.recommended_price()
     assert price["estimate"] < price["recorded"] == approx(claims["loss"].mean())
     assert mentions(
-        price_sentences(result.review), f"average {price['recorded']:,.0f} so far", "within chance"
+        price_sentences(result), f"average {price['recorded']:,.0f} so far", "within chance"
     )
 
 

@@ -64,7 +64,9 @@ def test_the_mean_the_trend_and_the_relativity_are_the_final_ones(book, listed, 
         trend=trend,
         trend_to=result.to_dict()["trend_to"],
     )
-    assert result.settlement.before == approx(as_they_stand.limited_mean(LIMIT), rel=0.03)
+    assert result.settlement.before == approx(
+        as_they_stand.recommended_price(result.settlement.cap)["estimate"], rel=1e-3
+    )
     assert as_they_stand.limited_mean(LIMIT) < 0.95 * true_limited_mean()
     assert result.limited_mean(LIMIT, 0.1) == approx(true_limited_mean(), rel=0.07)
     assert (result.checks["mature"].status, result.checks["complete"].status) == ("ok", "ok")

@@ -101,7 +101,8 @@ def test_a_rate_that_the_claims_reject():
 def test_a_bent_trend():
     table = swle.read_table(CASES / "bent_trend.csv")
     result = swle.analyze(table, "loss", "gamma", date="loss_date", trend="fit", deltas=[1])
-    price = answered(result).recommended_price()
+    later = next(one for one in result.checks["current"].remedies if "keep" in one.changes)
+    price = result.refit(**later.changes).recommended_price()
     assert price["lower"] < 6_400 < price["upper"]
 
 
@@ -168,7 +169,7 @@ def test_a_change_in_the_pace_of_settlement(pace):
     result = swle.analyze(
         book, "loss", covariates=["risk"], **dates, cap=settling.LIMIT, deltas=[1]
     )
-    assert result.settlement.pace == approx(pace, abs=3 * result.model.claims.lags.pace_error)
+    assert result.settlement.pace == approx(pace, abs=0.03)
     assert result.settlement.after == approx(settling.true_limited_mean(), rel=0.08)
     assert ("shortened" if pace < 0 else "lengthened") in result.checks["mature"].detail
 

@@ -27,7 +27,7 @@ def test_a_sound_model():
     data = result.checks["complete"].evidence
     assert numbers_in(data[0]) == approx([2000, claims["loss"].sum()], rel=2e-3)
     assert mentions(data, "'loss' as the loss", "no rating factors")
-    first, second = price_sentences(result.review)
+    first, second = price_sentences(result)
     mean, ceiling = result.limited_means([np.inf]).iloc[0], result.decision.ceiling
     assert first.startswith("Adopt ")
     assert numbers_in(first) == approx(
@@ -58,7 +58,7 @@ def test_the_money_left_out(dropped, status):
 
 def test_a_model_that_misses_is_not_adopted():
     result = fit(ideal_losses(5000), "gamma")
-    assert price_sentences(result.review)[0].startswith("Not ready to price")
+    assert price_sentences(result)[0].startswith("Not ready to price")
     assert result.checks["fit"].evidence == result.decision.reasons
     assert result.decision.next_step.startswith("Find a model")
     assert views.diagnostics.tests_explained(result) == "The overall test gives p < 0.001."
@@ -102,7 +102,7 @@ def test_a_meta_test_that_seems_to_contradict_the_overall_one_is_explained():
 def test_a_heavy_tail_is_capped_and_its_excess_priced_apart():
     claims = pd.DataFrame({"loss": stats.lomax(0.9, scale=500).isf((np.arange(3000) + 0.5) / 3000)})
     result = fit(claims, "pareto")
-    first, second = price_sentences(result.review)
+    first, second = price_sentences(result)
     cap = 290_000
     assert cap < result.decision.ceiling < cap + 1e4
     assert numbers_in(first)[4:6] == approx([cap, claims["loss"].clip(upper=cap).mean()], abs=0.5)

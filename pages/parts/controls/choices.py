@@ -123,7 +123,7 @@ def _filters(space: Workspace) -> None:
     for name in sorted({*keep, *columns} & set(widgets.table_columns())):
         _filter(space, name)
     if keep:
-        st.button("Keep all claims", on_click=space.change, kwargs={"keep": {}})
+        widgets.changes("Keep all claims", {"keep": {}})
 
 
 def _filter(space: Workspace, name: str) -> None:
@@ -177,4 +177,4 @@ def rulings(space: Workspace) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             show.caption(f"You have ruled on row {words.listing(rows)}.")
             changes = space.settings.ruling(rows, None)
-            st.button("Take the rulings back", on_click=space.rule, args=(changes,))
+            widgets.button("Take the rulings back", partial(space.rule, changes))

@@ -98,9 +98,7 @@ def likely_limit(space: Workspace, shown: Shown) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             amount = words.exact(found[0])
             show.caption(f"{found[1]:,} claims stop at exactly {amount}.")
-            st.button(
-                f"Use {amount} as the limit", on_click=space.change, kwargs={"limit": found[0]}
-            )
+            widgets.changes(f"Use {amount} as the limit", {"limit": found[0]})
 
 
 def terms(space: Workspace) -> None:

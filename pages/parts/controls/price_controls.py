@@ -9,6 +9,7 @@ from parts.controls import widgets
 from parts.display import show
 from parts.session.state import Shown
 from swle_core import views
+from swle_core.common.errors import DataError
 
 
 def terms(shown: Shown) -> None:
@@ -18,7 +19,12 @@ def terms(shown: Shown) -> None:
         value = getattr(chosen, name)
 
         def store(text: str) -> None:
-            new: Any = widgets.parse_numbers(text, amounts=True) or None
+            new: Any = widgets.parse_numbers(text, amounts=name != "levels") or None
+            if name in ("base", "limits", "width") and 0 in (new or ()):
+                raise DataError(
+                    f"A {'layer' if name == 'width' else 'limit'} of 0 covers nothing. Give an "
+                    "amount above 0."
+                )
             shown.inputs.dataset.terms[shown.result.settings.loss] = replace(chosen, **{name: new})
 
         numbers = value if isinstance(value, tuple) else [] if value is None else [value]
@@ -33,15 +39,17 @@ def terms(shown: Shown) -> None:
     field(second, "VaR levels", "levels")
     field(third, "Layer attachment", "attachment")
     field(third, "Layer width", "width")
-    cap = shown.inputs.settings.cap
-    widgets.option(
-        first.text_input,
-        "Cap on each loss, in the figure",
-        "cap",
-        widgets.join_numbers([cap] if cap else []),
-        lambda text: next(iter(widgets.parse_numbers(text, amounts=True)), None),
-        key="terms_cap",
-    )
+
+
+def large_losses(key: str) -> None:
+    """The cap, and the load for what lies above it."""
+    first, second = st.columns(2)
+    with first:
+        widgets.amount("Cap on each loss", "cap", "Chosen for you", f"{key}_cap")
+    with second:
+        widgets.amount(
+            "Load for large losses, a claim", "large_loss_load", "The claims' own", f"{key}_load"
+        )
 
 
 def wants_one_risk(shown: Shown) -> bool:

@@ -40,7 +40,7 @@ def _flat_amounts(space: Workspace, shown: Shown | None) -> None:
         )
         if found and not found.keys() <= set(chosen):
             changes = {"flat_amounts": list(found)}
-            st.button("Use the amounts found", on_click=space.change, kwargs=changes)
+            widgets.changes("Use the amounts found", changes)
     shares = (f"{words.exact(amount)} ({share:.1%})" for amount, share in found.items())
     if found:
         show.caption(f"Many claims sit on {words.listing(shares)}.")
@@ -73,11 +73,11 @@ def _pareto_tail(space: Workspace, shown: Shown | None) -> None:
         )
         if proposal and proposal != chosen:
             label = f"Start it at {words.amount(proposal)}"
-            st.button(label, on_click=start_at, args=(proposal,))
+            widgets.button(label, partial(start_at, proposal))
         if chosen and (possible or by_risk):
             widgets.option(st.toggle, "It moves with the risk", "tail_by_risk", by_risk)
         if chosen:
-            st.button("Remove the tail", on_click=space.change, kwargs={"pareto_tail": None})
+            widgets.changes("Remove the tail", {"pareto_tail": None})
     if evidence is None:
         return
     if evidence.table.empty:

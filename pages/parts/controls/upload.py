@@ -166,3 +166,7 @@ def restore_settings(space: Workspace) -> None:
         max_upload_size=20,
         help="Upload the claims first. The settings are then applied to them.",
     )
+    if space.restored:
+        taken, message = space.restored
+        (st.success if taken else st.error)(show.literal(message))
+        space.restored = None

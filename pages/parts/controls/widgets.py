@@ -6,10 +6,12 @@ from typing import Any
 
 import streamlit as st
 
+from parts.display import show
 from parts.display.help import HELP
 from parts.session import state
 from swle_core.common.errors import DataError
 from swle_core.common.words import listing
+from swle_core.reading.numbers import read_list
 
 NONE, ONE_AMOUNT = "(none)", "(one amount for all rows)"
 
@@ -24,14 +26,56 @@ def bound(
 ) -> None:
     """Draw a widget that shows `value`, and hands any new value to `store`."""
 
+    space = state.workspace()
+    dataset = space.dataset
+
     def changed() -> None:
+        if space.dataset is not dataset:  # another book has been loaded since it was drawn
+            return
         try:
             store(st.session_state[key])
         except DataError as error:
-            state.workspace().refusal = str(error)
+            space.refusal = str(error)
+        if space.refusal:  # a message appears beside the control that caused it
+            st.session_state[f"{key}_refusal"], space.refusal = space.refusal, None
 
     st.session_state[key] = value
     widget(label, key=key, on_change=changed, **more)
+    if refusal := st.session_state.pop(f"{key}_refusal", None):
+        getattr(widget, "__self__", st).error(show.literal(refusal), icon=":material/error:")
+
+
+def button(label: str, act: Callable[[], object], key: str = "", **more: Any) -> None:
+    """A button that acts only on the book and the settings that it was offered for.
+
+    A click can arrive twice, or after the page has changed. Its key changes with the inputs, so
+    that such a click is not taken for one on the button that now stands in its place.
+    """
+    space = state.workspace()
+    offered = space.inputs
+
+    def clicked() -> None:
+        if space.inputs is offered:
+            act()
+
+    st.button(label, key=f"{key or label}_{offered.number}", on_click=clicked, **more)
+
+
+def changes(label: str, options: Mapping[str, Any], **more: Any) -> None:
+    """A button that changes these options."""
+    button(label, lambda: state.workspace().change(**options), **more)
+
+
+def amount(label: str, name: str, placeholder: str, key: str | None = None) -> None:
+    """A field for one optional number."""
+
+    def convert(text: str) -> float | None:
+        if len(numbers := parse_numbers(text, amounts=True)) > 1:
+            raise DataError(f"Give one number, and not {len(numbers)}.")
+        return next(iter(numbers), None)
+
+    value = join_numbers([] if _current(name) is None else [_current(name)])
+    option(st.text_input, label, name, value, convert, key, placeholder=placeholder)
 
 
 def option(
@@ -167,14 +211,10 @@ def covariates() -> None:
 
 
 def parse_numbers(text: str, *, amounts: bool = False) -> list[float]:
-    """Numbers between spaces, commas or semicolons. Amounts may have thousands separators.
-
-    Otherwise a comma is a decimal mark if it follows a lone 0, in a list with no decimal point.
-    """
+    """Amounts are read as in a file. In a list with no point, a comma after a lone 0 is one."""
     if amounts:
-        plain = re.sub(r"(?<=\d),(?=\d{3}(?!\d))", "", text)
-    else:
-        plain = text if "." in text else re.sub(r"(?<!\d)0,(?=\d)", "0.", text)
+        return read_list(text)
+    plain = text if "." in text else re.sub(r"(?<!\d)0,(?=\d)", "0.", text)
     try:
         return [float(word) for word in re.split(r"[\s,;]+", plain) if word]
     except ValueError:

@@ -2,23 +2,24 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 import streamlit as st
 
 import swle_core as swle
+from parts.controls import widgets
 from parts.display import frames, show
 from parts.session import refit, state
 from parts.session.state import Inputs, Shown
 from swle_core import views
 
-_REMEDIES = 3
+_ANSWERS = 4
 
 
 def find_button(*, primary: bool, label: str = "Find a model") -> bool:
-    return st.button(
-        label, type="primary" if primary else "secondary", icon=":material/travel_explore:"
-    )
+    key = f"find_{label}_{state.workspace().inputs.number}"
+    kind: Literal["primary", "secondary"] = "primary" if primary else "secondary"
+    return st.button(label, key=key, type=kind, icon=":material/travel_explore:")
 
 
 def search_comes_first(shown: Shown) -> bool:
@@ -38,9 +39,35 @@ def main_button(shown: Shown) -> bool:
             st.switch_page("claims.py")
     elif search_comes_first(shown):
         return find_button(primary=True)
-    elif step.remedies and not state.workspace().failure:
-        at_one_click(step.remedies[0], "main_remedy")
+    elif step.name == "complete":
+        if st.button("See the question", type="primary", icon=":material/table_view:"):
+            st.switch_page("data.py")
+    elif (remedies := _first_answers(shown)) and remedies[0].favoured:
+        at_one_click(remedies[0], "main_remedy")
     return False
+
+
+def _first_answers(shown: Shown) -> Sequence[swle.Remedy]:
+    """To the question that comes first, if it is one for the Overview."""
+    result, name = shown.result, shown.result.decision.first_check
+    if name in ("complete", "extremes") or search_comes_first(shown) or state.workspace().failure:
+        return ()
+    check = result.checks[name]
+    return (
+        (result.questions(name)[0] if check.status == "open" else check).remedies
+        if check.status in ("open", "fails")
+        else ()
+    )
+
+
+def equal_answers(shown: Shown) -> None:
+    """Where the evidence favours none, the answers stand side by side."""
+    if (remedies := _first_answers(shown)) and not remedies[0].favoured:
+        if shown.result.decision.kind == "not_ready":
+            show.caption(shown.result.decision.next_step)
+        with st.container(horizontal=True):
+            for number, remedy in enumerate(remedies[:_ANSWERS]):
+                at_one_click(remedy, f"main_remedy_{number}")
 
 
 def run_search() -> None:
@@ -59,6 +86,7 @@ def run_search() -> None:
         passes = "passes" if candidate.passes else "misses"
         best.caption(show.literal(f"Best so far: {candidate.name}, which {passes}."))
 
+    inputs = space.inputs
     try:
         search = swle.find_model(
             space.dataset.table,
@@ -71,23 +99,22 @@ def run_search() -> None:
         with place:
             show.error(f"The search found nothing, and your analysis stays as it was. {error}")
         return
-    space.adopt(search.best, "the search", search)
+    if space.inputs is inputs:
+        space.adopt(search.best, "the search", search)
     st.rerun()
 
 
 def undo() -> None:
     space = state.workspace()
     if (change := space.last_change) and change.after is space.shown and not space.failure:
-        st.button(
-            f"Undo {change.name}", icon=":material/undo:", type="tertiary", on_click=space.undo
-        )
+        widgets.button(f"Undo {change.name}", space.undo, icon=":material/undo:", type="tertiary")
 
 
 def remedies(shown: Shown, offered: Sequence[swle.Remedy], key: str = "remedy") -> None:
     """Each opens to a preview of its effect. The search has its own button."""
     if state.workspace().failure:  # they were for the model before the one that failed
         return
-    for number, remedy in enumerate([one for one in offered if not one.search][:_REMEDIES]):
+    for number, remedy in enumerate([one for one in offered if not one.search][:_ANSWERS]):
         name = f"{key}_{number}_{shown.number}"
         if remedy.reading:
             at_one_click(remedy, name)
@@ -112,25 +139,19 @@ def _preview(shown: Shown, remedy: swle.Remedy, key: str) -> None:
         show.error(after)
         return
     st.markdown(show.bullets(show.waiting(views.overview.changes, shown.result, after)))
-    st.button(
-        "Apply",
-        key=f"apply_{key}",
-        type="primary",
-        on_click=state.workspace().adopt,
-        args=(after, "the remedy"),
-    )
+    adopt = partial(state.workspace().adopt, after, "the remedy")
+    widgets.button("Apply", adopt, f"apply_{key}", type="primary")
 
 
 def at_one_click(remedy: swle.Remedy, key: str) -> None:
     """It is highlighted only if the evidence favours it."""
-    st.button(
+    widgets.button(
         show.literal(remedy.label),
-        key=key,
+        partial(state.workspace().apply, remedy),
+        key,
         help=show.literal(remedy.reason),
         type="primary" if remedy.favoured else "secondary",
         wrap=True,
-        on_click=state.workspace().apply,
-        args=(remedy,),
     )
 
 

@@ -5,10 +5,11 @@ from functools import partial
 import streamlit as st
 
 import swle_core as swle
+from parts.controls import widgets
 from parts.display import frames, show
 from parts.display.help import HELP
 from parts.panels import advice
-from parts.session import refit, state
+from parts.session import refit
 from parts.session.state import Shown
 from swle_core import views
 
@@ -24,13 +25,12 @@ def models(shown: Shown) -> None:
     pinned = any(views.comparison.same_model(pin, result.settings) for pin in dataset.pins)
     lead = st.container()
     with st.container(horizontal=True, vertical_alignment="center"):
-        searching = advice.find_button(primary=not current.passes)
-        st.button(
+        searching = advice.find_button(primary=not (current.passes or result.settings.searched))
+        widgets.button(
             "Unpin this model" if pinned else "Pin this model",
+            partial(dataset.pin, result.settings, not pinned),
             icon=":material/keep:",
             help="A pinned model stays here while you try others.",
-            on_click=dataset.toggle_pin,
-            args=(result.settings,),
         )
         advice.undo()
     if searching:
@@ -43,11 +43,7 @@ def models(shown: Shown) -> None:
     if choices := [name for name in compared.fitted if name != compared.own]:
         with st.container(horizontal=True, vertical_alignment="bottom"):
             chosen = st.selectbox("Switch to", choices, width=480)
-            st.button(
-                "Use this model",
-                on_click=state.workspace().change,
-                kwargs=compared.options_of(chosen),
-            )
+            widgets.changes("Use this model", compared.options_of(chosen))
     frames.folded(
         "Cross-validate the current model", f"held_out_{shown.number}", partial(_held_out, result)
     )

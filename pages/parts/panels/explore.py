@@ -8,6 +8,7 @@ from typing import Any
 import streamlit as st
 
 import swle_core as swle
+from parts.controls import widgets
 from parts.display import frames, show
 from parts.session.state import Workspace
 from swle_core import views
@@ -30,15 +31,15 @@ def heading(space: Workspace, book: swle.Description) -> None:
                 args=(space.dataset, "filter", book.without(chip.column).filter),
             )
         if book.filter:
-            st.button(
-                "Analyse only these", type="primary", on_click=_analyse_only, args=(space, book)
+            widgets.button(
+                "Analyse only these", partial(_analyse_only, space, book), type="primary"
             )
         else:
             st.caption(
                 "Click a bar, or drag across some, to filter everything else.", width="content"
             )
         if space.settings.keep:
-            st.button("Analyse all the claims again", on_click=space.change, kwargs={"keep": {}})
+            widgets.changes("Analyse all the claims again", {"keep": {}})
     if book.settings.loss in book.filter:
         st.caption(
             "A fit to a range of sizes prices that range alone, and no smooth curve may suit it."
@@ -139,12 +140,11 @@ def by_column(space: Workspace, book: swle.Description, whole: swle.Description)
     picture = st.container()
     with st.container(horizontal=True, vertical_alignment="center"):
         rated = column in space.settings.covariates
-        st.button(
+        widgets.button(
             "The model rates by this" if rated else "Rate by this",
-            key="rate_by_this",
+            partial(space.choose_covariates, [*space.settings.covariates, column]),
+            "rate_by_this",
             disabled=rated,
-            on_click=space.choose_covariates,
-            args=([*space.settings.covariates, column],),
         )
         result = _fit(space, "expected_by", disabled=split != _NO_SPLIT)
     view = show.waiting(

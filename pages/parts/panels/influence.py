@@ -4,10 +4,11 @@ from typing import Any
 
 import streamlit as st
 
-from parts.controls import robust_fit
+from parts.controls import robust_fit, widgets
 from parts.display import frames, show
 from parts.display.help import HELP
 from parts.panels import review
+from parts.session import state
 from parts.session.state import Shown
 from swle_core import views
 from swle_core.reports import spreadsheets
@@ -44,10 +45,18 @@ def _listing(shown: Shown, delta: float) -> None:
         chosen = st.selectbox(
             "List first", list(orders), key="claim_order", width=300, persist_state="session"
         )
-        columns = st.multiselect(
+        every = [str(name) for name in dataset.table.columns]
+        own = dataset.choices.identifiers
+        columns = (
+            views.claims.identifiers(result) if own is None else [n for n in own if n in every]
+        )
+        widgets.bound(
+            st.multiselect,
             "Columns that identify a claim",
-            [str(name) for name in dataset.table.columns],
-            views.claims.identifiers(result),
+            "identifiers",
+            columns,
+            lambda names: state.workspace().choose(identifiers=names),
+            options=every,
             placeholder="None",
             select_all=False,
             width=330,

@@ -1,11 +1,15 @@
 """The tabs of the Pricing page."""
 
+from functools import partial
+
+import pandas as pd
 import streamlit as st
 
 import swle_core as swle
-from parts.controls import price_controls, robust_fit
+from parts.controls import price_controls, robust_fit, widgets
 from parts.display import frames, show
 from parts.panels import advice
+from parts.session import state
 from parts.session.state import Shown
 from swle_core import views
 from swle_core.reports import spreadsheets
@@ -28,7 +32,7 @@ def cover(shown: Shown) -> None:
                 persist_state="session",
             )
         one_risk = per == "loss" and price_controls.wants_one_risk(shown)
-        delta = robust_fit.choose_delta(result)
+        delta = robust_fit.beside_the_price(result)
     profile = price_controls.profile(shown) if one_risk else None
     with st.expander("The amounts quoted"):
         price_controls.terms(shown)
@@ -47,11 +51,11 @@ def relativities(shown: Shown) -> None:
     if not (factors := list(views.model.levels(result))):
         st.info("The model has no rating factors. Add covariates on the Model page.")
         return
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="large"):
         factor = st.selectbox(
             "Rating factor", factors, key="factor", width=320, persist_state="session"
         )
-        delta = robust_fit.choose_delta(result)
+        delta = robust_fit.beside_the_price(result)
     show.view(show.waiting(views.prices.relativity_chart, result, delta, factor))
     show.view(show.waiting(views.prices.relativities, result, delta))
     advice.remedies(shown, views.prices.regrouping(result), "thin")
@@ -62,7 +66,7 @@ def balance(shown: Shown) -> None:
     mapped = [role for role in ("deductible", "limit") if getattr(settings, role) is not None]
     rest = (str(name) for name in shown.inputs.dataset.table.columns)
     options = dict.fromkeys([_DECILE, *views.model.levels(result), *mapped, *rest])
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="large"):
         chosen = st.selectbox(
             "Split by",
             [name for name in options if name != settings.loss],
@@ -70,7 +74,7 @@ def balance(shown: Shown) -> None:
             width=320,
             persist_state="session",
         )
-        delta = robust_fit.choose_delta(result)
+        delta = robust_fit.beside_the_price(result)
     by = "decile" if chosen == _DECILE else chosen
     show.view(show.waiting(views.prices.actual_vs_expected, result, delta, by))
     st.subheader("In total")
@@ -116,21 +120,74 @@ def exports(shown: Shown) -> None:
         )
     with right:
         st.subheader("Score a file of risks")
-        file = st.file_uploader(
-            "One row per risk, with the rating factors and any deductible and limit, named as in "
-            "the claims",
+        st.file_uploader(
+            "One row for each risk, with the rating factors named as in the claims",
             key="risks",
+            on_change=_take_risks,
+            args=(shown,),
         )
-    if file is None:
-        return
+    if refusal := st.session_state.pop("risks_refusal", None):
+        show.error(refusal)
+    if shown.inputs.dataset.risks:
+        _scored(shown, *shown.inputs.dataset.risks)
+
+
+def _take_risks(shown: Shown) -> None:
+    """They are kept with the book, since an uploader forgets its file when its tab closes."""
+    if file := st.session_state["risks"]:
+        try:
+            shown.inputs.dataset.risks = file.name, swle.read_table(file.getvalue())
+        except swle.DataError as error:
+            st.session_state["risks_refusal"] = f"{file.name} was not scored. {error}"
+
+
+def _scored(shown: Shown, name: str, risks: pd.DataFrame) -> None:
+    result, space, cover = shown.result, state.workspace(), {}
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        for role, guess in views.tariff.cover_of(result, risks).items():
+            chosen = getattr(space.dataset.choices, f"risk_{role}")
+            options = ["", *map(str, risks.columns)]
+            cover[role] = chosen if chosen in options else guess
+            widgets.bound(
+                st.selectbox,
+                f"The risks' {role}",
+                f"risk_{role}",
+                cover[role],
+                partial(_choose, f"risk_{role}"),
+                options=options,
+                format_func=lambda column: column or widgets.NONE,
+                width=260,
+            )
+        button = st.container(width="content")
     try:
-        scored = show.waiting(views.tariff.scored, result, file.file_id, file.getvalue())
+        scored = show.waiting(
+            views.tariff.scored, result, risks, cover["deductible"], cover["limit"]
+        )
     except swle.SwleError as error:
-        show.error(f"{file.name} was not scored. {error}")
+        show.error(f"{name} was not scored. {error}")
         return
-    show.download(
-        f"Download {len(scored):,} scored risks",
-        lambda: spreadsheets.to_csv(scored),
-        "scored-risks.csv",
-    )
-    show.preview(scored.head(50).round(2))
+    with button:
+        show.download(
+            f"Download {len(scored):,} scored risks",
+            lambda: spreadsheets.to_csv(scored),
+            "scored-risks.csv",
+        )
+    show.caption(f"{name}. {scored['basis'].iloc[0]}")
+    show.preview(scored.drop(columns="basis").head(50).round(2))
+
+
+def _choose(name: str, value: str) -> None:
+    state.workspace().choose(**{name: value})
+
+
+def other_choices(shown: Shown) -> None:
+    left, right = st.columns(2, gap="large")
+    with left:
+        show.view(show.waiting(views.overview.alternatives, shown.result), heading=True)
+    with right:
+        price_controls.large_losses("price")
+        first, second = st.columns(2)
+        with first:
+            widgets.amount("Claims expected in a year", "expected_claims", "None")
+        with second:
+            widgets.amount("Cost of a claim now in use", "current_price", "None")

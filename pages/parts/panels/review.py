@@ -1,10 +1,12 @@
 """The review: the extreme claims, the user's rulings on them, and the price that follows."""
 
 import math
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
+from parts.controls import widgets
 from parts.display import frames, show
 from parts.display.help import HELP
 from parts.panels import advice
@@ -39,7 +41,7 @@ def after_a_ruling(shown: Shown) -> None:
     changed = bool(settings.drop_rows or settings.corrections)
     with st.container(horizontal=True, vertical_alignment="center"):
         if space.dataset.earlier_rulings:
-            st.button("Undo the last ruling", icon=":material/undo:", on_click=space.undo_ruling)
+            widgets.button("Undo the last ruling", space.undo_ruling, icon=":material/undo:")
         searching = False
         if settings.ruled_rows and not shown.search:
             missed = shown.result.checks["fit"].status == "fails"
@@ -79,14 +81,15 @@ def claims_to_review(shown: Shown) -> None:
         )
     with st.container(horizontal=True, vertical_alignment="center"):
         show.download(
-            "Download the list", lambda: spreadsheets.review_csv(result), "extreme-claims.csv"
+            "Download the list",
+            lambda: spreadsheets.review_csv(result, shown.inputs.dataset.choices.identifiers),
+            "extreme-claims.csv",
         )
         if views.claims.guard_would_help(result):
-            st.button(
+            widgets.changes(
                 "Turn on the guard on covariates",
+                {"guard_covariates": True},
                 help="The robust fits then discount these claims. The price stays the same.",
-                on_click=state.workspace().change,
-                kwargs={"guard_covariates": True},
             )
         st.caption("Tick claims to rule on those alone. Hints are never acted on without you.")
 
@@ -101,7 +104,7 @@ def rulings_on(shown: Shown, rows: list[int], scope: str) -> None:
 
     def button(label: str, kind: Ruled, amounts: Any = (), **more: Any) -> None:
         changes = settings.ruling(rows, kind, amounts)
-        st.button(label, key=f"{scope}_{label}", on_click=space.rule, args=(changes,), **more)
+        widgets.button(label, partial(space.rule, changes), f"{scope}_{label}", **more)
 
     def corrections(way: str) -> None:
         for factor in views.claims.SLIP_FACTORS:
@@ -140,8 +143,5 @@ def rulings_made(shown: Shown) -> None:
         on_select="rerun",
     ).selection.rows
     rows = item.text.index[ticked or slice(None)]
-    st.button(
-        f"Take back {words.count(len(rows), 'ruling')}",
-        on_click=space.rule,
-        args=(shown.result.settings.ruling(rows, None),),
-    )
+    take_back = partial(space.rule, shown.result.settings.ruling(rows, None))
+    widgets.button(f"Take back {words.count(len(rows), 'ruling')}", take_back)

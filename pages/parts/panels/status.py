@@ -3,6 +3,7 @@
 import streamlit as st
 
 import swle_core as swle
+from parts.controls import widgets
 from parts.display import show
 from parts.session import state
 from parts.session.state import Shown, Workspace
@@ -11,6 +12,7 @@ from swle_core import views
 _GOOD, _MIXED = (st.success, "green", "check_circle"), (st.warning, "orange", "info")
 _BAD = st.error, "red", "cancel"
 _LOOKS = {"ready": _GOOD, "qualified": _MIXED, "not_ready": _BAD, "consistent": _GOOD}
+_LOOKS["reserved"] = st.info, "violet", "contrast"
 
 
 def sidebar(space: Workspace) -> None:
@@ -24,7 +26,7 @@ def sidebar(space: Workspace) -> None:
             found = space.shown.result.decision
         if date := views.overview.date_of_prices(space.shown.result):
             st.caption(f"Prices at {date}")
-        _, colour, icon = _LOOKS[found.kind]
+        _, colour, icon = _LOOKS[found.look]
         st.badge(found.label, color=colour, icon=f":material/{icon}:", help=f"{found.headline}.")  # type: ignore[arg-type]
 
 
@@ -45,11 +47,9 @@ def problems(space: Workspace) -> None:
         if isinstance(error, swle.NotEstimableError):
             merged = (*space.settings.merge.get(error.column, ()), *error.levels)
             changes = {"merge": {**space.settings.merge, error.column: merged}}
-            st.button(
-                "Merge with the base level", type="primary", on_click=space.change, kwargs=changes
-            )
+            widgets.changes("Merge with the base level", changes, type="primary")
         if space.shown:
-            st.button("Go back to the last analysis that worked", on_click=space.go_back)
+            widgets.button("Go back to the last analysis that worked", space.go_back)
 
 
 def page(title: str | None) -> Shown:
@@ -87,7 +87,7 @@ def _alert(kind: str, headline: str, text: str) -> None:
 
 
 def decision(result: swle.Analysis) -> None:
-    _alert(result.decision.kind, result.decision.headline, result.decision.reasons[0])
+    _alert(result.decision.look, result.decision.headline, result.decision.reasons[0])
 
 
 def verdict(result: swle.Analysis) -> None:

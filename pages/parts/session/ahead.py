@@ -21,14 +21,14 @@ def prepare(space: Workspace) -> None:
     def work() -> None:
         for step in (
             lambda: result.remedies,
-            lambda: one_screen.charts(result),
-            lambda: views.overview.the_figure(result),
+            lambda: one_screen.evidence(result),
+            lambda: views.overview.first_page(result),
             lambda: views.paper.weights(result, None).figure,
             lambda: views.paper.wald(result),
             lambda: views.paper.residuals(result),
             lambda: views.claims.pull_charts(result, delta),
             lambda: views.prices.price_list(
-                result, delta, shown.terms, None, views.prices.bases(result)[0]
+                result, 1.0, shown.terms, None, views.prices.bases(result)[0]
             ),
             lambda: views.comparison.current(result),
         ):

@@ -14,6 +14,9 @@ from swle_core.common.caching import Memo
 from swle_core.data.claims import with_table_names
 from swle_core.data.examples import EXAMPLES
 from swle_core.data.guess import guess_terms
+from swle_core.options.choices import Choices
+from swle_core.options.declarations import options_on
+from swle_core.options.option import Topic
 from swle_core.options.terms import Terms
 from swle_core.reading.source import Source
 
@@ -35,6 +38,8 @@ class Dataset:
     earlier_rulings: list[dict[str, Any]] = field(default_factory=list)  # for undo
     memo: Memo = field(default_factory=Memo)
     filter: dict[str, Any] = field(default_factory=dict)  # on Explore, in the form of `keep`
+    choices: Choices = field(default_factory=Choices)
+    risks: tuple[str, pd.DataFrame] | None = None  # the file to score, with its name
     described: tuple[swle.Settings, swle.Description] | None = None  # the last one
 
     def description(self, settings: swle.Settings) -> swle.Description:
@@ -42,15 +47,18 @@ class Dataset:
             self.described = settings, swle.describe(self.table, settings=settings)
         return self.described[1]
 
-    def toggle_pin(self, settings: swle.Settings) -> None:
+    def pin(self, settings: swle.Settings, wanted: bool) -> None:
         others = [pin for pin in self.pins if not views.comparison.same_model(pin, settings)]
-        self.pins = others if len(others) < len(self.pins) else [*others, settings]
+        self.pins = [*others, settings] if wanted else others
 
 
 @dataclass(frozen=True)
 class Inputs:
+    """`number` is for the buttons that are offered for just these."""
+
     dataset: Dataset
     settings: swle.Settings
+    number: int = field(default_factory=count().__next__, compare=False)
 
 
 @dataclass
@@ -97,7 +105,7 @@ class Workspace:
     last_change: Change | None = None  # by a remedy or a search
     remedied: Inputs | None = None  # the inputs that the last remedy led to
     refusal: str | None = None  # why the last choice was not taken
-    delta: float | None = None  # the robust fit that the visitor chose to look at
+    restored: tuple[bool, str] | None = None  # whether the last settings file was taken, in words
     saved_samples: int = 0  # a settings file's bootstrap, which waits for its button
 
     @property
@@ -120,11 +128,16 @@ class Workspace:
 
     def change(self, **options: Any) -> None:
         """A change of model drops the bootstrap, which is slow and belongs to the old one."""
-        self.dataset.guesses = []
+        if not options.keys() <= set(options_on(Topic.REPORT)):
+            self.dataset.guesses, options = [], {"bootstrap": 0} | options
         try:
-            self.inputs = Inputs(self.dataset, self.settings.revised(bootstrap=0, **options))
+            self.inputs = Inputs(self.dataset, self.settings.revised(**options))
         except swle.DataError as error:
             self.refusal = str(error)
+
+    def choose(self, **choices: Any) -> None:
+        """What shapes the downloads. No fit depends on it."""
+        self.dataset.choices = replace(self.dataset.choices, **choices)
 
     def apply(self, remedy: swle.Remedy) -> None:
         """Take a remedy at one click, in a way that can be undone."""
@@ -163,7 +176,7 @@ class Workspace:
             self.shown, self.inputs, self.last_change = change.before, change.before.inputs, None
 
     def use_example(self, name: str) -> None:
-        self.inputs, self.unread, self.delta = _example(name), None, None
+        self.inputs, self.unread = _example(name), None
 
     def use_file(self, name: str, content: bytes, reading: dict[str, Any]) -> None:
         try:
@@ -179,23 +192,26 @@ class Workspace:
             settings = swle.Settings.of(**{"loss": str(table.columns[0])} | guess.options)
             guesses = guess.notes
         self.inputs = Inputs(Dataset(name, table, None, content, reading, guesses), settings)
-        self.unread = self.delta = None
+        self.unread = None
 
     def use_settings(self, content: bytes) -> None:
-        """Restore a settings file, or leave everything as it is."""
-        dataset = self.dataset
+        """Restore a settings file to the latest upload, or leave everything as it is."""
+        dataset, file = self.dataset, self.unread or self.dataset
         try:
             saved = swle.load_settings(content)
-            if dataset.content and saved.reading != dataset.reading:
-                table = swle.read_table(dataset.content, **saved.reading)
-                dataset = Dataset(dataset.name, table, None, dataset.content, saved.reading)
+            if self.unread or (file.content and saved.reading != file.reading):
+                table = swle.read_table(file.content, **saved.reading)
+                dataset = Dataset(file.name, table, None, file.content, saved.reading)
             settings = with_table_names(dataset.table, saved.with_cap)
-            self.inputs = Inputs(dataset, swle.Settings.of(settings, bootstrap=0))
-            self.saved_samples = settings.bootstrap
-            if saved.terms:
-                dataset.terms[self.settings.loss] = replace(saved.terms, cap=None)
         except swle.DataError as error:
-            self.refusal = f"The settings were not loaded. {error}"
+            self.restored = False, f"The settings were not applied to {file.name}. {error}"
+            return
+        self.inputs, self.unread = Inputs(dataset, swle.Settings.of(settings, bootstrap=0)), None
+        self.saved_samples, dataset.choices, dataset.guesses = settings.bootstrap, saved.choices, []
+        dataset.terms.pop(settings.loss, None)
+        if saved.terms:
+            dataset.terms[settings.loss] = replace(saved.terms, cap=None)
+        self.restored = True, f"The settings are restored to {file.name}."
 
     def go_back(self) -> None:
         if self.shown:

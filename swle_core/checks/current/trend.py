@@ -28,6 +28,7 @@ from swle_core.reading.dates import far_from_the_rest, rough_dates, show_date
 _LONG_ENOUGH = 1.0  # years. Within one, a trend cannot be told from the seasons.
 _CLEAR = 2.58  # standard errors
 _CLEAR_BEND = 2.2  # less is asked of a bend, since it falls on the latest level with its full size
+_SURE_BEND = 3.5  # below which, giving up the earlier periods would likely cost more than it gains
 _LATEST = 4  # periods, among which a bend is sought
 
 
@@ -35,6 +36,7 @@ _LATEST = 4  # periods, among which a bend is sought
 class Undated(Finding):
     """`column` holds dates that are not mapped."""
 
+    question = Question("undated", "take the amounts to be in today's money")
     column: str | None = None
 
     def text(self, context: CheckContext) -> FindingText:
@@ -87,6 +89,20 @@ class Trended(Stated):
     def text(self, context: CheckContext) -> FindingText:
         headline = f"The amounts are in the money of {show_date(context.claims.priced_at)}"
         return FindingText(headline, [trend_note(context.pricer.severity) or ""])
+
+
+class Falling(Finding):
+    """An estimated trend that lowers the price. Its effect is what it takes off the losses."""
+
+    question = Question("falling_trend", "accept that the cost of a claim is falling")
+
+    def text(self, context: CheckContext) -> FindingText:
+        headline = f"The price relies on a falling trend of {_yearly(context.claims.rate or 0.0)}"
+        cause = (
+            "Costs seldom fall. Claims that have yet to settle, or a change in the book, look the "
+            "same."
+        )
+        return FindingText(headline, [f"{headline}. {cause}"])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -192,10 +208,11 @@ class Departure(Finding):
     gap: float
 
     def text(self, context: CheckContext) -> FindingText:
-        period, way = context.course.table.index[self.knot], "more" if self.gap > 0 else "less"
+        period, way = context.course.table.index[self.knot], "above" if self.gap > 0 else "below"
         headline = (
-            f"Since {period} the claims have left the trend, and now cost {percent(abs(self.gap))} "
-            f"{way} than it gives"
+            f"Since {period} the claims have left the trend, on a course that ends "
+            f"{percent(abs(self.gap))} "
+            f"{way} it"
         )
         sentence = (
             f"{headline}. That is more than chance and the usual swing between periods explain."
@@ -207,16 +224,19 @@ class Departure(Finding):
         label, kept = table.index[self.knot], settings.keep.get(date)
         step = 0.25 if "Q" in label else 1.0
         start = show_date(np.floor(table["date"].iloc[self.knot] / step) * step + 1e-4)
+        # They have just shown a course of their own, which the outside rate would only hide.
+        own_rate = {"trend": "fit"} if settings.can_fit_trend else {}
         return [
             Remedy(
-                f"Keep only the claims from {label} on",
+                f"Keep only the claims from {label} on" + ", at their own trend" * bool(own_rate),
                 "No steady trend follows all the periods, and the latest matter most.",
                 {
                     "keep": {
                         **settings.keep,
                         date: (start, kept[1] if isinstance(kept, tuple) else None),
                     }
-                },
+                }
+                | own_rate,
             )
         ]
 
@@ -228,6 +248,9 @@ def findings(context: CheckContext, dates: Array) -> Iterator[Finding]:
         yield from _departure(context) or _rejection(context)
     if context.settings.trend is not None:
         yield Trended()
+        effect = 1 / float(np.mean(context.claims.factor)) - 1
+        if isinstance(context.settings.trend, str) and context.status_of(effect) == "open":
+            yield Falling(effect=effect, reserved=True)
 
 
 def _untrended(context: CheckContext, dates: Array) -> Finding:
@@ -267,7 +290,15 @@ def _departure(context: CheckContext) -> list[Finding]:
     asked = gap < 0 and context.claims.lags is None and cheap_periods(context.pricer)
     if asked or not clear or context.status_of(abs(gap)) == "ok":
         return []
-    return [Departure(status="open", effect=abs(gap), knot=knot, gap=gap)]
+    return [
+        Departure(
+            status="open",
+            effect=abs(gap),
+            knot=knot,
+            gap=gap,
+            likely_as_it_is=abs(bends[knot][1]) < _SURE_BEND,
+        )
+    ]
 
 
 def _rejection(context: CheckContext) -> list[Finding]:
@@ -310,10 +341,8 @@ def trend_note(severity: Severity) -> str | None:
     settings, credible = severity.model.settings, severity.model.claims.credible
     if settings.trend is None:
         return None
-    falling = False
     if isinstance(settings.trend, str):
         rate, low, high = estimated_trend(severity)
-        falling = high < 0
         trend = (
             f"a {'credible' if credible else 'fitted'} trend of {percent(rate, 1)} a year (95% "
             "interval "
@@ -329,10 +358,5 @@ def trend_note(severity: Severity) -> str | None:
             " Each claim's own deductible and limit are indexed with it."
             if settings.index_cover
             else " Deductibles and limits stay as they are written."
-        )
-    if falling:
-        text += (
-            " A falling cost often means that the latest years' large claims are not yet settled. "
-            "If so, these prices are too low: give the trend as a rate instead."
         )
     return text

@@ -11,7 +11,7 @@ from swle_core.checks.extremes.review_list import amounts_keyed
 from swle_core.checks.extremes.suspects import Suspects, all_places
 from swle_core.checks.finding import CheckTopic, Finding, FindingText
 from swle_core.checks.remedy import Remedy
-from swle_core.common.words import agree, count, figure, percent, roughly
+from swle_core.common.words import agree, amount, count, figure, percent
 from swle_core.data.audit import describe_rows
 
 _HEAVY = 0.2  # the share of the largest 1% from which errors of a hundredfold can hide among them
@@ -63,16 +63,26 @@ class Unreviewed(Finding):
             move = f"only {percent(self.effect)}" if self.effect >= 0.001 else "less than 0.1%"
             headline = f"{claims} {agree(number, 'moves', 'move')} the figure by {move}"
             return FindingText(headline, [*which, _largest(costs)])
-        headline = f"If {claims} {agree(number, 'is an error', 'are errors')}, the figure "
+        opening = f"If {claims} {agree(number, 'is an error', 'are errors')},"
+        headline = f"{opening} the figure "
         if not context.diagnosis.has_mle:
             headline += f"is {figure(costs.if_errors)}"
         elif math.isfinite(costs.if_errors):
             headline += f"is {figure(costs.if_errors)} and not {figure(costs.price)}"
         else:
             headline += f"of {figure(costs.price)} is {percent(self.effect)} out"
-        if above := costs.above_cap[0]:
-            headline += f", and the cost above its cap falls by {roughly(above)} a claim"
-        return FindingText(headline, [*which, *_second_price(costs), _largest(costs)])
+        sentences = [*which, *_second_price(costs), _largest(costs)]
+        (own, every), price = costs.above_cap, context.price()
+        if own and math.isfinite(costs.if_errors + price["full"]):  # they are in the load too
+            load = price["load"]
+            if context.settings.large_loss_load is None:
+                load *= (1 - own / every) * costs.if_errors / costs.price
+            sentences.insert(-1, f"{headline}, with each loss capped at {amount(costs.cap)}.")
+            headline = (
+                f"{opening} the price is {figure(costs.if_errors + load)} and not "
+                f"{figure(price['full'])}"
+            )
+        return FindingText(headline, sentences)
 
     def remedies(self, context: CheckContext) -> list[Remedy]:
         """The corrections that the evidence points to come first."""

@@ -1,6 +1,7 @@
 """The check `fit`, and what there is to say of a model that misses nowhere."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from swle_core.checks.fit import misses, reach
 from swle_core.checks.fit.remedies import group_thin_levels
 from swle_core.checks.remedy import Remedy
 from swle_core.common.words import amount, count, listing, p_equals, percent, rounded
+from swle_core.options.settings import Settings
 
 FEW_CLAIMS = Question("few_claims", "price on these few claims")
 _ROUGH = 0.15  # a check of the total that is no more precise than this could hide a real mispricing
@@ -111,6 +113,18 @@ class ShapeRejected(Finding):
         return FindingText(headline, [sentence])
 
 
+class Loosened(Finding):
+    """Its effect is the tolerance."""
+
+    question = Question("tolerance", "tolerate wider gaps")
+
+    def text(self, context: CheckContext) -> FindingText:
+        headline = f"Gaps and doubts of up to {percent(self.effect)} are let pass"
+        return FindingText(
+            headline, [f"{headline}. The usual tolerance is {percent(Settings.tolerance)}."]
+        )
+
+
 def findings(context: CheckContext) -> Iterator[Finding]:
     if not context.diagnosis.has_mle:
         yield NoStandardFit(status="fails")
@@ -118,11 +132,14 @@ def findings(context: CheckContext) -> Iterator[Finding]:
     if context.pricer.check.cuts.size == 0:
         yield NoLayer(status="fails")
         return
-    missed = list(misses.findings(context))
-    if not any(finding.status == "fails" for finding in missed):
+    searched = bool(context.settings.searched)
+    missed = [replace(one, acceptable=searched) for one in misses.findings(context)]
+    if not (fails := any(finding.status == "fails" for finding in missed)):
         yield from _passed(context)
     yield from missed
-    yield from reach.findings(context)
+    yield from reach.findings(context, fails)
+    if context.settings.tolerance > Settings.tolerance:
+        yield Loosened(effect=context.settings.tolerance, reserved=True)
 
 
 def _passed(context: CheckContext) -> Iterator[Finding]:
@@ -139,9 +156,13 @@ def _passed(context: CheckContext) -> Iterator[Finding]:
 
 def _further_remedies(context: CheckContext, found: Sequence[Finding]) -> list[Remedy]:
     """Changes to the model belong to no one miss."""
-    mended = []
-    if isinstance(found[0], misses.Misfit) and found[0].status == "fails":
-        mended = [*context.model_changes, misses.last_resort(context.settings, found)]
+    mended, lead = [], found[0]
+    if isinstance(lead, misses.Misfit) and lead.status == "fails":
+        if not context.settings.searched:
+            mended = [*context.model_changes, misses.SEARCH]
+        else:  # the search has tried those changes
+            segments = (one for one in found if isinstance(one, misses.Miss) and one.unsettled)
+            mended = [remedy for one in segments for remedy in one.apart(context)]
     return [*mended, *group_thin_levels(context.diagnosis.model)]
 
 

@@ -1,6 +1,7 @@
 """Where the model misses the money: in a layer, a segment or the total, or for want of a term."""
 
 import math
+from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
@@ -10,18 +11,22 @@ import numpy as np
 import pandas as pd
 
 from swle_core.checks.context import CheckContext, Status
-from swle_core.checks.finding import Finding, FindingText
+from swle_core.checks.finding import Finding, FindingText, Question
 from swle_core.checks.remedy import Remedy
 from swle_core.common.errors import SwleError
-from swle_core.common.words import agree, amount, count, percent, rounded
+from swle_core.common.words import agree, amount, count, percent, roughly, rounded
 from swle_core.data.groups import Groups, group_by
 from swle_core.diagnostics.patterns import MissingTerm
 from swle_core.model.standard import refit
-from swle_core.options.settings import Settings
 from swle_core.pricing.pricer import Pricer
+from swle_core.reading.columns import Levels
 
 SEARCH = Remedy(
-    "Find a model", "The search tries the other families, tails and missing terms.", {}, search=True
+    "Find a model",
+    "The search tries the other families, tails and missing terms.",
+    {},
+    search=True,
+    favoured=True,
 )
 _SHOWN = 3  # misses that are spelt out
 _HEADLINE = "The model does not reproduce what the claims cost"
@@ -39,22 +44,25 @@ class PriceMove:
 
 
 class Misfit(Finding):
-    """A finding that only another model can mend."""
+    """A finding that only another model can mend. After a search, the user may accept it."""
+
+    question = Question("misfit", "price with this model, although it misses")
 
     @property
-    def gap(self) -> float:
-        """The tolerance that would let it pass."""
-        return self.effect
+    @abstractmethod
+    def where(self) -> str:
+        """As in 'where region is North, the claims cost 30% more than it expects'."""
 
     def next_step(self, context: CheckContext) -> str:
-        if context.settings.searched:
+        if not context.settings.searched:
             return (
-                "No model tried reproduces the cost. Check the columns, or model parts of the book "
-                "apart."
+                "Find a model that reproduces the cost. The search tries the other families, tails "
+                "and missing terms."
             )
         return (
-            "Find a model that reproduces the cost. The search tries the other families, tails and "
-            "missing terms."
+            f"The search found no model that passes. In the nearest, {self.where}. Add a rating "
+            "factor that explains it, price that part of the book on its own, or accept it as a "
+            "reservation."
         )
 
 
@@ -67,16 +75,31 @@ class Miss(Misfit):
     places: list[str]
 
     @property
-    def gap(self) -> float:
-        return float((self.missed["ratio"] - 1).abs().max())
+    def where(self) -> str:
+        ratio, place = self.missed["ratio"].iloc[0], self.places[0].partition(", up to")[0]
+        gap = f"{percent(abs(ratio - 1), 0)} {'more' if ratio > 1 else 'less'} than"
+        size = gap if ratio < 3 else f"{roughly(ratio)} times what"
+        return f"{place[0].lower()}{place[1:]}, the claims cost {size} the model expects"
 
-    @property
-    def worst(self) -> str:
-        """As in 'in one layer they cost 30% more than it expects'."""
-        ratio = self.missed["ratio"].iloc[0]
-        gap = f"{percent(abs(ratio - 1), 0)} {'more' if ratio > 1 else 'less'} than it expects"
-        where = "in total" if self.part == "total" else f"in one {self.part}"
-        return f"{where} they cost {gap if ratio < 3 else 'several times as much'}"
+    def apart(self, context: CheckContext) -> list[Remedy]:
+        """The remedy that leaves out the level that misses most, if it is one of a category."""
+        if (
+            self.part != "segment"
+            or (name := self.missed.index[0][0]) not in context.claims.variables
+        ):
+            return []
+        values, level = context.claims.variables[name], self.missed.index[0][1]
+        if not isinstance(values, Levels) or level not in values.labels:
+            return []
+        others = [values.labels[k] for k in np.unique(values.codes) if values.labels[k] != level]
+        reason = "The figure is then for the other claims. Those need a price of their own."
+        return [
+            Remedy(
+                f"Leave out the claims where {name} is {level}",
+                reason,
+                {"keep": {**context.settings.keep, name: others}},
+            )
+        ]
 
     def text(self, context: CheckContext) -> FindingText:
         sentences = []
@@ -90,6 +113,8 @@ class Miss(Misfit):
         if (more := len(self.missed) - _SHOWN) > 0:
             verb = agree(more, "misses", "miss")
             sentences.append(f"{count(more, f'more {self.part}')} {verb} as well.")
+        if self.accepted:
+            return FindingText(self.where[0].upper() + self.where[1:], sentences)
         return FindingText(_HEADLINE, sentences)
 
 
@@ -110,10 +135,20 @@ class TermMissing(Misfit):
             f"{move.level}."
         )
 
-    def text(self, context: CheckContext) -> FindingText:
-        return FindingText(
-            _HEADLINE if self.unsettled else "The model lacks a term", [self.sentence]
+    @property
+    def where(self) -> str:
+        if self.move is None:
+            return "a term is missing"
+        return (
+            f"a missing term moves the price by {percent(self.move.share)} where "
+            f"{self.move.factor} is {self.move.level}"
         )
+
+    def text(self, context: CheckContext) -> FindingText:
+        settled = (
+            self.where[0].upper() + self.where[1:] if self.accepted else "The model lacks a term"
+        )
+        return FindingText(_HEADLINE if self.unsettled else settled, [self.sentence])
 
 
 def findings(context: CheckContext) -> Iterator[Finding]:
@@ -157,20 +192,6 @@ def weigh_terms(pricer: Pricer, terms: Sequence[MissingTerm]) -> Iterator[TermMi
         effect = move.share if move else math.nan
         status: Status = "fails" if effect > pricer.check.tolerance else "ok"
         yield TermMissing(status=status, effect=effect, term=term, move=move)
-
-
-def last_resort(settings: Settings, found: Sequence[Finding]) -> Remedy:
-    """The search or, after one, a tolerance that the model would meet."""
-    widest = max(one.gap for one in found if isinstance(one, Misfit) and one.unsettled)
-    needed = float(np.floor(100 * widest + 1) / 100)
-    if settings.searched and needed < 1:
-        return Remedy(
-            f"Tolerate a gap of {percent(needed)}",
-            "The search found no closer model. The wider tolerance holds for every check, and the "
-            "report states it.",
-            {"tolerance": needed},
-        )
-    return SEARCH
 
 
 def largest_move(pricer: Pricer, term: MissingTerm) -> PriceMove | None:

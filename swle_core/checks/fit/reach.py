@@ -3,38 +3,118 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from swle_core.checks.context import CheckContext, Status
 from swle_core.checks.finding import Finding, FindingText, Question
+from swle_core.checks.remedy import Remedy
 from swle_core.common.thresholds import Z95
-from swle_core.common.words import amount, figure, percent, roughly, rounded
+from swle_core.common.words import amount, count, figure, percent, roughly, rounded, up_to
 from swle_core.data.clusters import design_effect
 from swle_core.diagnostics.fit_checks import MOSTLY_UNSEEN
-from swle_core.pricing.recommended import BEYOND_CEILING, cost_above_ceiling, recorded_payments
+from swle_core.pricing.recommended import (
+    BEYOND_CEILING,
+    cost_above_ceiling,
+    recorded_payments,
+    round_amount,
+)
 
 
 @dataclass(frozen=True, kw_only=True)
 class BeyondCeiling(Finding):
     """What the claims cost above the ceiling. Its effect is that, against the cost below."""
 
-    question = Question("beyond_ceiling", "will price the largest losses separately")
+    question = Question("beyond_ceiling", "price the largest losses apart")
     actual: float
     expected: float
+
+    def size(self, context: CheckContext) -> float:
+        price = context.price()
+        return max(price["load"], price["usual_load"]) or self.actual / len(context.claims)
 
     def text(self, context: CheckContext) -> FindingText:
         ceiling, bounded = amount(context.pricer.check.ceiling), self.expected < math.inf
         model = f"expects about {roughly(self.expected)}" if bounded else "sets no upper bound"
-        size = max(self.actual, self.expected) if bounded else self.actual
-        return FindingText(
-            f"Losses above {ceiling} are too few to check, and could cost "
-            f"{roughly(size / len(context.claims))} a claim{'' if bounded else ' or far more'}",
-            [
-                f"Much of the cost lies above {ceiling} a loss, where too few claims can check it. "
-                f"They show {rounded(self.actual)} there, and the model {model}."
-            ],
+        sentence = (
+            f"Much of the cost lies above {ceiling} a loss, where too few claims can check it. "
+            f"They show {rounded(self.actual)} there, and the model {model}."
         )
+        cap = context.price()["cap"]
+        if cap == math.inf:
+            return FindingText(
+                f"Much of the price is for losses above {ceiling}, which are too few to check",
+                [sentence],
+            )
+        large = count(int(np.sum(context.claims.loss > cap)), "claim")
+        headline = f"The load of {figure(context.price()['load'])} for large losses"
+        if context.settings.large_loss_load is None:
+            return FindingText(f"{headline} rests on only {large}", [sentence, the_load(context)])
+        return FindingText(f"{headline} is your own selection", [sentence, the_load(context)])
+
+    def remedies(self, context: CheckContext) -> list[Remedy]:
+        changes: dict[str, Any] = {"accepted": [*context.settings.accepted, "beyond_ceiling"]}
+        if (cap := context.price()["cap"]) == math.inf:
+            cap = changes["cap"] = round_amount(context.pricer.check.ceiling, up=False)
+        price = context.price(cap)
+        remedies = [
+            Remedy(
+                f"Price the largest losses apart, at {figure(price['load'])} a claim",
+                "That load is part of the full price, and stays beside it as a reservation.",
+                changes,
+            )
+        ]
+        if 0 < (own := float(f"{price['above_cap']:.3g}")) < math.inf:
+            reason = "That is extrapolation, but rests on more than the few largest claims."
+            selected = changes | {"cap": cap, "large_loss_load": own}
+            remedies.append(Remedy(f"Use the model's own load of {figure(own)}", reason, selected))
+        return remedies
+
+
+@dataclass(frozen=True, kw_only=True)
+class TailsPart(Finding):
+    """What the price holds for the losses `above` an amount, and what the other view has."""
+
+    question = Question("tail", "accept that the claims and the model part in the tail")
+    above: float
+    priced: float
+    other: float
+    whose: str
+
+    def text(self, context: CheckContext) -> FindingText:
+        other = f"{figure(self.other)}" if self.other < math.inf else "no bound"
+        headline = (
+            f"For losses above {roughly(self.above)} the price holds {figure(self.priced)} a "
+            "claim, "
+            f"and {self.whose} {other}"
+        )
+        return FindingText(
+            headline, [f"{headline}. Too few claims are so large to say which is right."]
+        )
+
+
+def the_load(context: CheckContext) -> str:
+    """The load for large losses, beside what the claims and the model have for them."""
+    price = context.price()
+    if price["cap"] == math.inf:
+        return f"No loss is capped, and you have added {figure(price['load'])} a claim."
+    text = (
+        f"By the claims' own record, losses above {amount(price['cap'])} add "
+        f"{figure(price['usual_load'])} a claim."
+    )
+    if context.settings.large_loss_load is not None:
+        text += f" You have selected {figure(price['load'])}."
+    if price["above_cap"] == math.inf:
+        return f"{text} The model sets no bound on them."
+    lower, upper = price["above_cap_lower"], price["above_cap_upper"]
+    span = f"from {figure(lower)} " + (
+        "with no upper bound" if upper == math.inf else f"to {figure(upper)}"
+    )
+    return (
+        f"{text} The model puts them at {figure(price['above_cap'])} (95% interval {span}), which "
+        "is extrapolation."
+    )
 
 
 class MostlyUnseen(Finding):
@@ -52,29 +132,55 @@ class MostlyUnseen(Finding):
 class BelowRecorded(Finding):
     """The figure is less than what the claims have cost already. Its effect is the gap."""
 
-    question = Question("below_recorded", "price below the recorded average")
+    question = Question("below_recorded", "price below what the claims have cost")
     explanation: str
 
     def text(self, context: CheckContext) -> FindingText:
         recorded, own = figure(context.price()["recorded"]), figure(context.figure)
-        headline = f"The claims already average {recorded}, against a figure of {own}"
+        losses = up_to(context.price()["cap"])
+        headline = (
+            f"The claims have already cost {recorded} each{losses}, against a figure of {own}"
+        )
         return FindingText(headline, [f"{headline}. {self.explanation}"])
 
 
-def findings(context: CheckContext) -> Iterator[Finding]:
+def findings(context: CheckContext, misses: bool) -> Iterator[Finding]:
     pricer = context.pricer
     actual, expected = cost_above_ceiling(pricer)
     below = pricer.check.layers["actual"].sum()
     if max(actual, expected) > BEYOND_CEILING / (1 - BEYOND_CEILING) * below:
         effect = float(max(actual, expected if expected < math.inf else 0.0) / below)
         yield BeyondCeiling(status="open", effect=effect, actual=actual, expected=expected)
+    elif not misses:
+        yield from _tails_part(context, actual, expected)
     if pricer.severity.unseen_share > MOSTLY_UNSEEN:
         yield MostlyUnseen()
     if 0 < context.figure < context.price()["recorded"]:
-        yield _below_recorded(context)
+        yield _below_recorded(context, misses)
 
 
-def _below_recorded(context: CheckContext) -> BelowRecorded:
+def _tails_part(context: CheckContext, actual: float, expected: float) -> Iterator[Finding]:
+    price, claims = context.price(), len(context.claims)
+    if price["cap"] == math.inf:
+        above, priced = context.pricer.check.ceiling, expected / claims + price["load"]
+        others = {"the claims show": actual / claims}
+    else:
+        above, priced = price["cap"], price["load"]
+        others = {"the claims show": price["usual_load"], "the model has": price["above_cap"]}
+    whose = max(others, key=lambda name: abs(others[name] - priced))
+    if context.status_of((gap := abs(others[whose] - priced)) / price["full"]) == "open":
+        effect = gap / context.figure
+        yield TailsPart(
+            effect=effect,
+            reserved=True,
+            above=above,
+            priced=priced,
+            other=others[whose],
+            whose=whose,
+        )
+
+
+def _below_recorded(context: CheckContext, misses: bool) -> BelowRecorded:
     price, claims, tolerance = context.price(), context.claims, context.settings.tolerance
     gap, paid = price["recorded"] / context.figure - 1, recorded_payments(claims, price["cap"])
     error = np.sqrt(paid.var() * design_effect(claims.clusters, paid) / paid.size)
@@ -82,6 +188,8 @@ def _below_recorded(context: CheckContext) -> BelowRecorded:
     status: Status = "ok"
     if gap <= tolerance:
         explanation = "A gap of that size is within the tolerance."
+    elif misses:
+        explanation = "The model misses what the claims cost."
     elif np.mean(claims.factor) < 1 and restated <= (1 + tolerance) * context.figure:
         explanation = "The falling trend explains the gap."
     elif claims.settings.thresholds or claims.settings.mix == "latest":
