@@ -40,7 +40,7 @@ def bars(table: pd.DataFrame, closed: bool = True) -> dict[str, str]:
         return f'<div class="track">{bar}{link}</div><div class="sum">{number}</div>'
 
     def total(value: float, before: float | None) -> str:
-        return row(0, value, "total", f"<b>{words.amount(value)}</b>", before)
+        return row(0, value, "total", f"<strong>{words.amount(value)}</strong>", before)
 
     rows = {table.index[0]: total(amounts[0], None)}
     for label, (start, end) in zip(table.index[1:], pairwise(amounts), strict=True):

@@ -250,7 +250,7 @@ class Review(CheckContext):
         )
         if any(
             remedy.changes.keys() <= {"accepted", "cap"}
-            and remedy.changes.get("accepted") == changes["accepted"]
+            and answers.keys() <= set(remedy.changes.get("accepted", ()))
             for remedy in own
         ):
             return []

@@ -72,7 +72,11 @@ class ColumnFacts:
         """Numbers that may be added up: no dates, codes or percentages."""
         coded = self.is_whole and suggests(self.name, names.NO_QUANTITY)
         some = self.is_numeric and self.amounts.any()
-        return bool(some and not (coded or np.any(self._read.percent) or self.holds_years))
+        return bool(some and not (coded or self.holds_percentages or self.holds_years))
+
+    @property
+    def holds_percentages(self) -> bool:
+        return bool(self.is_numeric and np.any(self._read.percent))
 
     @cached_property
     def is_skewed(self) -> bool:

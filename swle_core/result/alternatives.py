@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from swle_core.checks.decision import Review
+from swle_core.checks.extremes.price import Extremes
 from swle_core.common.errors import SwleError
 from swle_core.common.words import agree, count, percent
 from swle_core.data.claims import Claims, read_claims
@@ -27,6 +28,7 @@ def alternatives(review: Review) -> pd.DataFrame:
     """As `Analysis.alternatives` describes it."""
     price, settings = review.price(), review.settings
     prices = {"As priced": price["full"]}
+    prices |= _extreme_claims_as_errors(review.extremes)
     for label, claims, changes in _choices(review):
         with suppress(SwleError):
             prices[label] = recommended_price(Pricer(refit(claims, **changes)), price["cap"])[
@@ -43,6 +45,15 @@ def alternatives(review: Review) -> pd.DataFrame:
     return table
 
 
+def _extreme_claims_as_errors(listed: Extremes) -> dict[str, float]:
+    """Those that await a ruling, as in the check's headline; or else all that were ruled real."""
+    errors = ~listed.reviewed if listed.unreviewed else listed.reviewed
+    if not errors.any() or np.isnan(full := listed.full_if_errors(errors)):
+        return {}
+    number = int(errors.sum())
+    return {f"The {count(number, 'extreme claim')} as {agree(number, 'an error', 'errors')}": full}
+
+
 def _choices(review: Review) -> Iterator[tuple[str, Claims, dict[str, Any]]]:
     own = replace(review.claims, settings=Settings.of(review.settings, searched=0, rivals=()))
     claims = own.at_their_rate()
@@ -52,12 +63,6 @@ def _choices(review: Review) -> Iterator[tuple[str, Claims, dict[str, Any]]]:
             dated = read_claims(claims.audit.source, claims.settings.revised(trend=0.0))
         for rate in np.expm1(dated.rate or 0.0) + np.array([-_POINTS, _POINTS]):
             yield f"A trend of {percent(rate, 1)} a year", restated(dated, np.log1p(rate)), {}
-    if (places := review.extremes.places).size:
-        label = (
-            f"The {count(places.size, 'extreme claim')} as "
-            f"{agree(places.size, 'an error', 'errors')}"
-        )
-        yield label, own.take(np.delete(np.arange(len(own)), places)), {}
     if changes := next(iter(review.settings.rivals), None) or _next_family(claims):
         family = claims.settings.revised(**changes).chosen_family()
         variant = ", with other terms" if family.name == claims.settings.family else ""

@@ -131,7 +131,7 @@ def changes(before: Analysis, after: Analysis) -> list[str]:
 def checks(result: Analysis) -> View:
     rows = {
         check.title: {
-            "status": check.look,
+            "status": check.status,
             "headline": check.headline,
             "effect": check.effect,
             "detail": check.detail,

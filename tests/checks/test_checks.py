@@ -84,15 +84,15 @@ def test_a_model_that_misses_is_offered_another_and_can_never_be_accepted():
     assert (mended.settings.family, mended.checks["fit"].status) == ("lognormal", "ok")
 
 
-def test_after_a_search_the_last_resort_is_the_tolerance_that_would_pass():
-    claims = BOOK.merge(pd.DataFrame({"d": [0, 20]}), "cross")
-    claims["loss"] *= np.where(claims["d"] > 0, 1.3, 1)
-    result = analyse(claims, deductible="d", searched=20)
-    tolerance = result.checks["fit"].remedies[-1].changes["tolerance"]
-    assert [
-        analyse(claims, deductible="d", tolerance=share).checks["fit"].status
-        for share in (tolerance - 0.01, tolerance)
-    ] == ["fails", "ok"]
+def test_after_a_search_a_level_that_misses_can_be_left_out():
+    claims = pd.concat(
+        [BOOK.assign(line="A"), BOOK.assign(line="B"), BOOK.head(200).assign(line="C")]
+    )
+    claims["loss"] *= (
+        np.where(claims["line"] == "C", claims["loss"] / claims["loss"].median(), 1) ** -0.8
+    )
+    result = analyse(claims.reset_index(drop=True), covariates=["line"], searched=20)
+    assert result.checks["fit"].remedies[-1].changes == {"keep": {"line": ["A", "B"]}}
 
 
 def test_an_accepted_question_becomes_an_assumption_and_moves_no_figure():

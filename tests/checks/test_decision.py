@@ -33,6 +33,7 @@ def test_a_true_model_is_ready_in_the_same_words_everywhere():
         "headline": decision.headline,
         "reasons": [reason],
         "ceiling": ceiling,
+        "reservations": [],
     }
     assert out["layers"] == result.layers().to_dict("records")
     assert result.summary().startswith(decision.headline)

@@ -67,7 +67,9 @@ def test_they_survive_the_search_and_its_settings_file(searched):
 @pytest.mark.long
 def test_the_headline_gives_both_prices_and_nothing_says_adopt(searched):
     for result in (searched, swle.analyze(CENTS, "loss")):
-        prices = {round(result.extremes.price, -1), round(result.extremes.ordinary_price, -1)}
+        as_priced, if_errors = result.alternatives()["full"].iloc[:2]
+        assert if_errors == approx(3374, rel=0.06)  # the average before the claims were mis-keyed
+        prices = {float(f"{price:.3g}") for price in (as_priced, if_errors)}
         assert prices <= set(numbers_in(result.decision.headline))
         report = html_report(Contents(result, result.robust_delta)).split("<body>")[1]
         for text in (result.summary().lower(), report.lower()):

@@ -10,9 +10,8 @@ import swle_core as swle
 from support import CASES, ideal_losses, mentions, numbers_in, shared
 from swle_core.charts import prices
 from swle_core.charts.layer_bars import layer_bars
-from swle_core.pricing.rating import score_risks
 from swle_core.pricing.recommended import cost_above_ceiling
-from swle_core.result.sentences import figure_label, price_sentences
+from swle_core.result.sentences import price_sentences
 from swle_core.studies import run_study
 
 
@@ -38,7 +37,7 @@ def test_under_a_trend_the_figure_is_for_the_cover_as_written():
     result = analyse(claims, trend=0.08, limit=10_000, **TREND)
     figure = result.recommended_price()["estimate"]
     assert figure == approx(integrate.quad(LAW.sf, 1000, 10_000)[0] / LAW.sf(1000), rel=0.02)
-    scored = score_risks(result.pricer(), claims.head(1), np.inf)
+    scored = result.score(claims.head(1))
     assert figure == approx(scored["expected payment per claim"].item())
 
 
@@ -128,7 +127,7 @@ def test_the_recorded_average_stands_beside_a_figure_below_it():
     price = result.recommended_price()
     assert price["estimate"] < price["recorded"] == approx(claims["loss"].mean())
     assert mentions(
-        price_sentences(result), f"average {price['recorded']:,.0f} so far", "within chance"
+        price_sentences(result), f"recorded average is {price['recorded']:,.0f}", "within chance"
     )
 
 
@@ -140,7 +139,7 @@ def test_a_capped_figure_comes_with_the_whole_cost_above_its_cap():
     price = result.recommended_price()
     assert price["estimate"] + price["above_cap"] == approx(law.mean(), rel=0.01)
     assert price["above_cap_lower"] < price["above_cap"] < price["above_cap_upper"] < np.inf
-    assert f"up to {price['cap']:,.0f}" in figure_label(price)
+    assert mentions(price_sentences(result), f"losses up to {price['cap']:,.0f}")
     assert "unchecked" in layer_bars(result.layers(), cost_above_ceiling(result.pricer()), 0.05)
 
 

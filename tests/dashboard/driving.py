@@ -70,7 +70,7 @@ def number(app):
 
 
 def tour(app):
-    assert "Cost by layer" in text(go(app, "overview"))
+    assert "From the claims to the price" in text(go(app, "overview"))
     for name in shown(app).checks:
         assert not app.pills(key="check").set_value(name).run().exception
     for page in PAGES[2:-2]:
@@ -82,7 +82,12 @@ def tour(app):
     open_tab(app, "diagnostics", "Meta tests")
     open_tab(app, "diagnostics", "Tail scan")
     assert charts(open_tab(app, "diagnostics", "Quantile residuals")) in (2, 5)
-    for tab in ("Relativities", "Rating table and scoring", "Actual against expected"):
+    for tab in (
+        "Other choices",
+        "Relativities",
+        "Rating table and scoring",
+        "Actual against expected",
+    ):
         open_tab(app, "pricing", tab)
     assert charts(app) == 1
     assert all("Not ready" in error.value for error in app.error)

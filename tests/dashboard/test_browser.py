@@ -20,6 +20,7 @@ from support import (
     REAL_FILES,
     REFERENCE,
     hostile_portfolio,
+    numbers_in,
     portfolio,
     shared,
 )
@@ -97,8 +98,9 @@ def test_from_upload_to_verdict_remedy_price_report_and_back(visitor, browser, a
     visitor.go("Overview")
     assert "Ready to price. The model reproduces" in visitor.text
     visitor.go("Pricing")
-    prices = visitor.page.get_by_test_id("stMetricValue").all_inner_texts()
-    assert prices[2] == f"{(claims['loss'] - claims['deductible']).mean():,.0f}"
+    prices = visitor.page.locator(".numbers").inner_text()
+    paid = (claims["loss"] - claims["deductible"]).mean()
+    assert numbers_in(prices)[0] == pytest.approx(paid, rel=0.01)
     visitor.go("Report")
     settings = tmp_path / "settings.json"
     settings.write_bytes(visitor.download("Download the settings").read_bytes())
@@ -124,7 +126,7 @@ def test_from_upload_to_verdict_remedy_price_report_and_back(visitor, browser, a
     with visitor.rerun():
         visitor.page.reload()
     visitor.go("Pricing")
-    assert visitor.page.get_by_test_id("stMetricValue").all_inner_texts() == prices
+    assert visitor.page.locator(".numbers").inner_text() == prices
 
     other = Visitor(browser, address)
     other.open("data")
@@ -133,7 +135,7 @@ def test_from_upload_to_verdict_remedy_price_report_and_back(visitor, browser, a
     other.go("Report")
     other.upload(settings, "settings_file")
     other.go("Pricing")
-    assert other.page.get_by_test_id("stMetricValue").all_inner_texts() == prices
+    assert other.page.locator(".numbers").inner_text() == prices
     other.page.context.close()
 
 
@@ -167,7 +169,7 @@ def test_from_upload_to_a_priced_report_in_five_actions(browser, address, tmp_pa
     visitor.go("Report")  # 4
     report = visitor.download("Download the report").read_text(encoding="utf-8")  # 5
     best = swle.find_model(swle.read_table(file), "loss", deductible="deductible").best
-    assert f"{best.recommended_price()['estimate']:,.0f} a claim" in report
+    assert f"{best.recommended_price()['full']:,.0f} a claim" in report
     assert visitor.outside_requests == []
     page.context.close()
 
@@ -232,13 +234,13 @@ def test_a_real_file_through_every_page(visitor):
     for title in ("Overview", "Diagnostics", "Claims", "Explore", "Pricing", "Report"):
         visitor.go(title)
     result = swle.analyze(swle.read_table(file), family=family, **mapping)
-    assert f"{result.recommended_price()['estimate']:.3g} a claim" in visitor.text
+    assert f"{result.recommended_price()['full']:.3g} a claim" in visitor.text
 
 
 @pytest.mark.long
 def test_a_control_redraws_its_own_panel_unless_the_page_shows_what_it_changes(visitor):
     visitor.open("pricing")
-    price = visitor.page.get_by_test_id("stMetricValue").first
+    price = visitor.page.locator(".basis").first
     before, text = price.inner_text(), visitor.text
     visitor.choose("delta", "δ = 0.01")
     assert visitor.only_a_panel

@@ -22,7 +22,7 @@ from swle_core.reports.spreadsheets import workbook
 def on_the_screen(markup):
     """The headline, and the numbers of the waterfall."""
     markup = html.unescape(markup).replace("−", "-")
-    rows = re.findall(r'class="sum">(?:<b>)?\+?([-\d,.]+)', markup)
+    rows = re.findall(r'class="sum">(?:<strong>)?\+?([-\d,.]+)', markup)
     return [
         float(number.replace(",", "")) for number in (re.search(r"<h1>([\d,]+)", markup)[1], *rows)
     ]

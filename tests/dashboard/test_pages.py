@@ -117,8 +117,8 @@ def test_choices_survive_and_nothing_refits_on_a_change_of_page(app):
     ("page", "widget", "key", "value"),
     [
         ("data", "selectbox", "limit", "(none)"),
-        ("data", "radio", "amounts", "payment"),
-        ("data", "radio", "limit_caps", "payment"),
+        ("data", "selectbox", "amounts", "payment"),
+        ("data", "selectbox", "limit_caps", "payment"),
         ("data", "selectbox", "base_group", "B"),
         ("data", "multiselect", "merge_group", ["B"]),
         ("data", "multiselect", "log", ["x"]),
@@ -235,9 +235,11 @@ def test_prices_follow_the_terms_and_the_profile(app):
     app.radio(key="price_for").set_value("One risk").run()
     expected = shown(app).limited_mean(25_000, profile={})
     assert table(app)[0][1].startswith(f"{expected:,.0f} (")
-    app.text_input(key="terms_cap").set_value("40,000").run()
-    figure = shown(app).recommended_price(40_000)["estimate"]
-    assert app.metric[0].value == f"{float(f'{figure:.3g}'):,.0f}"
+    app.text_input(key="terms_limits").set_value("100 000, 250 000").run()
+    assert [row[0] for row in table(app)[:2]] == ["100,000", "250,000"]
+    app.text_input(key="terms_base").set_value("0").run()
+    assert "covers nothing" in app.error[0].value
+    assert not app.run().error
     app.text_input(key="terms_levels").set_value("99").run()
     assert "between 0 and 1" in app.error[0].value
     assert app.text_input(key="terms_levels").value == "0.95, 0.99"
@@ -249,13 +251,18 @@ def test_saved_terms_come_back_and_a_file_of_risks_is_scored(app):
     go(app, "report").file_uploader(key="settings_file").set_value(
         ("s.json", saved, "application/json")
     ).run()
-    assert "for losses up to 12,345" in text(app)
+    assert "capped at 12,345" in text(app)
+    assert "The settings are restored" in text(app)
     open_tab(app, "pricing", "Rating table and scoring")
     app.session_state["pricing_tab"] = "Rating table and scoring"
     app.file_uploader(key="risks").set_value(
-        ("r.csv", b"ref,business\na,Office\nb,Retail\n", "text/csv")
+        ("r.csv", b"ref,business,top\na,Office,7000\nb,Retail,9000\n", "text/csv")
     ).run()
-    expected = shown(app).limited_mean(12_345, profile={"business": "Office"})
+    app.session_state["pricing_tab"] = "Rating table and scoring"
+    app.selectbox(key="risk_limit").select("top").run()
+    open_tab(app, "pricing", "Tariff")
+    open_tab(app, "pricing", "Rating table and scoring")
+    expected = shown(app).limited_mean(7_000, profile={"business": "Office"})
     assert float(app.dataframe[0].value["expected payment per claim"][0]) == pytest.approx(
         expected, abs=0.01
     )

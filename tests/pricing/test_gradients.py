@@ -11,7 +11,6 @@ import swle_core as swle
 from support import portfolio
 from swle_core.diagnostics.diagnosis import Diagnosis
 from swle_core.model.anchor import Anchor
-from swle_core.pricing.rating import score_risks
 
 STEP = 0.02  # standard errors
 RISKS = pd.DataFrame({"x": [0.2, 0.9], "group": ["A", "B"]})
@@ -29,7 +28,7 @@ def above_the_cap(result):
 
 
 def scored(result):
-    table = score_risks(result.pricer(), RISKS.assign(deductible=300, limit=8_000), np.inf)
+    table = result.score(RISKS.assign(deductible=300, limit=8_000))
     return table.iloc[:, 4:7].set_axis(["estimate", "lower", "upper"], axis=1)
 
 

@@ -11,7 +11,7 @@ import swle_core as swle
 from oracle import OPTIONS, Oracle, dated_book
 from swle_core.options.terms import Terms
 from swle_core.pricing.cross_validation import _deal
-from swle_core.pricing.rating import rating_table, score_risks
+from swle_core.pricing.rating import rating_table
 
 MIXES = [pair for pair in combinations(OPTIONS, 2) if pair != ("tail", "by risk")]
 MIXES += [
@@ -110,7 +110,10 @@ def test_new_risks(case):
     settings = result.settings
     d = 700 if settings.deductible else 0
     cap = 6000 + (d if settings.amounts == "payment" else 0) if settings.limit else 30_000
-    scored = score_risks(result.pricer(), risks, 30_000)
+    scored = result.score(
+        risks.assign(top=[30_000, 6000 if settings.limit else 30_000]), limit="top"
+    )
+    cap += d if settings.caps == "payment" and not settings.limit else 0
     per_loss = [a.layer(0, 30_000), b.layer(d, cap)]
     assert scored["expected payment per ground-up loss"].tolist() == approx(per_loss)
     assert scored["expected payment per claim"].tolist() == approx(

@@ -9,8 +9,9 @@ from scipy import stats
 import swle_core as swle
 from support import ideal_losses, mentions, numbers_in, portfolio
 from swle_core import views
+from swle_core.common import words
 from swle_core.options.terms import Terms
-from swle_core.pricing.rating import rating_table, score_risks
+from swle_core.pricing.rating import rating_table
 from swle_core.reports import spreadsheets
 from swle_core.result.sentences import few_carry_the_weight, limitations, price_sentences
 
@@ -30,9 +31,8 @@ def test_a_sound_model():
     first, second = price_sentences(result)
     mean, ceiling = result.limited_means([np.inf]).iloc[0], result.decision.ceiling
     assert first.startswith("Adopt ")
-    assert numbers_in(first) == approx(
-        [mean["estimate"], 95, mean["lower"], mean["upper"], claims["loss"].mean()], abs=0.5
-    )
+    assert numbers_in(first)[::4] == approx([mean["estimate"], claims["loss"].mean()], abs=0.5)
+    assert words.interval(*mean[["estimate", "lower", "upper"]]) in first
     assert numbers_in(second) == approx(
         [result.layer_cost(ceiling, np.inf)["estimate"], ceiling], rel=1e-3
     )
@@ -79,10 +79,10 @@ def test_a_model_that_misses_is_not_adopted():
 
 def test_a_rejected_model_that_is_usable_is_explained():
     result = fit(ideal_losses(5000), "loglogistic", tolerance=0.9)
-    assert result.checks["fit"].detail.startswith("Up to ")
+    assert mentions(result.checks["fit"].evidence, "Up to ", "the model expects")
     assert "too small to show" in result.checks["fit"].detail
     assert "the decision goes by the money" in result.decision.and_the_verdict
-    assert result.decision.next_step == "Price with this model."
+    assert result.decision.next_step == "Price with this model, and pass its reservations on."
 
 
 def test_an_untested_model():
@@ -105,12 +105,13 @@ def test_a_heavy_tail_is_capped_and_its_excess_priced_apart():
     first, second = price_sentences(result)
     cap = 290_000
     assert cap < result.decision.ceiling < cap + 1e4
-    assert numbers_in(first)[4:6] == approx([cap, claims["loss"].clip(upper=cap).mean()], abs=0.5)
-    assert numbers_in(second) == approx([(claims["loss"] - cap).clip(lower=0).mean()], abs=0.5)
+    assert numbers_in(first)[-1] == approx(claims["loss"].mean(), abs=0.5)
+    assert numbers_in(second)[1] == cap
+    assert numbers_in(second)[-1] == approx((claims["loss"] - cap).clip(lower=0).mean(), rel=0.01)
     assert "sets no bound" in second
     assert mentions(limitations(result.review), "only cover with a limit")
     capped = swle.analyze(result.audit.source, settings=result.settings, cap=1000)
-    assert "capped at 1,000" in price_sentences(capped.review)[0]
+    assert "losses up to 1,000" in price_sentences(capped)[1]
 
 
 def test_a_few_claims_may_carry_the_weight():
@@ -155,7 +156,7 @@ def test_a_file_of_risks_is_scored_under_its_own_cover(rated):
     risks = pd.DataFrame(
         {"ref": ["=a", "b"], "x": 0.5, "group": "B", "Deductible": [0, 300], "limit": [None, 3000]}
     )
-    scored, one = score_risks(rated.pricer(), risks, np.inf), {"x": 0.5, "group": "B"}
+    scored, one = rated.score(risks), {"x": 0.5, "group": "B"}
     per_loss = [
         rated.limited_mean(np.inf, profile=one),
         rated.layer_cost(300, 2700, profile=one)["estimate"],
@@ -166,12 +167,12 @@ def test_a_file_of_risks_is_scored_under_its_own_cover(rated):
     )
     assert scored["extrapolated per claim"].tolist() == [True, False]
     assert b"'=a" in spreadsheets.to_csv(scored)
-    bare = score_risks(rated.pricer(), risks[["x", "group"]], 2000)
+    bare = rated.score(risks[["x", "group"]], limit=2000)
     assert bare["expected payment per claim"].tolist() == approx(
         [rated.limited_mean(2000, profile=one)] * 2
     )
     with pytest.raises(swle.DataError, match=r"row 1.*limit is not a number"):
-        score_risks(rated.pricer(), risks.assign(limit=["", "lots"]), np.inf)
+        rated.score(risks.assign(limit=["", "lots"]), limit="limit")
 
 
 def test_the_claims_download_says_which_claim_is_which():

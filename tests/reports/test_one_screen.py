@@ -47,7 +47,7 @@ def test_one_cap_serves_the_figure_the_checks_and_the_chart():
     table = swle.read_table(CASES / "keyed_in_cents.csv")
     result = swle.analyze(table, "loss", cap=50_000)
     page, price = first_page(result), result.recommended_price(50_000)["estimate"]
-    assert "losses up to 50,000" in page.basis
+    assert "capped at 50,000" in page.basis
     assert f"not {page.figure}" in page.question
     assert result.figure_by_delta()["estimate"].iloc[0] == result.extremes.price == price
     endless = swle.Settings("loss", cap=np.inf)

@@ -62,7 +62,7 @@ def test_the_report_leads_with_the_conclusion_and_holds_no_claims_unless_asked(c
     text = Page(plain).text
     order = [
         result.decision.headline,
-        "a claim (95% interval",
+        "a claim in full (95% interval",
         result.checks["complete"].headline,
         "Limits of this figure",
         "Reconciliation",

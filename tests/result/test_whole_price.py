@@ -161,7 +161,11 @@ def test_the_price_under_other_choices(book):
     table, settings = swle.load_example("outliers")
     result = swle.analyze(table, settings=settings, deltas=[0.1])
     without = result.refit(drop_rows=result.extremes.rows, cap=result.extremes.cap)
-    assert result.alternatives()["full"].iloc[1] == approx(without.recommended_price()["full"])
+    if_errors = result.alternatives()["full"].iloc[1]
+    assert f"the price is {float(f'{if_errors:.3g}'):,.0f}" in result.checks["extremes"].headline
+    assert if_errors == approx(without.recommended_price()["full"], rel=0.03)
+    ruled = result.refit(real_rows=result.extremes.rows)
+    assert ruled.alternatives()["full"].iloc[1] == approx(if_errors)
 
 
 def test_risks_are_scored_under_their_own_cover_as_the_tariff_prices_them():

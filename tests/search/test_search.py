@@ -79,7 +79,7 @@ def test_prices_above_the_ceiling_show_the_range_of_the_best_models(fires):
     assert len(set(prices)) >= 2
     assert ends.loc[5e6].tolist() == approx([min(prices), max(prices)], rel=1e-4)
     assert ends.loc[1000].isna().all()
-    assert mentions(price_sentences(best.review), f"The {len(prices)} best models")
+    assert mentions(price_sentences(best), f"The {len(prices)} best models")
     assert "Models tried" in html_report(Contents(best, 0.1))
 
 

@@ -98,11 +98,7 @@ class Falling(Finding):
 
     def text(self, context: CheckContext) -> FindingText:
         headline = f"The price relies on a falling trend of {_yearly(context.claims.rate or 0.0)}"
-        cause = (
-            "Costs seldom fall. Claims that have yet to settle, or a change in the book, look the "
-            "same."
-        )
-        return FindingText(headline, [f"{headline}. {cause}"])
+        return FindingText(headline, [f"{headline}."])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -358,5 +354,10 @@ def trend_note(severity: Severity) -> str | None:
             " Each claim's own deductible and limit are indexed with it."
             if settings.index_cover
             else " Deductibles and limits stay as they are written."
+        )
+    if isinstance(settings.trend, str) and rate < 0:
+        text += (
+            " A falling cost often means that the latest years' large claims are not yet settled. "
+            "If so, these prices are too low: give the trend as a rate instead."
         )
     return text

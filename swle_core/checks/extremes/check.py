@@ -72,16 +72,10 @@ class Unreviewed(Finding):
         else:
             headline += f"of {figure(costs.price)} is {percent(self.effect)} out"
         sentences = [*which, *_second_price(costs), _largest(costs)]
-        (own, every), price = costs.above_cap, context.price()
-        if own and math.isfinite(costs.if_errors + price["full"]):  # they are in the load too
-            load = price["load"]
-            if context.settings.large_loss_load is None:
-                load *= (1 - own / every) * costs.if_errors / costs.price
+        price, full = context.price(), costs.full_if_errors(~costs.reviewed)
+        if price["load"] and math.isfinite(full + price["full"]):
             sentences.insert(-1, f"{headline}, with each loss capped at {amount(costs.cap)}.")
-            headline = (
-                f"{opening} the price is {figure(costs.if_errors + load)} and not "
-                f"{figure(price['full'])}"
-            )
+            headline = f"{opening} the price is {figure(full)} and not {figure(price['full'])}"
         return FindingText(headline, sentences)
 
     def remedies(self, context: CheckContext) -> list[Remedy]:
@@ -139,9 +133,9 @@ def findings(context: CheckContext) -> Iterator[Finding]:
     if not costs.unreviewed:
         yield AllReviewed() if costs.rows else NoneNamed()
         return
-    own, every = costs.above_cap
-    effect = _move(costs, context.settings.tolerance) + own / costs.price
-    status = context.status_of(max(effect, own / (every or 1.0)))
+    unreviewed = costs.places[~costs.reviewed]
+    effect = _move(costs, context.settings.tolerance) + costs.above_cap(unreviewed) / costs.price
+    status = context.status_of(max(effect, costs.share_of_load(unreviewed)))
     far = costs.unreviewed_among(costs.found.at("covariate"))
     if far and (status == "ok" or len(far) == len(costs.unreviewed)):
         yield FarCovariate(status="open")

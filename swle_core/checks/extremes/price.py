@@ -56,6 +56,7 @@ class Extremes:
     ) -> None:
         self.found, self.claims, self._pricer, self._analyse = found, pricer.claims, pricer, analyse
         self.price, self.cap = float(price["estimate"]), float(price["cap"])
+        self._load = float(price["load"])
         self._book = float(np.sum(self.claims.counts * np.ones(len(self.claims))))
 
     @cached_property
@@ -176,19 +177,30 @@ class Extremes:
         """What the unreviewed claims add to the recorded average, up to the cap."""
         return float(self._excess(self.places[~self.reviewed], self.cap).sum())
 
-    @cached_property
-    def above_cap(self) -> tuple[float, float]:
-        """What the unreviewed claims add above the cap, and what all the claims do."""
-        own, every = (
-            float(np.sum(self._paid(places, np.inf) - self._paid(places, self.cap)))
-            for places in (self.places[~self.reviewed], slice(None))
-        )
-        return own, every
+    def above_cap(self, places: Indices | slice) -> float:
+        """What these claims add to the recorded average, above the cap."""
+        return float(np.sum(self._paid(places, np.inf) - self._paid(places, self.cap)))
+
+    def share_of_load(self, places: Indices) -> float:
+        return self.above_cap(places) / (self.above_cap(slice(None)) or 1.0)
 
     @property
     def if_errors(self) -> float:
         """The figure if the unreviewed claims are errors. The reviewed ones keep their cost."""
-        return self.ordinary_price + float(self._excess(self.places[self.reviewed], self.cap).sum())
+        return self._figure_if_errors(~self.reviewed)
+
+    def _figure_if_errors(self, errors: Mask) -> float:
+        return self.ordinary_price + float(self._excess(self.places[~errors], self.cap).sum())
+
+    def full_if_errors(self, errors: Mask) -> float:
+        """The full price if these of the listed claims are errors.
+
+        The usual load is in proportion to the figure, and loses the part that is theirs.
+        """
+        figure, load = self._figure_if_errors(errors), self._load
+        if load and self.claims.settings.large_loss_load is None:
+            load *= (1 - self.share_of_load(self.places[errors])) * figure / self.price
+        return figure + load
 
     def without(self, places: Indices) -> float:
         """The priced model's own figure without these claims, or NaN if it then has no fit.

@@ -134,10 +134,12 @@ def findings(context: CheckContext) -> Iterator[Finding]:
         return
     searched = bool(context.settings.searched)
     missed = [replace(one, acceptable=searched) for one in misses.findings(context)]
-    if not (fails := any(finding.status == "fails" for finding in missed)):
-        yield from _passed(context)
-    yield from missed
-    yield from reach.findings(context, fails)
+    fails = any(finding.status == "fails" for finding in missed)
+    passed = [] if fails else list(_passed(context))
+    yield from (*passed, *missed)
+    # A tail of a few claims also makes the check rough, so one answer takes both doubts.
+    rough = [FEW_CLAIMS.name for one in passed if isinstance(one, Rough) and one.unsettled]
+    yield from reach.findings(context, fails, rough)
     if context.settings.tolerance > Settings.tolerance:
         yield Loosened(effect=context.settings.tolerance, reserved=True)
 

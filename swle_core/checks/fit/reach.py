@@ -29,6 +29,7 @@ class BeyondCeiling(Finding):
     question = Question("beyond_ceiling", "price the largest losses apart")
     actual: float
     expected: float
+    along: list[str]  # other questions that its answers accept
 
     def size(self, context: CheckContext) -> float:
         price = context.price()
@@ -54,7 +55,9 @@ class BeyondCeiling(Finding):
         return FindingText(f"{headline} is your own selection", [sentence, the_load(context)])
 
     def remedies(self, context: CheckContext) -> list[Remedy]:
-        changes: dict[str, Any] = {"accepted": [*context.settings.accepted, "beyond_ceiling"]}
+        changes: dict[str, Any] = {
+            "accepted": [*context.settings.accepted, "beyond_ceiling", *self.along]
+        }
         if (cap := context.price()["cap"]) == math.inf:
             cap = changes["cap"] = round_amount(context.pricer.check.ceiling, up=False)
         price = context.price(cap)
@@ -144,13 +147,15 @@ class BelowRecorded(Finding):
         return FindingText(headline, [f"{headline}. {self.explanation}"])
 
 
-def findings(context: CheckContext, misses: bool) -> Iterator[Finding]:
+def findings(context: CheckContext, misses: bool, along: list[str]) -> Iterator[Finding]:
     pricer = context.pricer
     actual, expected = cost_above_ceiling(pricer)
     below = pricer.check.layers["actual"].sum()
     if max(actual, expected) > BEYOND_CEILING / (1 - BEYOND_CEILING) * below:
         effect = float(max(actual, expected if expected < math.inf else 0.0) / below)
-        yield BeyondCeiling(status="open", effect=effect, actual=actual, expected=expected)
+        yield BeyondCeiling(
+            status="open", effect=effect, actual=actual, expected=expected, along=along
+        )
     elif not misses:
         yield from _tails_part(context, actual, expected)
     if pricer.severity.unseen_share > MOSTLY_UNSEEN:

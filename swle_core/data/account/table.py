@@ -113,7 +113,9 @@ class Account:
             (names.LIMIT, _stops_at) if role == "limit" else (names.DEDUCTIBLE, _starts_at)
         )
         usable = [n for n, one in self.columns.items() if one.is_quantity and n != loss]
-        named = [name for pattern in patterns for name in usable if suggests(name, pattern)]
+        # A named column may hold percentages, of the insured value for one.
+        numbers = [n for n, one in self.columns.items() if n in usable or one.holds_percentages]
+        named = [name for pattern in patterns for name in numbers if suggests(name, pattern)]
         losses = self.columns[loss].numbers if loss else None
         shown = [n for n in usable if losses is not None and shows(self.columns[n], losses)]
         return next(iter([name for name in named if name in shown] or named or shown), None)
