@@ -5,6 +5,7 @@ import ctypes
 import gc
 import importlib
 import logging
+import os
 import secrets
 import sys
 import threading
@@ -19,15 +20,46 @@ from starlette.datastructures import MutableHeaders
 from starlette.formparsers import MultiPartParser
 from starlette.middleware import Middleware
 from starlette.requests import HTTPConnection
+from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
-from streamlit import runtime
+from streamlit import config, net_util, runtime
+from streamlit.web.server.starlette.starlette_websocket import is_host_allowed
 
 SWEEP_SECONDS = 5
 COOKIE = "swle_visitor"  # read by pages/parts/session/returning.py
+UNKNOWN_HOST = (
+    "SWLE Studio does not answer to this host name. Whoever runs it can allow the name with "
+    "--server.allowedHosts, or in the variable STREAMLIT_SERVER_ALLOWED_HOSTS."
+)
 
 
-# By default an upload over 1 MB passes through a temporary file. Streamlit's own limit still holds.
-MultiPartParser.spool_max_size = sys.maxsize
+def keep_claims_private() -> None:
+    """Streamlit has no public way to do any of this, so its version is pinned."""
+    # Under another ASGI server, Streamlit would not look for .streamlit/config.toml beside this
+    # file.
+    if config._main_script_path is None:
+        config._main_script_path = str(Path(__file__).resolve())
+        hosts = os.environ.get("STREAMLIT_SERVER_ALLOWED_HOSTS", "").split()
+        config.get_config_options(True, {"server.allowedHosts": hosts} if hosts else {})
+    # It would ask an outside service for this machine's address, to judge an unknown origin.
+    net_util.get_external_ip = lambda: None  # type: ignore[assignment]
+    # An upload over 1 MB would pass through a temporary file. Streamlit's own limit still holds.
+    MultiPartParser.spool_max_size = sys.maxsize
+
+
+def explain_unknown_hosts(inner: ASGIApp) -> ASGIApp:
+    """Streamlit would send the page and refuse its connection, so that it never loads."""
+
+    async def serve(scope: Scope, receive: Receive, send: Send) -> None:
+        asked = HTTPConnection(scope).headers if scope["type"] == "http" else None
+        refused = (
+            asked
+            and "text/html" in asked.get("accept", "")
+            and not is_host_allowed(asked.get("host"))
+        )
+        await (PlainTextResponse(UNKNOWN_HOST, 421) if refused else inner)(scope, receive, send)
+
+    return serve
 
 
 def mark_browsers(inner: ASGIApp) -> ASGIApp:
@@ -96,8 +128,9 @@ async def lifespan(_: st.App) -> AsyncIterator[None]:
     sweeper.cancel()
 
 
+keep_claims_private()
 app = st.App(
     Path(__file__).resolve().parent / "pages" / "shell.py",
     lifespan=lifespan,
-    middleware=[Middleware(mark_browsers)],
+    middleware=[Middleware(explain_unknown_hosts), Middleware(mark_browsers)],
 )

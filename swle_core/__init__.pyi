@@ -22,8 +22,11 @@ from .options.settings_file import load_settings as load_settings
 from .options.settings_file import save_settings as save_settings
 from .pricing.tariff import Tariff as Tariff
 from .reading.table import read_table as read_table
+from .reports.class_pack import class_pack as class_pack
 from .result.analysis import Analysis as Analysis
 from .result.fitting import analyze as analyze
 from .search.comparison import compare_families as compare_families
 from .search.find import Search as Search
 from .search.find import find_model as find_model
+from .studies.exercises import Exercise as Exercise
+from .studies.exercises import exercise as exercise

@@ -19,14 +19,22 @@ QUIET = [
 ]
 
 
-@contextmanager
-def server(*flags, command=(sys.executable, "-m", "swle_core"), cwd=None):
-    """Yields (address, process). Only the port is probed, so the test makes the first request."""
+def free_port():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+        return probe.getsockname()[1]
+
+
+def server(*flags, command=(sys.executable, "-m", "swle_core"), port=None, cwd=None):
+    port = port or free_port()
     arguments = [*command, "--server.port", str(port), "--server.headless", "true", *flags]
-    process = subprocess.Popen(arguments, cwd=cwd, stdout=subprocess.DEVNULL)
+    return listening(arguments, port, cwd=cwd)
+
+
+@contextmanager
+def listening(arguments, port, **options):
+    """Yields (address, process). Only the port is probed, so the test makes the first request."""
+    process = subprocess.Popen(arguments, stdout=subprocess.DEVNULL, **options)
     try:
         deadline = time.monotonic() + 90
         while True:

@@ -125,7 +125,7 @@ def test_public_names():
         *("find_model", "save_settings", "Analysis", "Settings", "plots", "__version__"),
         *("SwleError", "DataError", "FitError", "NotEstimableError", "WorkerError", "SwleWarning"),
         *("Check", "Decision", "Remedy", "Tariff", "Verdict", "Search", "Extremes"),
-        *("guess_mapping", "studies", "parallel"),
+        *("guess_mapping", "studies", "parallel", "exercise", "Exercise", "class_pack"),
     }
     assert list(inspect.signature(swle.analyze).parameters)[:4] == [
         "claims",

@@ -35,6 +35,9 @@ class Cell:
     def key(self) -> str:
         return re.sub(r"\W+", "-", f"{self.name} n{self.size}")
 
+    def generator(self, seed: int, replication: int) -> np.random.Generator:
+        return np.random.default_rng([seed, zlib.crc32(self.key.encode()), replication])
+
 
 def run_cells(
     cells: Sequence[Cell],
@@ -78,10 +81,9 @@ def _run_batch(
 ) -> tuple[int, dict[int, Record]]:
     batch: dict[int, Record] = {}
     for number in numbers:
-        rng = np.random.default_rng([seed, zlib.crc32(cell.key.encode()), number])
         try:
             with warnings.catch_warnings(action="ignore", category=SwleWarning):
-                batch[number] = cell.trial(rng, *cell.arguments)
+                batch[number] = cell.trial(cell.generator(seed, number), *cell.arguments)
         except FitError:
             batch[number] = {}
     return place, batch

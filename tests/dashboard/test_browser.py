@@ -60,7 +60,12 @@ def test_a_deep_link_is_the_servers_first_request(browser):
         assert "Standardised parameter deviance residuals" in visitor.text
         assert "not found" not in visitor.page.inner_text("body")
         visitor.open("learn?lesson=Efficiency&contamination=5.0")
-        assert "The MLE's mean is off by +4" in visitor.text  # 5% of the claims, 9 times more each
+        assert "The MLE's mean is off by +2" in visitor.text  # e^(0.05 L + 0.024 L²), for L = ln 10
+        visitor.click("Draw again")
+        visitor.page.wait_for_url("**/*seed=2*")
+        drawn = visitor.text
+        visitor.open(visitor.page.url.removeprefix(f"{address}/"))
+        assert visitor.text == drawn
         assert visitor.outside_requests == []
         visitor.page.context.close()
 
@@ -210,7 +215,9 @@ def test_users_text_stays_text(visitor, tmp_path):
     visitor.open("data")
     visitor.upload(file)
     visitor.choose("covariates", HOSTILE[0])
-    assert all(name in visitor.text for name in (*HOSTILE, file.name))
+    visitor.page.locator(".st-key-reconciliation_group summary").click()
+    visitor.page.locator(".st-key-reconciliation_group .figures").first.wait_for()
+    assert [name for name in (*HOSTILE, file.name) if name not in visitor.text] == []
     for title in ("Overview", "Model", "Diagnostics", "Claims", "Explore", "Pricing", "Report"):
         visitor.go(title)
         live = visitor.page.locator(".katex, [data-testid=stMain] img, a[href*=':9/']")
@@ -242,7 +249,7 @@ def test_a_control_redraws_its_own_panel_unless_the_page_shows_what_it_changes(v
     visitor.open("pricing")
     price = visitor.page.locator(".basis").first
     before, text = price.inner_text(), visitor.text
-    visitor.choose("delta", "δ = 0.01")
+    visitor.click("Show a robust fit too")
     assert visitor.only_a_panel
     assert visitor.text != text
     visitor.page.get_by_text("The amounts quoted").click()

@@ -10,7 +10,7 @@ import swle_core as swle
 from support import portfolio
 from swle_core.cli import main
 from swle_core.common import parallel
-from swle_core.studies import lessons, run_study, runner
+from swle_core.studies import run_study, runner
 
 
 @pytest.mark.parametrize(
@@ -103,37 +103,3 @@ def test_a_dask_cluster_gives_the_same_results(tmp_path, capsys):
 def test_an_unknown_study_is_named():
     with pytest.raises(swle.DataError, match="no study '7'"):
         run_study(7)
-
-
-def test_the_mle_follows_the_dragged_claim_and_the_swle_lets_go():
-    table = lessons.dragged_claim(0.1)
-    assert np.diff(table["MLE"]) == approx(np.diff(table.index) / 100)
-    assert table["SWLE"].iloc[-1] == approx(1000, rel=0.01)
-    assert table["SWLE"].max() > table["SWLE"].iloc[-1]
-
-
-def test_robustness_trades_efficiency_for_bias():
-    table = lessons.robustness_price(0.02)
-    assert table.loc[1.0].tolist() == approx([1, 9 * 0.02], abs=0.003)
-    assert table["efficiency"].is_monotonic_decreasing
-    assert table["bias"].iloc[-1] < 0.02
-
-
-def test_ignoring_cover_flattens_the_tariff():
-    table = lessons.ignored_cover(500, 3000)
-    assert table["Allowing for cover"].tolist() == approx([1000, 2000], rel=0.06)
-    assert table["Ordinary GLM"].iloc[1] / table["Ordinary GLM"].iloc[0] < 1.7
-
-
-def test_more_claims_move_the_p_value_and_not_the_price():
-    table = lessons.p_value_and_price()
-    few, many = table.loc["Tail too light", 100], table.loc["Slight misfit", 10_000]
-    assert few["p_value"] > 0.05 > 0.001 > many["p_value"]
-    assert abs(few["error"]) > 0.1 > 0.05 > abs(many["error"])
-
-
-def test_equally_good_fits_part_beyond_the_claims():
-    costs, aic = lessons.rival_tails()
-    spread = costs.max(axis=1) / costs.min(axis=1)
-    assert np.ptp(aic) < 4
-    assert spread[1_000] < 1.1 < 10 < spread[100_000]

@@ -117,6 +117,12 @@ class Workspace:
         return self.inputs.dataset
 
     @property
+    def own_file(self) -> str | None:
+        """The name of the visitor's latest upload, unless simulated claims have replaced it."""
+        file = self.unread or self.dataset
+        return file.name if file.content else None
+
+    @property
     def needs_fit(self) -> bool:
         tried = self.shown and self.shown.inputs, self.failure and self.failure[0]
         return self.inputs not in tried
@@ -177,6 +183,9 @@ class Workspace:
 
     def use_example(self, name: str) -> None:
         self.inputs, self.unread = _example(name), None
+
+    def use_simulated(self, name: str, table: pd.DataFrame, settings: swle.Settings) -> None:
+        self.inputs, self.unread = Inputs(Dataset(f"{name} (simulated)", table), settings), None
 
     def use_file(self, name: str, content: bytes, reading: dict[str, Any]) -> None:
         try:
