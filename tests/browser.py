@@ -115,12 +115,16 @@ class Visitor:
         with self.rerun():
             self.page.get_by_test_id("stSidebarNav").get_by_text(title, exact=True).click()
 
+    def widget(self, key):
+        """Whatever count of renewals follows the key."""
+        return self.page.locator(f".st-key-{key}, [class*='st-key-{key}--']")
+
     def upload(self, path, key="upload"):
         with self.rerun():
-            self.page.locator(f".st-key-{key} input[type=file]").set_input_files(path)
+            self.widget(key).locator("input[type=file]").set_input_files(path)
 
     def choose(self, key, option):
-        field = self.page.locator(f".st-key-{key} input").first
+        field = self.widget(key).locator("input").first
         entry = self.page.get_by_role("option", name=option, exact=True)
         for _ in range(20):  # the list closes if the page is still scrolling or unfolding
             field.click()
@@ -133,7 +137,7 @@ class Visitor:
         self.page.keyboard.press("Escape")
 
     def type(self, key, text):
-        self.page.locator(f".st-key-{key} input").fill(text)
+        self.widget(key).locator("input").fill(text)
         with self.rerun():
             self.page.keyboard.press("Enter")
 

@@ -172,7 +172,7 @@ def pile(table: pd.DataFrame) -> go.Figure:
     x, y = (column + 0.5) * LEVEL, column.groupby(column).cumcount() + 1
     kinds = {
         "Passes": (~table["rejected"], style.BLUE, "circle"),
-        "Rejected by chance": (table["rejected"], style.ALARM, "star"),
+        "Starred by chance": (table["rejected"], style.ALARM, "star"),
         "This draw": (table.index == table.index[-1], style.GREY, "square-open"),
     }
     traces = [
@@ -183,7 +183,11 @@ def pile(table: pd.DataFrame) -> go.Figure:
         trace["marker"]["size"] = size
     return style.figure(
         traces,
-        xaxis={"title": {"text": "The overall test's p-value"}, "range": [0, 1], "showgrid": False},
+        xaxis={
+            "title": {"text": "p-value of the MLE against δ = 0.5"},
+            "range": [0, 1],
+            "showgrid": False,
+        },
         yaxis={"title": {"text": "Draws"}, "range": [0, max(y.max(), 8) + 1]},
         shapes=[style.rule(x=LEVEL)],
     )

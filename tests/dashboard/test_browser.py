@@ -78,7 +78,7 @@ def test_upload_map_and_find_the_three_kinds_of_chart(visitor):
     for name in ("x1", "x2"):
         visitor.choose("covariates", name)
     visitor.go("Model")
-    assert page.locator(".st-key-covariates").inner_text().split()[1:3] == ["x1", "x2"]
+    assert visitor.widget("covariates").inner_text().split()[1:3] == ["x1", "x2"]
     visitor.go("Diagnostics")
     assert page.locator(".st-key-chart_weights .scatterlayer .trace").count() == 2 + 5
     assert page.locator(".st-key-chart_drift .subplot").count() == 4
@@ -253,11 +253,12 @@ def test_a_control_redraws_its_own_panel_unless_the_page_shows_what_it_changes(v
     assert visitor.only_a_panel
     assert visitor.text != text
     visitor.page.get_by_text("The amounts quoted").click()
-    visitor.type("terms_cap", "20000")
+    visitor.type("terms_limits", "much")
+    assert "'much' is not a" in visitor.text
+    visitor.click("Other choices")
+    visitor.type("price_cap", "20000")
     assert not visitor.only_a_panel
     assert price.inner_text() != before
-    visitor.type("terms_limits", "much")
-    assert "'much' is not a list of numbers" in visitor.text
 
 
 @pytest.mark.long
@@ -268,7 +269,7 @@ def test_what_is_unfolded_stays_open_through_a_refit(visitor):
         visitor.page.get_by_text("Dispersion, curves, interactions").click()
     visitor.choose("dispersion", "business")
     visitor.page.get_by_role("cell", name="spread by business[Office]").first.wait_for()
-    assert visitor.page.locator(".st-key-link").is_visible()
+    assert visitor.widget("link").is_visible()
 
 
 @pytest.mark.long
@@ -289,6 +290,18 @@ def test_from_upload_to_a_corrected_price_in_five_actions(visitor):
     with visitor.rerun():
         visitor.page.get_by_text("See the result").click()  # 5
     assert "Ready" in visitor.text
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("pause", [0, 150])
+def test_an_answer_that_is_double_clicked_can_be_undone(visitor, pause):
+    visitor.open("data")
+    visitor.upload(CASES / "valuations.csv")
+    with visitor.rerun():
+        visitor.page.get_by_role("button", name="latest valuation").dblclick(delay=pause / 2)
+    assert "Do some rows" not in visitor.text
+    visitor.click("Undo the remedy")
+    assert "Do some rows" in visitor.text
 
 
 @pytest.mark.long

@@ -12,7 +12,7 @@ import pytest
 from pytest import approx
 
 import swle_core as swle
-from support import COVERED, HOSTILE, REFERENCE, ROOT, hostile_portfolio, portfolio
+from support import CASES, COVERED, HOSTILE, REFERENCE, ROOT, hostile_portfolio, portfolio
 from swle_core.charts import residuals, style
 from swle_core.charts.layer_bars import layer_bars
 from swle_core.options.terms import Terms
@@ -173,6 +173,22 @@ def test_a_version_3_file_opens_whole_and_keeps_its_rulings():
     assert json.loads(path.read_text(encoding="utf-8"))["analysis"].items() <= written.items()
     result = swle.analyze(swle.load_example("loss_run")[0], settings=saved.settings)
     assert [ruling[:2] for ruling in result.audit.rulings] == [(393, "real"), (1652, "corrected")]
+
+
+def test_a_version_4_file_opens_whole_and_keeps_its_choices():
+    """The fixture is never regenerated."""
+    path = VERSION_1.with_name("settings-v4.json")
+    saved, content = swle.load_settings(path), json.loads(path.read_text(encoding="utf-8"))
+    written = json.loads(
+        swle.save_settings(saved.settings, saved.reading, saved.terms, saved.choices)
+    )
+    for section in ("reading", "analysis", "pricing", "downloads"):
+        assert content[section].items() <= written[section].items()
+    claims = swle.read_table(CASES / "valuations.csv", **saved.reading)
+    result = swle.analyze(claims, settings=saved.settings)
+    assert (result.nobs, result.recommended_price()["load"]) == (400, 450)
+    assert "Development" in result.bridge().index
+    assert "Reserves were strengthened in 2021." in " ".join(result.decision.reservations)
 
 
 def test_a_version_1_file_still_gives_its_analysis():

@@ -150,6 +150,11 @@ def test_a_test_passes_a_bad_price_on_few_claims_and_rejects_a_good_one_on_many(
     )
     assert few[0] > 0.05 > 0.001 > many[0]
     assert abs(few[1]) > 0.1 > 0.05 > abs(many[1])
+    # With many claims, the lognormal takes the mean and spread of the log-logistic's logs.
+    fitted, true = stats.lognorm(np.pi / 3**0.5 / 1.8, scale=700), stats.fisk(1.8, scale=700)
+    costs = [law.expect(lambda y: y - 1_000, lb=1_000) for law in (fitted, true)]
+    settled = np.median([table.loc[("Tail too light", 10_000), "error"] for table in tables])
+    assert settled == approx(costs[0] / costs[1] - 1, abs=0.03)
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -28,7 +28,7 @@ _MARKS = {".": "point", ",": "comma"}
 
 
 def _uploaded(space: Workspace) -> None:
-    if file := st.session_state["upload"]:
+    if file := widgets.uploaded("upload"):
         space.use_file(file.name, file.getvalue(), {})
 
 
@@ -155,7 +155,7 @@ def _detected(source: Source) -> str:
 
 def restore_settings(space: Workspace) -> None:
     def uploaded() -> None:
-        if file := st.session_state["settings_file"]:
+        if file := widgets.uploaded("settings_file"):
             space.use_settings(file.getvalue())
 
     st.file_uploader(

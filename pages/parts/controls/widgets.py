@@ -1,10 +1,13 @@
 """Widgets whose values live in the workspace, so that they survive a change of page."""
 
 import re
+import weakref
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from parts.display import show
 from parts.display.help import HELP
@@ -16,6 +19,31 @@ from swle_core.reading.numbers import read_list
 NONE, ONE_AMOUNT = "(none)", "(one amount for all rows)"
 
 
+@dataclass
+class _Drawn:
+    """What a widget was last drawn with."""
+
+    dataset: weakref.ref[state.Dataset]
+    value: Any
+    renewals: int = 0
+    changed_itself: bool = False
+
+
+def _renewed(key: str, value: Any) -> tuple[str, _Drawn]:
+    """A widget gets a new key when something else changes its value, or the book.
+
+    With every click, a browser sends the values of all the widgets that it shows. Under the old
+    key, those of a click that came late would pass for new choices.
+    """
+    drawn: dict[str, _Drawn] = st.session_state.setdefault("drawn_widgets", {})
+    now = _Drawn(weakref.ref(state.workspace().dataset), value)
+    before = drawn.get(key, now)
+    same = before.changed_itself or (before.dataset(), before.value) == (now.dataset(), value)
+    now.renewals = before.renewals + (not same)
+    drawn[key] = now
+    return f"{key}--{now.renewals}", now
+
+
 def bound(
     widget: Callable[..., Any],
     label: str,
@@ -25,13 +53,14 @@ def bound(
     **more: Any,
 ) -> None:
     """Draw a widget that shows `value`, and hands any new value to `store`."""
-
     space = state.workspace()
-    dataset = space.dataset
+    key, drawn = _renewed(key, value)
 
     def changed() -> None:
-        if space.dataset is not dataset:  # another book has been loaded since it was drawn
+        untouched = st.session_state[key] == value and not drawn.changed_itself
+        if untouched or space.dataset is not drawn.dataset():  # sent along with a late click
             return
+        drawn.changed_itself = True
         try:
             store(st.session_state[key])
         except DataError as error:
@@ -43,6 +72,12 @@ def bound(
     widget(label, key=key, on_change=changed, **more)
     if refusal := st.session_state.pop(f"{key}_refusal", None):
         getattr(widget, "__self__", st).error(show.literal(refusal), icon=":material/error:")
+
+
+def uploaded(key: str) -> UploadedFile | None:
+    """A click that comes late may name a file that the uploader has since let go."""
+    file = st.session_state[key]
+    return file if isinstance(file, UploadedFile) else None
 
 
 def button(label: str, act: Callable[[], object], key: str = "", **more: Any) -> None:

@@ -32,7 +32,7 @@ LESSONS = {
     ),
     "Other estimators": Lesson(
         "How does the SWLE stand to the textbooks' estimators?",
-        "influence, efficiency and breakdown, for six estimators of one lognormal",
+        "influence, efficiency and breakdown, for six estimators on the same claims",
         "Find one setting in which Huber's estimator beats the SWLE, and one in which it loses.",
         {
             "Influence": comparison.influence,
@@ -55,7 +55,7 @@ LESSONS = {
     "Three views": Lesson(
         "Is the model right, spoilt by outliers, or wrong?",
         "how to read the paper's three views, and how often chance stars a cell",
-        "Pile up 100 draws. How many rejections did you expect? Then take ten cases of the quiz.",
+        "Pile up 100 draws. How many stars did you expect? Then take ten cases of the quiz.",
         {"Three stories": judgement.three_views, "Quiz": judgement.quiz},
     ),
     "Prices": Lesson(

@@ -50,8 +50,8 @@ def _pile(seed: int, size: int) -> None:
         table = diagnosis.pile(seed, size, progress)
     cells, starred = table["cells"].sum(), table["starred"].sum()
     text.info(
-        f"In {words.count(len(table), 'draw')}, the overall test rejected the right model in "
-        f"**{table['rejected'].sum()}**. Of the matrices' {cells:,} cells, **{starred:,}** were "
+        f"In {words.count(len(table), 'draw')}, the MLE against δ = 0.5 was starred in "
+        f"**{table['rejected'].sum()}**. Of all {cells:,} cells, **{starred:,}** were "
         f"starred, which is {words.percent(starred / cells)}."
     )
     with text:

@@ -134,7 +134,7 @@ def exports(shown: Shown) -> None:
 
 def _take_risks(shown: Shown) -> None:
     """They are kept with the book, since an uploader forgets its file when its tab closes."""
-    if file := st.session_state["risks"]:
+    if file := widgets.uploaded("risks"):
         try:
             shown.inputs.dataset.risks = file.name, swle.read_table(file.getvalue())
         except swle.DataError as error:

@@ -66,14 +66,13 @@ def three_stories(seed: int, size: int) -> dict[str, Book]:
 
 @lru_cache(maxsize=4 * MOST_PILED)
 def _tests_of_a_right_model(seed: int, size: int) -> dict[str, float]:
-    result = three_stories(seed, size)["A right model"].analyse()
-    p_values = result.pairwise()[1]
+    p_values = three_stories(seed, size)["A right model"].analyse().pairwise()[1]
     cells = p_values.to_numpy()[np.triu_indices(len(p_values), 1)]
-    return {"p_value": result.overall_p_value, "cells": cells.size, "starred": sum(cells < LEVEL)}
+    return {"p_value": cells[0], "cells": cells.size, "starred": sum(cells < LEVEL)}
 
 
 def pile(seed: int, size: int, progress: Progress | None = None) -> pd.DataFrame:
-    """For each draw of the right model up to this one: its overall p-value and its cells."""
+    """For each draw of the right model up to this one: its first cell's p-value, and all cells."""
     seeds, rows = range(max(1, seed + 1 - MOST_PILED), seed + 1), []
     for one in seeds:
         rows.append(_tests_of_a_right_model(one, size))

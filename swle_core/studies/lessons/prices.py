@@ -19,7 +19,7 @@ TAIL_LIMIT = 10_000
 # The family that is fitted, and the quantiles of the claims: Weibull, and log-logistic
 _MISFITS: dict[str, tuple[str, Callable[[Array], Array]]] = {
     "Slight misfit": ("gamma", lambda p: 1_000 * (-np.log1p(-p)) ** (1 / 1.25)),
-    "Tail too light": ("lognormal", lambda p: 700 * np.exp(logit(p) / 2.2)),
+    "Tail too light": ("lognormal", lambda p: 700 * np.exp(logit(p) / 1.8)),
 }
 
 

@@ -26,7 +26,9 @@ BROKEN = 1.0  # an estimate that has doubled
 _SIZE = 1_000
 _CENTRE = np.log(TRUE_MEAN) - SPREAD**2 / 2
 _TRUTH = np.array([_CENTRE, SPREAD**2])
-_DISTANCES = np.append(np.arange(0, 4, 0.125), [4, 4.5, 5, 5.5, 6])  # in σ, of the added claims
+# In σ, of the added claims. An influence function jumps at each quantile that its estimator uses.
+_JUMPS = np.add.outer(ndtri([0.75, 1 - textbook.END]), [-0.01, 0.01])
+_DISTANCES = np.union1d(np.arange(0, 4, 0.125), [*_JUMPS.ravel(), 4, 4.5, 5, 5.5, 6])
 
 
 def _estimate(name: str, losses: Array, delta: float, deductible: float = 0.0) -> Array:

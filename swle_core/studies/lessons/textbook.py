@@ -17,18 +17,18 @@ from statsmodels.robust.scale import HuberScale
 from swle_core.numerics.arrays import Array
 from swle_core.studies.lessons.book import even_levels
 
-_END = 0.1  # the share that is trimmed or winsorised, at each end
+END = 0.1  # the share that is trimmed or winsorised, at each end
 _CUTS = np.linspace(-3.0, 1.5, 19)  # deductibles, in standard deviations from the mean
 
 
 def _trimmed(logs: Array) -> tuple[float, float]:
-    ends = round(_END * logs.size)
+    ends = round(END * logs.size)
     middle = np.sort(logs)[ends:-ends]
     return middle.mean(), middle.std()
 
 
 def _winsorised(logs: Array) -> tuple[float, float]:
-    pulled_in = np.clip(logs, *np.quantile(logs, [_END, 1 - _END]))
+    pulled_in = np.clip(logs, *np.quantile(logs, [END, 1 - END]))
     return pulled_in.mean(), pulled_in.std()
 
 
