@@ -23,7 +23,7 @@ from tests.browser import Visitor, chromium, server
 PAGES = ["Overview", "Model", "Diagnostics", "Claims", "Explore", "Pricing", "Report", "Learn"]
 PAGES += ["Data"]
 BURR, COVER = "Heavy tails · Burr", {"deductible": "deductible", "limit": "limit"}
-ON_SCREEN = "document.querySelector('.layers') && document.body.textContent.includes('a claim')"
+ON_SCREEN = "document.querySelector('.fall') && document.body.textContent.includes('a claim')"
 READING = 3  # seconds spent on the result of a fit, before the first switch
 ROWS, VISITORS, GRACE, LAUNCHES = 100_000, 8, 10, 5
 
@@ -74,7 +74,7 @@ def one(browser: Any, folder: Path) -> None:
                 ("Wald form",),
             ],
             "Claims": [("claim_order", "Largest loss")],
-            "Pricing": [("delta", "δ = 0.03"), ("Relativities",), ("Actual against",)],
+            "Pricing": [("Show a robust fit",), ("Relativities",), ("Actual against",)],
         }
         for title, moves in controls.items():
             visitor.go(title)
@@ -92,7 +92,7 @@ def many(browser: Any, folder: Path) -> None:
     tables = [swle.read_table(file) for file in files]
     own = [swle.find_model(tables[0], "loss", **COVER).best]  # type: ignore[arg-type]
     own += [swle.analyze(table, "loss", **COVER) for table in tables[1:]]  # type: ignore[arg-type]
-    prices = [f"{figure(result.recommended_price()['estimate'])} a claim" for result in own]
+    prices = [f"{figure(result.recommended_price()['full'])} a claim" for result in own]
     with server("--server.disconnectedSessionTTL", str(GRACE)) as (address, process):
 
         def memory(moment: str) -> None:
@@ -120,7 +120,7 @@ def many(browser: Any, folder: Path) -> None:
 
 def upload_all(visitors: list[Visitor], files: list[Path]) -> None:
     for visitor, file in zip(visitors, files, strict=True):
-        visitor.page.locator(".st-key-upload input[type=file]").set_input_files(file)
+        visitor.widget("upload").locator("input[type=file]").set_input_files(file)
     for visitor, file in zip(visitors, files, strict=True):
         visitor.page.get_by_text(f"{file.name} has").wait_for()
         visitor.page.wait_for_selector("[data-test-script-state=notRunning]")

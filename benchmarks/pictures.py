@@ -28,20 +28,15 @@ def main() -> None:
         picture("explore", 1_500)
         visitor.click("Rate by this")
         visitor.go("Overview")
-        picture("overview", 740)
+        picture("overview", 700)
         visitor.go("Diagnostics")
         picture("diagnostics", 1_880)
         visitor.go("Claims")
         picture("review", 800)
         visitor.click("Divide by 100")
         visitor.go("Overview")
-        print(visitor.text)
-        visitor.click("Fit a trend")
+        visitor.click("Use a credible trend")
         picture("ready", 700)
-        print(visitor.text)
-        visitor.go("Pricing")
-        visitor.click("Late settlement")
-        picture("settlement", 900)
 
 
 if __name__ == "__main__":

@@ -45,7 +45,7 @@ def bars(table: pd.DataFrame, closed: bool = True) -> dict[str, str]:
     rows = {table.index[0]: total(amounts[0], None)}
     for label, (start, end) in zip(table.index[1:], pairwise(amounts), strict=True):
         rows[label] = row(
-            start, end, "up" if end > start else "down", words.signed(end - start), start
+            start, end, "up" if end > start else "down", words.signed(end - start, end), start
         )
     return rows | ({FULL: total(amounts[-1], amounts[-1])} if closed else {})
 

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from itertools import pairwise
 
 
 def count(number: int, noun: str) -> str:
@@ -47,11 +48,11 @@ def figure(value: float) -> str:
     return amount(float(f"{value:.3g}"))
 
 
-def signed(value: float) -> str:
-    """A change in money: '+1,250' or '−30.5'."""
-    return ("−" if value < 0 else "+") + amount(
-        round(abs(value)) if abs(value) >= 100 else float(f"{abs(value):.3g}")
-    )
+def signed(value: float, beside: float = 0.0) -> str:
+    """A change in money: '+1,250' or '−30.5'. It has no cents `beside` an amount that has none."""
+    whole = abs(value) >= 100 or abs(beside) >= 1000
+    size = round(abs(value)) if whole else float(f"{abs(value):.3g}")
+    return ("−" if value < 0 else "+") + amount(size)
 
 
 def interval(value: float, lower: float, upper: float) -> str:
@@ -62,7 +63,8 @@ def interval(value: float, lower: float, upper: float) -> str:
         math.floor(math.log10(abs(size))) for size in (value, (upper - lower) / 2, lower or value)
     )
     unit = 10.0 ** max(min(half, least - 1), min(digit, least) - 2)
-    ends = math.floor(round(lower / unit, 9)) * unit, math.ceil(round(upper / unit, 9)) * unit
+    top = max(unit, 10.0 ** (half - 1))  # a far upper end needs no more digits than the lower
+    ends = math.floor(round(lower / unit, 9)) * unit, math.ceil(round(upper / top, 9)) * top
     return " to ".join(map(amount, ends))
 
 
@@ -112,3 +114,8 @@ def percent(share: float, decimals: int | None = None, sign: str = "") -> str:
     if decimals is None:
         decimals = int(abs(share) < 0.095 and round(1000 * share) % 10 != 0)
     return f"{share:{sign}z,.{decimals}%}"
+
+
+def steps_between(amounts: Iterable[float]) -> list[str]:
+    """The change that leads to each amount. The first has none."""
+    return ["", *(signed(end - start, end) for start, end in pairwise(amounts))]

@@ -51,7 +51,7 @@ def path(result: Analysis) -> Markup:
 def evidence(result: Analysis) -> Markup:
     """The chart for the question that comes first, or else the layers."""
     first = result.decision.first_check if result.decision.kind != "ready" else ""
-    if first == "current" and (change := time.change(result)):
+    if first == "current" and (change := time.change(result, 1)):
         table = change.table
         title, chart = (
             change.title,

@@ -97,7 +97,7 @@ def _layers(deck: Deck, result: Analysis) -> None:
     titles = "Layer of each loss" + " (✕ marks a miss)" * bool(missed), "Cost of all the claims"
     deck.chart(_CHART, "COLUMN_CLUSTERED", table, [style.BLUE, style.GREY], titles)
     ceiling = f"Losses above {words.roughly(result.decision.ceiling)} are too few to check."
-    deck.text(_ASIDE, [*check.evidence[:2], ceiling])
+    deck.text(_ASIDE, [*check.evidence[:2], *([] if check.reserved else [ceiling])])
 
 
 def _weights_and_matrix(deck: Deck, result: Analysis) -> None:
@@ -202,11 +202,7 @@ def _extremes(deck: Deck, contents: Contents) -> None:
     titles = "Weight of extreme claims", "Cost of a claim" + words.up_to(result.extremes.cap)
     _banded(deck.chart(box, "LINE", table, [style.BLUE, style.GREY, style.GREY], titles))
     if not listed:  # the check's own evidence names rows of the file
-        share = (
-            f"The largest 1% of the claims carry {words.percent(result.extremes.largest_share)} of "
-            "the cost."
-        )
-        deck.text(_ASIDE, [view.sentence, view.note, share])
+        deck.text(_ASIDE, [view.sentence, view.note])
         return
     claims = result.extremes.table().head(_CLAIMS)
     rows = [

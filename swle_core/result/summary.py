@@ -99,7 +99,7 @@ def _coefficients(result: "Analysis") -> str:
 
 
 def _bridge(table: pd.DataFrame) -> str:
-    changes = table["change"].map(words.signed, na_action="ignore").fillna("")
+    changes = words.steps_between(table["amount"])
     text = pd.DataFrame({"change": changes, "amount": table["amount"].map(words.amount)})
     return f"From the claims to the price\n{text.rename_axis(None).to_string()}"
 

@@ -79,11 +79,11 @@ def outcome(remedy: Remedy) -> str:
 def own_rows(rows: pd.DataFrame) -> View:
     """Cells of the user's file, as they were read."""
 
-    def cell(value: object) -> str:
-        if pd.isna(value) is True:
-            return ""
-        if isinstance(value, float):
-            return words.exact(value) if value % 1 else f"{value:.0f}"
-        return str(value).removesuffix(" 00:00:00")
+    def cells(column: pd.Series) -> pd.Series:
+        """Whole numbers may be years or claim numbers, unless others have cents."""
+        if pd.api.types.is_float_dtype(column):
+            write = words.exact if (column % 1 > 0).any() else "{:.0f}".format
+            return column.map(lambda value: "" if pd.isna(value) else write(value))
+        return column.astype(str).str.removesuffix(" 00:00:00").where(column.notna(), "")
 
-    return View("Rows of the file", rows, rows.astype(object).map(cell))
+    return View("Rows of the file", rows, rows.apply(cells))

@@ -151,7 +151,7 @@ def price_sentences(result: Analysis) -> list[str]:
 @kept
 def bridge(result: Analysis) -> View:
     table = result.bridge()
-    changes = table["change"].map(words.signed, na_action="ignore").fillna("")
+    changes = words.steps_between(table["amount"])
     text = pd.DataFrame({"change": changes, "a claim": table["amount"].map(words.amount)})
     return View("From the claims to the price", table, text, "Each step changes one thing.")
 

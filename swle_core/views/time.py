@@ -46,12 +46,12 @@ def _yearly(rate: float) -> str:
 
 
 @kept
-def change(result: Analysis, check: str = "current") -> View | None:
-    """The evidence over the periods for the check's weightiest finding that has some."""
-    for finding in result.review.findings[check]:
+def change(result: Analysis, among: int | None = None) -> View | None:
+    """The evidence over the periods for the first finding that has some, `among` the weightiest."""
+    for finding in result.review.findings["current"][:among]:
         if found := finding.over_time(result.review):
             title, table = found
-            return View(title, table, draw=partial(charts.by_period, table), name=f"change_{check}")
+            return View(title, table, draw=partial(charts.by_period, table), name="change_current")
     return None
 
 

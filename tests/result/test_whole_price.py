@@ -130,6 +130,14 @@ def test_pricing_the_largest_losses_apart_prices_them(heavy):
     assert by_the_model.recommended_price()["load"] == approx(price["above_cap"], rel=0.005)
 
 
+def test_a_load_far_below_the_models_has_the_gap_as_its_size(heavy):
+    selected = heavy.refit(**heavy.checks["fit"].remedies[0].changes, large_loss_load=10)
+    law, cap = stats.lomax(1.3, scale=2_000), selected.recommended_price()["cap"]
+    found = views.overview.reservations(selected).table.loc["beyond_ceiling"]
+    assert found["size"] == approx(law.sf(cap) * (cap + 2_000) / 0.3, rel=0.05)
+    assert "your own selection, and the model has" in found["headline"]
+
+
 def test_an_accepted_doubt_stays_and_a_fact_does_not(heavy):
     result = heavy.refit(**heavy.checks["fit"].remedies[-1].changes)
     result = result.refit(

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from swle_core.checks.context import CheckContext, Status
 from swle_core.checks.finding import Finding, FindingText, Question
@@ -32,8 +33,10 @@ class BeyondCeiling(Finding):
     along: list[str]  # other questions that its answers accept
 
     def size(self, context: CheckContext) -> float:
+        """The load, or what the model would add to it if that is more."""
         price = context.price()
-        return max(price["load"], price["usual_load"]) or self.actual / len(context.claims)
+        doubt = max(price["load"], price["usual_load"], _model_adds(price))
+        return doubt or self.actual / len(context.claims)
 
     def text(self, context: CheckContext) -> FindingText:
         ceiling, bounded = amount(context.pricer.check.ceiling), self.expected < math.inf
@@ -42,17 +45,19 @@ class BeyondCeiling(Finding):
             f"Much of the cost lies above {ceiling} a loss, where too few claims can check it. "
             f"They show {rounded(self.actual)} there, and the model {model}."
         )
-        cap = context.price()["cap"]
-        if cap == math.inf:
+        price = context.price()
+        if (cap := price["cap"]) == math.inf:
             return FindingText(
                 f"Much of the price is for losses above {ceiling}, which are too few to check",
                 [sentence],
             )
         large = count(int(np.sum(context.claims.loss > cap)), "claim")
-        headline = f"The load of {figure(context.price()['load'])} for large losses"
-        if context.settings.large_loss_load is None:
-            return FindingText(f"{headline} rests on only {large}", [sentence, the_load(context)])
-        return FindingText(f"{headline} is your own selection", [sentence, the_load(context)])
+        headline = f"The load of {figure(price['load'])} for large losses"
+        own = context.settings.large_loss_load is not None
+        headline += " is your own selection" if own else f" rests on only {large}"
+        if _model_adds(price) > price["load"]:
+            headline += f", and the model has {figure(price['above_cap'])}"
+        return FindingText(headline, [sentence, the_load(context)])
 
     def remedies(self, context: CheckContext) -> list[Remedy]:
         changes: dict[str, Any] = {
@@ -73,6 +78,11 @@ class BeyondCeiling(Finding):
             selected = changes | {"cap": cap, "large_loss_load": own}
             remedies.append(Remedy(f"Use the model's own load of {figure(own)}", reason, selected))
         return remedies
+
+
+def _model_adds(price: pd.Series) -> float:
+    """To the load. A tail with no mean gives no figure."""
+    return float(price["above_cap"] - price["load"]) if price["above_cap"] < math.inf else 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
