@@ -27,8 +27,13 @@ class ColumnFacts:
         self.cells, self.name = cells, str(cells.name)
 
     @cached_property
+    def values(self) -> pd.Series:
+        """Each once, without the blanks."""
+        return pd.Series(factorize(self.cells)[1])
+
+    @property
     def distinct(self) -> int:
-        return len(factorize(self.cells)[1])
+        return len(self.values)
 
     @cached_property
     def is_numeric(self) -> bool:
@@ -36,9 +41,10 @@ class ColumnFacts:
         kind = self.cells.dtype
         if pd.api.types.is_datetime64_any_dtype(kind) or pd.api.types.is_bool_dtype(kind):
             return False
-        return is_numeric(self.cells) or (
-            self.distinct < _TOO_FEW_TO_TELL and not self._read.text.any() and self.distinct > 0
-        )
+        if is_numeric(self.cells):
+            return True
+        few = 0 < self.distinct < _TOO_FEW_TO_TELL
+        return few and not ColumnFacts(self.values)._read.text.any()
 
     @cached_property
     def _read(self) -> Numbers:

@@ -143,6 +143,8 @@ def _scan_distinct(cells: pa.Array) -> Scan:
     values[among(cells, ("-inf", "-infinity"))] = -np.inf
     values[matches(cells, _NOTHING)] = 0.0
     rows = np.flatnonzero(matches(cells, r"^[^0-9]{0,7}[0-9][^a-df-zA-DF-Z]*[^0-9]{0,13}$"))
+    if rows.size == 0:
+        return Scan(values, among(cells, MISSING), mark, unit)
     text, size = cells.take(rows), np.ones(rows.size)
     if matches(text, _SCALE).any():
         for factor, words in _SCALES.items():
@@ -150,8 +152,8 @@ def _scan_distinct(cells: pa.Array) -> Scan:
         text = pc.replace_substring_regex(text, _SCALE, r"\1")
     written = text
     percent = matches(text, "%$")
-    if not matches(text, r"^-?[0-9.,]*$").all():
-        for pattern, replacement in _TIDY:
+    for pattern, replacement in _TIDY:
+        if matches(text, pattern).any():  # matching is many times faster than replacing
             text = pc.replace_substring_regex(text, pattern, replacement)
     as_point, as_comma = matches(text, _pattern(".", ",")), matches(text, _pattern(",", "."))
     ambiguous, has_comma = matches(text, AMBIGUOUS), matches(text, ",")

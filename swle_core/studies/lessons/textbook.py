@@ -5,14 +5,11 @@ normal, cut off below or not, tells how to correct it. That is the usual constan
 """
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 from scipy.special import ndtr, ndtri
-from statsmodels.robust.norms import HuberT, TukeyBiweight
-from statsmodels.robust.robust_linear_model import RLM
-from statsmodels.robust.scale import HuberScale
 
 from swle_core.numerics.arrays import Array
 from swle_core.studies.lessons.book import even_levels
@@ -32,22 +29,29 @@ def _winsorised(logs: Array) -> tuple[float, float]:
     return pulled_in.mean(), pulled_in.std()
 
 
-def _m_estimate(logs: Array, norm: object, **scale: object) -> tuple[float, float]:
-    """From the median. RLM's own start is the mean, which outliers can carry to a wrong root."""
-    model = RLM(logs, np.ones(logs.size), M=norm)
-    fit = model.fit(start_params=[np.median(logs)], conv="coefs", tol=1e-7, **scale)
+def _m_estimate(logs: Array, *, redescending: bool) -> tuple[float, float]:
+    """Tukey's or Huber's, with their usual constants for 95% efficiency.
+
+    Huber's takes the scale from his second proposal, and Tukey's holds it at the median absolute
+    deviation from the median. Both start from the median: RLM's own start is the mean, which
+    outliers can carry to a wrong root.
+    """
+    from statsmodels.robust import norms, robust_linear_model, scale  # slow to import
+
+    norm, spread = norms.TukeyBiweight(), {"update_scale": False}
+    if not redescending:
+        norm = norms.HuberT()
+        spread = {"scale_est": scale.HuberScale(d=norm.t, maxiter=200)}
+    model = robust_linear_model.RLM(logs, np.ones(logs.size), M=norm)
+    fit = model.fit(start_params=[np.median(logs)], conv="coefs", tol=1e-7, **spread)
     return fit.params[0], fit.scale
 
 
-# Huber's and Tukey's have their usual constants, for 95% efficiency. Huber's takes the scale from
-# his second proposal, and Tukey's holds it at the median absolute deviation from the median.
 STATISTICS: dict[str, Callable[[Array], tuple[float, float]]] = {
     "Trimmed": _trimmed,
     "Winsorised": _winsorised,
-    "Huber": lambda logs: _m_estimate(
-        logs, HuberT(), scale_est=HuberScale(d=HuberT().t, maxiter=200)
-    ),
-    "Tukey": lambda logs: _m_estimate(logs, TukeyBiweight(), update_scale=False),
+    "Huber": partial(_m_estimate, redescending=False),
+    "Tukey": partial(_m_estimate, redescending=True),
 }
 
 
