@@ -23,6 +23,7 @@ def prepare(space: Workspace) -> None:
             lambda: result.remedies,
             lambda: one_screen.evidence(result),
             lambda: views.overview.first_page(result),
+            lambda: views.paper.figure_by_delta(result),
             lambda: views.paper.weights(result, None).figure,
             lambda: views.paper.wald(result),
             lambda: views.paper.residuals(result),
