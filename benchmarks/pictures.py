@@ -14,11 +14,11 @@ def main() -> None:
         visitor = Visitor(browser, address, viewport={"width": 1440, "height": 900})
         page = visitor.page
 
-        def picture(name: str, height: int) -> None:
+        def picture(name: str, height: int, top: int = 0, left: int = 0) -> None:
             page.set_viewport_size({"width": 1440, "height": max(height, 900)})
             page.mouse.move(0, 0)
             page.wait_for_timeout(1_000)
-            area = {"x": 0, "y": 0, "width": 1440, "height": height}
+            area = {"x": left, "y": top, "width": 1440 - left, "height": height - top}
             page.screenshot(path=ASSETS / f"{name}.png", clip=area)
 
         swle.load_example("loss_run")[0].to_csv(file := Path(folder, "simulated.csv"), index=False)
@@ -27,10 +27,8 @@ def main() -> None:
         visitor.go("Explore")
         picture("explore", 1_500)
         visitor.click("Rate by this")
-        visitor.go("Overview")
-        picture("overview", 700)
         visitor.go("Diagnostics")
-        picture("diagnostics", 1_880)
+        picture("views", 1_880, top=575, left=250)
         visitor.go("Claims")
         picture("review", 800)
         visitor.click("Divide by 100")
