@@ -105,15 +105,16 @@ def test_flat_amounts_and_a_missing_curve_are_found():
 
 @pytest.mark.slow
 def test_when_none_passes_it_says_so_with_the_range_that_holds():
-    """The claims double in a year, and the trend that is given says 1%."""
-    claims = ideal_losses(400).merge(pd.DataFrame({"year": [2020, 2021]}), "cross")
-    claims["loss"] *= np.where(claims["year"] > 2020, 2.0, 1)
-    search = swle.find_model(claims, "loss", date="year", trend=0.01)
+    """Every other fifth of x costs double, which no smooth curve follows."""
+    claims = ideal_losses(1_000).sample(frac=1, random_state=0).assign(x=np.arange(1_000) / 200)
+    claims["loss"] *= np.where(claims["x"] % 2 < 1, 1, 2.0)
+    search = swle.find_model(claims, "loss", covariates=["x"])
     assert (search.passed, search.best.decision.kind) == (False, "not_ready")
     assert search.text.startswith(f"None of the {len(search.table)} models tried passes")
     held = numbers_in(search.text.split("It holds")[1])
-    assert held == approx([0, search.best.decision.ceiling, 2], abs=0.5)
-    assert "No model tried" in search.best.decision.next_step
+    missed = search.best.segments()["miss"].sum()
+    assert held == approx([0, search.best.decision.ceiling, missed], abs=0.5)
+    assert "In the nearest, where x is" in search.best.decision.next_step
 
 
 def test_few_claims_get_few_parameters_and_a_failure_stops_nothing():
