@@ -17,6 +17,7 @@ BOOKS = (250_000, 200), (1_000_000, 3)  # claims, and levels of their rating fac
 OUTPUTS = {
     "the analysis alone": [],
     "report": ["--report", "out.html", "--include-claims"],
+    "slides": ["--slides", "out.pptx"],
     "workbook": ["--workbook", "out.xlsx"],
     "workbook with claims": ["--workbook", "out.xlsx", "--include-claims"],
     "rating table": ["--rating-table", "out.csv"],
