@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import softmax
+from scipy.special import logsumexp, softmax
 
 from swle_core.common.errors import SwleError
 from swle_core.data.claims import Claims, Credible
@@ -26,7 +26,10 @@ from swle_core.options.settings import Settings
 from swle_core.pricing.balance import Balance
 from swle_core.pricing.periods import claim_dates
 
-PRIOR_ERROR = 0.03  # by which a book's yearly rate may differ from the outside rate
+# By how much a book's yearly rate may differ from the outside rate. Without a few books that lie
+# far from it, a steep and steady course would be put down to swing.
+_USUAL_ERROR, _FAR_ERROR = 0.03, 0.15
+_FAR_SHARE = 0.01  # so few, that only a clear course moves the trend
 _CAP = 0.98  # the quantile at which payments are capped
 _SWINGS = np.geomspace(0.002, 2, 80)
 # The prior of ω is a half-t of this scale. Its long tail lets a book of storms show its own swing.
@@ -37,11 +40,21 @@ _SAMPLE = 1_000  # claims, which are enough for the elasticity
 
 
 class Line(NamedTuple):
-    """The posterior of some coefficients, and the root mean square of ω."""
+    """The posterior of some coefficients, the root mean square of ω, and the log evidence."""
 
     mean: Array
     covariance: Array
     swing: float
+    evidence: float
+
+    @classmethod
+    def averaged(cls, logs: Array, means: Array, covariances: Array, swings: Array) -> "Line":
+        """Over several lines, each with the log of its prior chance times its likelihood."""
+        shares = softmax(logs)
+        mean = shares @ means
+        between = (shares * (means - mean).T) @ (means - mean)
+        covariance = np.tensordot(shares, covariances, 1) + between
+        return cls(mean, covariance, float(np.sqrt(shares @ swings**2)), float(logsumexp(logs)))
 
     def at(self, *row: float) -> tuple[float, float]:
         """A combination of the coefficients, and its standard error."""
@@ -117,20 +130,24 @@ class Course:
         pulls = (weights * y) @ x.T
         means = np.einsum("wij,wj->wi", covariances, pulls)
         log_fit = np.log(weights).sum(axis=1) + np.linalg.slogdet(covariances)[1]
+        log_fit += np.linalg.slogdet(precision)[1]
         log_fit -= weights @ y**2 - np.sum(pulls * means, axis=1)
         log_prior = -(_SWING_DF + 1) / 2 * np.log1p((_SWINGS / swing) ** 2 / _SWING_DF)
-        shares = softmax(log_fit / 2 + log_prior + np.log(_SWINGS))  # the grid is even in log ω
-        mean = shares @ means
-        between = (shares * (means - mean).T) @ (means - mean)
-        covariance = np.tensordot(shares, covariances, 1) + between
-        return Line(prior + mean, covariance, float(np.sqrt(shares @ _SWINGS**2)))
+        logs = log_fit / 2 + log_prior + np.log(_SWINGS)  # the grid is even in log ω
+        return Line.averaged(logs, prior + means, covariances, _SWINGS)
+
+    def credible_line(self, years: Array, outside: float, far: float = _FAR_SHARE) -> Line:
+        """A level and a yearly rate, which lies near `outside` in all but the share `far`."""
+        lines = [self.regress((years, outside, error)) for error in (_USUAL_ERROR, _FAR_ERROR)]
+        means, covariances, swings, evidence = map(np.array, zip(*lines, strict=True))
+        return Line.averaged(evidence + np.log([1 - far, far]), means, covariances, swings)
 
     def weighed_against(self, outside: float) -> Credible:
         """The book's own yearly rate, and its blend with the outside one. All are logs."""
         years = self.levers - self.levers.mean()
-        gap, error = self.regress((years, outside - self.rate, PRIOR_ERROR)).at(0, 1)
+        gap, error = self.credible_line(years, outside - self.rate).at(0, 1)
         own, own_error = self.regress((years, 0.0, _FLAT)).at(0, 1)
-        weight = PRIOR_ERROR**2 / (PRIOR_ERROR**2 + own_error**2)
+        weight = 0.0
         if own_error < 1:  # the weight is then stated so that the blend is exactly the rate
             weight = float(np.clip((self.rate + gap - outside) / (self.rate + own - outside), 0, 1))
         return Credible(self.rate + gap, error, self.rate + own, own_error, weight)
@@ -168,7 +185,7 @@ def with_credible_rate(claims: Claims) -> Claims:
     if settings.trend != "credible" or claims.credible:
         return claims
     outside = float(np.log1p(settings.inflation))
-    found = Credible(outside, PRIOR_ERROR, np.nan, np.inf, 0.0)
+    found = Credible(outside, _USUAL_ERROR, np.nan, np.inf, 0.0)
     for _ in range(2):  # the second turn is at nearly the final rate
         if (plain := _plain_fit(restated(claims, found.rate))) is not None:
             found = Course.of(plain).weighed_against(outside)

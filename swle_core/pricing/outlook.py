@@ -2,17 +2,16 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import softmax
 
 from swle_core.common.errors import DataError
 from swle_core.common.thresholds import Z95
 from swle_core.data.clusters import design_effect
-from swle_core.pricing.course import PRIOR_ERROR, Course
+from swle_core.pricing.course import Course
 from swle_core.pricing.periods import claim_dates
 from swle_core.pricing.pricer import Pricer
 from swle_core.pricing.recommended import recorded_payments
 
-_WILD, _WILD_ERROR = 0.1, 0.15  # the share of such books, and the spread of their yearly rates
+_FAR_SHARE = 0.1  # of books far from inflation: less evidence widens a range than moves a price
 
 
 def outlook(pricer: Pricer, price: pd.Series, claims: float | None) -> pd.Series:
@@ -40,7 +39,9 @@ def outlook(pricer: Pricer, price: pd.Series, claims: float | None) -> pd.Series
         np.log1p(settings.inflation) - course.rate if settings.trend in (None, "credible") else 0
     )
     level = course.regress().at(1)[0]
-    swing, off_the_line = _doubt(course, date, float(outside), level)
+    line = course.credible_line(course.dates - date, float(outside), _FAR_SHARE)
+    swing, (on_the_line, error) = line.swing, line.at(1, 0)
+    off_the_line = (on_the_line - level) ** 2 + error**2
     of_the_year = (
         max(off_the_line, (np.log(price["upper"] / price["estimate"]) / Z95) ** 2) + swing**2
     )
@@ -60,18 +61,3 @@ def outlook(pricer: Pricer, price: pd.Series, claims: float | None) -> pd.Series
     names = ["estimate", "lower", "upper", "full", "full_lower", "full_upper"]
     facts = {"claims": claims, "date": date, "cap": cap, "swing": swing}
     return pd.Series(dict(zip(names, ranges, strict=True)) | facts, name="outlook", dtype=float)
-
-
-def _doubt(course: Course, date: float, outside: float, level: float) -> tuple[float, float]:
-    """How far periods swing, and the mean square by which the line at this date may miss `level`.
-
-    Some books have a course far from any inflation. The range allows for that, as far as the
-    periods make it likely.
-    """
-    years, errors = course.dates - date, np.array([PRIOR_ERROR, _WILD_ERROR])
-    own, own_error = course.regress((years, 0.0, 1.0)).at(0, 1)
-    spreads = np.hypot(errors, own_error)
-    chances = softmax(np.log([1 - _WILD, _WILD] / spreads) - ((own - outside) / spreads) ** 2 / 2)
-    lines = [course.regress((years, outside, error)) for error in errors]
-    squares = [(mean - level) ** 2 + error**2 for mean, error in (line.at(1, 0) for line in lines)]
-    return float(np.sqrt(chances @ [line.swing**2 for line in lines])), float(chances @ squares)

@@ -35,18 +35,19 @@ def years_of(levels, size=400):
     return pd.DataFrame({"year": years.repeat(size), "loss": np.outer(levels, losses).ravel()})
 
 
-def test_the_credible_rate_against_a_plain_integration():
-    levels = np.exp([0.0, 0.12, 0.02, 0.25, 0.18, 0.33])
-    book = years_of(levels)
+@pytest.mark.parametrize("logs", [[0, 0.12, 0.02, 0.25, 0.18, 0.33], [0, 0.2, 0.25, 0.5, 0.6, 0.8]])
+def test_the_credible_rate_against_a_plain_integration(logs):
+    book = years_of(np.exp(logs))
     found = swle.analyze(book, "loss", date="year", trend="credible", inflation=0.01, deltas=[1])
     capped = book["loss"].head(400).clip(upper=book["loss"].head(400).quantile(0.98))
     elasticity = capped[capped < capped.max()].sum() / capped.sum()
-    y, t = elasticity * np.log(levels), elasticity * (np.arange(6) - 2.5)
-    swing, slope = np.meshgrid(np.linspace(1e-3, 0.6, 600), np.linspace(-0.1, 0.2, 600))
+    y, t = elasticity * np.array(logs), elasticity * (np.arange(6) - 2.5)
+    swing, slope = np.meshgrid(np.linspace(1e-3, 1, 600), np.linspace(-0.2, 0.4, 600))
     variance = stats.variation(capped) ** 2 / 400 + swing**2
     squares = ((y - y.mean() - slope[..., None] * t) ** 2).sum(axis=-1)
     weight = variance**-2.5 * np.exp(-squares / 2 / variance) * stats.t.pdf(swing / 0.08, 4)
-    weight *= stats.norm.pdf(slope, np.log(1.01), 0.03)
+    usual, far = (stats.norm.pdf(slope, np.log(1.01), error) for error in (0.03, 0.15))
+    weight *= 0.99 * usual + 0.01 * far
     assert rate(found) == approx(np.expm1(np.average(slope, weights=weight)), abs=0.002)
 
 
@@ -59,6 +60,13 @@ def test_noise_steers_a_fitted_trend_and_not_a_credible_one():
     }
     assert trends["noisy", "fit"] < -0.1 < 0 < trends["noisy", "credible"] < 0.03
     assert trends["smooth", "credible"] == approx(-0.1, abs=0.01)
+
+
+@pytest.mark.parametrize("true", [-0.2, -0.1, 0.25, 0.4])
+def test_a_steady_course_is_followed_however_far_it_lies_from_inflation(true):
+    book = years_of((1 + true) ** np.arange(6), 4_000)
+    found = swle.analyze(book, "loss", date="year", trend="credible", deltas=[1])
+    assert rate(found) == approx(true, abs=0.01)
 
 
 def test_a_credible_trend_is_one_rate_with_its_doubt():
