@@ -68,7 +68,12 @@ class CrossTable:
 def quantile_groups(values: Array, count: int) -> Indices:
     """Group numbers from 0, of about equal size. Equal values stay together."""
     ordered = np.sort(values)
-    return np.searchsorted(ordered[_quantile_ends(ordered, count) - 1], values)
+    return _by_tops(values, ordered[_quantile_ends(ordered, count) - 1])
+
+
+def _by_tops(values: Array, tops: Array) -> Indices:
+    """Each value's group, given the largest value of each."""
+    return np.count_nonzero(values > tops[:-1, None], axis=0)
 
 
 def _quantile_ends(ordered: Array, count: int) -> Indices:
@@ -80,12 +85,17 @@ def _quantile_ends(ordered: Array, count: int) -> Indices:
     start, end = (int(np.searchsorted(ordered, middle, side)) for side in ("left", "right"))
     if ordered.size / 2 < end - start < ordered.size and count > 2:
         others = np.delete(ordered, slice(start, end))
-        edges = np.quantile(others, np.arange(1, count - 1) / (count - 1), method="lower")
+        edges = _even_cuts(others, count - 1)
         edges = np.append(edges, [ordered[max(start - 1, 0)], middle])
     else:
-        edges = np.quantile(ordered, np.arange(1, count) / count, method="lower")
+        edges = _even_cuts(ordered, count)
     ends = np.searchsorted(ordered, edges * (1 + 1e-9 * np.sign(edges)), "right")
     return np.unique(np.append(ends, ordered.size))
+
+
+def _even_cuts(ordered: Array, parts: int) -> Array:
+    """The values that cut these into so many equal parts."""
+    return ordered[(np.arange(1, parts) / parts * (ordered.size - 1)).astype(int)]
 
 
 def _fewest(claims: int) -> float:
@@ -135,9 +145,7 @@ def of_numbers(values: Array, name: str, count: int = 5, missing: str = BLANK) -
         sizes[i : i + 2] = [sizes[i] + sizes[i + 1]]
     ends = np.cumsum(sizes)
     bottoms, tops = ordered[ends - sizes], ordered[ends - 1]
-    return Groups(
-        np.searchsorted(tops, values), pd.Index(list(map(_range, bottoms, tops)), name=name)
-    )
+    return Groups(_by_tops(values, tops), pd.Index(list(map(_range, bottoms, tops)), name=name))
 
 
 def _range(low: float, high: float) -> str:

@@ -1,5 +1,7 @@
 """What kind of thing one column holds, by its values: money, dates, counts or reference numbers."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -8,14 +10,16 @@ from swle_core.common.errors import DataError
 from swle_core.numerics.arrays import Array
 from swle_core.numerics.ranks import ascending, even_sample
 from swle_core.reading import names
-from swle_core.reading.columns import NO_LIMIT, Numbers, factorize, is_numeric, read_numbers
+from swle_core.reading.columns import NO_LIMIT, Numbers, factorize, fold, is_numeric, read_numbers
 from swle_core.reading.dates import read_dates
 from swle_core.reading.names import suggests
+from swle_core.reading.numbers import MISSING
 
 SAMPLE = 5_000  # rows
 _TOO_FEW_TO_TELL = 20  # positive values, below which only a name can say what they are
 _CELLS_TRIED = 60
 _MOSTLY = 0.6  # of the cells, if a column is to count as dates
+_PART_OF_A_DATE = re.compile(r"\d\d\D|\D\d\d")
 _DAYS = 1_000, 80_000  # the numbers that could count the days to a claim, from any usual origin
 _KEPT_DIGITS = 6  # of a long number, once a spreadsheet has written it as 2.02400E+12
 
@@ -43,8 +47,9 @@ class ColumnFacts:
             return False
         if is_numeric(self.cells):
             return True
-        few = 0 < self.distinct < _TOO_FEW_TO_TELL
-        return few and not ColumnFacts(self.values)._read.text.any()
+        if not 0 < self.distinct < _TOO_FEW_TO_TELL or any(map(_is_a_name, self.values)):
+            return False
+        return not ColumnFacts(self.values)._read.text.any()
 
     @cached_property
     def _read(self) -> Numbers:
@@ -153,12 +158,13 @@ class ColumnFacts:
         kind = self.cells.dtype
         if pd.api.types.is_datetime64_any_dtype(kind) or isinstance(kind, pd.PeriodDtype):
             return bool(self.cells.notna().any())
-        some = self.cells.dropna()
+        if (some := self.cells.dropna()).empty:
+            return False
         some = some.iloc[:: max(1, len(some) // _CELLS_TRIED)]
         if self.is_numeric:
-            if not self.is_whole or self._positive.min(initial=np.inf) < 190_001 or some.empty:
+            if not self.is_whole or self._positive.min(initial=np.inf) < 190_001:
                 return False
-        elif some.empty or some.astype("string").str.contains(r"\d\d\D|\D\d\d").mean() < _MOSTLY:
+        elif sum(bool(_PART_OF_A_DATE.search(str(cell))) for cell in some) < _MOSTLY * len(some):
             return False
         enough = 0.99 if self.is_numeric else _MOSTLY
         return any(np.isfinite(read_dates(some, first)).mean() >= enough for first in (True, False))
@@ -182,6 +188,11 @@ class ColumnFacts:
             return None
         unit = 10.0 ** (np.floor(np.log10(self._positive)) + 1 - _KEPT_DIGITS)
         return None if np.any(self._positive % unit) else f"{self._positive[0]:.5E}"
+
+
+def _is_a_name(cell: object) -> bool:
+    """A plain word, unless it stands for a blank or for no limit."""
+    return str(cell).isalpha() and fold(cell) not in (*NO_LIMIT, *MISSING, "inf", "infinity")
 
 
 def facts_of(table: pd.DataFrame) -> dict[str, ColumnFacts]:

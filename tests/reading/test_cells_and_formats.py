@@ -15,6 +15,7 @@ from pytest import approx
 
 import swle_core as swle
 from support import CASES
+from swle_core.reading.column_facts import ColumnFacts
 from swle_core.reading.source import Source
 from swle_core.reports.contents import Contents
 from swle_core.reports.spreadsheets import to_csv, workbook
@@ -199,3 +200,11 @@ def test_an_ods_file_that_mixes_currencies_is_refused():
             archive.writestr(name, part)
     with pytest.raises(swle.DataError, match="mixes the currencies EUR and USD"):
         swle.describe(swle.read_table(copy.getvalue()), "loss")
+
+
+@pytest.mark.parametrize(
+    ("cells", "numeric"),
+    [(["Unlimited", "nil"], True), (["5000", "NA", "Inf"], True), (["5000", "North"], False)],
+)
+def test_a_few_levels_are_numbers_if_their_only_words_say_no_limit_or_nothing(cells, numeric):
+    assert ColumnFacts(pd.Series(cells * 10)).is_numeric == numeric

@@ -60,7 +60,8 @@ class Account:
         """The rows that copy an earlier one, unless claims could well be alike in every cell."""
         if self.money.loss is None or (self.layout and self.layout.kind == "repeated"):
             return None
-        found = copied_rows(self.table)
+        if not (found := copied_rows(self.table)).any():
+            return None
         amounts = ColumnFacts(get_column(self.table, self.money.loss)).amounts
         if not np.any(found & (amounts != 0)):
             return None
@@ -82,7 +83,7 @@ class Account:
         for name, one in self.columns.items():
             if not 1 <= one.distinct <= 6:
                 continue
-            labels = present_levels(one.cells)
+            labels = present_levels(one.values)
             named = suggests(name, names.OPEN, names.CLOSED, names.CAPPED)
             known = all(open_by_name(label) is not None for label in labels)
             if known and (named or any(map(says_open_in_words, labels))):
