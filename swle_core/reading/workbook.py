@@ -33,7 +33,9 @@ def read_workbook(data: bytes, sheet: str | None) -> Grid:
         name = _choose(book, xlsx, sheet)
         if xml := xlsx.parts and xlsx.sheet(name):
             xml.check_extent()
-        chosen = book.get_sheet_by_name(name)
+        # The reader cannot give the merged cells of an ods file.
+        chosen = book.get_sheet_by_name(name, load_merged_cells=not ods)
+        merged = [] if ods else chosen.merged_cell_ranges
         limits.check_rows(chosen.height - 1)
         if chosen.end and (chosen.end[0] + 1) * (chosen.end[1] + 1) > limits.MAX_SHEET_CELLS:
             raise DataError(
@@ -56,7 +58,6 @@ def read_workbook(data: bytes, sheet: str | None) -> Grid:
             f"The sheet has {count(len(hidden), 'hidden row')} ({listing(hidden)}). They were "
             "read like the others; leave them out if a filter was meant to."
         )
-    merged = chosen.merged_cell_ranges or ()
     columns = as_columns(
         rows, [(column, top, end) for (top, column), (end, _) in merged], signs, notes
     )
@@ -78,7 +79,9 @@ def _choose(book: CalamineWorkbook, xlsx: Xlsx, sheet: str | None) -> str:
         return sheet or names[0]
 
     def length(name: str) -> int:
-        return xlsx.sheet(name).filled_rows if xlsx.parts else book.get_sheet_by_name(name).height
+        if xlsx.parts:
+            return xlsx.sheet(name).filled_rows
+        return book.get_sheet_by_name(name, load_merged_cells=False).height
 
     sheets = [s for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
     lengths = {s.name: length(s.name) for s in sheets if s.visible == SheetVisibleEnum.Visible}
