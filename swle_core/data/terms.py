@@ -205,7 +205,7 @@ def main_effect(name: str, variables: Variables, settings: Settings) -> Numeric 
     blank, fill = np.isnan(found), None
     if blank.any():
         fill = 1.0 if blank.all() else float(np.quantile(found[~blank], 0.5, method="lower"))
-    seen = (-np.inf, np.inf) if blank.all() else (np.nanmin(found), np.nanmax(found))
+    seen = (-np.inf, np.inf) if blank.all() else (float(np.nanmin(found)), float(np.nanmax(found)))
     origin, of_cover = settings.origins.get(name, 0.0), settings.cover_in(name) is not None
     line = Numeric(name, name in settings.log, (), origin, fill, of_cover, seen)
     if name not in settings.splines:

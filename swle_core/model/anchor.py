@@ -81,7 +81,8 @@ def anchor_below_the_top(claims: Claims) -> tuple[Model, Anchor] | None:
 def _below_the_top(claims: Claims) -> tuple[Model, Anchor] | None:
     model = with_guard(build_model(claims))
     body = body_claims(model.claims)[1]
-    rows, seen = body.seen.within(-np.inf, np.quantile(body.loss, WINDOW_TOP, method="lower"))
+    top = float(np.quantile(body.loss, WINDOW_TOP, method="lower"))
+    rows, seen = body.seen.within(-np.inf, top)
     solution = maximise(model.robust.observing(model.rows[rows], seen))
     if solution.failure or not model.robust.predictors.allows(solution.theta):
         return None

@@ -49,7 +49,7 @@ def hard_family(rng: np.random.Generator, family: str, size: int) -> Record:
         losses = rng.lognormal(7 + 1.5 * larger, 0.8 + 0.4 * larger)
     else:
         tau, alpha = (1, 3) if family == "burr" else (2, 2)
-        losses = 4_000 * (rng.gamma(tau, size=size) / rng.gamma(alpha, size=size)) ** 0.8
+        losses = 4_000.0 * (rng.gamma(tau, size=size) / rng.gamma(alpha, size=size)) ** 0.8
     return _starred(analyze(pd.DataFrame({"loss": losses}), "loss", family))
 
 

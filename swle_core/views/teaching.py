@@ -68,7 +68,7 @@ def _grouped(table: pd.DataFrame, label: Callable[[float], str]) -> list[style.T
 def _error_axis(title: str, errors: Array) -> dict[str, Any]:
     """With room for a label beyond either end of the bars."""
     low, high = np.nanmin(errors, initial=0.0), np.nanmax(errors, initial=0.0)
-    room = 0.12 * max(high - low, 0.05)
+    room = 0.12 * max(float(high - low), 0.05)
     return {"title": {"text": title}, "tickformat": ".0%", "range": [low - room, high + room]}
 
 
