@@ -15,7 +15,7 @@ def plain(value: Any) -> Any:
     if isinstance(value, pd.DataFrame | pd.Series):
         value = value.to_numpy()
     if isinstance(value, np.ndarray | np.generic):
-        finite = value.dtype.kind == "f" and np.isfinite(value).all()
+        finite = value.dtype.kind == "f" and np.isfinite(np.asarray(value)).all()
         return value.tolist() if finite else plain(value.tolist())
     if isinstance(value, Mapping):
         return {key: plain(item) for key, item in value.items()}

@@ -11,7 +11,7 @@ from swle_core.estimation.weights import Weight
 from swle_core.model.build import Model
 from swle_core.model.parts import flat_amounts
 from swle_core.model.severity import Severity
-from swle_core.numerics.arrays import Array, Indices
+from swle_core.numerics.arrays import Array, Indices, spaced
 from swle_core.numerics.ranks import ascending, even_sample
 
 _BINS = 60
@@ -41,7 +41,7 @@ class Histogram:
 
     @property
     def grid(self) -> Array:
-        return (np.geomspace if self.log else np.linspace)(self.edges[0], self.edges[-1], 240)
+        return spaced(self.edges[0], self.edges[-1], 240, log=self.log)
 
 
 def weight_curve(model: Model, weight: Weight, losses: Array) -> Array:

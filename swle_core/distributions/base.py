@@ -131,4 +131,4 @@ class Distribution(ABC):
 
 
 def just_above(loss: Values) -> Values:
-    return np.nextafter(loss, np.inf)
+    return np.nextafter(np.asarray(loss, dtype=np.float64), np.inf)

@@ -126,7 +126,7 @@ def _row_products(
     """JᵀE[s_k s_jᵀ]J for each wanted (k, j). The first weight is flat, and the first cover is T."""
     seen = [law.moments(weight.tau, *cover[0]) for weight in weights]
     intervals = [
-        _Interval(law, weights, seen, *ends) for ends in cover[1:] if np.any(np.less(*ends))
+        _Interval(law, weights, seen, *ends) for ends in cover[1:] if np.any(ends[0] < ends[1])
     ]
     out = np.empty((len(wanted), *seen[0].spread.shape))
     for v, (k, j) in zip(out, wanted, strict=True):

@@ -32,7 +32,8 @@ class Weight:
     def __call__(self, statistic: Pair | Array) -> Array:
         if self.flat:
             return np.ones(np.shape(statistic[0]))
-        return np.exp(self.tau[0] * statistic[0] + self.tau[1] * statistic[1] - self.log_peak)
+        exponent = self.tau[0] * statistic[0] + self.tau[1] * statistic[1] - self.log_peak
+        return np.asarray(np.exp(exponent))
 
 
 FLAT = Weight((0.0, 0.0), 0.0)  # maximum likelihood

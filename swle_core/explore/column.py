@@ -1,5 +1,6 @@
 """Any column of the file, read as numbers, dates or levels, and cut into groups."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -141,7 +142,7 @@ def column_facts(cells: pd.Series, settings: Settings) -> dict[str, object]:
     blank = np.zeros(len(distinct), dtype=bool)
     if not pd.api.types.is_numeric_dtype(distinct):
         blank = np.asarray(pd.Series(distinct).astype("string").str.strip() == "", dtype=bool)
-    ends: list[object] = [None, None]
+    ends: Sequence[object] = [None, None]
     if kind != "category":
         column = Column.read(cells, settings)
         kind, values = column.kind, column.values
@@ -225,5 +226,5 @@ def _period(first_month: int, length: int) -> tuple[str, Span]:
         last = year + length // 12 - 1
         return str(year) if last == year else f"{year}s", (float(year), float(last))
     start = np.datetime64(f"{year}-{month + 1:02}")
-    end = (start + length).astype("datetime64[D]") - 1
+    end = (start + np.timedelta64(length, "M")).astype("datetime64[D]") - np.timedelta64(1, "D")
     return str(start) if length == 1 else f"{year} Q{month // 3 + 1}", (f"{start}-01", str(end))

@@ -22,6 +22,11 @@ _SAMPLE = 300  # rows that `scattered` looks at
 _FEW_TIES = 0.1  # the share of those that may equal another
 
 
+def spaced(low: float, high: float, count: int, *, log: bool) -> Array:
+    """So many points from `low` to `high`, evenly on a log scale or a plain one."""
+    return np.geomspace(low, high, count) if log else np.linspace(low, high, count)
+
+
 def crunching() -> np.errstate:
     """Silence overflow in heavy arithmetic whose caller checks the result."""
     return np.errstate(all="ignore")

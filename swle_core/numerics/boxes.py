@@ -142,7 +142,7 @@ def _groups(table: Array) -> list[Indices]:
     """
     size = table.shape[1]
     varying = np.flatnonzero(table.min(axis=1) != table.max(axis=1))[::-1]
-    may_share = [k > 0 and varying.size > 1 and not scattered(table[k]) for k in varying]
+    may_share = [bool(k > 0) and varying.size > 1 and not scattered(table[k]) for k in varying]
     firsts = _run_starts(table, varying, may_share)
     lengths = np.diff(firsts, append=size)
     codes, groups, axes = np.zeros(firsts.size, dtype=np.intp), 1, varying.size

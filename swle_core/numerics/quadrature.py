@@ -33,7 +33,8 @@ _SMALLEST_EXPONENT = -700.0  # exp is slow where it underflows
 def integrate(noise: Noise, want: Want, b: Array, a: Array, lower: Array, upper: Array) -> Array:
     """Lines × rows: K; then, unless only the mass is wanted, m and C. Overflow gives NaN."""
     out = np.zeros((1 if want == "mass" else 1 + noise.size * (noise.size + 1), b.size))
-    sound, plain = np.isfinite(b + a) & ~np.isnan([lower, upper]).any(0), not (a.any() or b.any())
+    sound = np.isfinite(b + a) & ~np.isnan(lower) & ~np.isnan(upper)
+    plain = not (a.any() or b.any())
     out[:, ~sound] = np.nan
     if plain and want != "covariance":  # a density integrates to 1 whatever its parameters
         sound &= (lower != -np.inf) | (upper != np.inf)
@@ -68,7 +69,7 @@ def _panels(noise: Noise, b: Array, a: Array, upper: Array) -> Array:
     matters = np.flatnonzero((height > height.max(axis=1)[:, None] - _NEGLIGIBLE).any(axis=0))
     if matters.size == 0:
         return marks
-    ends = z[max(matters[0] - 1, 0)], z[min(matters[-1] + 1, z.size - 1)]
+    ends = z[max(int(matters[0]) - 1, 0)], z[min(int(matters[-1]) + 1, z.size - 1)]
     starts = np.concatenate(
         [marks[0] - unit * 3.0 ** np.arange(7), marks[-1] + unit * 3.0 ** np.arange(7), marks[::2]]
     )
@@ -177,7 +178,7 @@ def _pieces(
         np.full(b.size, edges[-1]),
     ]
     ends = [np.minimum(after, upper), upper, np.full(b.size, edges[0]), np.full(b.size, np.inf)]
-    present = np.less(starts, ends)
+    present = np.array(starts) < np.array(ends)
     present[2] = np.isneginf(lower) & (upper >= edges[0])
     present[3] = np.isposinf(upper) & (lower <= edges[-1])
     rows = np.nonzero(present)[1]

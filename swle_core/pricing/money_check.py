@@ -12,7 +12,7 @@ from swle_core.data.clusters import shared_variance
 from swle_core.data.design import Design
 from swle_core.data.groups import COVER, CrossTable, Groups, group_by, of_levels, periods_of
 from swle_core.distributions.base import Distribution
-from swle_core.numerics.arrays import Array, Indices, Pair
+from swle_core.numerics.arrays import Array, Indices, Mask, Pair
 from swle_core.pricing.layer_costs import Costs, LayerCosts
 
 PERIOD = "period"
@@ -86,14 +86,14 @@ class MoneyCheck:
         table = columns | self._judged(actual, expected, (-half, half))
         return pd.DataFrame(table, pd.RangeIndex(1, actual.size + 1, name="layer"))
 
-    def _judged(self, actual: Array, expected: Array, chance: Pair) -> dict[str, Array]:
+    def _judged(self, actual: Array, expected: Array, chance: Pair) -> dict[str, Array | Mask]:
         """`chance` is how far below and above its expectation a cost may fall by chance."""
         with np.errstate(divide="ignore", invalid="ignore"):
             ratio, lower, upper = ((actual - gap) / expected for gap in (0, chance[1], chance[0]))
         miss = (np.abs(ratio - 1) > self.tolerance) & ((lower > 1) | (upper < 1))
         miss |= (expected == 0) & (actual > 0)
         columns = {"actual": actual, "expected": expected, "ratio": ratio}
-        return columns | {"lower": np.maximum(lower, 0.0), "upper": upper, "miss": miss}
+        return {**columns, "lower": np.maximum(lower, 0.0), "upper": upper, "miss": miss}
 
     @cached_property
     def segment_top(self) -> float:

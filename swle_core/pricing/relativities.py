@@ -13,7 +13,7 @@ from swle_core.common.words import quoted
 from swle_core.data.clusters import shared_variance
 from swle_core.data.terms import Factor
 from swle_core.model.build import Model
-from swle_core.numerics.arrays import Array, Indices, sums_by
+from swle_core.numerics.arrays import Array, Indices, spaced, sums_by
 from swle_core.pricing.estimate import Estimate, Range
 from swle_core.pricing.pricer import Pricer
 from swle_core.pricing.profiles import base_profile, profile_frame
@@ -120,8 +120,7 @@ def effect_curve(pricer: Pricer, name: str, by: str | None) -> pd.DataFrame:
     points = rating_points(model, name)[0]
     if not isinstance(effects[name], Factor):
         low, high = np.nanquantile(np.asarray(model.claims.variables[name]), [0.005, 0.995])
-        spaced = np.geomspace if name in model.settings.log else np.linspace
-        points = spaced(low, high, 60).tolist()
+        points = spaced(low, high, 60, log=name in model.settings.log).tolist()
     if by is None:
         return effect(pricer, {name: points}, len(points)).assign(value=points, by="")
     others = rating_points(model, by)[0]

@@ -9,7 +9,7 @@ import pandas as pd
 from swle_core.common.errors import DataError
 from swle_core.data.terms import Factor, Numeric
 from swle_core.model.build import Model
-from swle_core.numerics.arrays import Array, Indices
+from swle_core.numerics.arrays import Array, Indices, spaced
 from swle_core.numerics.ranks import ascending, spaced_ranks
 from swle_core.options.terms import checked_amounts
 from swle_core.pricing import tables
@@ -108,8 +108,8 @@ def _axis(model: Model, effect: Factor | Numeric) -> Axis:
         points += np.quantile(
             values, np.linspace(0, 1, _POINTS_ON_A_CURVE), method="lower"
         ).tolist()
-        even = np.geomspace if effect.log else np.linspace
-        points += [float(f"{p:.4g}") for p in even(points[0], points[1], _POINTS_ON_A_CURVE)[1:-1]]
+        even = spaced(points[0], points[1], _POINTS_ON_A_CURVE, log=effect.log)
+        points += [float(f"{p:.4g}") for p in even[1:-1]]
     elif effect.column in model.design.effects:
         points += rating_points(model, effect.column)[0]
     known = np.unique([point for point in points if not np.isnan(point)]).tolist()

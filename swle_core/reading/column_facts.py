@@ -179,7 +179,7 @@ class ColumnFacts:
             return bool(len(text) and text.str.fullmatch(r"(\S+ )?\S*\d\S*").mean() > 0.9)
         if not (self.is_whole and self._positive.size) or self.is_round:
             return False
-        return not self.is_skewed and (self.distinct >= 100 or self._positive.max() >= 10_000)
+        return not self.is_skewed and bool(self.distinct >= 100 or self._positive.max() >= 10_000)
 
     @cached_property
     def cut_short(self) -> str | None:

@@ -111,8 +111,11 @@ def show_date(year: float) -> str:
 def days_of(years: Array) -> NDArray[np.datetime64]:
     """The day in which each of these falls."""
     start = (np.floor(years).astype(int) - 1970).astype("datetime64[Y]")
-    first, after = (year.astype("datetime64[D]") for year in (start, start + 1))
-    return np.asarray(first + (years % 1 * (after - first).astype(int)).astype(int))
+    first, after = (
+        year.astype("datetime64[D]") for year in (start, start + np.timedelta64(1, "Y"))
+    )
+    days = (years % 1 * (after - first).astype(int)).astype(int)
+    return np.asarray(first + days.astype("timedelta64[D]"))
 
 
 def _plain(cell: str) -> str:

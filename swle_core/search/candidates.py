@@ -18,7 +18,7 @@ from swle_core.distributions.base import just_above
 from swle_core.estimation.starts import Start
 from swle_core.model.severity import Severity
 from swle_core.model.standard import refit
-from swle_core.numerics.arrays import Array
+from swle_core.numerics.arrays import Array, spaced
 from swle_core.numerics.ranks import spaced_ranks
 from swle_core.options.declarations import options_on
 from swle_core.options.option import Topic
@@ -162,7 +162,7 @@ def _widest_run(layers: pd.DataFrame) -> tuple[float, float]:
 
 def _amounts(claims: Claims) -> Array:
     low, high = np.quantile(claims.loss, [0.1, 1.0])
-    return (np.geomspace if low > 0 else np.linspace)(low, high * (1 - 1e-9), _CURVE_POINTS)
+    return spaced(low, high * (1 - 1e-9), _CURVE_POINTS, log=bool(low > 0))
 
 
 def observed_exceedance(claims: Claims) -> pd.Series:

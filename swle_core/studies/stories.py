@@ -6,7 +6,7 @@ import pandas as pd
 from swle_core.distributions.quantiles import draw_between
 from swle_core.distributions.regression import simulated
 from swle_core.families import FAMILIES
-from swle_core.numerics.arrays import Array
+from swle_core.numerics.arrays import Array, Mask
 from swle_core.result.fitting import analyze
 from swle_core.search.find import find_model
 from swle_core.studies.trials import Record
@@ -55,7 +55,7 @@ def verdict(rng: np.random.Generator, family: str, story: str, size: int) -> Rec
     return record
 
 
-def _covered(rng: np.random.Generator, family: str, location: Array, dear: Array) -> pd.DataFrame:
+def _covered(rng: np.random.Generator, family: str, location: Array, dear: Mask) -> pd.DataFrame:
     """Ground-up losses under mixed cover, with higher deductibles on the `dear` risks."""
     deductible = np.where(dear, *(rng.choice(d, dear.size) for d in ([500, 2000], [0, 250])))
     limit = rng.choice([5_000, 20_000, np.inf], dear.size)
