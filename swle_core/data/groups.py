@@ -72,7 +72,7 @@ def quantile_groups(values: Array, count: int) -> Indices:
 
 
 def _by_tops(values: Array, tops: Array) -> Indices:
-    """Each value's group, given the largest value of each."""
+    """Each value's group, given the largest of each. For so few, comparing beats a search."""
     return np.count_nonzero(values > tops[:-1, None], axis=0)
 
 
@@ -94,7 +94,7 @@ def _quantile_ends(ordered: Array, count: int) -> Indices:
 
 
 def _even_cuts(ordered: Array, parts: int) -> Array:
-    """The values that cut these into so many equal parts."""
+    """The lower quantiles that cut these into equal parts. They need no second sorting."""
     return ordered[(np.arange(1, parts) / parts * (ordered.size - 1)).astype(int)]
 
 

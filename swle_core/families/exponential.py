@@ -96,9 +96,7 @@ class ExponentialFamily(Family):
                     return self.above(*eta, np.asarray(lower))
             lower, upper, _, _ = np.broadcast_arrays(np.atleast_1d(lower), upper, *eta)
             return piecewise(
-                np.broadcast_to(
-                    np.asarray(bounded_below + np.int8(2) * bounded_above), lower.shape
-                ),
+                np.broadcast_to(bounded_below + 2 * bounded_above, lower.shape),
                 (
                     lambda e1, e2, _a, _b: self.whole(e1, e2),
                     lambda e1, e2, a, _b: self.above(e1, e2, a),

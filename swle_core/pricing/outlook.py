@@ -11,7 +11,9 @@ from swle_core.pricing.periods import claim_dates
 from swle_core.pricing.pricer import Pricer
 from swle_core.pricing.recommended import recorded_payments
 
-_FAR_SHARE = 0.1  # of books far from inflation: less evidence widens a range than moves a price
+# The share of books that lie far from inflation. It is above the trend's own, since less evidence
+# should widen a range than move a price.
+_FAR_SHARE_FOR_A_RANGE = 0.1
 
 
 def outlook(pricer: Pricer, price: pd.Series, claims: float | None) -> pd.Series:
@@ -39,7 +41,7 @@ def outlook(pricer: Pricer, price: pd.Series, claims: float | None) -> pd.Series
         np.log1p(settings.inflation) - course.rate if settings.trend in (None, "credible") else 0
     )
     level = course.regress().at(1)[0]
-    line = course.credible_line(course.dates - date, float(outside), _FAR_SHARE)
+    line = course.credible_line(course.dates - date, float(outside), _FAR_SHARE_FOR_A_RANGE)
     swing, (on_the_line, error) = line.swing, line.at(1, 0)
     off_the_line = (on_the_line - level) ** 2 + error**2
     of_the_year = (

@@ -13,7 +13,7 @@ from swle_core.reading import names
 from swle_core.reading.columns import NO_LIMIT, Numbers, factorize, fold, is_numeric, read_numbers
 from swle_core.reading.dates import read_dates
 from swle_core.reading.names import suggests
-from swle_core.reading.numbers import MISSING
+from swle_core.reading.numbers import INFINITE, MISSING
 
 SAMPLE = 5_000  # rows
 _TOO_FEW_TO_TELL = 20  # positive values, below which only a name can say what they are
@@ -192,7 +192,7 @@ class ColumnFacts:
 
 def _is_a_name(cell: object) -> bool:
     """A plain word, unless it stands for a blank or for no limit."""
-    return str(cell).isalpha() and fold(cell) not in (*NO_LIMIT, *MISSING, "inf", "infinity")
+    return str(cell).isalpha() and fold(cell) not in (*NO_LIMIT, *MISSING, *INFINITE)
 
 
 def facts_of(table: pd.DataFrame) -> dict[str, ColumnFacts]:

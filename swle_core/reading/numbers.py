@@ -12,6 +12,7 @@ from swle_core.common.errors import DataError
 from swle_core.numerics.arrays import Array, Indices, Mask
 
 MISSING = ("", "na", "n/a", "n.a.", "nan", "null", "-", "--", "\u2013", "\u2014", ".", "?")
+INFINITE = ("inf", "+inf", "infinity", "∞")
 AMBIGUOUS = r"^-?[1-9][0-9]{0,2}[.,][0-9]{3}$"  # 1,234 is either about 1 or about 1,000
 
 _CURRENCY = r"(?:(?:US|CA|AU|NZ|HK|A|C|R)?\$|[€£¥₹₩₽]|USD|EUR|GBP|CHF|[DSN][KEO]K|CAD|AUD|JPY|PLN"
@@ -139,7 +140,7 @@ def _scan_distinct(cells: pa.Array) -> Scan:
     if (wide := matches(cells, r"[\x{ff01}-\x{ff5e}\x{ffe5}]")).any():
         cells = pc.if_else(pa.array(wide), pc.utf8_normalize(cells, "NFKC"), cells)
     values, (mark, unit) = np.full(len(cells), np.nan), np.zeros((2, len(cells)), np.int8)
-    values[among(cells, ("inf", "+inf", "infinity", "∞"))] = np.inf
+    values[among(cells, INFINITE)] = np.inf
     values[among(cells, ("-inf", "-infinity"))] = -np.inf
     values[matches(cells, _NOTHING)] = 0.0
     rows = np.flatnonzero(matches(cells, r"^[^0-9]{0,7}[0-9][^a-df-zA-DF-Z]*[^0-9]{0,13}$"))
